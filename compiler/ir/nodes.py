@@ -1,0 +1,156 @@
+"""The nodes of the IR: a module of functions, made of blocks, made of instructions.
+
+An instruction is also the SSA value that it computes. Lowering puts every source variable in a `Region` and reaches it with
+`load` and `store`; the `promote` pass turns those into values and phis. Nodes keep no use lists and no predecessor lists:
+analyses derive them, so a pass cannot leave them stale.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator
+from enum import Enum
+
+from compiler.source import Span
+
+
+class Type(Enum):
+    """What a value is."""
+
+    NAT = "nat"  # unbounded natural: imp and alpha
+    INT = "int"  # signed integer; the width belongs to the operation
+    FLOAT = "float"
+    BOOL = "bool"
+    STR = "str"
+    OBJECT = "object"  # a struct or an array of the typed machine
+    REF = "ref"  # names a region: a `Region` itself, or a reference parameter
+    VOID = "void"
+
+
+class Const:
+    """A constant. Constants of one type and value are equal; `0.0` and `-0.0` are not."""
+
+    __slots__ = ("type", "value")
+
+    def __init__(self, value: int | float | str, type: Type = Type.NAT) -> None:
+        self.value = value
+        self.type = type
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Const) or self.type is not other.type or self.value != other.value:
+            return False
+        return self.type is not Type.FLOAT or repr(self.value) == repr(other.value)
+
+    def __hash__(self) -> int:
+        return hash(self.value)
+
+    def __repr__(self) -> str:
+        return f"Const({self.value!r}, {self.type})"
+
+
+class Region:
+    """Memory for one variable: cells `first` to `last` of type `holds`. A scalar has the one cell 0.
+
+    Distinct regions never overlap. As a value, a region is a constant reference to itself.
+    """
+
+    __slots__ = ("first", "holds", "is_array", "last", "name", "span")
+    type = Type.REF
+
+    def __init__(
+        self, name: str, holds: Type = Type.NAT, bounds: tuple[int, int] | None = None, span: Span | None = None
+    ) -> None:
+        self.name = name
+        self.holds = holds
+        self.is_array = bounds is not None
+        self.first, self.last = bounds or (0, 0)
+        self.span = span
+
+    def __repr__(self) -> str:
+        return f"Region({self.name!r})"
+
+
+class Instruction:
+    """One operation, and the value that it yields.
+
+    `attribute` is the part that is not a value: a branch's relation, a call's callee, a parameter's name.
+    `blocks` holds a terminator's targets, or the predecessor that each argument of a phi comes from.
+    """
+
+    __slots__ = ("args", "attribute", "blocks", "op", "span", "type")
+
+    def __init__(
+        self,
+        op: str,
+        args: Iterable[Value] = (),
+        type: Type = Type.VOID,
+        attribute: Hashable = None,
+        span: Span | None = None,
+        blocks: Iterable[Block] = (),
+    ) -> None:
+        self.op = op
+        self.args = list(args)
+        self.type = type
+        self.attribute = attribute
+        self.span = span
+        self.blocks = list(blocks)
+
+    def __repr__(self) -> str:
+        return f"<{self.op} at {id(self):#x}>"
+
+
+Value = Instruction | Const | Region
+
+
+class Block:
+    """Phis, then straight-line instructions, then one terminator."""
+
+    __slots__ = ("body", "phis", "terminator")
+
+    def __init__(self) -> None:
+        self.phis: list[Instruction] = []
+        self.body: list[Instruction] = []
+        self.terminator = Instruction("return")
+
+    @property
+    def successors(self) -> list[Block]:
+        return self.terminator.blocks
+
+    def instructions(self) -> list[Instruction]:
+        return [*self.phis, *self.body, self.terminator]
+
+
+class Function:
+    """A procedure or function. The first block is the entry and has no predecessors.
+
+    `regions` are its locals: each call has its own, and they start unset.
+    """
+
+    __slots__ = ("blocks", "name", "parameters", "regions", "result", "span")
+
+    def __init__(self, name: str, result: Type = Type.VOID, span: Span | None = None) -> None:
+        self.name = name
+        self.result = result
+        self.span = span
+        self.parameters: list[Instruction] = []
+        self.regions: list[Region] = []
+        self.blocks: list[Block] = []
+
+    def instructions(self) -> Iterator[Instruction]:
+        for block in self.blocks:
+            yield from block.instructions()
+
+
+class Module:
+    """A whole program. It starts in the function named `MAIN` and ends when that returns."""
+
+    MAIN = "<main>"
+    __slots__ = ("functions", "language", "regions")
+
+    def __init__(self, language: str) -> None:
+        self.language = language
+        self.functions: dict[str, Function] = {}
+        self.regions: list[Region] = []  # globals; only the typed languages have them
+
+    @property
+    def main(self) -> Function:
+        return self.functions[self.MAIN]
