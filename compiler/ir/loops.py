@@ -1,0 +1,158 @@
+"""Find the natural loops of a function, and how they nest.
+
+A depth-first search finds the back edges. Headers are then taken innermost first, and each loop is gathered by walking
+backwards from its latches; a finished loop is stepped over as one node, so the work is near-linear however deep the nest.
+A cycle with a second way in is no natural loop: its blocks count as blocks of the loop around it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from compiler.ir.nodes import Block, Function
+
+
+class Loop:
+    """A header and the blocks that can go back to it. `block in loop` takes constant time."""
+
+    def __init__(self, nest: LoopNest, header: Block, latches: list[Block], entries: list[Block]) -> None:
+        self.header = header
+        self.latches = latches  # the header's predecessors inside the loop
+        self.entries = entries  # and those outside it
+        self.parent: Loop | None = None
+        self.children: list[Loop] = []
+        self.depth = 1
+        self.height = 1  # the depth of the deepest nest that starts here
+        self.own_blocks: list[Block] = []  # those in no inner loop, in reverse postorder
+        self._nest = nest
+        self._first = self._last = 0  # the numbers of this loop and those inside it, in postorder
+
+    def __contains__(self, block: Block) -> bool:
+        inner = self._nest.innermost.get(block)
+        return inner is not None and self._first <= inner._last <= self._last
+
+    def encloses(self, other: Loop | None) -> bool:
+        """Whether `other` is this loop or lies inside it."""
+        return other is not None and self._first <= other._last <= self._last
+
+    @property
+    def blocks(self) -> list[Block]:
+        """All its blocks, inner loops included, in reverse postorder. Asking every loop of a deep nest is quadratic."""
+        inside = self._nest.loops[self._first : self._last + 1]
+        return sorted((block for loop in inside for block in loop.own_blocks), key=self._nest.rank.__getitem__)
+
+    def exits(self) -> list[tuple[Block, Block]]:
+        """The edges that leave the loop."""
+        return [(block, target) for block in self.blocks for target in block.successors if target not in self]
+
+
+class LoopNest:
+    """The loops of a function. Iteration gives inner loops before outer ones, and otherwise follows the control flow."""
+
+    def __init__(self) -> None:
+        self.loops: list[Loop] = []
+        self.innermost: dict[Block, Loop] = {}
+        self.rank: dict[Block, int] = {}  # the reachable blocks, in reverse postorder, with their places
+
+    def __iter__(self) -> Iterator[Loop]:
+        return iter(self.loops)
+
+    def __len__(self) -> int:
+        return len(self.loops)
+
+    def depth(self, block: Block) -> int:
+        """The number of loops around `block`."""
+        loop = self.innermost.get(block)
+        return loop.depth if loop else 0
+
+
+def find_loops(function: Function) -> LoopNest:
+    nest = LoopNest()
+    entered, left = _search(function.blocks[0])
+    nest.rank = {block: place for place, block in enumerate(reversed(left))}
+    predecessors: dict[Block, list[Block]] = {block: [] for block in nest.rank}
+    for block in nest.rank:
+        for successor in dict.fromkeys(block.successors):
+            predecessors[successor].append(block)
+
+    merged: dict[Block, Block] = {}  # union-find: from a block towards the outermost header found around it so far
+    headed: dict[Block, Loop] = {}
+    for header in reversed(entered):
+        descendants = range(entered[header], left[header])
+        latches = [block for block in predecessors[header] if entered[block] in descendants]
+        if not latches:
+            continue
+        members = dict.fromkeys(_representative(merged, latch) for latch in latches)
+        pending = [block for block in members if block is not header]
+        while pending and entered[pending[-1]] in descendants:
+            for predecessor in predecessors[pending.pop()]:
+                block = _representative(merged, predecessor)
+                if block is not header and block not in members:
+                    members[block] = None
+                    pending.append(block)
+        if pending:
+            continue  # a way in that avoids the header
+        entries = [block for block in predecessors[header] if entered[block] not in descendants]
+        loop = headed[header] = nest.innermost[header] = Loop(nest, header, latches, entries)
+        members.pop(header, None)
+        for block in members:
+            merged[block] = header
+            if block in headed:
+                headed[block].parent = loop
+            else:
+                nest.innermost[block] = loop
+    _number(nest)
+    return nest
+
+
+def _search(entry: Block) -> tuple[dict[Block, int], dict[Block, int]]:
+    """For each block, how many had been entered before it (in preorder) and by the time it was left (in postorder)."""
+    entered = {entry: 0}
+    left: dict[Block, int] = {}
+    stack = [(entry, reversed(entry.successors))]
+    while stack:
+        block, successors = stack[-1]
+        for successor in successors:
+            if successor not in entered:
+                entered[successor] = len(entered)
+                stack.append((successor, reversed(successor.successors)))
+                break
+        else:
+            left[block] = len(entered)
+            stack.pop()
+    return entered, left
+
+
+def _representative(merged: dict[Block, Block], block: Block) -> Block:
+    root = block
+    while root in merged:
+        root = merged[root]
+    while block is not root:
+        merged[block], block = root, merged[block]
+    return root
+
+
+def _number(nest: LoopNest) -> None:
+    """Fill in the tree of loops and list it in postorder."""
+    outermost: list[Loop] = []
+    for block in nest.rank:
+        loop = nest.innermost.get(block)
+        if loop is None:
+            continue
+        loop.own_blocks.append(block)
+        if block is loop.header and loop.parent:
+            loop.depth = loop.parent.depth + 1
+            loop.parent.children.append(loop)
+        elif block is loop.header:
+            outermost.append(loop)
+    stack = [(loop, False) for loop in reversed(outermost)]
+    while stack:
+        loop, finished = stack.pop()
+        if finished:
+            loop._last = len(nest.loops)
+            loop.height = 1 + max((child.height for child in loop.children), default=0)
+            nest.loops.append(loop)
+        else:
+            loop._first = len(nest.loops)
+            stack.append((loop, True))
+            stack.extend((child, False) for child in reversed(loop.children))

@@ -1,0 +1,48 @@
+"""The optimiser: run a level's list of passes over a module.
+
+A pass is a function of a function (or of the module) and the options, and says whether it changed anything. The lists in
+`levels.py` name the tidying passes many times; a pass is skipped where it found nothing last time and nothing has changed since.
+"""
+
+from __future__ import annotations
+
+from compiler.ir.nodes import Function, Module
+from compiler.options import Options
+from compiler.passes.levels import PASSES, schedule
+
+__all__ = ["PASSES", "optimise", "schedule"]
+
+
+def optimise(module: Module, options: Options, stop_after: str | None = None) -> None:
+    """Rewrite `module` in place. With `stop_after`, stop where the level first names that pass."""
+    settled: dict[Function | Module, set[str]] = {}
+    for name in schedule(module.language, options.level):
+        if name not in options.disabled:
+            _run(name, module, options, settled)
+        if name == stop_after:
+            return
+
+
+def _run(name: str, module: Module, options: Options, settled: dict[Function | Module, set[str]]) -> None:
+    """Run one pass. `settled` holds, for each function and for the module, the passes that have nothing to do there."""
+    entry = PASSES[name]
+    units: list[Function | Module] = [module] if entry.whole_module else [*module.functions.values()]
+    changed = False
+    for unit in units:
+        if name in settled.setdefault(unit, set()):
+            continue
+        if not entry.run(unit, options):
+            settled[unit].add(name)
+            continue
+        changed = True
+        if entry.whole_module:
+            settled.clear()
+        settled.pop(unit, None)
+        settled.pop(module, None)
+    if changed and options.verify:
+        from compiler.ir.verifier import verify
+
+        try:
+            verify(module)
+        except Exception as error:
+            raise AssertionError(f"the pass {name} broke the IR: {error}") from error
