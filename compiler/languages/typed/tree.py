@@ -1,0 +1,222 @@
+"""The checked tree of func, nova and StarLight, which the evaluator runs and the lowering translates.
+
+Nothing is left to decide here. Names are resolved to symbols, so scopes are gone; conversions are explicit; operators and
+built-ins are primitives of the typed machine, by name; `and` and `or` are conditionals. Parts of a node are evaluated from left to
+right, in the order of its fields. Structs and arrays are values: no two variables ever appear to share one.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from compiler.languages.typed.dialects import Dialect
+from compiler.languages.typed.types import Type
+from compiler.source import Source, Span
+
+# Symbols
+
+
+@dataclass(slots=True, eq=False)
+class Variable:
+    """A variable, constant or parameter. Names may repeat; the object is the identity.
+
+    A global has no `owner`. A local is `captured` when a function nested in its owner uses it. Functions are not values, so that
+    always means the copy in the owner's most recent call that is still running. Locals are assigned before they are read; a
+    global that `may_be_unset` must be tested at each read, also the read implied by assigning to a part of it.
+    """
+
+    name: str
+    type: Type
+    span: Span
+    owner: Function | None = field(default=None, repr=False)
+    kind: str = "variable"  # or "constant", or "parameter"
+    captured: bool = False
+    may_be_unset: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Function:
+    """A function. Names may repeat. Control never reaches the end of `body` unless the result is void."""
+
+    name: str
+    result: Type
+    span: Span
+    parameters: list[Variable] = field(default_factory=list)
+    locals: list[Variable] = field(default_factory=list)  # of all its blocks, without the parameters
+    body: list[Statement] = field(default_factory=list)
+    parent: Function | None = field(default=None, repr=False)  # the function that it is declared in
+
+
+# Expressions
+
+
+@dataclass(slots=True, eq=False)
+class Expression:
+    """The span covers the whole expression as written: func quotes it in a run-time error."""
+
+    type: Type
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
+class Constant(Expression):
+    value: int | float | bool | str
+
+
+@dataclass(slots=True, eq=False)
+class Load(Expression):
+    variable: Variable
+
+
+@dataclass(slots=True, eq=False)
+class Field(Expression):
+    base: Expression
+    position: int
+
+
+@dataclass(slots=True, eq=False)
+class Element(Expression):
+    base: Expression
+    index: Expression
+
+
+@dataclass(slots=True, eq=False)
+class Assign(Expression):
+    """Yields the stored value. `target` is a `Load` under any number of `Field`s and `Element`s.
+
+    First come the target's indexes, then the value; only then is the variable touched and are the indexes checked.
+    """
+
+    target: Expression
+    value: Expression
+
+
+@dataclass(slots=True, eq=False)
+class Increment(Expression):
+    """Stores `operation(target, 1)` in a target like `Assign`'s, whose indexes are evaluated once."""
+
+    target: Expression
+    operation: str
+    yields_old: bool
+
+
+@dataclass(slots=True, eq=False)
+class Primitive(Expression):
+    """An operation from the typed machine's table of primitives."""
+
+    name: str
+    arguments: list[Expression]
+
+
+@dataclass(slots=True, eq=False)
+class Call(Expression):
+    function: Function = field(repr=False)
+    arguments: list[Expression]
+
+
+@dataclass(slots=True, eq=False)
+class Conditional(Expression):
+    """Evaluates only the arm that the boolean `condition` chooses."""
+
+    condition: Expression
+    then: Expression
+    otherwise: Expression
+
+
+@dataclass(slots=True, eq=False)
+class MakeStruct(Expression):
+    """`values` are in source order; `positions` says which field each one fills."""
+
+    values: list[Expression]
+    positions: list[int]
+
+
+@dataclass(slots=True, eq=False)
+class MakeArray(Expression):
+    elements: list[Expression]
+
+
+@dataclass(slots=True, eq=False)
+class Format(Expression):
+    """The text that the language prints for a value of any type but string."""
+
+    value: Expression
+
+
+@dataclass(slots=True, eq=False)
+class Print(Expression):
+    """Evaluates all the strings in `parts`, then writes them. Spaces and the newline are among them. It is void."""
+
+    parts: list[Expression]
+
+
+@dataclass(slots=True, eq=False)
+class Sequence(Expression):
+    """Evaluates `first` for its effects alone, and yields `second`."""
+
+    first: Expression
+    second: Expression
+
+
+# Statements
+
+
+@dataclass(slots=True, eq=False)
+class Statement:
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
+class Evaluate(Statement):
+    expression: Expression
+
+
+@dataclass(slots=True, eq=False)
+class If(Statement):
+    """Runs the body of the first arm whose condition holds. A chain is one node, however long."""
+
+    arms: list[tuple[Expression, list[Statement]]]
+    otherwise: list[Statement]
+
+
+@dataclass(slots=True, eq=False)
+class Loop(Statement):
+    """While `condition` holds, runs `body` and then `update`, where `Continue` also goes."""
+
+    condition: Expression
+    body: list[Statement]
+    update: list[Statement]
+
+
+@dataclass(slots=True, eq=False)
+class Switch(Statement):
+    """Enters the case whose label equals `subject`, or else the last one if its label is None. Cases fall through."""
+
+    subject: Expression
+    cases: list[tuple[Constant | None, list[Statement]]]
+
+
+@dataclass(slots=True, eq=False)
+class Break(Statement):
+    """Leaves the nearest `Loop` or `Switch`."""
+
+
+@dataclass(slots=True, eq=False)
+class Continue(Statement):
+    """Goes to the update of the nearest `Loop`."""
+
+
+@dataclass(slots=True, eq=False)
+class Return(Statement):
+    value: Expression | None
+
+
+@dataclass(slots=True, eq=False)
+class Program:
+    """`main` sets the globals and does everything else; it is never called, and `functions` has all the others, nested ones too."""
+
+    dialect: Dialect = field(repr=False)
+    source: Source = field(repr=False)
+    globals: list[Variable]
+    functions: list[Function]
+    main: Function

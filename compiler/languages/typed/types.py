@@ -1,0 +1,55 @@
+"""The types of the typed languages. Two types are the same exactly when they compare equal."""
+
+from __future__ import annotations
+
+from enum import Enum
+
+
+class Scalar(Enum):
+    """A type without parts. How a language spells it, and how wide its integers are, is in its `Dialect`."""
+
+    INT = "int"
+    FLOAT = "float"
+    BOOL = "bool"
+    STR = "str"
+    VOID = "void"
+    ERROR = "error"  # of an expression that was already reported; it fits everywhere, so that errors do not cascade
+
+
+INT, FLOAT, BOOL, STR, VOID, ERROR = Scalar
+
+
+class ArrayType:
+    """Any number of elements of one type, indexed from 0."""
+
+    __slots__ = ("element",)
+
+    def __init__(self, element: Type) -> None:
+        self.element = element
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ArrayType) and self.element == other.element
+
+    def __hash__(self) -> int:
+        return hash(self.element) + 1
+
+    def __repr__(self) -> str:
+        return f"{self.element!r}[]"
+
+
+class StructType:
+    """Named fields, in the order of their declaration. Each declaration is a type of its own; it may hold itself in an array."""
+
+    __slots__ = ("fields", "name")
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.fields: list[tuple[str, Type]] = []
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+Type = Scalar | ArrayType | StructType
+
+STARTING_VALUES: dict[Type, int | float | bool | str] = {INT: 0, FLOAT: 0.0, BOOL: False, STR: ""}
