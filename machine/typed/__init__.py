@@ -1,0 +1,1 @@
+"""The typed machine, which runs func, nova and StarLight. Its instruction table is `machine.isa.typed`."""
