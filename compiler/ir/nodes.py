@@ -7,8 +7,9 @@ analyses derive them, so a pass cannot leave them stale.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from enum import Enum
+from typing import NamedTuple
 
 from compiler.source import Span
 
@@ -24,6 +25,31 @@ class Type(Enum):
     OBJECT = "object"  # a struct or an array of the typed machine
     REF = "ref"  # names a region: a `Region` itself, or a reference parameter
     VOID = "void"
+
+
+class Effect(Enum):
+    """What an operation does besides yielding its value."""
+
+    NONE = "none"  # the value depends on the arguments alone
+    READS = "reads"  # it depends on memory too: may be dropped if unused, but not moved past a write
+    ALLOCATES = "allocates"  # it yields a fresh object: may be dropped if unused, but two are never the same
+    WRITES = "writes"  # it changes memory
+    CONSOLE = "console"  # input or output; leaves memory alone
+    CALL = "call"  # anything that the callee does
+    CONTROL = "control"  # phis, parameters and terminators
+
+
+class Operation(NamedTuple):
+    """A row of the table of operations.
+
+    `fold(attribute, *values)` computes the result from constant arguments, or gives None if it fails or declines.
+    `can_fail` may be a test of the instruction, for operations that are safe with some arguments.
+    """
+
+    effect: Effect = Effect.NONE
+    fold: Callable[..., int | float | str | None] | None = None
+    commutative: bool = False
+    can_fail: bool | Callable[[Instruction], bool] = False
 
 
 class Const:

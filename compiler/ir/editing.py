@@ -1,0 +1,146 @@
+"""Edits to a function that several passes need.
+
+There are no use lists, so a pass gathers its replacements in a dictionary and applies them all in one sweep.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, MutableMapping
+
+from compiler.ir.graph import reverse_postorder
+from compiler.ir.nodes import Block, Function, Instruction, Region, Value
+from compiler.source import Span
+
+
+def resolve(value: Value, replacements: MutableMapping[Instruction, Value]) -> Value:
+    """Follow a chain of replacements to its end, and shorten the chain for the next time."""
+    if not isinstance(value, Instruction) or value not in replacements:
+        return value
+    chain = []
+    while isinstance(value, Instruction) and value in replacements:
+        chain.append(value)
+        value = replacements[value]
+    for link in chain:
+        replacements[link] = value
+    return value
+
+
+def replace_uses(function: Function, replacements: MutableMapping[Instruction, Value], remove: bool = True) -> bool:
+    """Use each replacement in place of its key, and remove the keys from their blocks. Returns whether there were any."""
+    if not replacements:
+        return False
+    for block in function.blocks:
+        if remove:
+            block.phis = [phi for phi in block.phis if phi not in replacements]
+            block.body = [instruction for instruction in block.body if instruction not in replacements]
+        for instruction in block.instructions():
+            for index, argument in enumerate(instruction.args):
+                if isinstance(argument, Instruction) and argument in replacements:
+                    instruction.args[index] = resolve(argument, replacements)
+    return True
+
+
+def jump(target: Block, span: Span | None = None) -> Instruction:
+    return Instruction("jump", span=span, blocks=[target])
+
+
+def incoming(phi: Instruction, source: Block) -> Value:
+    """The value that a phi takes when control comes from `source`."""
+    return phi.args[phi.blocks.index(source)]
+
+
+def add_incoming(phi: Instruction, source: Block, value: Value) -> None:
+    phi.blocks.append(source)
+    phi.args.append(value)
+
+
+def remove_incoming(block: Block, source: Block) -> None:
+    """Tell the phis of `block` that `source` no longer leads to it."""
+    for phi in block.phis:
+        index = phi.blocks.index(source)
+        del phi.blocks[index], phi.args[index]
+
+
+def rename_incoming(block: Block, old: Block, new: Block) -> None:
+    """Tell the phis of `block` that what came from `old` now comes from `new`."""
+    for phi in block.phis:
+        phi.blocks[phi.blocks.index(old)] = new
+
+
+def retarget(block: Block, old: Block, new: Block) -> None:
+    """Send `block` to `new` where it went to `old`. The caller sees to the phis."""
+    block.terminator.blocks = [new if target is old else target for target in block.terminator.blocks]
+
+
+def decide_branch(block: Block, outcome: bool) -> None:
+    """Turn the branch that ends `block` into a jump to the arm for `outcome`."""
+    taken, dropped = block.successors if outcome else block.successors[::-1]
+    if dropped is not taken:
+        remove_incoming(dropped, block)
+    block.terminator = jump(taken, block.terminator.span)
+
+
+def split_edge(function: Function, source: Block, target: Block) -> Block:
+    """Put a new empty block on an edge. It goes last in `function.blocks`."""
+    middle = Block()
+    middle.terminator = jump(target, source.terminator.span)
+    retarget(source, target, middle)
+    rename_incoming(target, source, middle)
+    function.blocks.append(middle)
+    return middle
+
+
+def remove_unreachable(function: Function) -> bool:
+    """Drop the blocks that the entry does not lead to, and put the others in reverse postorder."""
+    order = reverse_postorder(function)
+    changed = len(order) < len(function.blocks)
+    function.blocks = order
+    if changed:
+        reachable = set(order)
+        for block in order:
+            for phi in block.phis:
+                phi.args = [value for value, source in zip(phi.args, phi.blocks, strict=True) if source in reachable]
+                phi.blocks = [source for source in phi.blocks if source in reachable]
+    return changed
+
+
+def clone(instruction: Instruction, values: Mapping[Value, Value] | None = None) -> Instruction:
+    """A copy of an instruction, its arguments translated through `values`."""
+    args = [values.get(argument, argument) for argument in instruction.args] if values else instruction.args
+    return Instruction(
+        instruction.op, args, instruction.type, instruction.attribute, instruction.span, instruction.blocks
+    )
+
+
+def clone_blocks(blocks: Iterable[Block], values: dict[Value, Value]) -> dict[Block, Block]:
+    """Copy blocks, and return the copy of each. The caller adds them to a function.
+
+    `values` says what stands for values from outside, and gains the copy of every instruction. Edges and phi sources
+    among the blocks lead to the copies; the others stay as they were.
+    """
+    copies = {block: Block() for block in blocks}
+    for block, copy in copies.items():
+        copy.phis = [clone(phi) for phi in block.phis]
+        copy.body = [clone(instruction) for instruction in block.body]
+        copy.terminator = clone(block.terminator)
+        values.update(zip(block.instructions(), copy.instructions(), strict=True))
+    for copy in copies.values():
+        for instruction in copy.instructions():
+            instruction.args = [values.get(argument, argument) for argument in instruction.args]
+            instruction.blocks = [copies.get(target, target) for target in instruction.blocks]
+    return copies
+
+
+def clone_region(region: Region) -> Region:
+    return Region(region.name, region.holds, (region.first, region.last) if region.is_array else None, region.span)
+
+
+def clone_function(function: Function, name: str) -> Function:
+    copy = Function(name, function.result, function.span)
+    copy.parameters = [clone(parameter) for parameter in function.parameters]
+    copy.regions = [clone_region(region) for region in function.regions]
+    values: dict[Value, Value] = {}
+    values.update(zip(function.parameters, copy.parameters, strict=True))
+    values.update(zip(function.regions, copy.regions, strict=True))
+    copy.blocks = list(clone_blocks(function.blocks, values).values())
+    return copy
