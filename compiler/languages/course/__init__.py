@@ -1,0 +1,1 @@
+"""imp and alpha: a lexer and a grammar each; one tree, checker, lowering and evaluator."""

@@ -1,0 +1,91 @@
+"""The largest programs that the compiler takes, and how it walks deep trees safely.
+
+Visitors recurse, because that is the clearest way to write them. The parser refuses a tree higher than `MAX_HEIGHT`, and
+`@deep` gives the entry point of a visitor room for a tree of that height, so none can meet Python's recursion limit.
+"""
+
+from __future__ import annotations
+
+import sys
+from _thread import allocate_lock
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+MAX_SOURCE_LENGTH = 2_000_000  # characters
+MAX_NESTING = 5_000  # tree nodes inside one another; a chain that grows to the left, as `a + b + c` does, counts once
+MAX_HEIGHT = 25_000  # the same, with every link of such chains
+MAX_DIGITS = 10_000  # of one constant
+MAX_CELLS = 2**62  # in all the arrays of an imp or alpha program: the machines have no more addresses
+MAX_ERRORS = 100  # shown in one run
+
+_FRAMES = 10 * MAX_HEIGHT
+_STACK_BYTES = 1024 * _FRAMES
+
+_Parameters = ParamSpec("_Parameters")
+_Result = TypeVar("_Result")
+
+
+class _RaisedRecursionLimit:
+    """The limit belongs to the whole process, so the first user raises it and the last one puts it back."""
+
+    def __init__(self) -> None:
+        self._lock = allocate_lock()
+        self._users = 0
+        self._ordinary = 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._ordinary = sys.getrecursionlimit()
+                sys.setrecursionlimit(max(self._ordinary, _FRAMES))
+            self._users += 1
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                sys.setrecursionlimit(self._ordinary)
+
+
+_raised_recursion_limit = _RaisedRecursionLimit()
+
+
+def deep(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """Let `function` recurse ten frames for each level of the highest tree.
+
+    The recursion must be by plain calls, loops and list comprehensions. Recursion through a built-in, such as `any` over a
+    generator or `map`, uses the C stack, which is far smaller.
+    """
+
+    @wraps(function)
+    def with_room(*args: _Parameters.args, **keywords: _Parameters.kwargs) -> _Result:
+        with _raised_recursion_limit:
+            if sys.version_info >= (3, 11):
+                return function(*args, **keywords)
+            return _on_large_stack(lambda: function(*args, **keywords))
+
+    return with_room
+
+
+def _on_large_stack(work: Callable[[], _Result]) -> _Result:
+    """Python 3.10 spends C stack on every call, and only a new thread can choose the size of its stack."""
+    import threading
+    from concurrent.futures import Future
+
+    outcome: Future[_Result] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    ordinary = threading.stack_size(_STACK_BYTES)
+    try:
+        threading.Thread(target=run, daemon=True).start()
+    except RuntimeError:  # under a cap on memory; the ordinary stack still holds all but the very highest trees
+        return work()
+    finally:
+        threading.stack_size(ordinary)
+    return outcome.result()
