@@ -1,0 +1,1 @@
+"""Tools for a course: expectations written in programs, random programs, and the grading of a class."""

@@ -1,0 +1,197 @@
+"""Read the test data that a program carries in its opening comment, or in files beside it.
+
+    ? 20            a line of input
+    > 167960        a line of output
+    > {whatever}    in imp and alpha: one number, whose value is not checked
+    2.              starts another run; runs stand one below the other, or in columns split by `|`
+    ! 5             the program must be rejected, first on line 5
+
+Everything else in the comment is prose. imp and alpha only read and print numbers, so there prose may also follow the
+numbers of a line, and `\\` continues a long number on the next line.
+"""
+
+from __future__ import annotations
+
+import glob
+import re
+from bisect import bisect_left
+from collections.abc import Iterator
+from itertools import zip_longest
+from pathlib import Path
+from typing import NamedTuple
+
+from machine.text import decode
+
+NUMERIC_LANGUAGES = ("imp", "alpha")
+
+# A comment of each language, with the white space before it. func has none.
+_BLOCK = r"/\*(.*?)\*/"
+_COMMENTS = {
+    "imp": r"#([^\n]*)",
+    "alpha": r"\[([^\]]*)\]",
+    "nova": r"///([^\n]*)|" + _BLOCK,
+    "starlight": r"//([^\n]*)|" + _BLOCK,
+}
+_REJECTION = re.compile(r"\s*!\s*([0-9]{1,9})\s*")
+_RUN_NUMBER = re.compile(r"\s*([0-9]+)\.(?=[\s?>]|$)")
+_NEXT_COLUMN = re.compile(r"\|(?=\s*[0-9]+\.(?:[\s?>]|$))")
+_ITEM = re.compile(r"\s*([?>]) ?(.*)")
+_NUMBERS = re.compile(r"(?:\s*(?:-?[0-9]+(?!\w)|\{[^}]*\}))+")
+_NUMBER = re.compile(r"-?[0-9]+|\{[^}]*\}")
+_SHOWN_LENGTH = 60
+
+
+class Run(NamedTuple):
+    """What a program prints for one input. `None` in `output` stands for any one line."""
+
+    name: str
+    input: str
+    output: tuple[str | None, ...]
+
+    def difference(self, printed: str) -> str | None:
+        """Describe the first line where `printed` departs from the expected output; `None` if it does not."""
+        for number, (expected, actual) in enumerate(zip_longest(self.output, lines_of(printed)), start=1):
+            if actual is None:
+                wanted = "one more" if expected is None else _shown(expected)
+                return f"line {number}: expected {wanted}, but the output ended"
+            if number > len(self.output):
+                return f"line {number}: expected the output to end, got {_shown(actual)}"
+            if expected is not None and expected != actual:
+                start = _start_of_difference(expected, actual)
+                return f"line {number}: expected {_shown(expected, start)}, got {_shown(actual, start)}"
+        return None
+
+
+class Expectations(NamedTuple):
+    """Either the runs of a valid program, or the line of an invalid program's first error."""
+
+    runs: tuple[Run, ...] = ()
+    error_line: int | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.runs) or self.error_line is not None
+
+
+def lines_of(text: str) -> list[str]:
+    """The lines that are compared. What nobody can see does not count: trailing blanks and final empty lines."""
+    text = text.rstrip()
+    return [line.rstrip() for line in text.split("\n")] if text else []
+
+
+def read_expectations(path: Path, text: str, language: str, encoding: str | None = None) -> Expectations:
+    """The expectations of the program `text`, stored at `path`: those in its comment, then those beside it."""
+    written = parse_expectations(text, language)
+    beside = runs_beside(path.with_suffix(""), language in NUMERIC_LANGUAGES, encoding)
+    return Expectations(written.runs + beside, written.error_line)
+
+
+def parse_expectations(text: str, language: str) -> Expectations:
+    """The expectations in the opening comment of a program."""
+    numeric = language in NUMERIC_LANGUAGES
+    comment = "\n".join(_opening_comments(text, language))
+    if numeric:
+        comment = re.sub(r"(?<=[0-9])\\[ \t]*\n\s*(?=[0-9])", "", comment)
+    runs = [_Draft("1")]
+    columns = runs[:]  # the runs that the current line may add to
+    bars: list[int] = []  # where the line that opened them had its `|`
+    for line in comment.split("\n"):
+        if rejection := _REJECTION.fullmatch(line):
+            return Expectations(error_line=int(rejection[1]))
+        if _RUN_NUMBER.match(line):
+            bars = [bar.start() for bar in _NEXT_COLUMN.finditer(line.expandtabs())]
+            cells = _NEXT_COLUMN.split(line)
+            numbers = [number for number in map(_RUN_NUMBER.match, cells) if number]
+            columns = [_Draft(number[1]) for number in numbers]
+            runs += columns
+            cells = [number.string[number.end() :] for number in numbers]
+        else:
+            cells = _cells(line, bars)
+        for run, cell in zip(columns, cells, strict=False):
+            run.add(cell, numeric)
+    return Expectations(tuple(run.finish() for run in runs if run.input or run.output))
+
+
+def runs_beside(stem: Path, numeric: bool, encoding: str | None = None) -> tuple[Run, ...]:
+    """The runs in `STEM.in` and `STEM.out`, then `STEM.1.in` and `STEM.1.out` and so on. Input is optional."""
+    numbered = re.compile(re.escape(stem.name) + r"(?:\.([0-9]+))?\.(?i:(in|out))")
+    files: dict[str, dict[str, Path]] = {}
+    for path in stem.parent.glob(glob.escape(stem.name) + ".*"):
+        if match := numbered.fullmatch(path.name):
+            files.setdefault(match[1] or "", {})[match[2].lower()] = path
+    runs = []
+    for _, pair in sorted(files.items(), key=lambda item: (len(item[0]), item[0])):
+        if "out" in pair:
+            given = decode(pair["in"].read_bytes(), encoding) if "in" in pair else ""
+            printed = decode(pair["out"].read_bytes(), encoding)
+            runs.append(Run(pair["out"].name, given, tuple(printed.split() if numeric else lines_of(printed))))
+    return tuple(runs)
+
+
+def format_expectations(runs: list[Run]) -> list[str]:
+    """The lines of a comment that `parse_expectations` reads back as `runs`."""
+    lines = []
+    for run in runs:
+        items = [f"? {line}" for line in lines_of(run.input)] + [f"> {line or '{any}'}" for line in run.output]
+        heading = f"{run.name}. " if len(runs) > 1 else ""
+        lines += [(" " * len(heading) if index else heading) + item for index, item in enumerate(items)]
+    return lines
+
+
+class _Draft:
+    """A run while its lines are being read."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.input: list[str] = []
+        self.output: list[str] = []
+        self.numeric = False
+
+    def add(self, cell: str, numeric: bool) -> None:
+        item = _ITEM.fullmatch(cell.rstrip())
+        if not item:
+            return
+        self.numeric = numeric
+        lines = self.input if item[1] == "?" else self.output
+        if not numeric:
+            lines.append(item[2])
+        elif numbers := _NUMBERS.match(item[2]):
+            lines += _NUMBER.findall(numbers[0])
+
+    def finish(self) -> Run:
+        output = (None if self.numeric and line[0] == "{" else line for line in lines_of("\n".join(self.output)))
+        return Run(self.name, "".join(line + "\n" for line in self.input), tuple(output))
+
+
+def _opening_comments(text: str, language: str) -> Iterator[str]:
+    """The text of each comment before the program's first token."""
+    if language not in _COMMENTS:
+        return
+    comment = re.compile(rf"\s*(?:{_COMMENTS[language]})", re.DOTALL)
+    position = 0
+    while match := comment.match(text, position):
+        body = match[match.lastindex or 0]
+        # Block comments often have a margin of stars.
+        yield re.sub(r"(?m)^[ \t]*\*", "", body) if match.lastindex == 2 else body
+        position = match.end()
+
+
+def _cells(line: str, bars: list[int]) -> list[str]:
+    """Split a line into columns. Where shorter runs have ended, their bars may be missing: then the indent decides."""
+    if not bars:
+        return [line]
+    cells = line.split("|")
+    indent = len(line.expandtabs()) - len(line.expandtabs().lstrip())
+    skipped = min(bisect_left(bars, indent), max(len(bars) + 1 - len(cells), 0))
+    return [""] * skipped + cells
+
+
+def _start_of_difference(expected: str, actual: str) -> int:
+    """Where to start showing two long lines, so that the place where they differ is in view."""
+    same = next((i for i, pair in enumerate(zip_longest(expected, actual)) if pair[0] != pair[1]), 0)
+    return same - _SHOWN_LENGTH // 2 if same >= _SHOWN_LENGTH else 0
+
+
+def _shown(line: str, start: int = 0) -> str:
+    end = start + _SHOWN_LENGTH
+    part = "..." * (start > 0) + line[start:end] + "..." * (len(line) > end)
+    return part if line.isdigit() else repr(part)
