@@ -1,0 +1,262 @@
+"""A running program's input and output.
+
+`Console` buffers output and cuts input into lines and numbers. By itself it reads a string and collects what is
+written. `StreamConsole` connects it to real streams: there output is flushed before a read that could wait, and a
+terminal gets a prompt and, during a long run, the cost so far.
+"""
+
+from __future__ import annotations
+
+import sys
+from time import monotonic
+
+from machine.errors import InputError
+from machine.numbers import abbreviate, format_integer, parse_natural
+from machine.text import TYPOGRAPHIC, DecodeError, decode, normalise, wide_encoding
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import TextIO
+
+    from machine.limits import Watch
+
+BUFFER_SIZE = 1 << 16
+FLUSH_SECONDS = 0.1
+PROGRESS_AFTER_SECONDS = 2.0
+
+
+class Console:
+    """Subclasses override `receive` and `send`."""
+
+    read_prompt = ""  # written before each number that is read
+    write_prefix = ""  # and before each that is written
+
+    def __init__(self, stdin: str = "") -> None:
+        self.reads = 0
+        self.watch: Watch | None = None
+        self._pieces = _cut(normalise(stdin))  # unread input, last line first
+        self._words: list[str] = []  # the rest of the line that numbers are being read from, last first
+        self._buffer: list[str] = []
+        self._buffered = 0
+        self._sent: list[str] = []
+
+    @staticmethod
+    def of_text(stdin: str = "") -> Console:
+        """A console that reads `stdin` and collects into `output`."""
+        return Console(stdin)
+
+    @staticmethod
+    def of_streams(
+        stdin: TextIO | None = None,
+        stdout: TextIO | None = None,
+        stderr: TextIO | None = None,
+        *,
+        encoding: str | None = None,
+        legacy: str = "cp1250",
+        progress: bool = True,
+    ) -> Console:
+        """A console on streams, by default the standard ones. `encoding` and `legacy` concern the input."""
+        progress_stream = (stderr or sys.stderr) if progress else None
+        return StreamConsole(stdin or sys.stdin, stdout or sys.stdout, progress_stream, encoding, legacy)
+
+    @property
+    def output(self) -> str:
+        """All that was written to a console made by `of_text`."""
+        self.flush()
+        return "".join(self._sent)
+
+    def read_natural(self) -> int:
+        """The next number. Any white space separates numbers."""
+        self.reads += 1
+        if self.read_prompt:
+            self.write_text(self.read_prompt)
+        while not self._words:
+            piece = self._next_piece()
+            if not piece:
+                raise InputError(f"read {self.reads} failed: the input has ended")
+            self._words = piece.split()[::-1]
+        word = self._words.pop()
+        try:
+            return parse_natural(word)
+        except ValueError:
+            raise InputError(f"read {self.reads} failed: {_why_no_natural(word)}") from None
+
+    def read_line(self) -> str | None:
+        """The next line without its end, or None when the input has ended."""
+        self.reads += 1
+        if self._words:
+            rest, self._words = self._words, []
+            return " ".join(reversed(rest))
+        pieces = [self._next_piece()]
+        while pieces[-1] and not pieces[-1].endswith("\n"):
+            pieces.append(self._next_piece())
+        return "".join(pieces).removesuffix("\n") if pieces[0] else None
+
+    def write_natural(self, value: int) -> None:
+        self.write_text(f"{self.write_prefix}{format_integer(value)}\n")
+
+    def write_words(self, values: Sequence[int]) -> None:
+        """Write many numbers, each of at most 64 bits."""
+        self.write_text(f"{self.write_prefix}%d\n" * len(values) % tuple(values))
+
+    def write_text(self, text: str) -> None:
+        self._buffer.append(text)
+        self._buffered += len(text)
+        if self._buffered > BUFFER_SIZE:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._buffer:
+            text = "".join(self._buffer)
+            self._buffer.clear()
+            self._buffered = 0
+            self.send(text)
+
+    def receive(self) -> str:
+        """More input, ending in white space unless it is the last; "" at the end."""
+        return ""
+
+    def send(self, text: str) -> None:
+        self._sent.append(text)
+
+    def begin_run(self, watch: Watch) -> None:
+        self.watch = watch
+
+    def tick(self, now: float, cost: int | None) -> None:
+        """Called every few milliseconds of a run."""
+
+    def _next_piece(self) -> str:
+        if not self._pieces:
+            self._pieces = _cut(self.receive())
+        return self._pieces.pop() if self._pieces else ""
+
+
+class StreamConsole(Console):
+    """Output is UTF-8 whatever the locale; input is decoded like a file."""
+
+    def __init__(
+        self,
+        stdin: TextIO | None,
+        stdout: TextIO | None,
+        stderr: TextIO | None,
+        encoding: str | None = None,
+        legacy: str = "cp1250",
+    ) -> None:
+        super().__init__()
+        self.stdin, self.stdout, self.stderr = stdin, stdout, stderr if _is_terminal(stderr) else None
+        self.encoding, self.legacy = encoding, legacy
+        if _is_terminal(stdin) and _is_terminal(stdout):
+            self.read_prompt = "? "
+        self._shares_screen = _is_terminal(stdout)
+        self._undecoded = b""
+        self._at_start = self._at_line_start = True
+        self._ended = self._after_return = self._progress_shown = False
+        self._last_tick = self._busy_since = monotonic()
+
+    def begin_run(self, watch: Watch) -> None:
+        super().begin_run(watch)
+        self._busy_since = watch.started
+
+    def tick(self, now: float, cost: int | None) -> None:
+        if now - self._last_tick < FLUSH_SECONDS:
+            return
+        self._last_tick = now
+        self.flush()
+        # The progress line would overwrite an unfinished line of output.
+        has_room = self._at_line_start or not self._shares_screen
+        if self.stderr and cost is not None and has_room and now - self._busy_since > PROGRESS_AFTER_SECONDS:
+            self._progress_shown = True
+            self._show(f"cost so far {cost:,}")
+
+    def flush(self) -> None:
+        if self._progress_shown:
+            self._progress_shown = False
+            self._show("")
+        super().flush()
+
+    def send(self, text: str) -> None:
+        if self.stdout is None:
+            return
+        self._at_line_start = text.endswith("\n")
+        if hasattr(self.stdout, "buffer"):
+            self.stdout.flush()
+            self.stdout.buffer.write(text.encode("utf-8", "replace"))
+        else:
+            self.stdout.write(text)
+        self.stdout.flush()
+
+    def receive(self) -> str:
+        if self.stdin is None or self._ended:
+            return ""
+        self.flush()
+        began = monotonic()
+        try:
+            return self._receive_bytes() if hasattr(self.stdin, "buffer") else normalise(self.stdin.readline())
+        except (DecodeError, OSError) as error:
+            raise InputError(f"read {self.reads} failed: the input is unreadable: {error}") from None
+        finally:
+            self._busy_since += monotonic() - began
+            self._at_line_start |= _is_terminal(self.stdin)  # the user's Enter ended the line
+
+    def _receive_bytes(self) -> str:
+        """Read up to some white space, so that neither a number nor a character is cut in two."""
+        chunks, self._undecoded = [self._undecoded], b""
+        while chunk := self._read_chunk():
+            if self._at_start:
+                self._at_start = False
+                if wide_encoding(chunk) or "16" in (self.encoding or "") or "32" in (self.encoding or ""):
+                    chunks += [chunk, *iter(self._read_chunk, b"")]  # nobody types UTF-16, so this will not wait
+                    break
+            if self._after_return:
+                chunk = chunk.removeprefix(b"\n")
+            self._after_return = chunk.endswith(b"\r")
+            end = max(map(chunk.rfind, b" \t\r\n")) + 1
+            if end:
+                chunks.append(chunk[:end])
+                self._undecoded = chunk[end:]
+                break
+            if b"\0" in chunk:
+                raise DecodeError("binary data, not text")
+            chunks.append(chunk)
+        return decode(b"".join(chunks), self.encoding, self.legacy)
+
+    def _read_chunk(self) -> bytes:
+        assert self.stdin is not None
+        if self.watch is not None:
+            self.watch.check()
+            if self.watch.deadline is not None and not _becomes_readable(self.stdin, self.watch.deadline):
+                raise self.watch.limits.time_error()
+        chunk: bytes = self.stdin.buffer.read1(BUFFER_SIZE)  # type: ignore[attr-defined]
+        self._ended = not chunk
+        return chunk
+
+    def _show(self, status: str) -> None:
+        assert self.stderr is not None
+        self.stderr.write(f"\r\x1b[K{status}")
+        self.stderr.flush()
+
+
+def _cut(text: str) -> list[str]:
+    *lines, rest = text.split("\n")
+    return [rest] * bool(rest) + [line + "\n" for line in reversed(lines)]
+
+
+def _why_no_natural(word: str) -> str:
+    if word[0] == "-" and word[1:].isdigit():
+        return f"{abbreviate(word)} is negative"
+    named = [TYPOGRAPHIC[character] for character in word if character in TYPOGRAPHIC]
+    return f"{abbreviate(word)!r} is not a natural number" + (f" (it holds {named[0]})" if named else "")
+
+
+def _is_terminal(stream: TextIO | None) -> bool:
+    return stream is not None and not stream.closed and stream.isatty()
+
+
+def _becomes_readable(stream: TextIO, deadline: float) -> bool:
+    import select
+
+    try:
+        return bool(select.select([stream], [], [], max(deadline - monotonic(), 0))[0])
+    except (OSError, ValueError, OverflowError):  # not a stream that can be waited for
+        return True

@@ -1,0 +1,108 @@
+"""Limits on a run, and the watch that enforces those on time and memory.
+
+Whatever runs a program does so in slices of a few milliseconds, and calls `Watch.check` between them. Ctrl-C needs no
+more than that: Python raises KeyboardInterrupt as soon as it has control.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+from time import monotonic
+
+from machine.errors import LimitError
+from machine.numbers import format_integer
+
+TYPE_CHECKING = False  # importing `typing` would take longer than a short run
+if TYPE_CHECKING:
+    from machine.console import Console
+
+MEGABYTE = 1 << 20
+SLICE_SECONDS = 0.004
+
+
+class Limits:
+    """The most cost, seconds and megabytes that a run may take. None is no limit."""
+
+    __slots__ = ("max_cost", "max_memory", "timeout")
+
+    def __init__(
+        self, max_cost: int | None = None, timeout: float | None = None, max_memory: float | None = None
+    ) -> None:
+        self.max_cost = max_cost
+        self.timeout = timeout
+        self.max_memory = max_memory
+
+    def __repr__(self) -> str:
+        return f"Limits(max_cost={self.max_cost}, timeout={self.timeout}, max_memory={self.max_memory})"
+
+    def cost_error(self) -> LimitError:
+        return LimitError(f"the cost limit of {format_integer(self.max_cost or 0)} was reached")
+
+    def time_error(self) -> LimitError:
+        return LimitError(f"the time limit of {self.timeout:g} s was reached")
+
+    def memory_error(self) -> LimitError:
+        if self.max_memory is None:
+            return LimitError("the computer ran out of memory")
+        return LimitError(f"the memory limit of {self.max_memory:g} MB was reached")
+
+
+NO_LIMITS = Limits()
+
+
+class Watch:
+    """Watches one run. Memory is what the process has gained since the run began."""
+
+    def __init__(self, limits: Limits, console: Console) -> None:
+        self.limits = limits
+        self.console = console
+        self.started = monotonic()
+        self.deadline = None if limits.timeout is None else self.started + limits.timeout
+        self.memory_before = 0 if limits.max_memory is None else resident_bytes()
+        console.begin_run(self)
+
+    def check(self, cost: int | None = None) -> None:
+        """Raise LimitError if time or memory has run out; otherwise let the console show that the run is alive."""
+        now, most = monotonic(), self.limits.max_memory
+        if self.deadline is not None and now > self.deadline:
+            raise self.limits.time_error()
+        if most is not None and resident_bytes() - self.memory_before > most * MEGABYTE:
+            raise self.limits.memory_error()
+        self.console.tick(now, cost)
+
+
+class Pace:
+    """Sizes slices, in any unit of work, so that each takes a few milliseconds however large the numbers grow."""
+
+    def __init__(self, size: int = 1000, most: int = 1 << 29) -> None:
+        self.size = size
+        self.most = most
+        self.began = monotonic()
+
+    def begin(self) -> int:
+        """Start a slice, and give its size."""
+        self.began = monotonic()
+        return self.size
+
+    def end(self) -> None:
+        """End a slice that did all its work."""
+        seconds = monotonic() - self.began
+        if seconds < SLICE_SECONDS / 2:
+            self.size = min(self.size * 2, self.most)
+        elif seconds > SLICE_SECONDS * 2:
+            self.size = max(int(self.size * SLICE_SECONDS / seconds), 1)
+
+
+def resident_bytes() -> int:
+    """The memory that this process holds, as well as the system can tell."""
+    try:
+        with open("/proc/self/statm", "rb", buffering=0) as file:
+            return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        pass
+    try:
+        import resource
+    except ImportError:
+        return sys.getallocatedblocks() * 64
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

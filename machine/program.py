@@ -1,0 +1,75 @@
+"""Assembled code, and what running it gives."""
+
+from __future__ import annotations
+
+from machine.isa.table import REGISTER_OPERANDS, InstructionSet, Row
+from machine.numbers import format_integer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+
+class Program:
+    """Code for any machine. Each instruction has a `mnemonic`, a `cost` and a `line`, and `str` spells it."""
+
+    machine: str
+    instructions: Sequence[Any]
+
+    def disassemble(self) -> str:
+        """Text that assembles to the same program."""
+        return "".join(f"{instruction}\n" for instruction in self.instructions)
+
+
+class Instruction:
+    """An acc8 or reg6 instruction: `operands` as written, and the `action` on `x` and `y` that they come to."""
+
+    __slots__ = ("action", "cost", "line", "operands", "row", "x", "y")
+
+    def __init__(self, row: Row, operands: Sequence[int], number: int, line: int) -> None:
+        self.row = row
+        self.operands = tuple(operands)
+        self.line = line
+        self.cost = row.cost
+        self.action = row.action
+        arguments = [0, 0]
+        for place, letter in enumerate(row.arguments):
+            if letter in row.operands:
+                arguments[place] = operands[row.operands.index(letter)] + (number if letter == "j" else 0)
+        self.x, self.y = arguments
+
+    @property
+    def mnemonic(self) -> str:
+        return self.row.mnemonic
+
+    def __str__(self) -> str:
+        words = [
+            chr(ord("a") + operand) if letter in REGISTER_OPERANDS else format_integer(operand)
+            for letter, operand in zip(self.row.operands, self.operands, strict=True)
+        ]
+        return " ".join([self.mnemonic, *words])
+
+
+class CourseProgram(Program):
+    """Code for acc8 or reg6."""
+
+    instructions: Sequence[Instruction]
+
+    def __init__(self, instruction_set: InstructionSet, instructions: Sequence[Instruction]) -> None:
+        self.instruction_set = instruction_set
+        self.machine = instruction_set.name
+        self.instructions = instructions
+
+
+class Result:
+    """The cost of a run that halted, and the part of it that was input and output."""
+
+    __slots__ = ("cost", "io_cost")
+
+    def __init__(self, cost: int, io_cost: int = 0) -> None:
+        self.cost = cost
+        self.io_cost = io_cost
+
+    def __repr__(self) -> str:
+        return f"Result(cost={self.cost}, io_cost={self.io_cost})"

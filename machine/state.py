@@ -1,0 +1,108 @@
+"""The state of a running acc8 or reg6 machine, which the engines hand to each other between instructions."""
+
+from __future__ import annotations
+
+from machine.errors import JumpError, MachineError, RunError
+from machine.isa.table import INPUT_OUTPUT, LAST_ADDRESS
+from machine.limits import Limits, Watch
+from machine.numbers import abbreviate, format_integer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from machine.console import Console
+    from machine.program import CourseProgram
+
+NEAR_CELLS = 4096
+# Junk is no valid address and no plausible answer, yet fits a machine word, so that it does not slow a run.
+JUNK = 0x5BAD_5EED_5BAD_5EED
+
+
+class Memory:
+    """Sparse memory: a list for the lowest addresses, where compilers put their scalars, and a dict for the rest.
+
+    Once the native engine has run, it holds the far cells, and `far` is only a cache in front of `backing`.
+    """
+
+    def __init__(self, blank: int) -> None:
+        self.blank = blank
+        self.near = [blank] * NEAR_CELLS
+        self.far: dict[int, int] = {}
+        self.backing: Callable[[int], int] | None = None
+
+    def __getitem__(self, address: int) -> int:
+        if address < NEAR_CELLS:
+            return self.near[address]
+        value = self.far.get(address)
+        if value is not None:
+            return value
+        if address > LAST_ADDRESS:
+            raise address_error(address)
+        return self.backing(address) if self.backing else self.blank
+
+    def __setitem__(self, address: int, value: int) -> None:
+        if address < NEAR_CELLS:
+            self.near[address] = value
+        elif address > LAST_ADDRESS:
+            raise address_error(address)
+        else:
+            self.far[address] = value
+
+    def items(self) -> list[tuple[int, int]]:
+        """The cells that no longer hold what they started with, by address."""
+        return [cell for cell in (*enumerate(self.near), *sorted(self.far.items())) if cell[1] != self.blank]
+
+
+class State:
+    """`pc` is always an instruction of the program, and `cost` is that of all the instructions before it."""
+
+    def __init__(self, program: CourseProgram, console: Console, limits: Limits, junk: bool = False) -> None:
+        self.program = program
+        self.console = console
+        self.limits = limits
+        self.watch = Watch(limits, console)
+        self.registers = [(JUNK + 2 * number) * junk for number in range(len(program.instruction_set.registers))]
+        self.memory = Memory(JUNK * junk)
+        self.pc = 0
+        self.cost = 0
+        self.transfers = 0  # numbers read and written
+        self.halted = False
+
+    @property
+    def io_cost(self) -> int:
+        (price,) = {row.cost for row in self.program.instruction_set.rows.values() if row.action in INPUT_OUTPUT}
+        return self.transfers * price
+
+    def allowance(self, wanted: int) -> int:
+        """How much of `wanted` cost the limit leaves."""
+        return wanted if self.limits.max_cost is None else min(wanted, self.limits.max_cost - self.cost)
+
+    def read(self) -> int:
+        value = self.console.read_natural()
+        self.transfers += 1
+        return value
+
+    def write(self, value: int) -> None:
+        self.console.write_natural(value)
+        self.transfers += 1
+
+    def locate(self, error: MachineError) -> MachineError:
+        """Blame the instruction at `pc`."""
+        error.instruction, error.line, error.cost = self.pc, self.program.instructions[self.pc].line, self.cost
+        return error
+
+
+def address_error(address: int) -> RunError:
+    return RunError(f"address {abbreviate(format_integer(address))} is past the last one, 2^62")
+
+
+def jump_error(target: int, jumped: bool = True) -> JumpError:
+    number = abbreviate(format_integer(target))
+    error = JumpError(
+        f"jump to instruction {number}, which does not exist"
+        if jumped
+        else "ran past the last instruction without HALT"
+    )
+    error.target = target
+    return error
