@@ -1,0 +1,103 @@
+"""Run the IR of an imp or alpha program.
+
+This is the plain statement of what the IR means. A pass is right if the module does the same here before and after it,
+which can be tested without any target. Cells that were never set hold 0.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Value
+from compiler.ir.operations import OPERATIONS, RELATIONS
+from machine.console import Console
+from machine.errors import LimitError
+
+Cells = dict[int, int]
+
+
+def interpret(module: Module, console: Console, max_blocks: int = 10**7) -> Counter[Block]:
+    """Run the module, and return how often each block ran. Past `max_blocks` in all, raise `LimitError`."""
+    counts: Counter[Block] = Counter()
+    stack = [_Frame(module.main, [], [])]
+    remaining = max_blocks
+    while stack:
+        frame = stack[-1]
+        if frame.position == 0:
+            counts[frame.block] += 1
+            remaining -= 1
+            if remaining < 0:
+                raise LimitError(f"the program ran more than {max_blocks} blocks")
+        if call := frame.run_to_call(console):
+            stack.append(frame.call(module.functions[str(call.attribute)], call))
+        elif frame.block.successors:
+            frame.follow_edge()
+        else:
+            stack.pop()
+            if stack and frame.block.terminator.args:
+                stack[-1].receive(frame.number(frame.block.terminator.args[0]))
+    return counts
+
+
+class _Frame:
+    """One call in progress."""
+
+    def __init__(
+        self, function: Function, numbers: list[tuple[Value, int]], references: list[tuple[Value, Cells]]
+    ) -> None:
+        self.numbers = dict(numbers)
+        self.memory: dict[Value, Cells] = {region: {} for region in function.regions}
+        self.memory.update(references)
+        self.block = function.blocks[0]
+        self.position = 0  # of the next instruction in the block's body
+
+    def number(self, value: Value) -> int:
+        assert not isinstance(value, Region)
+        return int(value.value) if isinstance(value, Const) else self.numbers[value]
+
+    def run_to_call(self, console: Console) -> Instruction | None:
+        """Run the body of the block, or as far as its next call, which is returned."""
+        for instruction in self.block.body[self.position :]:
+            self.position += 1
+            if instruction.op == "call":
+                return instruction
+            self._execute(instruction, console)
+        return None
+
+    def _execute(self, instruction: Instruction, console: Console) -> None:
+        args = instruction.args
+        match instruction.op:
+            case "read":
+                self.numbers[instruction] = console.read_natural()
+            case "write":
+                console.write_natural(self.number(args[0]))
+            case "load":
+                self.numbers[instruction] = self.memory[args[0]].get(self.number(args[1]), 0)
+            case "store":
+                self.memory[args[0]][self.number(args[1])] = self.number(args[2])
+            case "mul":  # folding declines huge products
+                self.numbers[instruction] = self.number(args[0]) * self.number(args[1])
+            case op:
+                compute = OPERATIONS[op].fold
+                assert compute is not None
+                result = compute(None, *map(self.number, args))
+                assert isinstance(result, int)
+                self.numbers[instruction] = result
+
+    def call(self, callee: Function, call: Instruction) -> _Frame:
+        pairs = list(zip(callee.parameters, call.args, strict=True))
+        return _Frame(
+            callee,
+            [(parameter, self.number(argument)) for parameter, argument in pairs if argument not in self.memory],
+            [(parameter, self.memory[argument]) for parameter, argument in pairs if argument in self.memory],
+        )
+
+    def receive(self, result: int) -> None:
+        self.numbers[self.block.body[self.position - 1]] = result
+
+    def follow_edge(self) -> None:
+        source, terminator = self.block, self.block.terminator
+        first = terminator.op == "jump" or RELATIONS[str(terminator.attribute)](*map(self.number, terminator.args))
+        self.block = terminator.blocks[0 if first else 1]
+        self.position = 0
+        self.numbers.update([(phi, self.number(phi.args[phi.blocks.index(source)])) for phi in self.block.phis])

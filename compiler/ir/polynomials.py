@@ -1,0 +1,120 @@
+"""Polynomials with rational coefficients, whose variables are numbered from 0.
+
+They are exact: nothing here saturates or rounds. `recurrences` decides when a value of the IR equals one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from math import comb, lcm
+
+Monomial = tuple[int, ...]  # variables in ascending order, each as often as its power
+Number = int | Fraction
+
+
+class Polynomial:
+    """A sum of monomials, each with its coefficient. Never changed once made."""
+
+    __slots__ = ("terms",)
+
+    def __init__(self, terms: Iterable[tuple[Monomial, Number]] = ()) -> None:
+        sums: dict[Monomial, Number] = {}
+        for monomial, coefficient in terms:
+            sums[monomial] = sums.get(monomial, 0) + coefficient
+        self.terms = {monomial: coefficient for monomial, coefficient in sums.items() if coefficient}
+
+    @staticmethod
+    def of(number: Polynomial | Number) -> Polynomial:
+        return number if isinstance(number, Polynomial) else Polynomial([((), number)])
+
+    @staticmethod
+    def variable(variable: int) -> Polynomial:
+        return Polynomial([((variable,), 1)])
+
+    def __add__(self, other: Polynomial | Number) -> Polynomial:
+        return Polynomial([*self.terms.items(), *Polynomial.of(other).terms.items()])
+
+    def __neg__(self) -> Polynomial:
+        return Polynomial((monomial, -coefficient) for monomial, coefficient in self.terms.items())
+
+    def __sub__(self, other: Polynomial | Number) -> Polynomial:
+        return self + -other
+
+    def __mul__(self, other: Polynomial | Number) -> Polynomial:
+        return Polynomial(
+            (tuple(sorted(left + right)), first * second)
+            for left, first in self.terms.items()
+            for right, second in Polynomial.of(other).terms.items()
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Polynomial) and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.terms.items()))
+
+    def __repr__(self) -> str:
+        return f"Polynomial({sorted(self.terms.items())})"
+
+    @property
+    def integer(self) -> int | None:
+        """The value, if it is a whole number that depends on no variable."""
+        constant = self.terms.get((), 0)
+        return int(constant) if len(self.terms) == bool(constant) and constant.denominator == 1 else None
+
+    @property
+    def degree(self) -> int:
+        return max(map(len, self.terms), default=0)
+
+    @property
+    def denominator(self) -> int:
+        """The least number that makes every coefficient whole."""
+        return lcm(*(coefficient.denominator for coefficient in self.terms.values()))
+
+    @property
+    def variables(self) -> list[int]:
+        return sorted({variable for monomial in self.terms for variable in monomial})
+
+    def split_by_sign(self) -> tuple[Polynomial, Polynomial]:
+        """Two polynomials without negative coefficients, whose difference is this one."""
+        return (
+            Polynomial(term for term in self.terms.items() if term[1] > 0),
+            -Polynomial(term for term in self.terms.items() if term[1] < 0),
+        )
+
+    def coefficients(self, variable: int) -> list[Polynomial]:
+        """What multiplies each power of `variable`, from the 0th to the highest."""
+        highest = max((monomial.count(variable) for monomial in self.terms), default=0)
+        return [
+            Polynomial(
+                (tuple(other for other in monomial if other != variable), coefficient)
+                for monomial, coefficient in self.terms.items()
+                if monomial.count(variable) == power
+            )
+            for power in range(highest + 1)
+        ]
+
+    def substitute(self, replacements: Mapping[int, Polynomial]) -> Polynomial:
+        """Replace several variables at once."""
+        terms: list[tuple[Monomial, Number]] = []
+        for monomial, coefficient in self.terms.items():
+            product = Polynomial([(tuple(each for each in monomial if each not in replacements), coefficient)])
+            for variable in monomial:
+                if variable in replacements:
+                    product *= replacements[variable]
+            terms += product.terms.items()
+        return Polynomial(terms)
+
+    def summed(self, variable: int) -> Polynomial:
+        """The sum of this polynomial's values for `variable` from 0 to n - 1, with `variable` standing for n."""
+        n = Polynomial.variable(variable)
+        total, power = Polynomial(), n
+        sums: list[Polynomial] = []  # of the 0th, 1st, ... powers
+        for exponent, coefficient in enumerate(self.coefficients(variable)):
+            # The differences (k + 1)^(e + 1) - k^(e + 1) add up to n^(e + 1); expanded, they hold the lower sums.
+            lower = sum((each * comb(exponent + 1, place) for place, each in enumerate(sums)), Polynomial())
+            sums.append((power - lower) * Fraction(1, exponent + 1))
+            total += coefficient * sums[-1]
+            power *= n
+        return total
