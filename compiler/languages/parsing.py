@@ -27,6 +27,7 @@ so a tree is to be trusted only once `Report.finish` has returned.
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
@@ -186,6 +187,7 @@ class Grammar:
     start: ClassVar[str]
     precedence: ClassVar[tuple[tuple[str, ...], ...]] = ()  # as in PLY, loosest first
     insertable: ClassVar[tuple[str, ...]] = ()  # token types that people leave out or confuse, likeliest first
+    brackets: ClassVar[tuple[str, ...]] = ()  # token types that open or close blocks; skipping one loses the nesting
     phrases: ClassVar[dict[str, str]] = {}  # nonterminal -> what "expected" says for all the tokens that start it
     groups: ClassVar[dict[str, tuple[str, ...]]] = {}  # what "expected" says for three or more of these token types
 
@@ -194,6 +196,7 @@ class Grammar:
         self.source = report.source
         self.tokens: list[Token] = []
         self.damage: list[Span] = []  # text that was malformed, mended or skipped: a checker should not build on it
+        self.nesting_lost_at = len(self.source.text)  # the offset from which the tree may have the wrong shape
         self._faults: list[Span] = []
         self._next = 0
         self._parser: Any = None
@@ -258,9 +261,7 @@ class Grammar:
         is_empty = True
         for position, part in enumerate(parts):
             if part.type == "error":
-                part.start, part.end = end, parts[position + 1].start
-                part.nesting = part.height = 0
-                self.damage.append(self.source.span(part.start, part.end))
+                self._note_skipped(part, end, parts[position + 1].start)
             if part.start < part.end:
                 start = part.start if is_empty else start
                 end = part.end
@@ -280,6 +281,16 @@ class Grammar:
             self.report.error("limit", f"the program {excess}, which is the limit", self.span(p))
             raise self.report.failure()
 
+    def _note_skipped(self, error: Any, after: int, before: int) -> None:
+        """Give an `error` symbol the extent of the tokens between its neighbours."""
+        first, last = (bisect_left(self.tokens, end, key=lambda token: token.span.start) for end in (after, before))
+        skipped = self.tokens[first:last]
+        error.start, error.end = (skipped[0].span.start, skipped[-1].span.end) if skipped else (before, before)
+        error.nesting = error.height = 0
+        self.damage.append(self.source.span(error.start, error.end))
+        if any(token.type in self.brackets for token in skipped):
+            self.nesting_lost_at = min(self.nesting_lost_at, error.start)
+
     def _syntax_error(self, symbol: _Symbol | None) -> _Symbol | None:
         """PLY's `p_error`. It returns the token to go on with if the text could be mended."""
         index = symbol.index if symbol else len(self.tokens)
@@ -287,8 +298,9 @@ class Grammar:
         predictor = Predictor(table.lr_action, table.lr_goto, table.lr_productions, self._parser.statestack)
         span = self._place(index)
         self.damage.append(span)
-        # Skipped text may have held an opening or a closing word, so what the end of the file lacks then means nothing.
-        if not self._follows_fault(index) and not (symbol is None and self._skipped):
+        # Once a bracket has been skipped, a surplus or a lack of brackets says nothing new.
+        is_echo = self.nesting_lost_at < span.start and symbol.type in self.brackets if symbol else self._skipped
+        if not is_echo and not self._follows_fault(index):
             expected = [token_type for token_type in (*self.lexer.tokens, END) if predictor.accepts([token_type])]
             self.report.error("syntax", self.explain(index, expected) or self._mismatch(index, expected), span)
         if self.report.error_count > MAX_ERRORS:
