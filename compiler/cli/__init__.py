@@ -1,0 +1,88 @@
+"""The command line: arguments in, one call of the library, text out.
+
+Graders start it thousands of times, so only the module of the chosen command is imported, and only its parser is built.
+Such a module offers `add_arguments(command, parser)` and `run(command, arguments)`, which returns the exit code.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from compiler import __version__
+from compiler.cli.arguments import make_parser
+from compiler.cli.errors import DONE, WRONG_USAGE, UsageError
+from compiler.cli.guard import guarded
+
+COMMANDS = {
+    "run": ("running", "compile a program and run it"),
+    "build": ("building", "compile a program to a code file"),
+    "exec": ("executing", "run a code file"),
+    "check": ("building", "report errors and warnings, and nothing else"),
+    "dump": ("dumping", "show one stage of the compilation"),
+    "profile": ("understanding", "run a program and show what each line costs"),
+    "debug": ("understanding", "step through a program or a code file"),
+    "test": ("classroom", "run programs against the expectations written in them"),
+    "grade": ("classroom", "grade a class"),
+    "generate": ("classroom", "print a random program with its expectations"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `frugalc` and return its exit code."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    return guarded("frugalc", lambda: _dispatch(words))
+
+
+def kompilator(argv: Sequence[str] | None = None) -> int:
+    """Run `kompilator IN OUT`, the course's name for `frugalc build IN -o OUT`."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    return guarded("kompilator", lambda: _run("kompilator", "kompilator", *COMMANDS["build"], words))
+
+
+def _dispatch(words: list[str]) -> int:
+    if not words:
+        sys.stderr.write(_overview())
+        return WRONG_USAGE
+    command, *rest = words
+    if command in COMMANDS:
+        return _run(f"frugalc {command}", command, *COMMANDS[command], rest)
+    if command == "help" and rest:
+        return _dispatch([rest[0], "--help"])
+    if command in ("help", "-h", "--help"):
+        sys.stdout.write(_overview())
+        return DONE
+    if command in ("-V", "--version"):
+        print(f"frugalc {__version__}")
+        return DONE
+    raise UsageError(f"unknown command '{command}'; {_advice(command)}")
+
+
+def _run(name: str, command: str, module_name: str, summary: str, words: list[str]) -> int:
+    module = import_module(f"compiler.cli.{module_name}")
+    parser = make_parser(name, summary)
+    module.add_arguments(command, parser)
+    status: int = module.run(command, parser.parse_intermixed_args(words))
+    return status
+
+
+def _overview() -> str:
+    rows = "".join(f"  {name:10}{summary}\n" for name, (_, summary) in COMMANDS.items())
+    return (
+        "usage: frugalc COMMAND [OPTIONS]\n\n"
+        "An optimising compiler and a virtual machine for imp, alpha, func, nova and StarLight.\n\n"
+        f"commands:\n{rows}\n"
+        "`frugalc COMMAND --help` lists a command's options; `frugalc --version` prints the version.\n"
+    )
+
+
+def _advice(word: str) -> str:
+    import difflib
+    import os
+
+    if os.path.isfile(word):
+        return f"to run that file, use `frugalc run {word}`"
+    if close := difflib.get_close_matches(word, COMMANDS, n=1):
+        return f"did you mean '{close[0]}'?"
+    return f"the commands are {', '.join(COMMANDS)}"

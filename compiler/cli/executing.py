@@ -1,0 +1,54 @@
+"""`frugalc exec`: run a code file. Unless something goes wrong, this imports none of the compiler."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+import machine
+from compiler.cli import arguments as options
+from compiler.cli import errors, files, messages
+from compiler.cli.errors import UsageError
+from machine.text import DecodeError, decode
+
+MAX_CODE_BYTES = 1 << 27
+
+
+def add_arguments(command: str, parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="CODE", help="a code file, or - for stdin")
+    options.add_machine_option(parser)
+    options.add_encoding_option(parser)
+    options.add_run_options(parser)
+    options.add_quiet_option(parser)
+
+
+def run(command: str, arguments: Namespace) -> int:
+    text = decode_code(arguments.file, files.read_bytes(arguments.file, MAX_CODE_BYTES), arguments.encoding)
+    try:
+        execute(machine.assemble(text, arguments.machine), machine.Console.of_streams(), arguments)
+    except machine.MachineError as error:
+        from compiler.source import Source
+
+        return messages.show_failure(error, Source(files.display_name(arguments.file), text))
+    return errors.DONE
+
+
+def decode_code(path: str, data: bytes, encoding: str | None) -> str:
+    try:
+        return decode(data, encoding)
+    except DecodeError as error:
+        raise UsageError(f"cannot read {files.display_name(path)}: {error}") from None
+
+
+def execute(program: machine.Program, console: machine.Console, arguments: Namespace) -> None:
+    """Run with the engine and limits that were asked for, and show the cost."""
+    try:
+        metered = arguments.max_cost is not None  # the typed machine's cost is not shown, and it is quicker uncounted
+        result = machine.run(program, console, arguments.engine, limits(arguments), metered=metered)
+    except machine.EngineError as error:
+        raise UsageError(error.message) from None
+    if not arguments.quiet:
+        messages.show_cost(program, result)
+
+
+def limits(arguments: Namespace) -> machine.Limits:
+    return machine.Limits(arguments.max_cost, arguments.timeout, arguments.max_memory)

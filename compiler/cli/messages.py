@@ -1,0 +1,55 @@
+"""What the commands say on stderr about a program: diagnostics, run-time errors and the cost."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+from compiler.cli import errors
+from machine import CodeError, LimitError, MachineError, Program, Result
+from machine.numbers import format_integer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+    from typing import TextIO
+
+    from compiler.diagnostics import Diagnostic
+    from compiler.source import Source, Span
+
+
+def wants_colour(stream: TextIO) -> bool:
+    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+
+
+def say(text: str) -> None:
+    """Write to stderr, after whatever is waiting on stdout, since the two often share a screen."""
+    sys.stdout.flush()
+    print(text, file=sys.stderr, flush=True)
+
+
+def show_diagnostics(source: Source, diagnostics: Iterable[Diagnostic]) -> None:
+    from compiler.diagnostics import render
+
+    for diagnostic in diagnostics:
+        say(render(source, diagnostic, wants_colour(sys.stderr)))
+
+
+def show_cost(program: Program, result: Result) -> None:
+    if program.machine != "typed":
+        cost, io_cost = format_integer(result.cost), format_integer(result.io_cost)
+        say(f"cost {cost} (i/o {io_cost}), {len(program.instructions)} instructions")
+
+
+def show_failure(error: MachineError, source: Source, spans: Sequence[Span | None] | None = None) -> int:
+    """Show why a run ended, and give the exit code. Without `spans`, `error.line` is a line of `source`."""
+    from compiler.tools.failures import describe
+
+    say(describe(error, source, spans, wants_colour(sys.stderr)))
+    return exit_code(error)
+
+
+def exit_code(error: MachineError) -> int:
+    if isinstance(error, CodeError):
+        return errors.REJECTED
+    return errors.OVER_LIMIT if isinstance(error, LimitError) else errors.RUN_TIME_ERROR

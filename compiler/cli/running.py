@@ -1,0 +1,58 @@
+"""`frugalc run`: compile a program and run it, or with `--checked` evaluate its tree."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+import machine
+from compiler import pipeline
+from compiler.cli import arguments as options
+from compiler.cli import errors, executing, messages, sources
+from compiler.diagnostics import CompileError
+from compiler.languages import Language
+
+
+def add_arguments(command: str, parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a program, or - for stdin")
+    options.add_compile_options(parser)
+    options.add_run_options(parser)
+    parser.add_argument(
+        "--checked", action="store_true", help="report bad indexes and unset reads in imp and alpha (slow; no cost)"
+    )
+    options.add_quiet_option(parser)
+
+
+def run(command: str, arguments: Namespace) -> int:
+    source, language = sources.read_source(arguments.file, arguments)
+    chosen = sources.read_options(language, arguments)
+    console = machine.Console.of_streams(legacy=language.legacy_encoding)
+    spans = None
+    try:
+        checked = sources.analyse(source, language)
+        if arguments.checked and chosen.target != "typed":  # the typed machine checks everything as it is
+            _evaluate(checked, console, arguments)
+        else:
+            assembly = pipeline.generate(checked, chosen)
+            spans = assembly.spans
+            executing.execute(machine.assemble(assembly.text, assembly.machine), console, arguments)
+    except CompileError as error:
+        _print_error_line(language, error)
+        messages.show_diagnostics(source, error.diagnostics)
+        return errors.REJECTED
+    except (machine.RunError, machine.LimitError) as error:
+        _print_error_line(language, error)
+        return messages.show_failure(error, source, spans)
+    return errors.DONE
+
+
+def _evaluate(checked: pipeline.Checked, console: machine.Console, arguments: Namespace) -> None:
+    try:
+        checked.language.front_end.evaluate(checked.tree, console, executing.limits(arguments), checked=True)
+    finally:
+        console.flush()
+
+
+def _print_error_line(language: Language, error: Exception) -> None:
+    """func's checkers compare one line of stdout, also when the program fails."""
+    if hasattr(language.front_end, "error_line") and not isinstance(error, machine.LimitError):
+        print(language.front_end.error_line(error))

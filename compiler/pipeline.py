@@ -1,0 +1,103 @@
+"""The whole compilation, stage by stage.
+
+    bytes --decode--> Source --analyse--> checked tree --lower--> IR --optimise--> IR --generate--> Assembly
+
+A language's front end does `analyse` and `lower`, the passes are shared by all, and a target does `generate`. Each
+stage is imported when it is first needed, so that checking a file loads no optimiser.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from compiler.diagnostics import CompileError, Diagnostic
+from compiler.languages import LANGUAGES, Language, recognise
+from compiler.options import LEVELS, Options
+from compiler.source import Source
+from machine import text
+
+if TYPE_CHECKING:
+    from compiler.ir.nodes import Module
+    from compiler.targets.assembly import Assembly
+
+
+class ChoiceError(ValueError):
+    """A language, target, level or pass that does not exist, or does not go with the rest."""
+
+
+class Checked(NamedTuple):
+    """A program that its front end has accepted."""
+
+    source: Source
+    language: Language
+    tree: Any
+    warnings: list[Diagnostic]
+
+
+def decode(name: str, data: bytes, lang: str | None = None, encoding: str | None = None) -> tuple[Source, Language]:
+    """Read a file's bytes. An old code page can be told only from the language, and the language only from the text."""
+    for legacy in dict.fromkeys(language.legacy_encoding for language in LANGUAGES.values()):
+        source = Source(name, text.decode(data, encoding, legacy))
+        if lang or recognise(name, source.text):
+            break
+    language = choose_language(source, lang)
+    if language.legacy_encoding != legacy:
+        source = Source(name, text.decode(data, encoding, language.legacy_encoding))
+    return source, language
+
+
+def analyse(source: Source, language: Language) -> Checked:
+    """Parse and check; raises `CompileError`."""
+    return Checked(source, language, *language.front_end.analyse(source))
+
+
+def diagnose(source: Source, language: Language) -> list[Diagnostic]:
+    try:
+        return analyse(source, language).warnings
+    except CompileError as error:
+        return error.diagnostics
+
+
+def lower(checked: Checked) -> Module:
+    return checked.language.front_end.lower(checked.tree)
+
+
+def optimise(checked: Checked, options: Options, stop_after: str | None = None) -> Module:
+    from compiler import passes
+
+    module = lower(checked)
+    passes.optimise(module, options, stop_after)
+    return module
+
+
+def generate(checked: Checked, options: Options) -> Assembly:
+    target = import_module(f"compiler.targets.{options.target}")
+    assembly: Assembly = target.generate(optimise(checked, options), options)
+    return assembly
+
+
+def choose_language(source: Source, lang: str | None = None) -> Language:
+    """The language named, or else the one that the source's name and text show."""
+    language = LANGUAGES.get(lang.lower()) if lang else recognise(source.name, source.text)
+    if language is None:
+        problem = f"unknown language '{lang}'" if lang else f"cannot tell the language of {source.name}"
+        raise ChoiceError(f"{problem}; name one of {', '.join(LANGUAGES)}")
+    return language
+
+
+def choose_options(
+    language: Language, target: str | None = None, level: str = "2", disabled: Iterable[str] = ()
+) -> Options:
+    from compiler.passes import PASSES
+
+    if target not in (None, *language.targets):
+        raise ChoiceError(f"{language.name} compiles for {' or '.join(language.targets)}, not for {target}")
+    if level not in LEVELS:
+        raise ChoiceError(f"unknown level '{level}'; the levels are {', '.join(LEVELS)}")
+    names = [disabled] if isinstance(disabled, str) else list(disabled)
+    for name in names:
+        if name not in PASSES:
+            raise ChoiceError(f"unknown pass '{name}'; the passes are {', '.join(PASSES)}")
+    return Options(level, target or language.targets[0], frozenset(names))

@@ -1,0 +1,1 @@
+"""Tools for understanding a program: the stage dumps, the profiler and the debugger."""

@@ -1,0 +1,139 @@
+"""Each stage of a compilation as text: tokens, the tree, the control-flow graph and annotated assembly.
+
+The IR has a text form of its own, in `compiler.ir.printer`.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+from enum import Enum
+from itertools import groupby
+
+from compiler.ir.nodes import Function, Module
+from compiler.ir.printer import format_function
+from compiler.languages.parsing import Token
+from compiler.source import Span
+from compiler.tools.listing import Listing, printable
+from machine.numbers import format_integer
+
+MAX_INDENT = 40  # levels; a sum of 10,000 terms would otherwise print a hundred megabytes of spaces
+
+
+def format_tokens(tokens: Iterable[Token]) -> str:
+    rows = [(f"{token.span.line}:{token.span.column}", token.type, printable(token.text)) for token in tokens]
+    width = max((len(kind) for _, kind, _ in rows), default=0)
+    return "".join(f"{place:8} {kind:{width}}  {text}\n" for place, kind, text in rows)
+
+
+def format_tree(tree: object) -> str:
+    """A node to a line, with its plain fields beside it and its children below.
+
+    The checker links uses to declarations, so the tree is really a graph. A node met again is only named.
+    """
+    lines = []
+    seen = set()
+    stack = [(0, "", tree)]
+    while stack:
+        depth, label, node = stack.pop()
+        indent = "  " * depth if depth <= MAX_INDENT else f"{'  ' * MAX_INDENT}({depth}) "
+        if isinstance(node, list | tuple) and not _is_node(node):
+            lines.append(f"{indent}{label or '-'}".rstrip())
+            stack += [(depth + 1, "", item) for item in reversed(node)]
+        elif _is_node(node):
+            fields = _fields(node)
+            span = getattr(node, "span", None)
+            words = [type(node).__name__, *(f"{name}={_plain(value)}" for name, value in fields if _is_plain(value))]
+            lines.append(f"{indent}{label}{' '.join(words)}" + (f"  @{span.line}:{span.column}" if span else ""))
+            if id(node) not in seen:
+                seen.add(id(node))
+                stack += [(depth + 1, f"{name}: ", value) for name, value in reversed(fields) if not _is_plain(value)]
+        else:
+            lines.append(f"{indent}{label}{_plain(node)}")
+    return "\n".join(lines) + "\n"
+
+
+def _is_node(value: object) -> bool:
+    return hasattr(value, "span") and not isinstance(value, Span) or hasattr(value, "__dataclass_fields__")
+
+
+def _fields(node: object) -> list[tuple[str, object]]:
+    names = [field.name for field in dataclasses.fields(node) if field.repr] if dataclasses.is_dataclass(node) else []
+    pairs = [(name, getattr(node, name, None)) for name in names]
+    return [(name, value) for name, value in pairs if not (value is None or value == [] or isinstance(value, Span))]
+
+
+def _is_plain(value: object) -> bool:
+    if _is_node(value):
+        return False
+    return all(map(_is_plain, value)) if isinstance(value, list | tuple) else True
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_plain, value))}]"
+    if isinstance(value, Enum):
+        return value.name.lower()
+    if isinstance(value, int) and not isinstance(value, bool):
+        return format_integer(value)
+    return repr(value) if isinstance(value, str) else str(value)
+
+
+def format_graph(module: Module) -> str:
+    """Graphviz: a cluster for each function, a box for each block."""
+    lines = ["digraph program {", '  graph [fontname="monospace"];', '  node [shape=box, fontname="monospace"];']
+    for number, function in enumerate(module.functions.values()):
+        lines += _cluster(function, f"f{number}")
+    return "\n".join([*lines, "}"]) + "\n"
+
+
+def _cluster(function: Function, prefix: str) -> list[str]:
+    heading, *rest = format_function(function).rstrip("\n").split("\n")
+    texts = [[heading]]  # then one for each block, whose label is the only line that is not indented
+    for line in rest:
+        if line.startswith(" "):
+            texts[-1].append(line)
+        else:
+            texts.append([line])
+    names = {block: f"{prefix}_b{number}" for number, block in enumerate(function.blocks)}
+    lines = [f"  subgraph cluster_{prefix} {{", f"    label={_label(texts[0])};"]
+    for block, text in zip(function.blocks, texts[1:], strict=True):
+        lines.append(f"    {names[block]} [label={_label(text)}];")
+        marks = (' [label=" yes"]', ' [label=" no"]') if len(block.successors) == 2 else ("",)
+        lines += [
+            f"    {names[block]} -> {names[to]}{mark};" for to, mark in zip(block.successors, marks, strict=False)
+        ]
+    return [*lines, "  }"]
+
+
+def _label(lines: list[str]) -> str:
+    return '"' + "".join(line.replace("\\", "\\\\").replace('"', '\\"') + "\\l" for line in lines) + '"'
+
+
+def format_assembly(listing: Listing) -> str:
+    """The code file with comments: each instruction's number and cost, under the source line that it serves.
+
+    It is still a code file, and runs as the plain one does.
+    """
+    assert listing.assembly is not None
+    instructions = listing.program.instructions
+    code = listing.assembly.text.rstrip("\n").split("\n")
+    width = min(max(len(code[instruction.line - 1]) for instruction in instructions), 44) + 2
+    headings = {}
+    for line, run in groupby(range(len(instructions)), key=listing.lines.__getitem__):
+        headings[next(run)] = "no source line" if line is None else f"line {line}: {_clip(listing.text(line).strip())}"
+    for number, instruction in enumerate(instructions):
+        remark = _comment(listing, f"{number:4}  cost {instruction.cost}")
+        heading = _comment(listing, headings[number]) + "\n" if number in headings else ""
+        code[instruction.line - 1] = f"{heading}    {code[instruction.line - 1].strip():{width}} {remark}"
+    return "\n".join(code) + "\n"
+
+
+def _comment(listing: Listing, text: str) -> str:
+    if listing.program.machine == "reg6":  # its comments end at the first `)`
+        return f"( {text.replace('(', '[').replace(')', ']')} )"
+    return f"# {text}"
+
+
+def _clip(text: str) -> str:
+    return text if len(text) <= 100 else text[:97] + "..."

@@ -1,0 +1,39 @@
+"""Code beside the text that it came from: what the assembly dump, the profiler and the debugger all look at.
+
+For a compiled program that text is the source. A bare code file stands as its own source, so the tools treat both alike.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import machine
+from compiler.source import Source
+from compiler.targets.assembly import Assembly
+
+
+class Listing(NamedTuple):
+    """`lines` has the line of `source` for each instruction, or None for code that belongs to no line."""
+
+    source: Source
+    program: machine.Program
+    lines: tuple[int | None, ...]
+    assembly: Assembly | None = None  # None for a bare code file
+
+    @staticmethod
+    def of_assembly(source: Source, assembly: Assembly) -> Listing:
+        lines = tuple(span.line if span else None for span in assembly.spans)
+        return Listing(source, machine.assemble(assembly.text, assembly.machine), lines, assembly)
+
+    @staticmethod
+    def of_code(source: Source, machine_name: str | None = None) -> Listing:
+        program = machine.assemble(source.text, machine_name)
+        return Listing(source, program, tuple(instruction.line for instruction in program.instructions))
+
+    def text(self, line: int) -> str:
+        """A line of the source, without the control codes that could play tricks on a terminal."""
+        return printable(self.source.line(line).expandtabs(4).rstrip())
+
+
+def printable(text: str) -> str:
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else "?" for letter in text)
