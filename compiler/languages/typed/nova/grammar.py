@@ -1,0 +1,245 @@
+"""nova's grammar. Lists, variables, `if`, `while`, jumps and literals come from `StatementGrammar`.
+
+It departs from the EBNF in three places, to be LALR(1):
+- `main` is parsed as any other function, and an assignment statement as an expression. The checker tells them apart.
+- A struct literal without a name is an `argument`, not a `primary`. It needs a type from its context and an operand has none, so
+  nothing is lost, and a `{` that starts a statement can only be a block.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from compiler.languages.parsing import Production, rule
+from compiler.languages.typed import syntax
+from compiler.languages.typed.grammar import StatementGrammar, appended
+from compiler.languages.typed.lexer import OPERATORS
+from compiler.languages.typed.nova.lexer import NovaLexer
+from compiler.languages.typed.types import Scalar
+
+_BINARY = ("or", "and", "//", *OPERATORS)
+
+
+class NovaGrammar(StatementGrammar):
+    lexer = NovaLexer
+    start = "program"
+    functions_nest = False
+    precedence = (
+        ("left", "or"),
+        ("left", "and"),
+        ("left", "==", "!="),
+        ("left", "<", "<=", ">", ">="),
+        ("left", "+", "-"),
+        ("left", "*", "/", "//", "%"),
+        ("right", "PREFIX"),
+        ("right", "**"),
+    )
+    phrases = {"declaration": "a declaration", **StatementGrammar.phrases}
+    groups = {
+        "an operator": (
+            *OPERATORS.values(),
+            *("OR", "AND", "FLOOR_DIVIDE", "ASSIGN", "QUESTION", "INCREMENT", "DECREMENT", "DOT", "LEFT_BRACKET"),
+            "LEFT_PARENTHESIS",
+        )
+    }
+
+    # Declarations
+
+    @rule("program : START declarations")
+    def p_program(self, p: Production) -> None:
+        p[0] = syntax.Block(self.span(p), p[2])
+
+    @rule("declarations :", "fields :", "cases :")
+    def p_empty_list(self, p: Production) -> None:
+        p[0] = []
+
+    @rule(
+        "declarations : declarations declaration",
+        "fields : fields field",
+        "       | fields skipped",
+        "cases : cases case",
+    )
+    def p_longer_list(self, p: Production) -> None:
+        p[0] = appended(p[1], p[2])
+
+    @rule("declaration : variable ';'", "            | constant ';'", "            | skipped")
+    def p_declaration(self, p: Production) -> None:
+        p[0] = p[1]
+
+    @rule("declaration : FUNCTION name ':' type parameters block")
+    def p_function(self, p: Production) -> None:
+        p[0] = syntax.FunctionDeclaration(self.span(p), p[2], p[5], p[4], p[6])
+
+    @rule("declaration : FUNCTION name ':' type parameters ';'")
+    def p_prototype(self, p: Production) -> None:
+        p[0] = syntax.FunctionDeclaration(self.span(p), p[2], p[5], p[4], None)
+
+    @rule("declaration : skipped_head block")
+    def p_function_without_head(self, p: Production) -> None:
+        p[0] = syntax.If(self.span(p), [(p[1], p[2])], None)
+
+    @rule("declaration : STRUCT name '{' fields '}'")
+    def p_struct(self, p: Production) -> None:
+        p[0] = syntax.StructDeclaration(self.span(p), p[2], p[4])
+
+    @rule("field : name ':' type ';'")
+    def p_field(self, p: Production) -> None:
+        p[0] = syntax.Declaration(self.span(p), "field", p[1], p[3])
+
+    @rule("type : TYPE")
+    def p_scalar_type(self, p: Production) -> None:
+        p[0] = syntax.TypeName(self.span(p), Scalar(p[1].lower()))
+
+    @rule("type : name")
+    def p_struct_type(self, p: Production) -> None:
+        p[0] = syntax.TypeName(self.span(p), p[1])
+
+    @rule("type : type '[' ']'")
+    def p_array_type(self, p: Production) -> None:
+        p[0] = syntax.TypeName(self.span(p), p[1].base, p[1].dimensions + 1)
+
+    # Statements
+
+    @rule("block : '{' statements '}'")
+    def p_block(self, p: Production) -> None:
+        p[0] = syntax.Block(self.span(p), p[2])
+
+    @rule("statement : ';'")
+    def p_empty_statement(self, p: Production) -> None:
+        p[0] = syntax.Block(self.span(p), [])
+
+    @rule("statement : action ';'")
+    def p_expression_statement(self, p: Production) -> None:
+        p[0] = p[1]
+
+    @rule("action : expression")
+    def p_action(self, p: Production) -> None:
+        p[0] = syntax.ExpressionStatement(self.span(p), p[1])
+
+    @rule("arms : arms ELIF '(' expression ')' block")
+    def p_next_arm(self, p: Production) -> None:
+        p[0] = appended(p[1], (p[4], p[6]))
+
+    @rule("statement : FOR '(' for_initial ';' optional_expression ';' for_update ')' block")
+    def p_for(self, p: Production) -> None:
+        p[0] = syntax.Loop(self.span(p), p[3], p[5], p[7], p[9])
+
+    @rule("for_initial : variable", "            | action", "for_update : action", "           | action ';'")
+    def p_for_part(self, p: Production) -> None:
+        p[0] = p[1]
+
+    @rule("for_initial :", "for_update :", "           | ';'")
+    def p_no_for_part(self, p: Production) -> None:
+        p[0] = None
+
+    @rule("statement : SWITCH '(' expression ')' '{' cases '}'")
+    def p_switch(self, p: Production) -> None:
+        p[0] = syntax.Switch(self.span(p), p[3], p[6])
+
+    @rule("statement : SWITCH '(' expression ')' '{' cases DEFAULT ':' statements '}'")
+    def p_switch_with_default(self, p: Production) -> None:
+        p[0] = syntax.Switch(self.span(p), p[3], appended(p[6], (None, p[9])))
+
+    @rule("case : CASE expression ':' statements")
+    def p_case(self, p: Production) -> None:
+        p[0] = (p[2], p[4])
+
+    @rule("case : CASE skipped statements")
+    def p_case_without_label(self, p: Production) -> None:
+        p[0] = (p[2], p[3])
+
+    # Expressions, loosest first
+
+    @rule(
+        "argument : expression",
+        "         | nameless_struct",
+        "expression : choice",
+        "choice : operation",
+        "last_arm : choice",
+        "         | nameless_struct",
+        "operation : postfix",
+        "postfix : primary",
+    )
+    def p_tighter(self, p: Production) -> None:
+        p[0] = p[1]
+
+    @rule("expression : choice '=' argument")
+    def p_assignment(self, p: Production) -> None:
+        p[0] = syntax.Assignment(self.span(p), p[1], self.operator(p, 2), p[3])
+
+    @rule("choice : operation '?' argument ':' last_arm")
+    def p_choice(self, p: Production) -> None:
+        p[0] = syntax.Choice(self.span(p), p[1], p[3], p[5])
+
+    @rule(*(f"operation : operation '{operator}' operation" for operator in _BINARY))
+    def p_binary(self, p: Production) -> None:
+        p[0] = syntax.Binary(self.span(p), p[1], self.operator(p, 2), p[3])
+
+    @rule(*(f"operation : '{operator}' operation %prec PREFIX" for operator in ("+", "-", "not")))
+    def p_unary(self, p: Production) -> None:
+        p[0] = syntax.Unary(self.span(p), p[1].lower(), p[2])
+
+    @rule("operation : '++' operation %prec PREFIX", "          | '--' operation %prec PREFIX")
+    def p_prefix_step(self, p: Production) -> None:
+        p[0] = syntax.Step(self.span(p), p[1], p[2], is_postfix=False)
+
+    @rule("postfix : postfix '++'", "        | postfix '--'")
+    def p_postfix_step(self, p: Production) -> None:
+        p[0] = syntax.Step(self.span(p), p[2], p[1], is_postfix=True)
+
+    @rule("postfix : postfix arguments")
+    def p_call(self, p: Production) -> None:
+        p[0] = syntax.Call(self.span(p), p[1], p[2])
+
+    @rule("postfix : postfix '.' name")
+    def p_member(self, p: Production) -> None:
+        p[0] = syntax.Member(self.span(p), p[1], p[3])
+
+    @rule("postfix : postfix '[' expression ']'")
+    def p_index(self, p: Production) -> None:
+        p[0] = syntax.Index(self.span(p), p[1], p[3])
+
+    @rule("primary : INPUT arguments")
+    def p_input(self, p: Production) -> None:
+        p[0] = syntax.Input(self.span(p), p[2])
+
+    @rule("primary : PRINT arguments")
+    def p_print(self, p: Production) -> None:
+        p[0] = syntax.Output(self.span(p), p[2])
+
+    @rule("primary : '[' ']'", "        | '[' argument_list ']'")
+    def p_array(self, p: Production) -> None:
+        p[0] = syntax.ArrayLiteral(self.span(p), p[2] if len(p) > 3 else [])
+
+    @rule("primary : name nameless_struct")
+    def p_named_struct(self, p: Production) -> None:
+        p[0] = syntax.StructLiteral(self.span(p), p[1], p[2].fields)
+
+    @rule("nameless_struct : '{' '}'", "                | '{' field_values '}'")
+    def p_nameless_struct(self, p: Production) -> None:
+        p[0] = syntax.StructLiteral(self.span(p), None, p[2] if len(p) > 3 else [])
+
+    @rule("field_values : name ':' argument")
+    def p_first_field_value(self, p: Production) -> None:
+        p[0] = [(p[1], p[3])]
+
+    @rule("field_values : field_values ',' name ':' argument")
+    def p_next_field_value(self, p: Production) -> None:
+        p[0] = appended(p[1], (p[3], p[5]))
+
+    def explain(self, index: int, expected: Sequence[str]) -> str | None:
+        before, found = self.types_around(index)
+        if (before, found) == ("ELSE", "IF"):
+            return "there is no 'else if'; write 'elif'"
+        if found == "FLOOR_DIVIDE":
+            return "'//' is floor division; a comment starts with '///'"
+        if found == "ASSIGN" and before in ("PLUS", "MINUS", "TIMES", "DIVIDE", "FLOOR_DIVIDE", "REMAINDER", "POWER"):
+            operator = self.tokens[index - 1].text
+            return f"there is no '{operator}='; write 'x = x {operator} ...'"
+        if found in ("FUNCTION", "STRUCT") and "RETURN" in expected:
+            return "functions and structs are declared only at the top level; is a '}' missing above?"
+        if found in ("CASE", "DEFAULT") and "RETURN" in expected:
+            return "a label stands directly in a 'switch', and 'default' is the last one"
+        if found == "LEFT_BRACE" and "NAME" in expected:
+            return "a struct literal without a name cannot stand here, where nothing gives it a type"
+        return super().explain(index, expected)

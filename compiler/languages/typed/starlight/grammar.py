@@ -1,0 +1,130 @@
+"""StarLight's grammar. Lists, variables, `ЕСЛИ`, `ОРБИТА`, jumps and literals come from `StatementGrammar`.
+
+The EBNF derives an assignment or a call both as a statement and as an expression, and input and output both as statements and as
+calls. To be LALR(1) they are all one `action` here, and the checker refuses the expressions that cannot be statements.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from compiler.diagnostics import quote
+from compiler.languages.parsing import Production, rule
+from compiler.languages.typed import syntax
+from compiler.languages.typed.dialects import STARLIGHT
+from compiler.languages.typed.grammar import StatementGrammar, appended
+from compiler.languages.typed.lexer import OPERATORS
+from compiler.languages.typed.starlight.lexer import ASSIGNMENTS, StarLightLexer
+from compiler.languages.typed.starlight.lookalikes import explain_lookalike
+from compiler.languages.typed.types import BOOL
+
+_TYPES = {name: type for type, name in STARLIGHT.type_names.items()}
+_COMPARISONS = ("EQUAL", "UNEQUAL", "LESS", "AT_MOST", "GREATER", "AT_LEAST")
+
+
+class StarLightGrammar(StatementGrammar):
+    lexer = StarLightLexer
+    start = "program"
+    functions_nest = True
+    precedence = (
+        ("left", "||"),
+        ("left", "&&"),
+        ("nonassoc", "==", "!="),
+        ("nonassoc", "<", "<=", ">", ">="),
+        ("left", "+", "-"),
+        ("left", "*", "/", "%"),
+        ("right", "**"),
+    )
+    phrases = {**StatementGrammar.phrases, "type": f"a type ({', '.join(_TYPES)})"}
+    groups = {"an operator": (*OPERATORS.values(), *ASSIGNMENTS.values(), "OR", "AND", "ASSIGN", "LEFT_PARENTHESIS")}
+
+    @rule("program : START BEGIN statements END")
+    def p_program(self, p: Production) -> None:
+        p[0] = syntax.Block(self.span(p), p[3])
+
+    @rule("block : '{' statements '}'", "      | '{' statements '}' ';'")
+    def p_block(self, p: Production) -> None:
+        p[0] = syntax.Block(self.span(p, 1, 3), p[2])
+
+    # Declarations
+
+    @rule("statement : FUNCTION name parameters result block")
+    def p_function(self, p: Production) -> None:
+        p[0] = syntax.FunctionDeclaration(self.span(p), p[2], p[3], p[4], p[5])
+
+    @rule("result : ':' type", "       |")
+    def p_result(self, p: Production) -> None:
+        p[0] = p[2] if len(p) > 1 else syntax.TypeName(self.span(p), BOOL)
+
+    @rule("type : TYPE")
+    def p_type(self, p: Production) -> None:
+        p[0] = syntax.TypeName(self.span(p), _TYPES[p[1].lower()])
+
+    # Statements
+
+    @rule("statement : action ';'")
+    def p_action_statement(self, p: Production) -> None:
+        p[0] = syntax.ExpressionStatement(self.span(p), p[1])
+
+    @rule("action : PRINT arguments")
+    def p_print(self, p: Production) -> None:
+        p[0] = syntax.Output(self.span(p), p[2])
+
+    @rule("action : INPUT arguments")
+    def p_input(self, p: Production) -> None:
+        p[0] = syntax.Input(self.span(p), p[2])
+
+    @rule("arms : arms ELSE IF '(' expression ')' block")
+    def p_next_arm(self, p: Production) -> None:
+        p[0] = appended(p[1], (p[5], p[7]))
+
+    @rule("statement : FOR '(' for_initial ';' optional_expression ';' for_update ')' block")
+    def p_for(self, p: Production) -> None:
+        p[0] = syntax.Loop(self.span(p), p[3], p[5], p[7], p[9])
+
+    @rule("for_initial : name ':' type '=' expression")
+    def p_short_declaration(self, p: Production) -> None:
+        p[0] = syntax.Declaration(self.span(p), "variable", p[1], p[3], p[5])
+
+    @rule("for_initial : variable", "            | action", "            |", "for_update : action", "           |")
+    def p_for_part(self, p: Production) -> None:
+        p[0] = p[1] if len(p) > 1 else None
+
+    # Expressions, loosest first
+
+    @rule("action : expression", "argument : expression", "expression : operation", "operation : primary")
+    def p_tighter(self, p: Production) -> None:
+        p[0] = p[1]
+
+    @rule(*(f"expression : name '{operator}' expression" for operator in ("=", *ASSIGNMENTS)))
+    def p_assignment(self, p: Production) -> None:
+        p[0] = syntax.Assignment(self.span(p), p[1], self.operator(p, 2), p[3])
+
+    @rule(*(f"operation : operation '{operator}' operation" for operator in ("||", "&&", *OPERATORS)))
+    def p_binary(self, p: Production) -> None:
+        p[0] = syntax.Binary(self.span(p), p[1], self.operator(p, 2), p[3])
+
+    @rule("operation : '+' primary", "          | '-' primary", "          | '!' primary")
+    def p_unary(self, p: Production) -> None:
+        p[0] = syntax.Unary(self.span(p), p[1], p[2])
+
+    @rule("primary : name arguments")
+    def p_call(self, p: Production) -> None:
+        p[0] = syntax.Call(self.span(p), p[1], p[2])
+
+    def explain(self, index: int, expected: Sequence[str]) -> str | None:
+        before, found = self.types_around(index)
+        for token in self.tokens[max(index - 1, 0) : index + 1]:
+            if token.type == "NAME" and (lookalike := explain_lookalike(token.text.upper(), self.lexer.keywords)):
+                return f"{quote(token.text)} is not a keyword{lookalike}"
+        if found in _COMPARISONS and "PLUS" in expected and "NAME" not in expected:
+            return "comparisons do not chain; join them with '&&' or add parentheses"
+        if found in ("PLUS", "MINUS", "NOT") and "NAME" in expected:
+            return "an operand takes one prefix operator; add parentheses"
+        if found in ("SEMICOLON", "RIGHT_PARENTHESIS") and before in ("PLUS", "MINUS"):
+            sign = self.tokens[index - 1].text
+            if self.tokens[index - 2].text == sign:
+                return f"there is no '{sign * 2}'; write '{sign}= 1'"
+        if found in ("PRINT", "INPUT") and "NAME" in expected:
+            return f"{quote(self.tokens[index].text)} is a statement and has no value"
+        return super().explain(index, expected)

@@ -1,0 +1,200 @@
+"""The syntax tree of the typed languages: what the three grammars build, and the checkers read.
+
+It is the program as written. Names are text, operators are their spellings, and nothing has a type yet. Each language uses the
+nodes that it has constructs for.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from compiler.languages.typed.types import Scalar
+from compiler.source import Span
+
+# Nobody compares or prints these nodes, and every method that a dataclass generates adds to the start-up time.
+
+
+@dataclass(eq=False, repr=False)
+class Node:
+    span: Span
+
+
+# Expressions
+
+
+@dataclass(eq=False, repr=False)
+class Name(Node):
+    text: str
+
+
+@dataclass(eq=False, repr=False)
+class Literal(Node):
+    value: int | float | bool | str
+
+
+@dataclass(eq=False, repr=False)
+class Parenthesised(Node):
+    inner: Node
+
+
+@dataclass(eq=False, repr=False)
+class Unary(Node):
+    operator: str
+    operand: Node
+
+
+@dataclass(eq=False, repr=False)
+class Binary(Node):
+    left: Node
+    operator: Name
+    right: Node
+
+
+@dataclass(eq=False, repr=False)
+class Choice(Node):
+    condition: Node
+    then: Node
+    otherwise: Node
+
+
+@dataclass(eq=False, repr=False)
+class Assignment(Node):
+    target: Node
+    operator: Name
+    value: Node
+
+
+@dataclass(eq=False, repr=False)
+class Step(Node):
+    """`++` or `--`."""
+
+    operator: str
+    target: Node
+    is_postfix: bool
+
+
+@dataclass(eq=False, repr=False)
+class Call(Node):
+    callee: Node
+    arguments: list[Node]
+
+
+@dataclass(eq=False, repr=False)
+class Input(Node):
+    arguments: list[Node]
+
+
+@dataclass(eq=False, repr=False)
+class Output(Node):
+    arguments: list[Node]
+
+
+@dataclass(eq=False, repr=False)
+class Member(Node):
+    base: Node
+    name: Name
+
+
+@dataclass(eq=False, repr=False)
+class Index(Node):
+    base: Node
+    index: Node
+
+
+@dataclass(eq=False, repr=False)
+class ArrayLiteral(Node):
+    elements: list[Node]
+
+
+@dataclass(eq=False, repr=False)
+class StructLiteral(Node):
+    name: Name | None
+    fields: list[tuple[Name, Node]]
+
+
+# Declarations
+
+
+@dataclass(eq=False, repr=False)
+class TypeName(Node):
+    """A scalar or a struct, and how many `[]` follow it."""
+
+    base: Scalar | Name
+    dimensions: int = 0
+
+
+@dataclass(eq=False, repr=False)
+class Declaration(Node):
+    kind: str  # "variable", "constant", "parameter" or "field"
+    name: Name
+    type: TypeName
+    value: Node | None = None
+
+
+@dataclass(eq=False, repr=False)
+class FunctionDeclaration(Node):
+    name: Name
+    parameters: list[Declaration]
+    result: TypeName
+    body: Node | None  # a block; in func an expression; nothing in a prototype
+
+
+@dataclass(eq=False, repr=False)
+class StructDeclaration(Node):
+    name: Name
+    fields: list[Declaration | Skipped]
+
+
+# Statements
+
+
+@dataclass(eq=False, repr=False)
+class Block(Node):
+    statements: list[Node]
+
+
+@dataclass(eq=False, repr=False)
+class ExpressionStatement(Node):
+    expression: Node
+
+
+@dataclass(eq=False, repr=False)
+class If(Node):
+    arms: list[tuple[Node, Block]]
+    otherwise: Block | None
+
+
+@dataclass(eq=False, repr=False)
+class Loop(Node):
+    """A `for`, or a `while`, which has only the condition."""
+
+    initial: Node | None
+    condition: Node | None
+    update: Node | None
+    body: Block
+
+
+@dataclass(eq=False, repr=False)
+class Switch(Node):
+    subject: Node
+    cases: list[tuple[Node | None, list[Node]]]
+
+
+@dataclass(eq=False, repr=False)
+class Jump(Node):
+    kind: str  # "break" or "continue"
+
+
+@dataclass(eq=False, repr=False)
+class Return(Node):
+    value: Node | None
+
+
+@dataclass(eq=False, repr=False)
+class Skipped(Node):
+    """Text that the parser gave up on after reporting it, with the names that it seems to declare.
+
+    As the condition of an `If` arm, it stands for the head of any statement or function whose block could still be parsed.
+    """
+
+    declares: list[Name]
