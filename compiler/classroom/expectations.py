@@ -15,7 +15,7 @@ from __future__ import annotations
 import glob
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
@@ -127,7 +127,7 @@ def runs_beside(stem: Path, numeric: bool, encoding: str | None = None) -> tuple
     return tuple(runs)
 
 
-def format_expectations(runs: list[Run]) -> list[str]:
+def format_expectations(runs: Sequence[Run]) -> list[str]:
     """The lines of a comment that `parse_expectations` reads back as `runs`."""
     lines = []
     for run in runs:

@@ -1,0 +1,263 @@
+"""Hunt for miscompilations: compile random programs every way, and compare each with the tree evaluator.
+
+    python -m tests.random_programs 0 5000        seeds 0 to 4999; even seeds are imp, odd ones alpha
+    python -m tests.random_programs 0 300 --passes   how many of the programs each pass changes
+
+A failing program is shrunk, by deleting and simplifying lines for as long as it stays valid and fails in the same way. Then the
+passes are run one more at a time, to name the first after which the IR interpreter or the machine gives a wrong answer.
+"""
+
+import argparse
+import re
+import sys
+import traceback
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+import machine
+from compiler.classroom.expectations import Run, lines_of
+from compiler.classroom.generator import DEFAULT_SIZE, generate
+from compiler.classroom.generator.writer import indent
+from compiler.diagnostics import CompileError
+from compiler.ir.verifier import verify
+from compiler.languages import LANGUAGES
+from compiler.options import LEVELS, Options
+from compiler.passes import PASSES, optimise, schedule
+from compiler.source import Source
+from compiler.targets import acc8, reg6
+
+TARGETS = {"acc8": acc8, "reg6": reg6}
+MACHINE_LIMITS = machine.Limits(max_cost=30_000_000, timeout=20)
+EVALUATOR_LIMITS = machine.Limits(max_cost=100_000)
+
+
+class Failure(NamedTuple):
+    """`kind` is what a shrunk program must keep: a wrong run, or the place of an exception."""
+
+    options: Options
+    kind: str
+    detail: str
+    input: str
+
+
+def program_of(seed, size=DEFAULT_SIZE):
+    return generate(("imp", "alpha")[seed % 2], seed, size)
+
+
+def analyse(language, code):
+    return LANGUAGES[language].front_end.analyse(Source("random", code))[0]
+
+
+def lower(language, tree):
+    return LANGUAGES[language].front_end.lower(tree)
+
+
+def find_failure(language, code, runs, levels=LEVELS, targets=TARGETS):
+    tree = analyse(language, code)
+    for level in levels:
+        for target in targets:
+            if failure := attempt(language, tree, runs, Options(level, target, verify=True)):
+                return failure
+    return None
+
+
+def attempt(language, tree, runs, options):
+    try:
+        module = lower(language, tree)
+        optimise(module, options)
+        return run_on_machine(module, runs, options)
+    except Exception as error:
+        cause = error.__cause__ or error
+        place = traceback.extract_tb(cause.__traceback__)[-1]
+        kind = f"{type(cause).__name__} in {Path(place.filename).name}:{place.name}"
+        return Failure(options, kind, "".join(traceback.format_exception(error, limit=-4)), runs[0].input)
+
+
+def run_on_machine(module, runs, options):
+    program = machine.assemble(TARGETS[options.target].generate(module, options).text, options.target)
+    for run in runs:
+        console = machine.Console.of_text(run.input)
+        try:
+            machine.run(program, console, "auto", MACHINE_LIMITS, junk=True)
+        except machine.MachineError as error:
+            return Failure(options, "wrong run", str(error), run.input)
+        unread = len(run.input.split()) - console.reads
+        if difference := run.difference(console.output) or (unread and f"{unread} numbers were not read"):
+            return Failure(options, "wrong run", difference, run.input)
+    return None
+
+
+def expected_run(language, tree, given):
+    console = machine.Console.of_text(given)
+    LANGUAGES[language].front_end.evaluate(tree, console, EVALUATOR_LIMITS, checked=True)
+    used = "".join(f"{number}\n" for number in given.split()[: console.reads])
+    return Run("1", used, tuple(lines_of(console.output)))
+
+
+def shrink(language, code, failure, attempt=attempt):
+    """A smaller program that fails like `code`, and its failure."""
+
+    def fails(lines):
+        try:
+            tree = analyse(language, "\n".join(lines))
+            run = expected_run(language, tree, failure.input + "1\n" * 20)
+        except (CompileError, machine.MachineError):
+            return None
+        found = attempt(language, tree, [run], failure.options)
+        return found if found and found.kind == failure.kind else None
+
+    lines = [line.strip() for line in code.replace(",\n", ",").split("\n") if line.strip()]
+    smallest, shrinking = failure, True
+    while shrinking:
+        shrinking = False
+        for edits in (deletions, simplifications):
+            position = len(lines) - 1
+            while position >= 0:
+                for candidate in edits(lines, position):
+                    if found := fails(candidate):
+                        lines, smallest, shrinking = candidate, found, True
+                        break
+                position = min(position, len(lines)) - 1
+    return layout(without_unused_declarations(lines, fails)), smallest
+
+
+def deletions(lines, start):
+    """Drop what starts on this line, or keep only one of its bodies."""
+    if lines[start].endswith(";") and not lines[start].startswith("UNTIL"):
+        if start >= 6 and all(line.endswith(";") for line in lines[start - 5 : start]):
+            yield lines[: start - 5] + lines[start + 1 :]
+        yield lines[:start] + lines[start + 1 :]
+    elif lines[start].startswith(("IF", "WHILE", "FOR", "REPEAT", "PROCEDURE")):
+        marks, depth = [start], 1
+        for position in range(start + 1, len(lines)):
+            depth += lines[position].startswith(("IF", "WHILE", "FOR", "REPEAT"))
+            if depth == 1 and lines[position].startswith(("ELSE", "END", "UNTIL")):
+                marks.append(position)
+            depth -= lines[position].startswith(("END", "UNTIL"))
+            if not depth:
+                break
+        before, after = lines[:start], lines[marks[-1] + 1 :]
+        yield before + after
+        for first, last in zip(marks, marks[1:], strict=False):
+            yield before + lines[first + 1 : last] + after
+
+
+def simplifications(lines, position):
+    """Shorten one command: drop its operator, or make an operand or a READ a small constant."""
+    line = lines[position]
+    shorter = []
+    if operation := re.fullmatch(r"(\S+ := )(\S+) \S (\S+);", line):
+        shorter += [f"{operation[1]}{operation[side]};" for side in (2, 3)]
+    if line.endswith((";", "THEN", "DO")):
+        for operand in re.finditer(r"(?<= )(?:[a-z_]+(?:[\[(]\w+[\])])?|[0-9]{2,})(?=[ ;])", line):
+            shorter += [line[: operand.start()] + constant + line[operand.end() :] for constant in "12"]
+    for replacement in shorter:
+        yield [*lines[:position], replacement, *lines[position + 1 :]]
+
+
+def without_unused_declarations(lines, fails):
+    for position in range(1, len(lines)):
+        if lines[position] in ("IN", "BEGIN"):
+            for name in lines[position - 1].split(","):
+                kept = [other for other in lines[position - 1].split(",") if other != name]
+                candidate = [*lines[: position - 1], ",".join(kept).strip(), *lines[position:]]
+                if kept and fails(candidate):
+                    lines = candidate
+    return lines
+
+
+def layout(lines):
+    text, body = [], []
+    for line in lines:
+        if line in ("IN", "BEGIN", "END", "DECLARE") or line.startswith(("PROCEDURE", "PROGRAM")):
+            text += [*indent(body), line]
+            body = []
+        else:
+            body.append(line)
+    return "\n".join(text) + "\n"
+
+
+def culprit(language, code, failure):
+    """The first pass after which the IR means something else; failing that, the code generator."""
+    tree = analyse(language, code)
+    run, options = expected_run(language, tree, failure.input), failure.options
+    module = lower(language, tree)
+    for number, name in enumerate(schedule(language, options.level), start=1):
+        try:
+            if not run_pass(name, module, options):
+                continue
+            verify(module)
+            wrong = run.difference(interpreted(module, run.input))
+        except Exception as error:
+            wrong = repr(error)
+        if wrong:
+            return f"the pass {name} (step {number} of -O{options.level}): {wrong}"
+    return f"the {options.target} target"
+
+
+def run_pass(name, module, options):
+    entry = PASSES[name]
+    units = [module] if entry.whole_module else list(module.functions.values())
+    return sum(entry.run(unit, options) for unit in units) > 0
+
+
+def interpreted(module, given):
+    from compiler.ir.interpreter import interpret
+
+    console = machine.Console.of_text(given)
+    interpret(module, console)
+    return console.output
+
+
+def passes_that_fire(program):
+    """The passes that change this program, at any level."""
+    tree, fired = analyse(program.language, program.code), set()
+    for level in "2s":
+        module, options = lower(program.language, tree), Options(level)
+        fired.update(name for name in schedule(program.language, level) if run_pass(name, module, options))
+    return fired
+
+
+def report(program, failure):
+    code, failure = shrink(program.language, program.code, failure)
+    options = failure.options
+    return (
+        f"seed {program.seed}: {program.language} at -O{options.level} on {options.target}, {failure.kind}\n"
+        f"blame: {culprit(program.language, code, failure)}\n{failure.detail}\n"
+        f"input: {' '.join(failure.input.split())}\n{code}"
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("first", type=int, help="the first seed")
+    parser.add_argument("end", type=int, help="the seed after the last")
+    parser.add_argument("--size", type=int, default=DEFAULT_SIZE)
+    parser.add_argument("--levels", default="".join(LEVELS), help="such as 2s")
+    parser.add_argument("--target", choices=TARGETS)
+    parser.add_argument("--passes", action="store_true", help="only count the programs that each pass changes")
+    parser.add_argument("--max-failures", type=int, default=5)
+    arguments = parser.parse_args()
+    programs = (program_of(seed, arguments.size) for seed in range(arguments.first, arguments.end))
+    if arguments.passes:
+        counts = Counter(dict.fromkeys(schedule("imp", "2") + schedule("imp", "s"), 0))
+        for program in programs:
+            counts.update(passes_that_fire(program))
+        print("\n".join(f"{count:6} {name}" for name, count in counts.most_common()))
+        return 0
+    tried = failed = 0
+    targets = [arguments.target] if arguments.target else TARGETS
+    for program in programs:
+        tried += 1
+        if failure := find_failure(program.language, program.code, program.runs, arguments.levels, targets):
+            failed += 1
+            print(report(program, failure), flush=True)
+            if failed == arguments.max_failures:
+                break
+    print(f"{failed} of {tried} programs failed, from seed {arguments.first}")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
