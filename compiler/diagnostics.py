@@ -1,6 +1,7 @@
 """Errors and warnings about a program, and the one routine that shows them with a caret.
 
-Every stage adds to a `Report`, which sorts what it was told into source order and raises one `CompileError` for all of it.
+Every stage adds to a `Report`, which sorts what it was told into source order and raises one `CompileError` for all of
+it.
 """
 
 from __future__ import annotations

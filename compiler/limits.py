@@ -1,7 +1,8 @@
 """The largest programs that the compiler takes, and how it walks deep trees safely.
 
-Visitors recurse, because that is the clearest way to write them. The parser refuses a tree higher than `MAX_HEIGHT`, and
-`@deep` gives the entry point of a visitor room for a tree of that height, so none can meet Python's recursion limit.
+Visitors recurse, because that is the clearest way to write them. The parser refuses a tree higher than `MAX_HEIGHT`,
+and `@deep` gives the entry point of a visitor room for a tree of that height, so none can meet Python's recursion
+limit.
 """
 
 from __future__ import annotations
@@ -54,8 +55,8 @@ _raised_recursion_limit = _RaisedRecursionLimit()
 def deep(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
     """Let `function` recurse ten frames for each level of the highest tree.
 
-    The recursion must be by plain calls, loops and list comprehensions. Recursion through a built-in, such as `any` over a
-    generator or `map`, uses the C stack, which is far smaller.
+    The recursion must be by plain calls, loops and list comprehensions. Recursion through a built-in, such as `any`
+    over a generator or `map`, uses the C stack, which is far smaller.
     """
 
     @wraps(function)

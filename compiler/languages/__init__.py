@@ -1,7 +1,7 @@
 """The table of languages, and how a file's language is recognised.
 
-A language is a row here and a module that offers what `FrontEnd` lists. The module is imported on first use, so a run pays
-only for the grammar that it needs.
+A language is a row here and a module that offers what `FrontEnd` lists. The module is imported on first use, so a run
+pays only for the grammar that it needs.
 """
 
 from __future__ import annotations
@@ -58,7 +58,8 @@ LANGUAGES = {
     )
 }
 
-# How a program opens, tried in this order. The lookahead in the comment keeps a failed match from trying longer comments.
+# How a program opens, tried in this order. The lookahead in the comment keeps a failed match from trying longer
+# comments.
 _C_COMMENTS = r"(?:\s|//[^\n]*\n|/\*(?:(?!\*/).)*\*/)*"
 _OPENINGS = {
     "imp": r"\s*(?:#|PROGRAM\s*(?:IS|#)|PROCEDURE(?![A-Za-z_]*\([^)]*\)=))",

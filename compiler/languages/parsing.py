@@ -16,12 +16,13 @@
 
     tree = SumGrammar(report).parse()
 
-Tables are built once for each class, in memory; every parse has a PLY lexer and parser of its own, so threads can share them.
+Tables are built once for each class, in memory; every parse has a PLY lexer and parser of its own, so threads can share
+them.
 
-A syntax error is reported as "found X, expected Y". The parser then tries to mend the text with one of the grammar's
-`insertable` tokens. Failing that, PLY falls back on the grammar's `error` productions, such as `statement : error ';'`;
-in these a terminal must follow `error`. Without one that applies, the parse ends. Either way the errors are in the report,
-so a tree is to be trusted only once `Report.finish` has returned.
+A syntax error is reported as "found X, expected Y". The parser then tries to mend the text by dropping a token or
+adding one of the grammar's `insertable` ones. Failing that, PLY falls back on the grammar's `error` productions, such
+as `statement : error ';'`; in these a terminal must follow `error`. Without one that applies, the parse ends. Either
+way the errors are in the report, so a tree is to be trusted only once `Report.finish` has returned.
 """
 
 from __future__ import annotations
@@ -30,6 +31,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from itertools import chain
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
 
 from ply import lex, yacc
@@ -41,7 +43,7 @@ from compiler.limits import MAX_ERRORS, MAX_HEIGHT, MAX_NESTING, MAX_SOURCE_LENG
 from compiler.source import Source, Span
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
-_REPAIR_LOOKAHEAD = 4  # a repair is believed if this many tokens parse after it
+_REPAIR_EVIDENCE = 6  # a repair is believed if this many tokens parse after it
 
 
 class Token(NamedTuple):
@@ -63,7 +65,7 @@ class Match(Protocol):
 
 
 class Production(Protocol):
-    """What a grammar action gets from PLY: `p[1]` and on are the values of the right side, and `p[0]` takes the result."""
+    """What a grammar action gets from PLY: `p[1]` and on are the right side, and `p[0]` takes the result."""
 
     slice: list[Any]
     stack: list[Any]
@@ -89,7 +91,7 @@ def rule(*productions: str) -> Callable[[_Method], _Method]:
 
 
 class Lexer:
-    """Splits a source into tokens. PLY tries the `t_` methods in the order of their lines, then the longest of `symbols`."""
+    """Splits a source into tokens. PLY tries the `t_` methods in line order, then the longest of `symbols`."""
 
     symbols: ClassVar[dict[str, str]] = {}  # spelling -> token type; each gets a rule
     keywords: ClassVar[dict[str, str]] = {}  # spelling -> token type; the subclass's rule for words looks them up
@@ -176,6 +178,14 @@ class _Symbol:
         self.index = index
 
 
+class _Repair(NamedTuple):
+    """Feed the parser `inserted`, then the tokens from number `resume`; it gets as far as token number `reach`."""
+
+    inserted: str | None
+    resume: int
+    reach: int
+
+
 class _Abandon(Exception):
     """Ends a parse that cannot go on."""
 
@@ -235,7 +245,7 @@ class Grammar:
         return self.source.span(p.slice[first].start, p.slice[first if last is None else last].end)
 
     def explain(self, index: int, expected: Sequence[str]) -> str | None:
-        """Override to give a common mistake its own message. The parser stopped at `self.tokens[index]`, or at the end."""
+        """Override to give a common mistake its own message. `index` is that of a token, or one past the last."""
         return None
 
     def _advance(self) -> _Symbol | None:
@@ -301,14 +311,21 @@ class Grammar:
         # Once a bracket has been skipped, a surplus or a lack of brackets says nothing new.
         is_echo = self.nesting_lost_at < span.start and symbol.type in self.brackets if symbol else self._skipped
         if not is_echo and not self._follows_fault(index):
-            expected = [token_type for token_type in (*self.lexer.tokens, END) if predictor.accepts([token_type])]
+            expected = [token_type for token_type in (*self.lexer.tokens, END) if predictor.reach([token_type])]
             self.report.error("syntax", self.explain(index, expected) or self._mismatch(index, expected), span)
         if self.report.error_count > MAX_ERRORS:
             raise _Abandon
-        repair = self._repair(index, predictor)
+        repair = self._best_repair(index, predictor)
+        involved = (symbol and symbol.type, repair and repair.inserted)
+        if repair and repair.reach <= len(self.tokens) and any(kind in self.brackets for kind in involved):
+            self.nesting_lost_at = min(self.nesting_lost_at, span.start)
         if repair:
             self._parser.errok()
-            return repair
+            self._next = repair.resume
+            if repair.inserted is None:
+                return self._advance()
+            spelling = self.lexer.describe(repair.inserted).strip("'")
+            return _Symbol(repair.inserted, spelling, span.start, span.start, index)
         if symbol is None or not predictor.can_recover():
             raise _Abandon
         self._skipped = True
@@ -354,18 +371,21 @@ class Grammar:
         names += map(self.lexer.describe, left)
         return f"found {found}, expected {_either(names)}" if names else f"found {found}, which cannot stand here"
 
-    def _repair(self, index: int, predictor: Predictor) -> _Symbol | None:
-        """An insertable token that lets the parse go on, put before the offending token or else in its place."""
-        for resume in (index, index + 1):
-            following = [token.type for token in self.tokens[resume : resume + _REPAIR_LOOKAHEAD]]
-            if len(following) < _REPAIR_LOOKAHEAD:
-                following.append(END)
-            for token_type in self.insertable:
-                if predictor.accepts([token_type, *following]):
-                    self._next = resume
-                    start = self._place(index).start
-                    return _Symbol(token_type, self.lexer.describe(token_type).strip("'"), start, start, index)
-        return None
+    def _best_repair(self, index: int, predictor: Predictor) -> _Repair | None:
+        """Of inserting a token, deleting this one and replacing it, whichever lets the parse go furthest."""
+        choices: list[tuple[str | None, int]] = [(token_type, index) for token_type in self.insertable]
+        if index < len(self.tokens) and self.tokens[index].text != ";":  # without it two statements would merge
+            choices += [(token_type, index + 1) for token_type in (None, *self.insertable)]
+        repairs = []
+        for inserted, resume in choices:
+            opening = [inserted] if inserted else []
+            rest = (self.tokens[position].type for position in range(resume, len(self.tokens)))
+            reach = resume - len(opening) + predictor.reach(chain(opening, rest, [END]))
+            if reach > len(self.tokens):
+                return _Repair(inserted, resume, reach)
+            if reach >= resume + _REPAIR_EVIDENCE:
+                repairs.append(_Repair(inserted, resume, reach))
+        return max(repairs, key=lambda repair: repair.reach, default=None)
 
 
 def _either(names: Iterable[str]) -> str:
@@ -375,7 +395,7 @@ def _either(names: Iterable[str]) -> str:
 
 @cache
 def _tables(language: type[Grammar]) -> tuple[Any, Any]:
-    """PLY's grammar and LALR(1) tables. `yacc.yacc` would do this too, but it hides conflicts and looks for cached files."""
+    """PLY's grammar and LALR(1) tables. `yacc.yacc` would hide conflicts and look for cached files."""
     quoted = {f"'{spelling}'": name for spelling, name in (language.lexer.keywords | language.lexer.symbols).items()}
     grammar = yacc.Grammar(language.lexer.tokens)
     for level, (associativity, *terminals) in enumerate(language.precedence, 1):

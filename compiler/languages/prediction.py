@@ -1,7 +1,8 @@
 """Ask what an LR parser would do with some tokens, without running an action or disturbing the parser.
 
-The row of the current state in an LALR table lists too much, since states with different lookaheads were merged. Playing the
-reductions through to a shift gives only tokens that can really come next. This serves both "expected ..." and repairs.
+The row of the current state in an LALR table lists too much, since states with different lookaheads were merged.
+Playing the reductions through to a shift gives only tokens that can really come next. This serves both "expected ..."
+and repairs.
 """
 
 from __future__ import annotations
@@ -18,15 +19,16 @@ class Reduction(Protocol):
 
 
 class Predictor(NamedTuple):
-    """In `actions`, a positive number shifts to that state, a negative one reduces by that production, and 0 accepts."""
+    """In `actions`, n > 0 shifts to state n, n < 0 reduces by production -n, and 0 accepts."""
 
     actions: Mapping[int, Mapping[str, int | None]]
     gotos: Mapping[int, Mapping[str, int]]
     productions: Sequence[Reduction]
     states: Sequence[int]
 
-    def accepts(self, token_types: Iterable[str]) -> bool:
-        """Whether these tokens can come next."""
+    def reach(self, token_types: Iterable[str]) -> int:
+        """How many of these tokens the parser would take."""
+        taken = 0
         states = list(self.states)
         for token_type in token_types:
             while (action := self.actions[states[-1]].get(token_type)) is not None and action < 0:
@@ -34,11 +36,10 @@ class Predictor(NamedTuple):
                 del states[len(states) - production.len :]
                 states.append(self.gotos[states[-1]][production.name])
             if action is None:
-                return False
-            if action == 0:
                 break
             states.append(action)
-        return True
+            taken += 1
+        return taken
 
     def can_recover(self) -> bool:
         """Whether some construct that is still open has an `error` production."""

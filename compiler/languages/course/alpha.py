@@ -7,7 +7,7 @@ from typing import ClassVar
 from compiler.diagnostics import Diagnostic
 from compiler.languages.course import analysis
 from compiler.languages.course.evaluator import evaluate
-from compiler.languages.course.grammar import CourseGrammar
+from compiler.languages.course.grammar import BRACKETS, INSERTABLE, CourseGrammar
 from compiler.languages.course.lexer import (
     ARITHMETIC,
     COMMAND_WORDS,
@@ -61,8 +61,8 @@ class AlphaLexer(CourseLexer):
 
 class AlphaGrammar(CourseGrammar):
     lexer = AlphaLexer
-    insertable = (*CourseGrammar.insertable, "BEGIN", "DECLARE")
-    brackets = (*CourseGrammar.brackets, "DECLARE", "BEGIN")
+    insertable = (*INSERTABLE, "BEGIN", "DECLARE")
+    brackets = (*BRACKETS, "DECLARE", "BEGIN")
 
     @rule("program : locals commands END")
     def p_program(self, p: Production) -> None:

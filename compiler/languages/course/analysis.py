@@ -1,8 +1,8 @@
 """Parse, then check: also a program with syntax errors, so that one run reports all that it can.
 
-What the checker finds in a damaged tree may be an echo of the damage: a variable is "undeclared" because its declaration was
-skipped. So from the first damaged line on, findings about the names on damaged lines are dropped; and once the parser has
-lost track of the nesting, all are.
+What the checker finds in a damaged tree may be an echo of the damage: a variable is "undeclared" because its
+declaration was skipped. So from the first damaged line on, findings about the names on damaged lines are dropped; and
+once the parser has lost track of the nesting, all are.
 """
 
 from __future__ import annotations

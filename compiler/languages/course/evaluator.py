@@ -3,8 +3,9 @@
 The tests compare every level and machine against this, and `--checked` uses it to report what compiled code leaves
 unspecified: an index outside the bounds, and a value that was never set. Unchecked, such a value is 0.
 
-A compound command is a generator of the commands to run next, and `run` keeps a stack of those, so neither nesting nor a long
-chain of calls uses Python's stack. Having no instructions to count, the evaluator charges a cost of 1 for each command.
+A compound command is a generator of the commands to run next, and `run` keeps a stack of those, so neither nesting nor
+a long chain of calls uses Python's stack. Having no instructions to count, the evaluator charges a cost of 1 for each
+command.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """The productions that imp and alpha share: commands, expressions, conditions and values.
 
-Each language adds its program structure, its declarations and its brackets. The productions with `error` are not part of the
-languages: they say where the parser resumes after a syntax error.
+Each language adds its program structure, its declarations and its brackets. The productions with `error` are not part
+of the languages: they say where the parser resumes after a syntax error.
 """
 
 from __future__ import annotations
@@ -28,11 +28,28 @@ from compiler.languages.course.tree import (
 )
 from compiler.languages.parsing import Grammar, Production, rule
 
+INSERTABLE = (
+    "SEMICOLON",
+    "COMMA",
+    "THEN",
+    "DO",
+    "ENDIF",
+    "ENDWHILE",
+    "ENDFOR",
+    "END",
+    "ASSIGN",
+    "CLOSE",
+    "IF",
+    "WHILE",
+    "FOR",
+    "UNTIL",
+    "REPEAT",
+)
+BRACKETS = ("IF", "ELSE", "ENDIF", "WHILE", "ENDWHILE", "REPEAT", "UNTIL", "FOR", "ENDFOR", "END")
+
 
 class CourseGrammar(Grammar):
     start = "program"
-    insertable = ("SEMICOLON", "COMMA", "THEN", "DO", "ENDIF", "ENDWHILE", "ENDFOR", "END", "ASSIGN", "CLOSE")
-    brackets = ("IF", "ELSE", "ENDIF", "WHILE", "ENDWHILE", "REPEAT", "UNTIL", "FOR", "ENDFOR", "END")
     phrases: ClassVar[dict[str, str]] = {"command": "a command"}
     groups: ClassVar[dict[str, tuple[str, ...]]] = {
         "an operator": tuple(ARITHMETIC.values()),
@@ -40,7 +57,11 @@ class CourseGrammar(Grammar):
     }
 
     def explain(self, index: int, expected: Sequence[str]) -> str | None:
-        return explain(self.tokens, index, expected, self.lexer.keywords)
+        for word in reversed(self.tokens[max(index - 1, 0) : index + 1]):
+            if word.type == "NAME" and len(word.text) > 1 and word.text.upper() in self.lexer.keywords:
+                self.nesting_lost_at = min(self.nesting_lost_at, word.span.start)
+                return f"found '{word.text}', but keywords are upper-case; did you mean '{word.text.upper()}'?"
+        return explain(self.tokens, index, expected)
 
     @rule("commands : commands command", "declarations : declarations ',' declaration")
     def p_list_longer(self, p: Production) -> None:

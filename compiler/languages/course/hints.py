@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from compiler.diagnostics import quote
 from compiler.languages.course.lexer import ARITHMETIC, NAME_RULE
@@ -15,7 +15,7 @@ _OPERATORS = tuple(ARITHMETIC.values())
 _FOREIGN_COMPARISONS = {"==": "=", "<>": "!=", "=<": "<=", "=>": ">="}
 
 
-def explain(tokens: Sequence[Token], index: int, expected: Sequence[str], keywords: Collection[str]) -> str | None:
+def explain(tokens: Sequence[Token], index: int, expected: Sequence[str]) -> str | None:
     """What went wrong at `tokens[index]`, if it is a mistake that we know."""
     if index >= len(tokens):
         return None
@@ -36,9 +36,6 @@ def explain(tokens: Sequence[Token], index: int, expected: Sequence[str], keywor
         return f"{opening}, expected a name: arguments are passed by reference, so put the number in a variable"
     if found.text in ("T", "I", "O") and after.type == "NAME" and after.span.start == found.span.end:
         return f"{quote(found.text + after.text)} has a capital in it; {NAME_RULE}"
-    for word in (found, before):
-        if word.type == "NAME" and len(word.text) > 1 and word.text.upper() in keywords:
-            return f"found {quote(word.text)}, but keywords are upper-case; did you mean '{word.text.upper()}'?"
     return None
 
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 from compiler.diagnostics import Diagnostic, quote
 from compiler.languages.course import analysis
 from compiler.languages.course.evaluator import evaluate
-from compiler.languages.course.grammar import CourseGrammar
+from compiler.languages.course.grammar import BRACKETS, INSERTABLE, CourseGrammar
 from compiler.languages.course.lexer import (
     ARITHMETIC,
     COMMAND_WORDS,
@@ -65,8 +65,8 @@ class ImpLexer(CourseLexer):
 
 class ImpGrammar(CourseGrammar):
     lexer = ImpLexer
-    insertable = (*CourseGrammar.insertable, "CLOSE_INDEX", "IS", "IN")
-    brackets = (*CourseGrammar.brackets, "PROCEDURE", "PROGRAM", "IS", "IN")
+    insertable = (*INSERTABLE, "CLOSE_INDEX", "IS", "IN")
+    brackets = (*BRACKETS, "PROCEDURE", "PROGRAM", "IS", "IN")
 
     @rule("program : procedures PROGRAM IS locals commands END")
     def p_program(self, p: Production) -> None:

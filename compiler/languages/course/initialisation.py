@@ -1,9 +1,10 @@
 """Find the reads of a scalar that is unset on every path that first reaches them.
 
-A read is acceptable if some assignment can run before the read's first execution. Outside loops those are the assignments
-earlier in the text, less those in the other arm of an IF. In a loop, a later assignment also counts, provided that a round can
-get to it without passing the read. The commands that must pass the read are those from it to the end of the innermost block
-that can be skipped; so a later assignment counts if it is beyond that block and still inside the outermost loop.
+A read is acceptable if some assignment can run before the read's first execution. Outside loops those are the
+assignments earlier in the text, less those in the other arm of an IF. In a loop, a later assignment also counts,
+provided that a round can get to it without passing the read. The commands that must pass the read are those from it to
+the end of the innermost block that can be skipped; so a later assignment counts if it is beyond that block and still
+inside the outermost loop.
 
 The checker calls these methods as it walks, in the order of execution.
 """
@@ -25,7 +26,7 @@ class _Block:
 
 
 class Initialisation:
-    """Follows one procedure. `unset` gets the first bad read of each variable, and the text that the verdict rests on."""
+    """Follows one procedure. `unset` gets the first bad read of each variable, and the text that proves it."""
 
     def __init__(self) -> None:
         self.unset: dict[Declaration, tuple[Name, Span]] = {}

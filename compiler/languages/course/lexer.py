@@ -1,7 +1,8 @@
 """The tokens that imp and alpha have in common.
 
-White space is optional, so `DOWRITEn;` is three words and a semicolon: keywords are upper-case, names are lower-case, and the
-longest keyword wins. A word that does not split so is reported whole, and goes on as the keyword or name that it resembles.
+White space is optional, so `DOWRITEn;` is three words and a semicolon: keywords are upper-case, names are lower-case,
+and the longest keyword wins. A word that does not split so is reported whole, and goes on as the keyword or name that
+it resembles.
 """
 
 from __future__ import annotations

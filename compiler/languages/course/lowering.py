@@ -1,6 +1,7 @@
 """Translate a checked imp or alpha tree to the IR, command by command and with no cleverness.
 
-Every variable becomes a region, or a reference parameter, that is reached by `load` and `store`; the passes do the rest.
+Every variable becomes a region, or a reference parameter, that is reached by `load` and `store`; the passes do the
+rest.
 """
 
 from __future__ import annotations

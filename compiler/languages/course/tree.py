@@ -1,7 +1,7 @@
 """The tree that imp and alpha share. An alpha program is one without procedures.
 
-The grammars build it; the checker then ties each `Name` to its `Declaration` and each `Call` to its `Procedure`, so that
-lowering and evaluation need no scopes.
+The grammars build it; the checker then ties each `Name` to its `Declaration` and each `Call` to its `Procedure`, so
+that lowering and evaluation need no scopes.
 """
 
 from __future__ import annotations

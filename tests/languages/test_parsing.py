@@ -1,0 +1,129 @@
+"""The PLY helpers, on a language of sums."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from compiler.diagnostics import CompileError, Report
+from compiler.languages.parsing import Grammar, Lexer, pattern, rule
+from compiler.limits import MAX_ERRORS, MAX_HEIGHT, MAX_NESTING, MAX_SOURCE_LENGTH, deep
+from compiler.source import Source
+
+
+class SumLexer(Lexer):
+    symbols = {"+": "PLUS", ";": "SEMICOLON", "(": "OPEN", ")": "CLOSE"}
+    descriptions = {"NUMBER": "a number"}
+
+    @pattern("[0-9]+")
+    def t_NUMBER(self, match):
+        match.value = int(match.value)
+        return match
+
+
+class Sums(Grammar):
+    lexer = SumLexer
+    start = "sums"
+    precedence = (("left", "+"),)
+    insertable = ("SEMICOLON",)
+    phrases = {"sum": "a sum"}
+
+    @rule("sums : sums sum ';'")
+    def p_sums(self, p):
+        p[0] = [*p[1], (self.source.excerpt(self.span(p, 2)), p[2])]
+
+    @rule("sums :", "| sums error ';'")
+    def p_no_sum(self, p):
+        p[0] = p[1] if len(p) > 1 else []
+
+    @rule("sum : sum '+' sum")
+    def p_add(self, p):
+        p[0] = (p[1], p[3])
+
+    @rule("sum : '(' sum ')'")
+    def p_group(self, p):
+        p[0] = (p[2],)
+
+    @rule("sum : NUMBER")
+    def p_number(self, p):
+        p[0] = p[1]
+
+
+def parse(text):
+    report = Report(Source("sums", text))
+    tree = Sums(report).parse()
+    return tree, [(error.span.line, error.message) for error in report.failure().errors]
+
+
+def test_nodes_get_the_span_of_their_tokens():
+    assert parse(" 1 + 2+3 ;\n(4);") == ([("1 + 2+3", ((1, 2), 3)), ("(4)", (4,))], [])
+
+
+def test_conflicts_are_not_hidden():
+    class Ambiguous(Sums):
+        precedence = ()
+
+    assert Sums.conflicts() == []
+    assert "shift/reduce on PLUS" in Ambiguous.conflicts()[0]
+
+
+def test_expected_lists_only_what_can_come_next():
+    assert parse("1 2 3 4;")[1] == [(1, "found '2', expected '+' or ';'")]
+    assert parse("(1 2 3 4;")[1] == [(1, "found '2', expected '+' or ')'")]
+    assert parse("1 +\n\n")[1] == [(1, "found the end of the file, expected a sum")]
+
+
+def test_parsing_resumes_after_a_semicolon():
+    tree, errors = parse("1 + + + 2;\n3 + 4;\n) ) );\n5;")
+    assert [text for text, _ in tree] == ["3 + 4", "5"]
+    assert [line for line, _ in errors] == [1, 3]
+
+
+def test_a_missing_semicolon_costs_no_statement():
+    tree, errors = parse("1 + 2\n3 + 4;")
+    assert [text for text, _ in tree] == ["1 + 2", "3 + 4"]
+    assert errors == [(2, "found '3', expected '+' or ';'")]
+
+
+@pytest.mark.parametrize(
+    ("character", "message"),
+    [
+        ("$", "unknown character '$'"),
+        ("–", "typographic dash – (U+2013 en dash); write a plain - instead"),
+        ("“", 'typographic quote “ (U+201C left double quotation mark); write a plain " instead'),
+        ("\u200b", "unknown invisible character (U+200B zero width space)"),
+        ("żółć", "unknown character 'ż' (U+017C latin small letter z with dot above)"),
+    ],
+)
+def test_a_stray_character_is_named_and_causes_no_second_error(character, message):
+    assert parse(f"1 {character} 2;")[1] == [(1, message)]
+
+
+def test_threads_share_the_tables():
+    texts = [f"{number} + 1;" * 100 for number in range(8)]
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(parse, texts)) == list(map(parse, texts))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("(" * (MAX_NESTING + 1) + "1" + ")" * (MAX_NESTING + 1) + ";", "nested more than 5,000 deep"),
+        ("1+" * (MAX_HEIGHT + 1) + "1;", "chains more than 25,000 operations"),
+        (" " * (MAX_SOURCE_LENGTH + 1), "the limit is 2,000,000"),
+        ("$ " * 10 * MAX_ERRORS, "more than 100 errors"),
+    ],
+    ids=["nesting", "chain", "length", "errors"],
+)
+def test_past_a_limit_the_text_is_refused(text, message):
+    with pytest.raises(CompileError, match=message):
+        parse(text)
+
+
+def test_the_highest_tree_can_be_walked_recursively():
+    def total(tree):
+        return tree if isinstance(tree, int) else sum([total(part) for part in tree])
+
+    [(_, tree)], _ = parse("1+" * MAX_HEIGHT + "1;")
+    assert deep(total)(tree) == MAX_HEIGHT + 1
+    with pytest.raises(RecursionError):
+        total(tree)
