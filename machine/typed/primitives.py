@@ -23,7 +23,7 @@ NOT_FINITE = "the result is not a finite real number"
 END_OF_INPUT = "the input has ended"
 MAX_DEPTH = 2_000_000  # calls in progress at once
 TOO_DEEP = f"more than {MAX_DEPTH:,} calls are in progress"
-MAX_LENGTH = 200_000_000  # of an array made by `fill`
+MAX_LENGTH = 200_000_000  # of an array
 
 
 class Primitive:
@@ -135,6 +135,12 @@ def _substring(text: str, start: int, count: int) -> str:
     return text[start : start + count]
 
 
+def _split(text: str, separator: str) -> list[str]:
+    if (text.count(separator) + 1 if separator else len(text)) > MAX_LENGTH:
+        raise MemoryError
+    return text.split(separator) if separator else list(text)
+
+
 def _fill_shared(count: int, value: Any) -> list[Any]:
     if not 0 <= count <= MAX_LENGTH:
         raise Fault(f"an array cannot have {count} elements: the range is 0 to {MAX_LENGTH:,}")
@@ -209,7 +215,7 @@ _TABLE = [
     Primitive("trim", "s>s", str.strip),
     Primitive("replace", "sss>s", lambda text, old, new: text.replace(old, new) if old else text),
     Primitive("substring", "sii>s", _substring, FAILS),
-    Primitive("split", "ss>o", lambda text, separator: text.split(separator) if separator else list(text)),
+    Primitive("split", "ss>o", _split),
     # Arrays and structs. These work in place; the compiler adds the copies that make them behave as values.
     Primitive("length", "o>i", len),
     Primitive("fill", "ia>o", _fill, FAILS),

@@ -35,12 +35,29 @@ def deep_copy(value: list[Any]) -> list[Any]:
     pending = [result]
     while pending:
         outer = pending.pop()
-        if outer and (type(outer[0]) is list or type(outer[-1]) is tuple):  # else an array of scalars
+        if _may_hold_objects(outer):
             for position, inner in enumerate(outer):
                 if type(inner) is list:
                     outer[position] = inner = inner[:]
                     pending.append(inner)
     return result
+
+
+def size_in_bytes(value: Any) -> int:
+    """About how much memory a deep copy of `value` takes."""
+    size = 0
+    pending = [value] if type(value) is list else []
+    while pending:
+        outer = pending.pop()
+        size += 56 + 8 * len(outer)
+        if _may_hold_objects(outer):
+            pending += [inner for inner in outer if type(inner) is list]
+    return size
+
+
+def _may_hold_objects(value: list[Any]) -> bool:
+    """False for an array of scalars, without a look at each element."""
+    return bool(value) and (type(value[0]) is list or type(value[-1]) is tuple)
 
 
 def format_float(value: float) -> str:

@@ -1,0 +1,257 @@
+"""Translate a whole program to Python, run it, and turn its exceptions into the machine's errors.
+
+A call is a Python call, with the depth as an extra argument. Beyond the depth that Python can bear, a function hands
+itself to the `loop` engine, which also enforces the limit on depth. A function's tail call of itself is a loop; any other
+returns a tuple of the callee and its arguments, for the nearest real call to make.
+"""
+
+from __future__ import annotations
+
+import _thread
+import gc
+import math
+import sys
+from time import sleep
+
+from machine.console import FLUSH_SECONDS, Console
+from machine.errors import MachineError
+from machine.isa.typed import INTEGER_BITS
+from machine.limits import Watch
+from machine.typed import primitives
+from machine.typed.loop import Decoder, Interpreter, unset
+from machine.typed.primitives import NOT_FINITE, PRIMITIVES, overflow_message
+from machine.typed.python.flow import find_blocks, is_self_tail_call
+from machine.typed.python.ranges import Ranges
+from machine.typed.python.statements import Site, local_name, starting_values, write_blocks
+from machine.typed.python.structure import structure
+from machine.typed.run import PYTHON_ERRORS, Run, global_name, trace_of
+from machine.typed.values import Fault
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from types import FrameType, TracebackType
+    from typing import Any
+
+    from machine.typed.program import Function
+    from machine.typed.python.statements import Line
+
+# From 3.11 on a Python call takes no C stack; on 3.10 it takes some hundred bytes of the usual 8 MB.
+PYTHON_DEPTH = 1_100_000 if sys.version_info >= (3, 11) else 4_000
+
+
+def execute(run: Run, metered: bool) -> int:
+    """Run the program and give its cost, or 0 if nothing called for counting it."""
+    metered = metered or run.is_watched or run.limits.max_cost is not None
+    if metered:
+        Translation(run, metered).execute()
+        return run.cost
+    console = run.console = _SelfFlushing(run.console)
+    run.watch = Watch(run.limits, console)
+    try:
+        Translation(run, metered).execute()
+    finally:
+        console.close()
+    return 0
+
+
+class Translation:
+    """The Python text of a program, defined in the run's namespace."""
+
+    def __init__(self, run: Run, metered: bool) -> None:
+        self.run = run
+        self.metered = metered
+        self.constants: dict[object, str] = {}
+        self.decoder: Decoder | None = None
+        program = run.program
+        calls = [each for each in program.instructions if "F" in each.opcode.operands and not is_self_tail_call(each)]
+        self.leaves = set(range(len(program.functions))) - {call.function.number for call in calls}
+        self.bouncing = {
+            call.function.number for call in calls if call.mnemonic == "tail_call" and call.target not in self.leaves
+        }
+        self.lines: list[Line] = []
+        for function in program.functions:
+            self.lines += self._function(function)
+        for number in sorted({call.target for call in calls if call.mnemonic == "tail_call"} - self.leaves):
+            arguments = "".join(f", call[{place + 1}]" for place in range(len(program.functions[number].parameters)))
+            self.lines.append((f"def t{number}(depth, call): return f{number}(depth{arguments})", None))
+
+    @property
+    def text(self) -> str:
+        return "\n".join([text for text, _ in self.lines])
+
+    def constant(self, value: object) -> str:
+        """The name under which the generated code finds a value that must not be written into it."""
+        return self.constants.setdefault(value, f"k{len(self.constants)}")
+
+    def _function(self, function: Function) -> list[Line]:
+        program = self.run.program
+        blocks = find_blocks(program, function)
+        parameters = [local_name(parameter) for parameter in function.parameters]
+        is_leaf = function.number in self.leaves
+        heading = [f"def f{function.number}({', '.join(parameters if is_leaf else ['depth', *parameters])}):"]
+        code = program.instructions[function.start : function.end]
+        stored = sorted({instruction.target for instruction in code if instruction.mnemonic == "store"})
+        heading.append(f" global {', '.join(['fuel', *map(global_name, stored)])}")
+        if not is_leaf:
+            deepest = min(PYTHON_DEPTH, primitives.MAX_DEPTH - 1)
+            heading.append(f" if depth > {deepest}: return interpret({function.number}, depth, [{', '.join(parameters)}])")
+            heading.append(" depth += 1")
+        heading += [" " + text for text, _ in starting_values(function, blocks[0])]
+        body = write_blocks(self, function, blocks, Ranges(blocks, INTEGER_BITS[program.language]))
+        return [*((text, None) for text in heading), *structure(blocks, body)]
+
+    def execute(self) -> None:
+        run = self.run
+        run.namespace.update({name: value for value, name in self.constants.items()})
+        run.namespace.update({f"do_{name}": function for name, function in run.primitives.items()})
+        run.namespace.update(
+            read_line=run.read_line,
+            write_text=run.console.write_text,
+            refuel=run.refuel,
+            interpret=self._interpret,
+            overflow=self._overflow,
+            finite=_finite,
+            unset=unset,
+            sqrt=math.sqrt,
+        )
+        exec(compile(self.text, "<typed machine>", "exec"), run.namespace)
+        main = run.program.main.number
+        try:
+            with _room_to_recurse:
+                outcome = run.namespace[f"f{main}"](*[0] * (main not in self.leaves))
+                while type(outcome) is tuple:
+                    outcome = outcome[0](0, outcome)
+                run.refuel()  # for the cost of what ran after the last poll
+                return
+        except (Fault, MachineError, MemoryError, RecursionError, *PYTHON_ERRORS) as cause:
+            error = self._explain(cause)
+        raise error.with_traceback(None)  # which would keep every frame alive
+
+    def _interpret(self, number: int, depth: int, arguments: list[Any]) -> Any:
+        self.decoder = self.decoder or Decoder(self.run)
+        return Interpreter(self.decoder, self.run.program.functions[number], arguments, depth).finish()
+
+    def _overflow(self) -> None:
+        raise Fault(overflow_message(INTEGER_BITS[self.run.program.language]))
+
+    def _explain(self, cause: BaseException) -> MachineError:
+        instructions = self.run.program.instructions
+        sites: list[Site] = []
+        frame = None
+        entry: TracebackType | None = cause.__traceback__
+        while entry:
+            if entry.tb_frame.f_globals is self.run.namespace and (site := self.lines[entry.tb_lineno - 1][1]):
+                sites.append(site)
+                frame = entry.tb_frame
+            entry = entry.tb_next
+        if isinstance(cause, MachineError) and trace_of(cause):  # from the `loop` engine, further in
+            error = cause
+        else:
+            site = sites.pop() if sites else Site(self.run.program.main.end - 1, 0)
+            if frame:
+                site, cause = self._first_failure(site, frame, cause)
+            error = self.run.failure(cause, site.number, self.run.cost + site.uncharged)
+        trace = trace_of(error)
+        assert trace
+        trace.add_callers([site.number for site in sites if instructions[site.number].mnemonic == "call"])
+        if not self.metered:
+            error.cost = None
+        return error
+
+    def _first_failure(self, site: Site, frame: FrameType, cause: BaseException) -> tuple[Site, BaseException]:
+        """What the `loop` engine would have met first, and what it would have said."""
+        instructions, registers = self.run.program.instructions, frame.f_locals
+        for earlier in site.untested:
+            result = instructions[earlier.number].result
+            value = registers[local_name(result)] if result else None
+            if isinstance(value, float) and not math.isfinite(value):
+                return earlier, Fault(NOT_FINITE)
+        instruction = instructions[site.number]
+        if isinstance(cause, PYTHON_ERRORS) and instruction.mnemonic in PRIMITIVES:
+            operands = [each.value if each.is_constant else registers[local_name(each)] for each in instruction.operands]
+            try:
+                PRIMITIVES[instruction.mnemonic].function(*operands)
+            except (Fault, *PYTHON_ERRORS) as fault:
+                return site, fault
+        return site, cause
+
+
+def _finite(*values: float) -> None:
+    if not all(map(math.isfinite, values)):
+        raise Fault(NOT_FINITE)
+
+
+class _RoomToRecurse:
+    """Raises Python's limit on recursion while any run is in progress.
+
+    It also rests the cycle collector: values form no cycles, and it would walk a large array again and again.
+    """
+
+    def __init__(self) -> None:
+        self.lock = _thread.allocate_lock()
+        self.runs = self.ordinary_limit = 0
+        self.was_collecting = False
+
+    def __enter__(self) -> None:
+        with self.lock:
+            if not self.runs:
+                self.ordinary_limit, self.was_collecting = sys.getrecursionlimit(), gc.isenabled()
+                sys.setrecursionlimit(self.ordinary_limit + 2 * PYTHON_DEPTH)  # a tail call's `t` function is a frame too
+                gc.disable()
+            self.runs += 1
+
+    def __exit__(self, *exception: object) -> None:
+        with self.lock:
+            self.runs -= 1
+            if not self.runs:
+                sys.setrecursionlimit(self.ordinary_limit)
+                if self.was_collecting:
+                    gc.enable()
+
+
+_room_to_recurse = _RoomToRecurse()
+
+
+class _SelfFlushing(Console):
+    """Code that is not metered never pauses, so a thread sees to it that output does not sit in the buffer."""
+
+    def __init__(self, console: Console) -> None:
+        super().__init__()
+        self.console = console
+        self.lock = _thread.allocate_lock()
+        self.is_open = True
+        self.is_flush_due = False
+        self.problem: Exception | None = None  # the thread's, for the program's next write to raise
+
+    def read_line(self) -> str | None:
+        with self.lock:
+            return self.console.read_line()
+
+    def write_text(self, text: str) -> None:
+        with self.lock:
+            if self.problem:
+                raise self.problem
+            self.console.write_text(text)
+            if not self.is_flush_due:
+                self.is_flush_due = True
+                try:
+                    _thread.start_new_thread(self._flush_soon, ())
+                except RuntimeError:  # no room for a thread, as under a tight cap on memory
+                    self.is_flush_due = False
+                    self.console.flush()
+
+    def close(self) -> None:
+        with self.lock:
+            self.is_open = False
+            if self.problem:
+                raise self.problem
+
+    def _flush_soon(self) -> None:
+        sleep(FLUSH_SECONDS)
+        with self.lock:
+            self.is_flush_due = False
+            try:
+                if self.is_open:
+                    self.console.flush()
+            except Exception as problem:
+                self.problem = problem
