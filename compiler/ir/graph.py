@@ -78,16 +78,16 @@ class Dominators:
         self._size = dict.fromkeys(self.order, 1)
         for block in reversed(self.order[1:]):
             self._size[self.parent[block]] += self._size[block]
-        self._start = {self.order[0]: 0}
+        self.preorder = {self.order[0]: 0}
         for block in self.order:
-            start = self._start[block] + 1
+            start = self.preorder[block] + 1
             for child in self.children[block]:
-                self._start[child] = start
+                self.preorder[child] = start
                 start += self._size[child]
 
     def dominates(self, above: Block, below: Block) -> bool:
         """Whether every path to `below` goes through `above`. A block dominates itself."""
-        return 0 <= self._start[below] - self._start[above] < self._size[above]
+        return 0 <= self.preorder[below] - self.preorder[above] < self._size[above]
 
     def common(self, first: Block, second: Block) -> Block:
         """The nearest block that dominates both."""
@@ -143,6 +143,25 @@ def _immediate_dominators(sources: list[list[int]]) -> list[int]:
                 parents[node] = meeting
                 changed = True
     return parents
+
+
+def postdominators(function: Function) -> dict[Block, Block | None]:
+    """For each block, the nearest other one that every path from it goes through; None if there is none.
+
+    An endless loop counts as a way out of the function.
+    """
+    sources = predecessors(function)
+    end = Block()
+    sources[end] = [block for block in function.blocks if not block.successors]
+    ending = set(postorder([end], sources.__getitem__))
+    sources[end] += [block for block in function.blocks if block not in ending]
+    order = postorder([end], sources.__getitem__)[::-1]
+    number = {block: index for index, block in enumerate(order)}
+    targets = [[number[target] for target in block.successors] for block in order]
+    for block in sources[end]:
+        targets[number[block]].append(0)
+    parents = _immediate_dominators(targets)
+    return {block: order[parent] if parent else None for block, parent in zip(order[1:], parents[1:], strict=True)}
 
 
 def homes(function: Function) -> dict[Instruction, Block]:

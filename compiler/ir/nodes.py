@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from enum import Enum
 from typing import NamedTuple
 
-from compiler.source import Span
+from compiler.source import Source, Span
 
 
 class Type(Enum):
@@ -170,12 +170,13 @@ class Module:
     """A whole program. It starts in the function named `MAIN` and ends when that returns."""
 
     MAIN = "<main>"
-    __slots__ = ("functions", "language", "regions")
+    __slots__ = ("functions", "language", "regions", "source")
 
     def __init__(self, language: str) -> None:
         self.language = language
         self.functions: dict[str, Function] = {}
-        self.regions: list[Region] = []  # globals; only the typed languages have them
+        self.regions: list[Region] = []  # globals
+        self.source: Source | None = None  # for code files that quote it in their run-time errors
 
     @property
     def main(self) -> Function:

@@ -7,7 +7,7 @@ optimiser serve naturals, which never fail, and the typed languages, whose run-t
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from compiler.ir.nodes import Const, Effect, Instruction, Operation, Type, Value
@@ -90,6 +90,12 @@ def fold(instruction: Instruction, args: Sequence[Value] | None = None) -> Const
         values.append(argument.value)
     result = compute(instruction.attribute, *values)
     return None if result is None else Const(result, instruction.type)
+
+
+def signature(instruction: Instruction) -> Hashable:
+    """A key that is equal for instructions that do the same to the same arguments."""
+    args = frozenset(instruction.args) if OPERATIONS[instruction.op].commutative else tuple(instruction.args)
+    return instruction.op, instruction.attribute, instruction.type, args
 
 
 def holds(relation: str, left: Const, right: Const) -> bool:

@@ -11,6 +11,7 @@ from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Regio
 from machine.numbers import format_integer
 
 PLAIN_NAME = r"(?:[^\W\d]|<)[\w.<>]*"
+RESERVED_WORDS = ("true", "false", "inf", "nan")  # constants that look like names
 
 
 def format_module(module: Module) -> str:
@@ -36,7 +37,9 @@ def format_constant(constant: Const) -> str:
 
 def _format_name(name: object) -> str:
     """A name or an attribute: bare if it is a word, and otherwise a Python literal in braces."""
-    return name if isinstance(name, str) and re.fullmatch(PLAIN_NAME, name) else f"{{{name!r}}}"
+    if isinstance(name, str) and re.fullmatch(PLAIN_NAME, name) and name not in RESERVED_WORDS:
+        return name
+    return f"{{{name!r}}}"
 
 
 def _name_regions(regions: list[Region], outer: dict[Value, str]) -> dict[Value, str]:
@@ -87,8 +90,7 @@ class _FunctionPrinter:
         if instruction.type is not Type.VOID:
             words.insert(0, f"{self.names[instruction]}{_format_type(instruction.type)} =")
         if instruction.attribute is not None:
-            name = _format_name(instruction.attribute)
-            words.append(f"{{{name!r}}}" if name in ("true", "false", "inf", "nan") else name)
+            words.append(_format_name(instruction.attribute))
         operands = [self.value(argument) for argument in instruction.args]
         if instruction.op == "phi":
             pairs = zip(instruction.blocks, operands, strict=False)
