@@ -195,6 +195,7 @@ class Grammar:
 
     lexer: ClassVar[type[Lexer]]
     start: ClassVar[str]
+    opening: ClassVar[str | None] = None  # a token type fed before the text: PLY cannot recover on an empty stack
     precedence: ClassVar[tuple[tuple[str, ...], ...]] = ()  # as in PLY, loosest first
     insertable: ClassVar[tuple[str, ...]] = ()  # token types that people leave out or confuse, likeliest first
     brackets: ClassVar[tuple[str, ...]] = ()  # token types that open or close blocks; skipping one loses the nesting
@@ -209,6 +210,7 @@ class Grammar:
         self.nesting_lost_at = len(self.source.text)  # the offset from which the tree may have the wrong shape
         self._faults: list[Span] = []
         self._next = 0
+        self._unfed_opening = self.opening
         self._parser: Any = None
         self._skipped = False
 
@@ -248,7 +250,27 @@ class Grammar:
         """Override to give a common mistake its own message. `index` is that of a token, or one past the last."""
         return None
 
+    def resume(self, context: str, first: int, offending: int) -> tuple[str, Any, int] | None:
+        """Override to choose where the parse goes on once PLY has shifted `error`, on top of a symbol named `context`.
+
+        The tokens from number `first` to `offending` are given up. Return the type and the value of a made-up token to
+        follow `error`, and the number of the token after that. With None, PLY drops tokens until one fits.
+        """
+        return None
+
     def _advance(self) -> _Symbol | None:
+        if self._unfed_opening:
+            opening, self._unfed_opening = self._unfed_opening, None
+            return _Symbol(opening, None, 0, 0, 0)
+        stack = self._parser.symstack
+        if stack[-1].type == "error":
+            context, offending = stack[-2], self._next - 1
+            after = getattr(context, "end", 0)
+            if resumption := self.resume(context.type, min(offending, self._first_token_from(after)), offending):
+                token_type, value, self._next = resumption
+                self._parser.errok()
+                end = max(after, self.tokens[self._next - 1].span.end)
+                return _Symbol(token_type, value, end, end, offending)
         index = self._next
         if index >= len(self.tokens):
             return None
@@ -293,8 +315,7 @@ class Grammar:
 
     def _note_skipped(self, error: Any, after: int, before: int) -> None:
         """Give an `error` symbol the extent of the tokens between its neighbours."""
-        first, last = (bisect_left(self.tokens, end, key=lambda token: token.span.start) for end in (after, before))
-        skipped = self.tokens[first:last]
+        skipped = self.tokens[self._first_token_from(after) : self._first_token_from(before)]
         error.start, error.end = (skipped[0].span.start, skipped[-1].span.end) if skipped else (before, before)
         error.nesting = error.height = 0
         self.damage.append(self.source.span(error.start, error.end))
@@ -330,6 +351,9 @@ class Grammar:
             raise _Abandon
         self._skipped = True
         return None
+
+    def _first_token_from(self, offset: int) -> int:
+        return bisect_left(self.tokens, offset, key=lambda token: token.span.start)
 
     def _place(self, index: int) -> Span:
         if index < len(self.tokens):
