@@ -77,7 +77,7 @@ def add_run_options(parser: ArgumentParser) -> None:
 
 
 def add_limit_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--max-cost", type=_natural, metavar="N", help="stop when the cost would pass N")
+    parser.add_argument("--max-cost", type=natural, metavar="N", help="stop when the cost would pass N")
     parser.add_argument("--timeout", type=_positive, metavar="SECONDS", help="stop after running this long")
     parser.add_argument("--max-memory", type=_positive, metavar="MB", help="stop when the program needs more memory")
 
@@ -86,7 +86,7 @@ def add_quiet_option(parser: ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="do not print the cost")
 
 
-def _natural(text: str) -> int:
+def natural(text: str) -> int:
     digits = text.replace("_", "")
     if not (digits.isascii() and digits.isdigit() and len(digits) <= 100):
         raise ArgumentTypeError(f"'{text}' is not a whole number from 0 up, of at most 100 digits")

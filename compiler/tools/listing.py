@@ -1,6 +1,6 @@
 """Code beside the text that it came from: what the assembly dump, the profiler and the debugger all look at.
 
-For a compiled program that text is the source. A bare code file stands as its own source, so the tools treat both alike.
+For a compiled program that text is the source. A bare code file stands as its own source.
 """
 
 from __future__ import annotations

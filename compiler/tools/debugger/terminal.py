@@ -1,0 +1,110 @@
+"""Lines in and text out, for the debugger and for the program under it.
+
+When both read stdin they take whole lines in turn, so neither swallows what was meant for the other.
+"""
+
+from __future__ import annotations
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from time import monotonic
+
+import machine
+from machine.errors import InputError
+from machine.text import DecodeError, decode
+
+PROMPT = "(frugalc) "
+
+
+class Terminal(machine.Console):
+    """The program's console. It remembers the input, so that a restart needs none of it again."""
+
+    def __init__(self, given_input: str | None = None, legacy: str = "cp1250") -> None:
+        super().__init__()
+        self.is_interactive = sys.stdin.isatty() and sys.stdout.isatty()
+        self._legacy = legacy
+        self._reads_stdin = given_input is None
+        self._received = [given_input] if given_input else []
+        self._position = 0
+        self._unfinished = ""  # what the program has printed since its last line end
+        if self.is_interactive:
+            with suppress(ImportError):
+                import readline  # noqa: F401 - importing it gives `input` editing and history
+
+    def rewind(self) -> None:
+        super().__init__()
+        self._position = 0
+
+    def receive(self) -> str:
+        if self._position == len(self._received):
+            self.flush()
+            try:
+                with on_interrupt(_raise_interrupt):
+                    line = (
+                        self._ask("\r" + self._unfinished if self._unfinished else "? ") if self._reads_stdin else None
+                    )
+            except DecodeError as error:
+                raise InputError(f"read {self.reads} failed: the input is unreadable: {error}") from None
+            if line is None:
+                return ""
+            self._received.append(line + "\n")
+        self._position += 1
+        return self._received[self._position - 1]
+
+    def send(self, text: str) -> None:
+        self._unfinished = (self._unfinished + text).rpartition("\n")[2]
+        print(text, end="", flush=True)
+
+    def say(self, text: str) -> None:
+        """Print a message of the debugger, on a line of its own."""
+        self.flush()
+        self.send(("\n" if self._unfinished else "") + text + "\n")
+
+    def commands(self) -> Iterator[str]:
+        """The commands on stdin."""
+        while True:
+            try:
+                line = self._ask(PROMPT)
+            except KeyboardInterrupt:
+                if not self.is_interactive:
+                    raise
+                print()
+                continue
+            if line is None:
+                return
+            yield line
+
+    def _ask(self, prompt: str) -> str | None:
+        began = monotonic()
+        try:
+            if not self.is_interactive:
+                data = sys.stdin.buffer.readline()
+                return decode(data, None, self._legacy).removesuffix("\n") if data else None
+            self._unfinished = ""
+            return input(prompt)
+        except EOFError:
+            print()
+            return None
+        finally:
+            if self.watch is not None and self.watch.deadline is not None:
+                self.watch.deadline += monotonic() - began  # the user's thinking is not the program's time
+
+
+@contextmanager
+def on_interrupt(action: Callable[[], None]) -> Iterator[None]:
+    """Within the block, Ctrl-C calls `action`."""
+    if threading.current_thread() is not threading.main_thread():  # only that one gets signals
+        yield
+        return
+    before = signal.signal(signal.SIGINT, lambda number, frame: action())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _raise_interrupt() -> None:
+    raise KeyboardInterrupt
