@@ -1,7 +1,7 @@
 """The largest programs that the compiler takes, and how it walks deep trees safely.
 
-Visitors recurse, because that is the clearest way to write them. The parser refuses a tree higher than `MAX_HEIGHT`,
-and `@deep` gives the entry point of a visitor room for a tree of that height, so none can meet Python's recursion
+Visitors recurse, because that is the clearest way to write them. The parser refuses a tree deeper than `MAX_NESTING`,
+and `@deep` gives the entry point of a visitor room for a tree of that depth, so none can meet Python's recursion
 limit.
 """
 
@@ -14,13 +14,12 @@ from functools import wraps
 from typing import ParamSpec, TypeVar
 
 MAX_SOURCE_LENGTH = 2_000_000  # characters
-MAX_NESTING = 5_000  # tree nodes inside one another; a chain that grows to the left, as `a + b + c` does, counts once
-MAX_HEIGHT = 25_000  # the same, with every link of such chains
+MAX_NESTING = 25_000  # tree nodes inside one another; a sum of n terms is n deep
 MAX_DIGITS = 10_000  # of one constant
 MAX_CELLS = 2**62  # in all the arrays of an imp or alpha program: the machines have no more addresses
 MAX_ERRORS = 100  # shown in one run
 
-_FRAMES = 10 * MAX_HEIGHT
+_FRAMES = 10 * MAX_NESTING
 _STACK_BYTES = 1024 * _FRAMES
 
 _Parameters = ParamSpec("_Parameters")
@@ -53,7 +52,7 @@ _raised_recursion_limit = _RaisedRecursionLimit()
 
 
 def deep(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
-    """Let `function` recurse ten frames for each level of the highest tree.
+    """Let `function` recurse ten frames for each level of the deepest tree.
 
     The recursion must be by plain calls, loops and list comprehensions. Recursion through a built-in, such as `any`
     over a generator or `map`, uses the C stack, which is far smaller.
@@ -85,7 +84,7 @@ def _on_large_stack(work: Callable[[], _Result]) -> _Result:
     ordinary = threading.stack_size(_STACK_BYTES)
     try:
         threading.Thread(target=run, daemon=True).start()
-    except RuntimeError:  # under a cap on memory; the ordinary stack still holds all but the very highest trees
+    except RuntimeError:  # under a cap on memory; the ordinary stack still holds all but the very deepest trees
         return work()
     finally:
         threading.stack_size(ordinary)

@@ -55,7 +55,8 @@ MISTAKES = {
     "one variable as two arguments": Mistake(
         """PROCEDURE mix(a, b) IS IN a := a + 1; b := b * 2; a := a + b; END
         PROCEDURE relay(a, b) IS IN mix(b, a); END
-        PROGRAM IS x, y IN READ x; y := x; mix(x, y); WRITE x; WRITE y; mix(y, y); WRITE y; relay(x, x); WRITE x; END""",
+        PROGRAM IS x, y IN READ x; y := x; mix(x, y); WRITE x; WRITE y;
+        mix(y, y); WRITE y; relay(x, x); WRITE x; END""",
         {(5,): [16, 10, 44, 68]},
     ),
     "an I parameter changed through its alias": Mistake(
@@ -75,7 +76,8 @@ MISTAKES = {
         {(5, 3): [120, 21, 107, 3, 107, 120]},
     ),
     "a procedure called twice with different arguments": Mistake(
-        """PROCEDURE total(T t, I first, I last, O s) IS IN s := 0; FOR i FROM first TO last DO s := s + t[i]; ENDFOR END
+        """PROCEDURE total(T t, I first, I last, O s) IS IN
+          s := 0; FOR i FROM first TO last DO s := s + t[i]; ENDFOR END
         PROGRAM IS u[0:1], v[100:101], a, b, c, d IN READ u[0]; READ u[1]; READ v[100]; READ v[101];
         a := 0; b := 1; total(u, a, b, c); a := 100; b := 101; total(v, a, b, d); WRITE c; WRITE d; END""",
         {(1, 2, 30, 40): [3, 70]},

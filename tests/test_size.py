@@ -13,7 +13,7 @@ import compiler
 import machine
 from bench._shapes import INPUT, SHAPES, imp, nova
 from compiler.languages import LANGUAGES
-from compiler.limits import MAX_DIGITS, MAX_HEIGHT, MAX_NESTING, MAX_SOURCE_LENGTH
+from compiler.limits import MAX_DIGITS, MAX_NESTING, MAX_SOURCE_LENGTH
 from compiler.source import Source
 
 ROOT = Path(__file__).parents[1]
@@ -66,7 +66,7 @@ PAST_A_LIMIT = {
     "deep.imp": lambda: imp("IF n > 0 THEN " * TOO_DEEP + "s := n;" + "ENDIF " * TOO_DEEP),
     "constant.alpha": lambda: f"BEGIN WRITE {'9' * 1_000_000}; END",
     "deep.nova": lambda: nova("{" * TOO_DEEP + "}" * TOO_DEEP),
-    "sum.nova": lambda: nova(f"s = n{' + n' * (MAX_HEIGHT + 1)};"),
+    "sum.nova": lambda: nova(f"s = n{' + n' * TOO_DEEP};"),
     "deep.func": lambda: "(1+" * TOO_DEEP + "1" + ")" * TOO_DEEP,
     "deep.star": lambda: SHAPES["nested_parentheses"].build(TOO_DEEP).text,
 }

@@ -39,7 +39,7 @@ from ply import lex, yacc
 from compiler.diagnostics import Report, quote
 from compiler.languages.characters import describe_stray
 from compiler.languages.prediction import END, Predictor
-from compiler.limits import MAX_ERRORS, MAX_HEIGHT, MAX_NESTING, MAX_SOURCE_LENGTH
+from compiler.limits import MAX_ERRORS, MAX_NESTING, MAX_SOURCE_LENGTH
 from compiler.source import Source, Span
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
@@ -168,7 +168,7 @@ class _Symbol:
     """A token as PLY's parser wants it, with the attributes that `Grammar._reduce` also gives to nonterminals."""
 
     __slots__ = ("end", "index", "lexer", "start", "type", "value")
-    nesting = height = 0
+    depth = 0
 
     def __init__(self, type: str, value: Any, start: int, end: int, index: int) -> None:
         self.type = type
@@ -289,7 +289,7 @@ class Grammar:
         """Run an action, and work out the extent and the depth of what it builds."""
         result, *parts = p.slice
         start = end = getattr(p.stack[-1], "end", 0)
-        nesting = height = 0
+        depth = 0
         is_empty = True
         for position, part in enumerate(parts):
             if part.type == "error":
@@ -298,26 +298,21 @@ class Grammar:
                 start = part.start if is_empty else start
                 end = part.end
                 is_empty = False
-            nesting = max(nesting, part.nesting - (position == 0))
-            height = max(height, part.height)
+            depth = max(depth, part.depth)
         result.start, result.end = start, end
         action(p)
-        if isinstance(result.value, list) or any(result.value is part.value for part in parts):
-            result.nesting, result.height = max([0, *(part.nesting for part in parts)]), height
-            return
-        result.nesting, result.height = nesting + 1, height + 1
-        if nesting >= MAX_NESTING or height >= MAX_HEIGHT:
-            excess = f"is nested more than {MAX_NESTING:,} deep"
-            if nesting < MAX_NESTING:
-                excess = f"chains more than {MAX_HEIGHT:,} operations"
-            self.report.error("limit", f"the program {excess}, which is the limit", self.span(p))
+        is_node = not isinstance(result.value, list) and all(result.value is not part.value for part in parts)
+        result.depth = depth + is_node
+        if result.depth > MAX_NESTING:
+            message = f"the program is nested deeper than the limit of {MAX_NESTING:,} levels"
+            self.report.error("limit", f"{message} (each operator of a chain is one)", self.span(p))
             raise self.report.failure()
 
     def _note_skipped(self, error: Any, after: int, before: int) -> None:
         """Give an `error` symbol the extent of the tokens between its neighbours."""
         skipped = self.tokens[self._first_token_from(after) : self._first_token_from(before)]
         error.start, error.end = (skipped[0].span.start, skipped[-1].span.end) if skipped else (before, before)
-        error.nesting = error.height = 0
+        error.depth = 0
         self.damage.append(self.source.span(error.start, error.end))
         if any(token.type in self.brackets for token in skipped):
             self.nesting_lost_at = min(self.nesting_lost_at, error.start)

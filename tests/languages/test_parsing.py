@@ -6,7 +6,7 @@ import pytest
 
 from compiler.diagnostics import CompileError, Report
 from compiler.languages.parsing import Grammar, Lexer, pattern, rule
-from compiler.limits import MAX_ERRORS, MAX_HEIGHT, MAX_NESTING, MAX_SOURCE_LENGTH, deep
+from compiler.limits import MAX_ERRORS, MAX_NESTING, MAX_SOURCE_LENGTH, deep
 from compiler.source import Source
 
 
@@ -107,8 +107,8 @@ def test_threads_share_the_tables():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("(" * (MAX_NESTING + 1) + "1" + ")" * (MAX_NESTING + 1) + ";", "nested more than 5,000 deep"),
-        ("1+" * (MAX_HEIGHT + 1) + "1;", "chains more than 25,000 operations"),
+        ("(" * (MAX_NESTING + 1) + "1" + ")" * (MAX_NESTING + 1) + ";", "the limit of 25,000 levels"),
+        ("1+" * (MAX_NESTING + 1) + "1;", "the limit of 25,000 levels"),
         (" " * (MAX_SOURCE_LENGTH + 1), "the limit is 2,000,000"),
         ("$ " * 10 * MAX_ERRORS, "more than 100 errors"),
     ],
@@ -119,11 +119,11 @@ def test_past_a_limit_the_text_is_refused(text, message):
         parse(text)
 
 
-def test_the_highest_tree_can_be_walked_recursively():
+def test_the_deepest_tree_can_be_walked_recursively():
     def total(tree):
         return tree if isinstance(tree, int) else sum([total(part) for part in tree])
 
-    [(_, tree)], _ = parse("1+" * MAX_HEIGHT + "1;")
-    assert deep(total)(tree) == MAX_HEIGHT + 1
+    [(_, tree)], _ = parse("1+" * MAX_NESTING + "1;")
+    assert deep(total)(tree) == MAX_NESTING + 1
     with pytest.raises(RecursionError):
         total(tree)
