@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from compiler.ir.nodes import Const, Effect, Instruction, Operation
+from compiler.ir.nodes import Block, Const, Effect, Instruction, Operation, Value
 from machine.typed.primitives import PRIMITIVES, Primitive
 from machine.typed.values import Fault
 
@@ -75,3 +75,19 @@ TYPED_OPERATIONS: dict[str, Operation] = {
     "read_line": Operation(Effect.CONSOLE, can_fail=True),
     "write_text": Operation(Effect.CONSOLE),
 }
+
+
+def tail_call(block: Block) -> Instruction | None:
+    """The call that ends `block`, if all that follows is to return its result, perhaps by way of jumps and phis."""
+    if not block.body or block.body[-1].op != "call":
+        return None
+    call = block.body[-1]
+    results: set[Value] = {call}
+    seen = {block}
+    while block.terminator.op == "jump":
+        source, block = block, block.successors[0]
+        if block.body or block in seen:
+            return None
+        seen.add(block)
+        results |= {phi for phi in block.phis if phi.args[phi.blocks.index(source)] in results}
+    return call if block.terminator.op == "return" and results.issuperset(block.terminator.args) else None

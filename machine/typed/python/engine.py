@@ -94,7 +94,9 @@ class Translation:
         heading.append(f" global {', '.join(['fuel', *map(global_name, stored)])}")
         if not is_leaf:
             deepest = min(PYTHON_DEPTH, primitives.MAX_DEPTH - 1)
-            heading.append(f" if depth > {deepest}: return interpret({function.number}, depth, [{', '.join(parameters)}])")
+            heading.append(
+                f" if depth > {deepest}: return interpret({function.number}, depth, [{', '.join(parameters)}])"
+            )
             heading.append(" depth += 1")
         heading += [" " + text for text, _ in starting_values(function, blocks[0])]
         body = write_blocks(self, function, blocks, Ranges(blocks, INTEGER_BITS[program.language]))
@@ -168,7 +170,9 @@ class Translation:
                 return earlier, Fault(NOT_FINITE)
         instruction = instructions[site.number]
         if isinstance(cause, PYTHON_ERRORS) and instruction.mnemonic in PRIMITIVES:
-            operands = [each.value if each.is_constant else registers[local_name(each)] for each in instruction.operands]
+            operands = [
+                each.value if each.is_constant else registers[local_name(each)] for each in instruction.operands
+            ]
             try:
                 PRIMITIVES[instruction.mnemonic].function(*operands)
             except (Fault, *PYTHON_ERRORS) as fault:
@@ -196,7 +200,9 @@ class _RoomToRecurse:
         with self.lock:
             if not self.runs:
                 self.ordinary_limit, self.was_collecting = sys.getrecursionlimit(), gc.isenabled()
-                sys.setrecursionlimit(self.ordinary_limit + 2 * PYTHON_DEPTH)  # a tail call's `t` function is a frame too
+                sys.setrecursionlimit(
+                    self.ordinary_limit + 2 * PYTHON_DEPTH
+                )  # a tail call's `t` function is a frame too
                 gc.disable()
             self.runs += 1
 

@@ -1,0 +1,66 @@
+"""Lower the checked tree of func, nova or StarLight to the IR.
+
+`visitor` translates each function. What needs the whole program comes afterwards: deciding which variables must be
+globals of the machine, and, in `copies`, where a struct or an array must be copied to behave as a value.
+"""
+
+from __future__ import annotations
+
+from compiler.ir import graph
+from compiler.ir.builder import SCALAR
+from compiler.ir.nodes import Function, Instruction, Module, Region
+from compiler.languages.typed import tree
+from compiler.languages.typed.lowering.visitor import FunctionLowering, Symbols
+from compiler.limits import deep
+
+
+@deep
+def lower(program: tree.Program) -> Module:
+    module = Module(program.dialect.name)
+    module.source = program.source
+    symbols = Symbols(program)
+    for function in (*program.functions, program.main):
+        module.functions[symbols.names[function]] = FunctionLowering(function, symbols).lower()
+    _place_variables(module, symbols)
+    if symbols.objects.types:
+        from compiler.languages.typed.lowering.copies import insert_copies
+
+        insert_copies(module, symbols.objects)
+    return module
+
+
+def _place_variables(module: Module, symbols: Symbols) -> None:
+    """A variable is a local of the function that declares it, unless another function uses it too."""
+    for region, owner in symbols.owners.items():
+        function = module.functions[symbols.names[owner]]
+        if region not in symbols.shared:
+            function.regions.append(region)
+        else:
+            module.regions.append(region)
+    captured: dict[Function, list[Region]] = {}
+    for region in module.regions:
+        captured.setdefault(module.functions[symbols.names[symbols.owners[region]]], []).append(region)
+    for function, regions in captured.items():
+        if function is not module.main and _is_recursive(function, module):
+            _save_and_restore(function, regions)
+
+
+def _is_recursive(function: Function, module: Module) -> bool:
+    def callees(caller: Function) -> list[Function]:
+        return [module.functions[str(call.attribute)] for call in graph.calls(caller)]
+
+    return function in graph.postorder(callees(function), callees)
+
+
+def _save_and_restore(function: Function, regions: list[Region]) -> None:
+    """Give each call of `function` its own copy of the variables that nested functions use.
+
+    Functions are not values, so a nested function always means the variables of its owner's latest call. One global
+    for each is then enough, if every call puts back what it found there. This is Dijkstra's display, a variable at a time.
+    """
+    saved = [Instruction("load", (region, SCALAR), region.holds, span=function.span) for region in regions]
+    function.blocks[0].body[:0] = saved
+    for block in function.blocks:
+        if block.terminator.op == "return":
+            span = block.terminator.span
+            block.body += [Instruction("store", (old.args[0], SCALAR, old), span=span) for old in saved]
