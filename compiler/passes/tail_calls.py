@@ -1,0 +1,41 @@
+"""Turn a function's tail calls of itself into a loop.
+
+The parameters become phis at the head of the loop. The function may then be inlined, and the loop optimised like any
+other. Tail calls of other functions are the target's business. Needs nothing; changes the control flow.
+"""
+
+from __future__ import annotations
+
+from compiler.ir.editing import add_incoming, jump, remove_incoming, remove_unreachable, replace_uses
+from compiler.ir.nodes import Block, Function, Instruction, Value
+from compiler.ir.typed_operations import tail_call
+from compiler.options import Options
+
+
+def tail_calls(function: Function, options: Options) -> bool:
+    sites = [block for block in function.blocks if (call := tail_call(block)) and call.attribute == function.name]
+    if not sites:
+        return False
+    entry, head = Block(), function.blocks[0]
+    entry.terminator = jump(head, function.span)
+    head.phis = [Instruction("phi", (), parameter.type, span=parameter.span) for parameter in function.parameters]
+    replacements: dict[Instruction, Value] = dict(zip(function.parameters, head.phis, strict=True))
+    replace_uses(function, replacements)
+    for phi, parameter in zip(head.phis, function.parameters, strict=True):
+        add_incoming(phi, entry, parameter)
+    # One block gathers the calls, so that the loop has a single way round.
+    latch = Block()
+    latch.terminator = jump(head, function.span)
+    latch.phis = [Instruction("phi", (), phi.type, span=phi.span) for phi in head.phis]
+    for phi, gathered in zip(head.phis, latch.phis, strict=True):
+        add_incoming(phi, latch, gathered)
+    for block in sites:
+        call = block.body.pop()
+        for successor in block.successors:
+            remove_incoming(successor, block)
+        block.terminator = jump(latch, call.span)
+        for phi, argument in zip(latch.phis, call.args, strict=True):
+            add_incoming(phi, block, argument)
+    function.blocks = [entry, *function.blocks, latch]
+    remove_unreachable(function)
+    return True
