@@ -16,6 +16,7 @@ class Dialect(NamedTuple):
     false: str
     true: str
     type_names: dict[Type, str]
+    has_tail_calls: bool = False  # promises that they use no stack
 
     def fits(self, number: int) -> bool:
         return -(1 << (self.bits - 1)) <= number < 1 << (self.bits - 1)
@@ -28,7 +29,7 @@ class Dialect(NamedTuple):
         return (type.name if isinstance(type, StructType) else self.type_names.get(type, "?")) + "[]" * dimensions
 
 
-FUNC = Dialect("func", 32, True, "0", "1", {INT: "int"})
+FUNC = Dialect("func", 32, True, "0", "1", {INT: "int"}, has_tail_calls=True)
 NOVA = Dialect("nova", 32, False, "false", "true", {INT: "int", FLOAT: "float", BOOL: "bool", STR: "str", VOID: "void"})
 STARLIGHT = Dialect(
     "starlight", 64, False, "ЛОЖЬ", "ИСТИНА", {INT: "квазар", FLOAT: "нова", BOOL: "вакуум", STR: "галактика"}

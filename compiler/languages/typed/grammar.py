@@ -7,12 +7,11 @@ so the checker can still go through the rest of the program.
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from compiler.diagnostics import Report, quote
-from compiler.languages.parsing import Grammar, Production, _Symbol, rule
+from compiler.languages.parsing import Grammar, Production, rule
 from compiler.languages.typed import syntax
 from compiler.languages.typed.recovery import Recovery, declared_names
 
@@ -26,9 +25,8 @@ class StatementGrammar(Grammar):
 
     def __init__(self, report: Report) -> None:
         super().__init__(report)
-        self.doubtful: list[str] = []  # the names in skipped text
+        self.skipped_names: list[str] = []
         self._recovery: Recovery | None = None
-        self._opened = False
 
     # Lists
 
@@ -143,23 +141,12 @@ class StatementGrammar(Grammar):
         else:
             end, is_head = self._recovery.end_of_statement(first, offending, has_blocks=context != "fields")
         skipped = self.tokens[first:end]
-        self.doubtful += [token.text for token in skipped if token.type == "NAME"]
+        self.skipped_names += [token.text for token in skipped if token.type == "NAME"]
         declares = [syntax.Name(token.span, token.text) for token in declared_names(skipped)]
         return "SKIPPED_HEAD" if is_head else "SKIPPED", declares, end
 
-    def _advance(self) -> _Symbol | None:
-        if not self._opened:
-            self._opened = True
-            return _Symbol(self.opening, None, 0, 0, 0)
-        stack = self._parser.symstack
-        if stack[-1].type != "error":
-            return super()._advance()
-        offending = self._next - 1
-        first = min(offending, bisect_left(self.tokens, stack[-2].end, key=lambda token: token.span.start))
-        token_type, value, self._next = self.resume(stack[-2].type, first, offending)
-        self._parser.errok()
-        end = max(stack[-2].end, self.tokens[self._next - 1].span.end)
-        return _Symbol(token_type, value, end, end, offending)
+    def _best_repair(self, *context: Any) -> None:
+        """A mended statement would reach the checker as something that nobody wrote."""
 
     def types_around(self, index: int) -> tuple[str, str]:
         """The types of the token before the offending one, and of that one."""

@@ -136,7 +136,7 @@ class FunctionDeclaration(Node):
     name: Name
     parameters: list[Declaration]
     result: TypeName
-    body: Node | None  # a block; in func an expression; nothing in a prototype
+    body: Block | None  # a prototype has none
 
 
 @dataclass(eq=False, repr=False)

@@ -121,6 +121,7 @@ class Conditional(Expression):
     condition: Expression
     then: Expression
     otherwise: Expression
+    written_as: str = "?"  # or "and", whose `otherwise` is false, or "or", whose `then` is true
 
 
 @dataclass(slots=True, eq=False)
@@ -220,3 +221,31 @@ class Program:
     globals: list[Variable]
     functions: list[Function]
     main: Function
+
+
+def parts(node: Expression) -> list[Expression]:
+    """The expressions directly in this one, from left to right."""
+    match node:
+        case Primitive() | Call():
+            return node.arguments
+        case Field():
+            return [node.base]
+        case Element():
+            return [node.base, node.index]
+        case Assign():
+            return [node.target, node.value]
+        case Increment():
+            return [node.target]
+        case Conditional():
+            return [node.condition, node.then, node.otherwise]
+        case MakeStruct():
+            return node.values
+        case MakeArray():
+            return node.elements
+        case Format():
+            return [node.value]
+        case Print():
+            return node.parts
+        case Sequence():
+            return [node.first, node.second]
+    return []

@@ -13,9 +13,7 @@ from compiler.languages.typed.lexer import (
     integer_value,
 )
 
-_KEYWORDS = (
-    "let const return struct if elif else for while switch case default break continue and or not true false print input"
-)
+_KEYWORDS = "let const return struct if elif else for while switch case default break continue and or not true false print input"
 
 
 class NovaLexer(StatementLexer):

@@ -65,7 +65,9 @@ class StarLightLexer(StatementLexer):
             return match
         if re.fullmatch(_REAL, text):
             return self.real(match)
-        return self.malformed(match, "number", f"{quote(text)} is not a number: write 12, 0xC, 0o14, 0b1100, 1.5 or 1e-3")
+        return self.malformed(
+            match, "number", f"{quote(text)} is not a number: write 12, 0xC, 0o14, 0b1100, 1.5 or 1e-3"
+        )
 
     @pattern(r"(?i:ЗАКРЫТАЯ\s+ЗВЕЗДА)(?!\w)")
     def t_END(self, match: Match) -> Match:

@@ -1,0 +1,294 @@
+"""The plain statement of what a checked program means. Every level of optimisation and every engine is tested against it.
+
+Programs recurse a million calls deep and Python cannot, so the evaluator keeps two stacks of its own. `work` holds the steps still
+to take, the next one last; a step is a method and its argument. `values` holds results that no step has used yet. Visiting a node
+only pushes the steps that it consists of, so `break` and `return` just drop steps until they meet the one that they aim at.
+
+A struct or an array is never changed: an assignment builds a new one along its path. That makes them values beyond doubt, at the
+price of a copy that compiled code does not pay.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from compiler.languages.typed import tree
+from compiler.languages.typed.dialects import Dialect
+from compiler.languages.typed.types import StructType
+from compiler.source import Span
+from machine.console import Console
+from machine.errors import RunError
+from machine.limits import Limits, Pace, Watch
+from machine.typed.primitives import END_OF_INPUT, MAX_DEPTH, PRIMITIVES, TOO_DEEP, unset_message
+from machine.typed.values import Fault, new_struct, show
+
+Action = Callable[[Any], object]
+Node = tree.Expression | tree.Statement
+Frame = dict[tree.Variable, Any]
+
+_NO_FRAME: Frame = {}
+_element = PRIMITIVES["get"].function
+
+
+class EvaluationError(RunError):
+    """A run-time error in the expression at `span`, whose text is `excerpt`."""
+
+    def __init__(self, message: str, span: Span, excerpt: str) -> None:
+        super().__init__(message, line=span.line)
+        self.span = span
+        self.excerpt = excerpt
+
+
+class Evaluator:
+    """Runs one program. It has no instructions to count, so a limit on cost is taken as one on steps."""
+
+    def __init__(self, program: tree.Program, console: Console, limits: Limits) -> None:
+        self.program = program
+        self.console = console
+        self.limits = limits
+        self.work: list[tuple[Action, Any]] = []
+        self.values: list[Any] = []
+        # Functions are not values, so a variable always belongs to the latest call of its owner. Globals have no owner.
+        self.frames: dict[tree.Function | None, Frame] = {None: {}, program.main: {}}
+        self.depth = 0
+        self.visitors: dict[type, Action] = {
+            kind: getattr(self, f"visit_{kind.__name__}", self.visit_operation)
+            for kind in (*tree.Expression.__subclasses__(), *tree.Statement.__subclasses__())
+        }
+        self.place = program.main.span  # of what may fail next
+
+    def run(self) -> None:
+        """Raises `EvaluationError` or `LimitError`."""
+        self.schedule(self.program.main.body, self.leave, (self.program.main, _NO_FRAME))
+        try:
+            self.take_steps()
+        except Fault as fault:
+            raise EvaluationError(str(fault), self.place, self.program.source.excerpt(self.place)) from None
+        except MemoryError:
+            self.work.clear()
+            raise self.limits.memory_error() from None
+
+    def take_steps(self) -> None:
+        work, watch, pace = self.work, Watch(self.limits, self.console), Pace(most=1 << 14)
+        steps_left = self.limits.max_cost
+        while steps_left != 0:
+            steps = pace.begin() if steps_left is None else min(pace.begin(), steps_left)
+            for _ in range(steps):
+                action, argument = work.pop()
+                action(argument)
+                if not work:
+                    return
+            steps_left = None if steps_left is None else steps_left - steps
+            pace.end()
+            watch.check()
+        raise self.limits.cost_error()
+
+    def schedule(self, nodes: Sequence[Node], action: Action | None = None, argument: Any = None) -> None:
+        """Visit these nodes in order, and then take one more step."""
+        if action:
+            self.work.append((action, argument))
+        for node in reversed(nodes):
+            self.work.append((self.visitors[type(node)], node))
+
+    def unwind(self, *aims: Action) -> None:
+        """Drop steps until the next is one of these."""
+        while self.work[-1][0] not in aims:
+            self.work.pop()
+
+    def pop(self, count: int) -> list[Any]:
+        start = len(self.values) - count
+        popped = self.values[start:]
+        del self.values[start:]
+        return popped
+
+    # Statements
+
+    def visit_Evaluate(self, node: tree.Evaluate) -> None:
+        self.schedule([node.expression], self.pop, 1)
+
+    def visit_If(self, node: tree.If) -> None:
+        self.schedule([node.arms[0][0]], self.choose_arm, (node, 0))
+
+    def choose_arm(self, tested: tuple[tree.If, int]) -> None:
+        node, number = tested
+        if self.values.pop():
+            self.schedule(node.arms[number][1])
+        elif number + 1 < len(node.arms):
+            self.schedule([node.arms[number + 1][0]], self.choose_arm, (node, number + 1))
+        else:
+            self.schedule(node.otherwise)
+
+    def visit_Loop(self, node: tree.Loop) -> None:
+        self.schedule([node.condition], self.begin_round, node)
+
+    def begin_round(self, node: tree.Loop) -> None:
+        if self.values.pop():
+            self.schedule(node.body, self.end_round, node)
+
+    def end_round(self, node: tree.Loop) -> None:
+        self.schedule([*node.update, node])
+
+    def visit_Switch(self, node: tree.Switch) -> None:
+        self.schedule([node.subject], self.choose_case, node)
+
+    def choose_case(self, node: tree.Switch) -> None:
+        subject = self.values.pop()
+        for number, (label, _) in enumerate(node.cases):
+            if label is None or label.value == subject:
+                self.schedule([statement for _, body in node.cases[number:] for statement in body], self.end_switch)
+                return
+
+    def end_switch(self, _: None) -> None:
+        """Only marks where `break` stops."""
+
+    def visit_Break(self, node: tree.Break) -> None:
+        self.unwind(self.end_round, self.end_switch)
+        self.work.pop()
+
+    def visit_Continue(self, node: tree.Continue) -> None:
+        self.unwind(self.end_round)
+
+    # Calls. Every expression leaves one value, so a void one leaves None.
+
+    def visit_Call(self, node: tree.Call) -> None:
+        self.schedule(node.arguments, self.enter, node)
+
+    def enter(self, node: tree.Call) -> None:
+        function = node.function
+        frame = dict(zip(function.parameters, self.pop(len(node.arguments)), strict=True))
+        if self.program.dialect.has_tail_calls and self.work[-1][0] == self.leave:
+            self.leave(self.work.pop()[1])  # all that the caller has left to do
+        if self.depth >= MAX_DEPTH:
+            self.place = node.span
+            raise Fault(TOO_DEEP)
+        self.depth += 1
+        self.work.append((self.leave, (function, self.frames.get(function, _NO_FRAME))))
+        self.frames[function] = frame
+        self.schedule(function.body, self.values.append, None)
+
+    def visit_Return(self, node: tree.Return) -> None:
+        self.unwind(self.leave)
+        if node.value:
+            self.schedule([node.value])
+        else:
+            self.values.append(None)
+
+    def leave(self, call: tuple[tree.Function, Frame]) -> None:
+        function, self.frames[function] = call
+        self.depth -= 1
+
+    # Variables
+
+    def visit_Load(self, node: tree.Load) -> None:
+        self.values.append(self.load(node))
+
+    def load(self, node: tree.Load) -> Any:
+        variable = node.variable
+        frame = self.frames[variable.owner]
+        if variable not in frame and variable.may_be_unset:
+            self.place = node.span
+            raise Fault(unset_message(variable.name))
+        return frame[variable]
+
+    def visit_Assign(self, node: tree.Assign) -> None:
+        self.schedule([*_indexes(node.target), node.value], self.assign, node)
+
+    def assign(self, node: tree.Assign) -> None:
+        value = self.values.pop()
+        if isinstance(node.target, tree.Load):
+            self.frames[node.target.variable.owner][node.target.variable] = value
+        else:
+            self.replace(node.target, lambda old: value)
+        self.values.append(value)
+
+    def visit_Increment(self, node: tree.Increment) -> None:
+        self.schedule(_indexes(node.target), self.increment, node)
+
+    def increment(self, node: tree.Increment) -> None:
+        def stepped(old: int) -> Any:
+            self.place = node.span
+            return PRIMITIVES[node.operation].function(old, 1)
+
+        old, new = self.replace(node.target, stepped)
+        self.values.append(old if node.yields_old else new)
+
+    def replace(self, target: tree.Expression, change: Callable[[Any], Any]) -> tuple[Any, Any]:
+        """Store `change(old)` in the target, whose indexes are on the stack. Gives the old value and the new."""
+        root, path = _path(target)
+        indexes = self.pop(sum(isinstance(step, tree.Element) for step in path))[::-1]
+        old = self.load(root)
+        trail = []
+        for step in path:
+            self.place = step.span
+            position = step.position if isinstance(step, tree.Field) else indexes.pop()
+            trail.append((old, position))
+            old = _element(old, position)
+        whole = new = change(old)
+        for outer, position in reversed(trail):
+            part, whole = whole, outer.copy()
+            whole[position] = part
+        self.frames[root.variable.owner][root.variable] = whole
+        return old, new
+
+    # Other expressions
+
+    def visit_Constant(self, node: tree.Constant) -> None:
+        self.values.append(node.value)
+
+    def visit_Conditional(self, node: tree.Conditional) -> None:
+        self.schedule([node.condition], self.choose_value, node)
+
+    def choose_value(self, node: tree.Conditional) -> None:
+        self.schedule([node.then if self.values.pop() else node.otherwise])
+
+    def visit_operation(self, node: tree.Expression) -> None:
+        self.schedule(tree.parts(node), self.operate, node)
+
+    def operate(self, node: tree.Expression) -> None:
+        operands = self.pop(len(tree.parts(node)))
+        self.place = node.span
+        if isinstance(node, tree.Print):
+            self.console.write_text("".join(operands))
+            self.values.append(None)
+        elif isinstance(node, tree.Primitive) and node.name == "read_line":
+            line = self.console.read_line()
+            if line is None:
+                raise Fault(END_OF_INPUT)
+            self.values.append(line)
+        else:
+            self.values.append(compute(node, operands, self.program.dialect))
+
+
+def compute(node: tree.Expression, operands: list[Any], dialect: Dialect) -> Any:
+    """The value of an expression that depends on nothing but the values of its parts. Raises `Fault`."""
+    match node:
+        case tree.Primitive():
+            return PRIMITIVES[node.name].function(*operands)
+        case tree.Field():
+            return operands[0][node.position]
+        case tree.Element():
+            return _element(*operands)
+        case tree.Format():
+            return show(operands[0], (dialect.false, dialect.true))
+        case tree.Sequence():
+            return operands[1]
+        case tree.MakeStruct(type=StructType() as struct):
+            fields = dict(zip(node.positions, operands, strict=True))
+            return new_struct(tuple(name for name, _ in struct.fields), *(fields[number] for number in sorted(fields)))
+    assert isinstance(node, tree.MakeArray)
+    return operands
+
+
+def _path(target: tree.Expression) -> tuple[tree.Load, list[tree.Field | tree.Element]]:
+    """The variable in a target, and the way from it to the part that is meant."""
+    path = []
+    while isinstance(target, tree.Field | tree.Element):
+        path.append(target)
+        target = target.base
+    assert isinstance(target, tree.Load)
+    return target, path[::-1]
+
+
+def _indexes(target: tree.Expression) -> list[tree.Expression]:
+    return [step.index for step in _path(target)[1] if isinstance(step, tree.Element)]

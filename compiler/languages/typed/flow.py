@@ -1,0 +1,113 @@
+"""Paths through a checked function: whether control can reach its end, and whether each local is assigned before it is read.
+
+One walk in source order carries the set of locals that may still be unset, as the bits of an integer. Where paths meet, the sets
+are united. A loop needs no second round, since going round again can only assign more. Paths follow the statements and not the
+values, except that a loop on the literal `true` is left only by `break`.
+"""
+
+from __future__ import annotations
+
+from compiler.diagnostics import Report, quote
+from compiler.languages.typed import tree
+from compiler.languages.typed.types import ERROR
+
+# A state is a set of bits. The lowest says that control can get here at all, so uniting works for that too.
+UNREACHABLE = 0
+REACHABLE = 1
+
+
+class Unparsed(tree.Statement):
+    """Stands for a wrong statement. It might have assigned anything or returned, so no path goes on from it."""
+
+
+class Flow:
+    """Each method takes the state before a node and gives the state after it."""
+
+    def __init__(self, report: Report, function: tree.Function) -> None:
+        self.report = report
+        self.function = function
+        self.bits = {variable: 2 << position for position, variable in enumerate(function.locals)}
+        self.at_break = self.at_continue = UNREACHABLE
+
+    def run(self) -> bool:
+        """Report reads of unset locals, and tell whether control can reach the end."""
+        nothing_assigned = (2 << len(self.bits)) - 1
+        return self.statements(self.function.body, nothing_assigned) != UNREACHABLE
+
+    def statements(self, body: list[tree.Statement], state: int) -> int:
+        for statement in body:
+            state = self.statement(statement, state)
+        return state
+
+    def statement(self, node: tree.Statement, state: int) -> int:
+        match node:
+            case tree.Evaluate():
+                return self.expression(node.expression, state)
+            case tree.If():
+                after = UNREACHABLE
+                for condition, body in node.arms:
+                    holds, state = self.condition(condition, state)
+                    after |= self.statements(body, holds)
+                return after | self.statements(node.otherwise, state)
+            case tree.Loop():
+                return self.loop(node, state)
+            case tree.Switch():
+                return self.switch(node, state)
+            case tree.Break():
+                self.at_break |= state
+            case tree.Continue():
+                self.at_continue |= state
+            case tree.Return() if node.value:
+                self.expression(node.value, state)
+        return UNREACHABLE
+
+    def loop(self, node: tree.Loop, state: int) -> int:
+        holds, fails = self.condition(node.condition, state)
+        is_endless = isinstance(node.condition, tree.Constant) and node.condition.value is True
+        outer = self.at_break, self.at_continue
+        self.at_break = UNREACHABLE if is_endless or node.condition.type is ERROR else fails
+        self.at_continue = UNREACHABLE
+        after_body = self.statements(node.body, holds)
+        self.statements(node.update, after_body | self.at_continue)
+        after = self.at_break
+        self.at_break, self.at_continue = outer
+        return after
+
+    def switch(self, node: tree.Switch, state: int) -> int:
+        entry = self.expression(node.subject, state)
+        has_default = bool(node.cases) and node.cases[-1][0] is None
+        outer, self.at_break = self.at_break, UNREACHABLE if has_default else entry
+        state = UNREACHABLE
+        for _, body in node.cases:
+            state = self.statements(body, state | entry)
+        state, self.at_break = state | self.at_break, outer
+        return state
+
+    def condition(self, node: tree.Expression, state: int) -> tuple[int, int]:
+        """The states when it holds and when it fails. They differ when `and` or `or` can skip an assignment."""
+        if isinstance(node, tree.Primitive) and node.name == "not":
+            fails, holds = self.condition(node.arguments[0], state)
+            return holds, fails
+        if not isinstance(node, tree.Conditional):
+            state = self.expression(node, state)
+            return state, state
+        holds, fails = self.condition(node.condition, state)
+        then = (holds, UNREACHABLE) if node.written_as == "or" else self.condition(node.then, holds)
+        otherwise = (UNREACHABLE, fails) if node.written_as == "and" else self.condition(node.otherwise, fails)
+        return then[0] | otherwise[0], then[1] | otherwise[1]
+
+    def expression(self, node: tree.Expression, state: int) -> int:
+        if isinstance(node, tree.Load):
+            if state & self.bits.get(node.variable, 0) and node.type is not ERROR:
+                message = f"{quote(node.variable.name)} is read here, but it is not assigned on every path"
+                self.report.error("unassigned", message, node.span)
+                del self.bits[node.variable]  # once is enough
+            return state
+        if isinstance(node, tree.Assign) and isinstance(node.target, tree.Load):
+            return self.expression(node.value, state) & ~self.bits.get(node.target.variable, 0)
+        if isinstance(node, tree.Conditional):
+            holds, fails = self.condition(node, state)
+            return holds | fails
+        for part in tree.parts(node):
+            state = self.expression(part, state)
+        return state

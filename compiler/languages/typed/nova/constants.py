@@ -1,0 +1,87 @@
+"""The value of a constant expression, which a `case` label must be.
+
+It is made of literals, of constants whose own values are constant expressions, and of operators and built-ins. Operations
+are the evaluator's, so it means just what it would at run time.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from compiler.languages.typed import tree
+from compiler.languages.typed.dialects import NOVA
+from compiler.languages.typed.types import ERROR
+from machine.typed.values import Fault
+
+_EFFECTS = (tree.Call, tree.Assign, tree.Increment, tree.Print)
+_LARGEST = 100_000  # characters or elements
+
+
+class NotConstant(Exception):
+    """The argument says why; it is empty if the cause was reported already."""
+
+
+class Constants:
+    """`definitions` has the expression that each constant was declared with."""
+
+    def __init__(self) -> None:
+        self.definitions: dict[tree.Variable, tree.Expression] = {}
+        self.values: dict[tree.Variable, Any] = {}
+
+    def value(self, node: tree.Expression) -> Any:
+        """Raises `NotConstant`."""
+        if isinstance(node, tree.Constant):
+            return node.value
+        # A constant can only use earlier ones, so source order is an order in which they can be worked out.
+        for variable in sorted(self._needed(node), key=lambda variable: variable.span.start):
+            self.values[variable] = self._evaluate(self.definitions[variable])
+        return self._evaluate(node)
+
+    def _needed(self, root: tree.Expression) -> list[tree.Variable]:
+        """The constants that it depends on and that have no value yet."""
+        needed: dict[tree.Variable, None] = {}
+        pending = [root]
+        while pending:
+            node = pending.pop()
+            if node.type is ERROR:
+                raise NotConstant("")
+            if isinstance(node, _EFFECTS) or (isinstance(node, tree.Primitive) and node.name == "read_line"):
+                raise NotConstant("its value is not known until the program runs")
+            if isinstance(node, tree.Load) and node.variable not in self.values and node.variable not in needed:
+                if node.variable not in self.definitions:
+                    raise NotConstant(f"'{node.variable.name}' is a {node.variable.kind}")
+                needed[node.variable] = None
+                pending.append(self.definitions[node.variable])
+            pending += tree.parts(node)
+        return list(needed)
+
+    def _evaluate(self, node: tree.Expression) -> Any:
+        from compiler.languages.typed.evaluator import compute
+
+        match node:
+            case tree.Constant():
+                return node.value
+            case tree.Load():
+                return self.values[node.variable]
+            case tree.Conditional():
+                return self._evaluate(node.then if self._evaluate(node.condition) else node.otherwise)
+        operands = [self._evaluate(part) for part in tree.parts(node)]
+        if _could_be_huge(node, operands):
+            raise NotConstant("it is too large to work out")
+        try:
+            return compute(node, operands, NOVA)
+        except Fault as fault:
+            raise NotConstant(f"working it out fails: {fault}") from None
+
+
+def _could_be_huge(node: tree.Expression, operands: list[Any]) -> bool:
+    """Thirty constants that each double a string or an array must not fill the compiler's memory."""
+    if isinstance(node, tree.Format):
+        return isinstance(operands[0], list)
+    if not isinstance(node, tree.Primitive):
+        return False
+    if node.name == "fill":
+        return bool(operands[0] > _LARGEST or isinstance(operands[1], list))
+    if node.name == "replace":
+        return len(operands[0]) * len(operands[2]) > _LARGEST
+    return node.name == "concat" and len(operands[0]) + len(operands[1]) > _LARGEST
