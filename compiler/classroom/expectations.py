@@ -20,7 +20,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from machine.text import decode
+from machine.text import DecodeError, decode
 
 NUMERIC_LANGUAGES = ("imp", "alpha")
 
@@ -39,6 +39,10 @@ _ITEM = re.compile(r"\s*([?>]) ?(.*)")
 _NUMBERS = re.compile(r"(?:\s*(?:-?[0-9]+(?!\w)|\{[^}]*\}))+")
 _NUMBER = re.compile(r"-?[0-9]+|\{[^}]*\}")
 _SHOWN_LENGTH = 60
+
+
+class SuiteError(Exception):
+    """A file that cannot be used. The message names it and says why."""
 
 
 class Run(NamedTuple):
@@ -119,11 +123,12 @@ def runs_beside(stem: Path, numeric: bool, encoding: str | None = None) -> tuple
         if match := numbered.fullmatch(path.name):
             files.setdefault(match[1] or "", {})[match[2].lower()] = path
     runs = []
-    for _, pair in sorted(files.items(), key=lambda item: (len(item[0]), item[0])):
+    for number, pair in sorted(files.items(), key=lambda item: (len(item[0]), item[0])):
         if "out" in pair:
-            given = decode(pair["in"].read_bytes(), encoding) if "in" in pair else ""
-            printed = decode(pair["out"].read_bytes(), encoding)
-            runs.append(Run(pair["out"].name, given, tuple(printed.split() if numeric else lines_of(printed))))
+            given = _read(pair["in"], encoding) if "in" in pair else ""
+            printed = _read(pair["out"], encoding)
+            name = number or stem.name
+            runs.append(Run(name, given, tuple(printed.split() if numeric else lines_of(printed))))
     return tuple(runs)
 
 
@@ -160,6 +165,16 @@ class _Draft:
     def finish(self) -> Run:
         output = (None if self.numeric and line[0] == "{" else line for line in lines_of("\n".join(self.output)))
         return Run(self.name, "".join(line + "\n" for line in self.input), tuple(output))
+
+
+def _read(path: Path, encoding: str | None) -> str:
+    try:
+        # Only StarLight and nova have text for data, so a legacy code page is theirs.
+        return decode(path.read_bytes(), encoding, legacy="cp1251")
+    except OSError as error:
+        raise SuiteError(f"cannot read {path}: {(error.strerror or str(error)).lower()}") from None
+    except DecodeError as error:
+        raise SuiteError(f"cannot read {path}: {error}") from None
 
 
 def _opening_comments(text: str, language: str) -> Iterator[str]:

@@ -1,0 +1,145 @@
+"""Judge a program or a code file against its expectations, on our own machine.
+
+The public functions are generators of one outcome for each case, so that a worker can report each as soon as it is known.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from time import monotonic
+from typing import NamedTuple
+
+import machine
+from compiler import pipeline
+from compiler.classroom.expectations import NUMERIC_LANGUAGES, Run
+from compiler.classroom.results import Outcome, Verdict, printable
+from compiler.classroom.suite import Program, Task
+from compiler.diagnostics import CompileError
+from compiler.languages import Language
+from compiler.options import Options
+
+_SPARE_OUTPUT = 1 << 20  # characters beyond those expected
+
+
+class Settings(NamedTuple):
+    """How programs are compiled and run. `timeout` and `max_memory` hold for each compilation and each run."""
+
+    limits: machine.Limits
+    lang: str | None = None
+    encoding: str | None = None
+    target: str | None = None
+    level: str = "2"
+    disabled: tuple[str, ...] = ()
+    engine: str = "auto"
+    junk: bool = False
+    checked: bool = False
+
+    def options(self, language: Language) -> Options:
+        """In a mixed suite, `target` concerns only the languages that have that target."""
+        target = self.target if self.target in language.targets else None
+        return pipeline.choose_options(language, target, self.level, self.disabled)
+
+
+class _BoundedConsole(machine.Console):
+    """Stops a program that prints far more than was expected."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run.input)
+        self.room = _SPARE_OUTPUT + sum(len(line or "") + 1 for line in run.output)
+
+    def send(self, text: str) -> None:
+        self.room -= len(text)
+        if self.room < 0:
+            raise machine.LimitError("the output is over 1 MB longer than expected")
+        super().send(text)
+
+
+def judge_source(task: Task, program: Program, settings: Settings) -> Iterator[Outcome]:
+    """Compile `program` with frugalc, and judge it by the expectations of `task`."""
+    try:
+        checked = pipeline.analyse(program.source, program.language)
+        if task.expectations.error_line is not None:
+            yield Outcome(Verdict.ACCEPTED_INVALID, f"expected an error on line {task.expectations.error_line}")
+            return
+        assembly = pipeline.generate(checked, settings.options(program.language))
+    except CompileError as error:
+        yield from _judge_rejection(task, program.language, error)
+        return
+    code = machine.assemble(assembly.text, assembly.machine)
+    lines = [span.line if span else None for span in assembly.spans]
+    for run in task.expectations.runs:
+        fault = _unspecified_behaviour(checked, run, settings) if settings.checked else None
+        yield fault or _judge_run(code, run, program.language, settings, lines)
+
+
+def judge_code(task: Task, text: str, language: Language, settings: Settings) -> Iterator[Outcome]:
+    """Judge the code that another compiler made of the task's program."""
+    try:
+        code = machine.assemble(text, settings.options(language).target)
+    except machine.CodeError as error:
+        reason = printable(f"line {error.line} of the code: {error.message}")
+        yield from [Outcome(Verdict.MALFORMED_CODE, reason)] * len(task.cases)
+        return
+    for run in task.expectations.runs:
+        yield _judge_run(code, run, language, settings)
+
+
+def _judge_rejection(task: Task, language: Language, error: CompileError) -> Iterator[Outcome]:
+    first, expected = error.errors[0], task.expectations.error_line
+    line = first.span.line
+    rejected = Outcome(Verdict.NOT_COMPILED, f"line {line}: {first.message}", printable(str(error)), line=line)
+    if expected == line:
+        yield Outcome(Verdict.RIGHT)
+    elif expected is not None:
+        reason = f"expected the first error on line {expected}, got {rejected.reason}"
+        yield rejected._replace(verdict=Verdict.WRONG_LINE, reason=reason)
+    for run in task.expectations.runs:
+        yield Outcome(Verdict.RIGHT) if _is_expected_error(run, language, error) else rejected
+
+
+def _is_expected_error(run: Run, language: Language, error: Exception) -> bool:
+    """func prints its errors as its output, so they can be expected."""
+    error_line = getattr(language.front_end, "error_line", None)
+    return error_line is not None and run.difference(error_line(error)) is None
+
+
+def _judge_run(
+    code: machine.Program, run: Run, language: Language, settings: Settings, lines: list[int | None] | None = None
+) -> Outcome:
+    """`lines` gives the source line of each instruction, where the code is our own."""
+    if language.name in NUMERIC_LANGUAGES:  # these print one number a line, however the expectations are laid out
+        run = run._replace(output=tuple(word for line in run.output for word in _words(line)))
+    console, started = _BoundedConsole(run), monotonic()
+    try:
+        result = machine.run(code, console, settings.engine, settings.limits, settings.junk)
+        difference = run.difference(console.output)
+    except machine.LimitError as error:
+        outcome = Outcome(Verdict.OVER_LIMIT, f"running the code: {error.message}")
+    except machine.RunError as error:
+        line = lines[error.instruction] if lines and error.instruction is not None else None
+        place = f"line {line}" if line else f"instruction {error.instruction}"
+        outcome = Outcome(Verdict.CRASHED, printable(f"at {place}: {error.message}"), line=line)
+        if lines and _is_expected_error(run, language, error):
+            outcome = Outcome(Verdict.RIGHT)
+    else:
+        outcome = Outcome(Verdict.RIGHT, cost=result.cost, size=len(code.instructions), machine=code.machine)
+        if difference:
+            outcome = Outcome(Verdict.WRONG_OUTPUT, f"output {difference}")
+    return outcome._replace(seconds=monotonic() - started)
+
+
+def _words(line: str | None) -> list[str | None]:
+    return [None] if line is None else [*line.split()]
+
+
+def _unspecified_behaviour(checked: pipeline.Checked, run: Run, settings: Settings) -> Outcome | None:
+    """A bad index or an unset read, which compiled imp and alpha do not notice."""
+    if checked.language.name not in NUMERIC_LANGUAGES:
+        return None
+    try:
+        checked.language.front_end.evaluate(checked.tree, _BoundedConsole(run), settings.limits, checked=True)
+    except machine.LimitError as error:
+        return Outcome(Verdict.OVER_LIMIT, f"the checked run: {error.message}")
+    except machine.RunError as error:
+        return Outcome(Verdict.CRASHED, printable(f"at line {error.line}: {error.message}"), line=error.line)
+    return None

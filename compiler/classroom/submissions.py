@@ -1,0 +1,159 @@
+"""Judge one submission on one task: a student's compiler on a program, or a student's program on its cases.
+
+These are the jobs that the workers run. Each yields an outcome for every case, and `None` for a step with no outcome.
+"""
+
+from __future__ import annotations
+
+import errno
+import re
+import signal
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from time import monotonic
+from typing import NamedTuple
+
+from compiler.classroom.expectations import SuiteError
+from compiler.classroom.judge import Settings, judge_code, judge_source
+from compiler.classroom.processes import Finished, run_command
+from compiler.classroom.results import Outcome, Verdict, printable
+from compiler.classroom.suite import Task, find_solution, read_program
+from machine import Limits
+from machine.text import DecodeError, decode
+
+# What the run-time systems of Python, Java, Rust, Go and C++ print when an exception or a panic goes uncaught.
+_UNCAUGHT = re.compile(
+    r"^(Traceback \(most recent call last\)|Exception in thread |thread '.*panicked at|panic: |terminate called)", re.M
+)
+_FATAL_SIGNALS = ("SIGILL", "SIGTRAP", "SIGABRT", "SIGBUS", "SIGFPE", "SIGKILL", "SIGSEGV")
+_SHELL_CANNOT_RUN = (126, 127)
+_REASON_LENGTH = 160
+
+
+class Commands(NamedTuple):
+    """How to build and call a student's compiler. With `check_lines`, a rejection has to name the faulty line."""
+
+    compiler: Sequence[str]
+    build: Sequence[str] | None
+    build_limits: Limits
+    check_lines: bool = False
+
+
+def build(folder: Path, commands: Commands, scratch: str) -> Iterator[Outcome]:
+    assert commands.build
+    with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as work:
+        try:
+            finished = run_command(commands.build, folder, Path(work, "messages"), commands.build_limits)
+        except OSError as error:
+            yield Outcome(Verdict.BUILD_FAILED, _why_not_started(commands.build[0], folder, error))
+            return
+    if finished.limit or finished.status:
+        reason = finished.limit or _with_message(_ending(finished.status), finished.messages, -1)
+        yield Outcome(Verdict.BUILD_FAILED, reason, finished.messages)
+    else:
+        yield Outcome(Verdict.RIGHT)
+
+
+def judge_compiler(
+    folder: Path, task: Task, commands: Commands, settings: Settings, scratch: str
+) -> Iterator[Outcome | None]:
+    assert task.program
+    started = monotonic()
+    compiled = _compile(folder, task, commands, settings.limits, scratch)
+    seconds = monotonic() - started
+    if isinstance(compiled, Outcome):
+        yield from [compiled._replace(seconds=seconds)] * len(task.cases)
+        return
+    yield None  # the compiler is free for its next program
+    for outcome in judge_code(task, compiled, task.program.language, settings):
+        yield outcome._replace(seconds=seconds + outcome.seconds)
+
+
+def judge_solution(folder: Path, task: Task, settings: Settings) -> Iterator[Outcome]:
+    path = find_solution(folder, task.name, settings.lang)
+    if path is None:
+        yield from [Outcome(Verdict.MISSING, printable(f"there is no program named {task.name}"))] * len(task.cases)
+        return
+    name = printable(path.relative_to(folder).as_posix())
+    try:
+        program = read_program(path, settings.lang, settings.encoding, name)
+    except SuiteError as error:
+        yield from [Outcome(Verdict.NOT_COMPILED, printable(str(error)), file=name)] * len(task.cases)
+        return
+    for outcome in judge_source(task, program, settings):
+        yield outcome._replace(file=name)
+
+
+def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scratch: str) -> str | Outcome:
+    """The code to run, or the outcome if the compilation alone decides it."""
+    assert task.program
+    with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as work:
+        # It gets a copy, so that a compiler that mixes up its arguments cannot harm the suite.
+        source, product = Path(work, task.program.path.name), Path(work, f"{task.program.path.stem}.mr")
+        source.write_bytes(task.program.data)
+        paths = {"{in}": str(source), "{out}": str(product)}
+        words = [re.sub(r"\{in\}|\{out\}", lambda name: paths[name[0]], word) for word in commands.compiler]
+        try:
+            finished = run_command(words, folder, Path(work, ".messages"), limits, product)
+        except OSError as error:
+            return Outcome(Verdict.CRASHED, _why_not_started(words[0], folder, error))
+        finished = finished._replace(messages=finished.messages.replace(f"{work}/", ""))
+        has_code = product.is_file() and product.stat().st_size > 0
+        if outcome := _judge_ending(finished, has_code, task.expectations.error_line, commands.check_lines):
+            return outcome if outcome.is_right else outcome._replace(messages=finished.messages)
+        try:
+            return decode(product.read_bytes())
+        except (OSError, DecodeError) as error:
+            return Outcome(Verdict.MALFORMED_CODE, f"cannot read the code file: {getattr(error, 'strerror', error)}")
+
+
+def _judge_ending(finished: Finished, has_code: bool, error_line: int | None, check_lines: bool) -> Outcome | None:
+    """What the way that a compiler ended says. `None` if it made code of a valid program."""
+    status, messages = finished.status, finished.messages
+    if finished.limit:
+        return Outcome(Verdict.OVER_LIMIT, f"the compiler: {finished.limit}")
+    if _signal_name(status) or status in _SHELL_CANNOT_RUN or (status and _UNCAUGHT.search(messages)):
+        return Outcome(Verdict.CRASHED, _with_message(f"the compiler {_ending(status)}", messages, -1))
+    # Many compilers print their errors and still exit with 0.
+    has_rejected = status != 0 or (bool(messages) and not has_code)
+    if error_line is None:
+        if has_rejected:
+            ending = _ending(status) if status else "wrote no code"
+            return Outcome(Verdict.REJECTED_VALID, _with_message(f"the compiler {ending}", messages, 0))
+        return None if has_code else Outcome(Verdict.MALFORMED_CODE, "the compiler wrote no code and no message")
+    if not has_rejected:
+        return Outcome(Verdict.ACCEPTED_INVALID, f"expected an error on line {error_line}")
+    if check_lines and not re.search(rf"(?<!\w){error_line}(?!\w)", messages):
+        return Outcome(Verdict.WRONG_LINE, _with_message(f"no mention of line {error_line}", messages, 0))
+    return Outcome(Verdict.RIGHT)
+
+
+def _signal_name(status: int) -> str | None:
+    """A shell script reports the signal that killed its program as 128 more."""
+    for known in signal.Signals:
+        if status == -known or (status == 128 + known and known.name in _FATAL_SIGNALS):
+            return known.name
+    return f"signal {-status}" if status < 0 else None
+
+
+def _ending(status: int) -> str:
+    name = _signal_name(status)
+    return f"was killed by {name}" if name else f"exited with code {status}"
+
+
+def _with_message(reason: str, messages: str, line: int) -> str:
+    message = messages.split("\n")[line].strip()
+    return f"{reason}: {message[:_REASON_LENGTH]}{'...' * (len(message) > _REASON_LENGTH)}" if message else reason
+
+
+def _why_not_started(command: str, folder: Path, error: OSError) -> str:
+    cause = (error.strerror or str(error)).lower()
+    is_there = (folder / command).is_file()
+    if is_there and error.errno == errno.EACCES:
+        cause = "it is not executable"
+    elif is_there and error.errno == errno.ENOENT:
+        cause = "the interpreter on its #! line is missing, or that line ends in CRLF"
+    elif error.errno == errno.ENOEXEC:
+        cause = "it is neither a program for this computer nor a script with a #! line"
+    return printable(f"cannot start {command}: {cause}")

@@ -1,0 +1,142 @@
+"""A pool of worker processes that outlasts its jobs.
+
+The pools of the standard library cannot stop one job, and break when a worker dies. Here a worker that dies or falls silent is
+replaced, and only its job is lost. A job is a generator, and each item is sent back at once, so an interrupt loses nothing that
+was finished.
+
+Jobs in one lane take turns until their first item. That is how one student's compiler never runs twice at once, which would
+trouble a compiler that keeps a temporary file in its folder, while the code that it made runs on every core.
+"""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
+from contextlib import suppress
+from math import inf
+from multiprocessing.connection import wait
+from time import monotonic
+from typing import Any, NamedTuple
+
+_STOP_SECONDS = 2
+_LONGEST_WAIT = 60
+
+
+class Job(NamedTuple):
+    """`patience` is the number of seconds that may pass before each item."""
+
+    work: Callable[[], Iterator[Any]]
+    lane: Hashable
+    patience: float = inf
+
+
+class Lost(NamedTuple):
+    """The last item of a job that did not finish."""
+
+    reason: str
+    timed_out: bool = False
+
+
+class _Finished:
+    """The last item of a job that did."""
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_jobs(jobs: Sequence[Job], worker_count: int) -> Generator[tuple[int, Any], None, None]:
+    """Yield each item with the number of its job. Closing the iterator stops the workers."""
+    lanes: dict[Hashable, deque[int]] = {}
+    for number, job in enumerate(jobs):
+        lanes.setdefault(job.lane, deque()).append(number)
+    free_lanes = deque(lanes.values())
+    idle: list[_Worker] = []
+    busy: list[_Worker] = []
+    try:
+        while free_lanes or busy:
+            while free_lanes and len(busy) < worker_count:
+                busy.append(idle.pop() if idle else _Worker(jobs))
+                busy[-1].begin(free_lanes.popleft())
+            soonest = min(worker.deadline for worker in busy)
+            ready = wait([worker.connection for worker in busy], min(max(soonest - monotonic(), 0), _LONGEST_WAIT))
+            for worker in [one for one in busy if one.connection in ready or one.deadline < monotonic()]:
+                item = worker.receive(worker.connection in ready)
+                if worker.lane:
+                    free_lanes.append(worker.lane)
+                worker.lane = None
+                if isinstance(item, Lost | _Finished):
+                    busy.remove(worker)
+                    if worker.process.is_alive():
+                        idle.append(worker)
+                if not isinstance(item, _Finished):
+                    yield worker.job, item
+    finally:
+        for worker in busy + idle:
+            worker.process.terminate()
+        for worker in busy + idle:
+            worker.stop()
+
+
+class _Worker:
+    def __init__(self, jobs: Sequence[Job]) -> None:
+        self.jobs = jobs
+        self.job = 0
+        self.lane: deque[int] | None = None  # the rest of the lane that it holds
+        self.deadline = inf
+        self.connection, other_end = multiprocessing.Pipe()
+        self.process = multiprocessing.Process(target=_serve, args=(other_end, jobs), daemon=True)
+        self.process.start()
+        other_end.close()
+
+    def begin(self, lane: deque[int]) -> None:
+        self.job, self.lane = lane.popleft(), lane
+        self.deadline = monotonic() + self.jobs[self.job].patience
+        with suppress(OSError):  # if it has died, `receive` will say so
+            self.connection.send(self.job)
+
+    def receive(self, is_ready: bool) -> Any:
+        if not is_ready:
+            self.stop()
+            return Lost("it had to be stopped, well past the time limit", timed_out=True)
+        try:
+            item = self.connection.recv()
+        except (EOFError, OSError):
+            self.stop()
+            return Lost(f"the process that ran it died (exit code {self.process.exitcode})")
+        self.deadline = monotonic() + self.jobs[self.job].patience
+        return item
+
+    def stop(self) -> None:
+        """Ask first, so that the worker can end what it has started."""
+        self.process.terminate()
+        self.process.join(_STOP_SECONDS)
+        self.process.kill()
+        self.process.join()
+        self.connection.close()
+
+
+def _serve(connection: Any, jobs: Sequence[Job]) -> None:
+    # Ctrl-C is for the parent. A handler, unlike SIG_IGN, is not passed on to the commands that we start.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    signal.signal(signal.SIGTERM, _leave)
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    with suppress(EOFError, OSError):
+        while parent.sentinel not in wait([connection, parent.sentinel]):
+            job = jobs[connection.recv()]
+            try:
+                for item in job.work():
+                    connection.send(item)
+            except Exception as error:
+                connection.send(Lost(f"internal error in frugalc: {type(error).__name__}: {error}"))
+            else:
+                connection.send(_Finished())
+
+
+def _leave(*_: object) -> None:
+    signal.signal(signal.SIGTERM, lambda *_: None)  # a second request must not cut the tidying short
+    raise SystemExit
