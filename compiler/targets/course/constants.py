@@ -1,0 +1,119 @@
+"""The cheapest ways to build a constant, and to multiply by one."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import NamedTuple
+
+ADDITION = 5  # what ADD and SUB cost on both machines; the one-operand instructions cost 1
+_FACTORING_BITS = 64  # longer multipliers are not searched for factors
+_FACTORING_STEPS = 600
+
+
+@lru_cache(maxsize=4096)
+def steps_to(number: int, held: int | None = None) -> tuple[str, ...]:
+    """The fewest one-operand instructions that turn a register holding `held` (None: anything) into `number`.
+
+    The last shift of a best sequence starts from `number >> 1` or one more, and so on down. So each prefix of the binary
+    digits has just two candidates, and each is reached from the two before it or straight from the start.
+    """
+    starts: list[tuple[int, tuple[str, ...]]] = [(0, ("RST",))]
+    if held is not None and held.bit_length() <= 2 * _FACTORING_BITS:
+        starts += [(held >> count, ("SHR",) * count) for count in range(min(held.bit_length(), 8) + 1)]
+    elif held == number:
+        return ()
+
+    best: list[_Way] = []
+    for shift in range(number.bit_length(), -1, -1):
+        ways = []
+        for goal in (number >> shift, (number >> shift) + 1):
+            options = [_Way(len(lead) + abs(goal - start), goal, None, lead, goal - start) for start, lead in starts]
+            for way in best:
+                gap = goal - 2 * way.reaches
+                options.append(_Way(way.length + 1 + abs(gap), goal, way, ("SHL",), gap))
+            ways.append(min(options, key=lambda way: way.length))
+        best = ways
+
+    backwards: list[str] = []
+    last: _Way | None = best[0]
+    while last:
+        backwards += [*last.lead, *counting(last.gap)][::-1]
+        last = last.before
+    return tuple(reversed(backwards))
+
+
+class _Way(NamedTuple):
+    length: int
+    reaches: int
+    before: _Way | None
+    lead: tuple[str, ...]
+    gap: int
+
+
+def counting(amount: int) -> tuple[str, ...]:
+    """Add `amount`, which may be negative, one at a time."""
+    return ("INC",) * amount + ("DEC",) * -amount
+
+
+def build_time(number: int) -> int:
+    return len(steps_to(number))
+
+
+class Link(NamedTuple):
+    """One step of a multiplication: shift the product left, then add (`sign` 1) or subtract (-1) something, or stop (0).
+
+    That something is the multiplicand, or with `of_product` the product as it was before the shift. No subtraction
+    saturates, since every partial product is a positive multiple of the multiplicand.
+    """
+
+    shift: int
+    sign: int
+    of_product: bool = False
+
+
+@lru_cache(maxsize=1024)
+def chain(multiplier: int, addition: float, copy: float) -> tuple[Link, ...]:
+    """The cheapest links that multiply by `multiplier` (1 or more), given the prices of those steps in shifts."""
+    zeros = _trailing_zeros(multiplier)
+    odd = multiplier >> zeros
+    best: dict[int, tuple[float, int, Link | None]] = {1: (0, 1, None)}
+    options: dict[int, list[tuple[int, Link]]] = {}
+    stack = [odd]
+    while stack:
+        number = stack[-1]
+        if number not in options and number not in best:
+            options[number] = _last_links(number, factoring=len(options) < _FACTORING_STEPS)
+            stack += [earlier for earlier, _ in options[number] if earlier not in best]
+            continue
+        if stack.pop() not in best:
+            best[number] = min(
+                (best[earlier][0] + link.shift + addition + copy * link.of_product, earlier, link)
+                for earlier, link in options[number]
+            )
+    links = [Link(zeros, 0)] if zeros else []
+    while last := best[odd][2]:
+        links.append(last)
+        odd = best[odd][1]
+    return tuple(reversed(links))
+
+
+def _last_links(odd: int, factoring: bool) -> list[tuple[int, Link]]:
+    """Each smaller odd multiplier from which one link leads to `odd`."""
+    result = []
+    for sign in (1, -1):
+        shift = _trailing_zeros(odd - sign)
+        result.append(((odd - sign) >> shift, Link(shift, sign)))
+        if factoring and odd.bit_length() <= _FACTORING_BITS:
+            for shift in range(2, odd.bit_length() - 1):
+                if odd % ((1 << shift) + sign) == 0:
+                    result.append((odd // ((1 << shift) + sign), Link(shift, sign, of_product=True)))
+    return result
+
+
+def _trailing_zeros(number: int) -> int:
+    return (number & -number).bit_length() - 1
+
+
+def exponent_of(number: int) -> int | None:
+    """k if `number` is 2^k."""
+    return number.bit_length() - 1 if number.bit_count() == 1 else None

@@ -1,0 +1,126 @@
+"""Find the instructions that get no code where they stand, because other code does their work."""
+
+from __future__ import annotations
+
+from compiler.ir.nodes import Block, Instruction, Region, Value
+from compiler.ir.operations import RELATIONS, natural
+from compiler.targets.course.survey import Knowledge
+from compiler.targets.course.target import Target
+
+_NEARBY = 3  # the largest k for which y ± k is put off
+
+
+class Folds:
+    """An `absorbed` instruction is part of a neighbour, and one of three tables leads from that neighbour to it.
+
+    `partner` pairs a `div` and a `mod`. `parity_tests` gives, for a branch on x % 2, x and the outcome when x is odd.
+    `transfers` gives the `read` before a store and the `load` before a write, where input and output go through memory.
+
+    A `deferred` instruction is y ± k for a small k, while y is still needed. Computing it early would take a copy and a
+    second register. So an address is made from y instead, and any other use computes it at the last moment, when y has
+    often died.
+    """
+
+    def __init__(self, known: Knowledge, target: Target) -> None:
+        self.known = known
+        self.absorbed: set[Instruction] = set()
+        self.partner: dict[Instruction, Instruction] = {}
+        self.parity_tests: dict[Instruction, tuple[Value, bool]] = {}
+        self.transfers: dict[Instruction, Instruction] = {}
+        self.deferred: dict[Value, tuple[Value, int]] = {}
+        if target.options.level == "0":
+            return
+        self._place = {
+            instruction: place for block in known.loops.rank for place, instruction in enumerate(block.instructions())
+        }
+        for block in known.loops.rank:
+            self._pair_divisions(block)
+            if target.is_odd():
+                self._absorb_parity(block)
+            if target.addresses_in_registers:
+                self._absorb_transfers(block)
+            for instruction in block.body:
+                if instruction.op in ("add", "sub"):
+                    self._defer(instruction, block)
+
+    def _pair_divisions(self, block: Block) -> None:
+        waiting: dict[tuple[Value, ...], Instruction] = {}
+        for instruction in block.body:
+            if instruction.op in ("div", "mod"):
+                first = waiting.setdefault(tuple(instruction.args), instruction)
+                if first.op != instruction.op and first not in self.partner:
+                    self.partner[first] = instruction
+                    self.absorbed.add(instruction)
+
+    def _absorb_parity(self, block: Block) -> None:
+        branch = block.terminator
+        for value in branch.args if branch.op == "branch" else ():
+            if not isinstance(value, Instruction) or value.op != "mod" or natural(value.args[1]) != 2:
+                continue
+            alone = value not in self.partner and value not in self.absorbed and self._only_use(value, branch)
+            if alone and any(natural(other) is not None for other in branch.args):
+                even, odd = (
+                    RELATIONS[str(branch.attribute)](*(bit if side is value else natural(side) for side in branch.args))
+                    for bit in (0, 1)
+                )
+                if even != odd:
+                    self.parity_tests[branch] = value.args[0], odd
+                    self.absorbed.add(value)
+
+    def _absorb_transfers(self, block: Block) -> None:
+        """Only arithmetic may stand between the two, since the first is done where the second is."""
+        effects = [each for each in block.body if each.op in ("read", "write", "load", "store", "call")]
+        for first, second in zip(effects, effects[1:], strict=False):
+            transfer = (first.op, second.op) in (("read", "store"), ("load", "write"))
+            if transfer and second.args[-1] is first and self._only_use(first, second):
+                self.transfers[second] = first
+                self.absorbed.add(first)
+
+    def _only_use(self, value: Instruction, user: Instruction) -> bool:
+        return self.known.users.get(value) == [user] and self.known.home[value] is self.known.home[user]
+
+    def _defer(self, instruction: Instruction, block: Block) -> None:
+        known = self.known
+        base, amount = instruction.args[0], natural(instruction.args[1])
+        if not isinstance(base, Instruction) or amount is None or amount > _NEARBY or base in self.deferred:
+            return
+        others = [user for user in known.users.get(instruction, ()) if not self._indexes(instruction, user)]
+        if others:
+            later = any(self._follows(user, instruction) for user in known.users[base][:64])
+            places = [place for user in others for place in self._places_of_use(instruction, user)]
+            loop = known.loops.innermost.get(block)
+            inner = [known.loops.innermost.get(place) for place in places]
+            if not later or any(each is not loop and not (each is None or each.encloses(loop)) for each in inner):
+                return
+        self.deferred[instruction] = base, amount if instruction.op == "add" else -amount
+
+    def offset_of(self, index: Value, access: Instruction) -> tuple[Value, int] | None:
+        """The base and the amount, if `index` is deferred and the address of `access` may be made from those."""
+        return self.deferred[index] if index in self.deferred and self._indexes(index, access) else None
+
+    def _indexes(self, value: Value, user: Instruction) -> bool:
+        """Whether `user` needs only the address. A difference must not saturate, or the address would be off."""
+        if user.op not in ("load", "store") or user.args[1] is not value or value in user.args[2:]:
+            return False
+        assert isinstance(value, Instruction)
+        array = user.args[0]
+        if value.op == "add" or (isinstance(array, Region) and array.first > 0):
+            return True
+        return self.known.proves("le", value.args[1], value.args[0], self.known.home[user])
+
+    def _follows(self, user: Instruction, instruction: Instruction) -> bool:
+        """Whether `user` needs the base of `instruction` at some point that `instruction` dominates."""
+        home = self.known.home[instruction]
+        for block in self._places_of_use(instruction.args[0], user):
+            if block is home and user.op != "phi":
+                if self._place[user] > self._place[instruction]:
+                    return True
+            elif self.known.dominators.dominates(home, block):
+                return True
+        return False
+
+    def _places_of_use(self, value: Value, user: Instruction) -> list[Block]:
+        if user.op != "phi":
+            return [self.known.home[user]]
+        pairs = zip(user.args, user.blocks, strict=True)
+        return [block for argument, block in pairs if argument is value and block in self.known.loops.rank]

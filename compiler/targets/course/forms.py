@@ -1,0 +1,109 @@
+"""Forms: the ways in which a machine can carry out one operation.
+
+A form is a piece of code over named *slots*, each of which stands for a register and says what that register must hold
+before and what it holds after. Code is written in one two-address notation for both machines, every operand spelled out:
+
+    form("ADD A Y", A="x>r", Y="y")
+
+Here `x`, `y` and `z` are the operation's operands, and `r` and `s` its results. `"y"` needs `y` and leaves it there; `"x>r"`
+turns `x` into `r`; `"x>"` destroys `x`; `">r"` and `">"` need only a free register; `">0"` leaves zero behind. The slot
+named `A` is the accumulator where there is one. A branch leaves through the labels `yes` and `no`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from compiler.source import Span
+
+# What a register holds, or an operation uses, is one integer: a variable (0 or more), a literal (below -1), or FREE.
+FREE = -1
+NONE = -1  # no register, no label
+
+YES, NO = 0, 1  # the first two labels of every form
+
+JUMPS = frozenset({"JUMP", "JZERO", "JPOS", "JODD", "CALL"})
+NUMBERED = frozenset({"LOAD", "STORE", "SITE", "RESUME"})  # their `y` is a number rather than a register
+
+
+def literal(number: int) -> int:
+    return -2 - number
+
+
+def number_in(content: int) -> int | None:
+    """The value of a literal; None for anything else."""
+    return -2 - content if content < FREE else None
+
+
+class Line(NamedTuple):
+    """One instruction, or a `LABEL`. In a form `x` and `y` number slots; in finished code, registers."""
+
+    op: str
+    x: int = NONE
+    y: int = NONE
+    label: int = NONE
+    span: Span | None = None
+
+
+class Slot(NamedTuple):
+    """`source` and `result` are places in the operation's operands and results, or else a literal or FREE."""
+
+    source: int
+    result: int
+    kept: bool = False
+    register: int = NONE  # where a calling convention wants it
+
+
+class Form:
+    """`time` is the expected cost of code that loops or branches; for straight code the machine's table gives it."""
+
+    __slots__ = ("accumulator", "code", "labels", "order", "size", "slots", "time")
+
+    def __init__(
+        self, code: Iterable[Line], slots: Sequence[Slot], accumulator: int = NONE, time: float | None = None
+    ) -> None:
+        self.code = tuple(code)
+        self.slots = tuple(slots)
+        self.accumulator = accumulator
+        self.time = time
+        self.size = sum(line.op != "LABEL" for line in self.code)
+        self.labels = max((line.label for line in self.code), default=NONE) + 1
+        # The order in which slots claim registers, without and with an accumulator: operands first.
+        places = sorted(range(len(slots)), key=lambda place: (slots[place].source == FREE, not slots[place].kept))
+        self.order = (
+            places,
+            sorted(places, key=lambda place: 1 if place == accumulator else 2 * (slots[place].source == FREE)),
+        )
+
+
+Forms = tuple[Form, ...]
+
+
+def form(code: str, time: float | None = None, /, **slots: str) -> Form:
+    """Read a form. Instructions are split by `;` or line ends."""
+    places = {name: place for place, name in enumerate(slots)}
+    labels = {"yes": YES, "no": NO}
+    lines = []
+    for statement in code.replace(":", ":;").replace("\n", ";").split(";"):
+        words = statement.split()
+        if not words:
+            continue
+        if words[0].endswith(":"):
+            lines.append(Line("LABEL", label=labels.setdefault(words[0][:-1], len(labels))))
+            continue
+        label = labels.setdefault(words.pop(), len(labels)) if words[0] in JUMPS else NONE
+        x, y, *_ = [places[word] for word in words[1:]] + [NONE, NONE]
+        lines.append(Line(words[0], x, y, label))
+    return Form(lines, [_slot(text) for text in slots.values()], places.get("A", NONE), time)
+
+
+def _slot(text: str) -> Slot:
+    before, changes, after = text.partition(">")
+    source = "xyz".index(before) if before else FREE
+    return Slot(source, {"r": 0, "s": 1, "0": literal(0), "": FREE}[after], kept=not changes)
+
+
+def on(slot: str, steps: Iterable[str]) -> str:
+    """The text that applies one-operand instructions to a slot."""
+    return "".join(f"{step} {slot};" for step in steps)

@@ -1,0 +1,74 @@
+"""The stages from optimised IR to acc8 or reg6 assembly.
+
+    survey -> memory layout -> selection -> coalescing -> spilling -> cells -> assignment -> emission -> tidying
+
+Selection needs the addresses of the arrays, while the best layout depends on what is spilled. So the first stages run on
+a first guess, and once more if a short program's spills would move anything.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from compiler.ir.nodes import Module
+from compiler.targets.assembly import Assembly, Variable
+from compiler.targets.course import cells, jumps, listing
+from compiler.targets.course.assignment import assign
+from compiler.targets.course.coalescing import coalesce
+from compiler.targets.course.code import Procedure
+from compiler.targets.course.emission import Emitter
+from compiler.targets.course.memory import Layout, lay_out, with_cells
+from compiler.targets.course.selection import select
+from compiler.targets.course.spilling import spill
+from compiler.targets.course.survey import Survey
+from compiler.targets.course.target import Target
+
+_FULL_EFFORT = 400  # a program with more IR instructions than this shares the same budgets among them
+
+
+def generate_for(target: Target, module: Module) -> Assembly:
+    survey = Survey(module, target)
+    size = sum(len(known.home) for known in survey.functions)
+    effort = min(1.0, _FULL_EFFORT / size)
+    plain, cells_cost = target.options.level == "0", target.addresses_in_registers
+
+    def prepare(layout: Layout) -> tuple[list[Procedure], dict[Hashable, float]]:
+        procedures = [select(known, survey, layout, target) for known in survey.functions]
+        spilled: dict[Hashable, float] = {}
+        for procedure, known in zip(procedures, survey.functions, strict=True):
+            coalesce(procedure)
+            spill(procedure, target, effort * len(known.home) / size)
+            spilled |= cells.share_cells(procedure, target)
+        return procedures, spilled
+
+    layout = lay_out(survey.demand, {}, cells_cost, interleave=not plain)
+    procedures, spilled = prepare(layout)
+    if cells_cost and spilled and effort > 0.2:
+        guess, layout = layout, lay_out(survey.demand, spilled, cells_cost, interleave=not plain)
+        if guess.arrays != layout.arrays or any(layout.cells[cell] != guess.cells[cell] for cell in guess.cells):
+            procedures, spilled = prepare(layout)
+    layout = with_cells(layout, spilled, cells_cost)
+
+    emitter = Emitter(target)
+    for procedure in procedures:
+        cells.address_cells(procedure, layout, target)
+        emitter.add(procedure, assign(procedure, target, effort))
+    instructions = listing.without_labels(jumps.tidy(emitter.lines, target))
+    spans = tuple(line.span for line in instructions)
+    return Assembly(target.isa.name, listing.spell(instructions, target), spans, _variables(survey, layout) * plain)
+
+
+def _variables(survey: Survey, layout: Layout) -> tuple[Variable, ...]:
+    result = []
+    for function in (known.function for known in survey.functions):
+        for parameter in function.parameters:
+            if parameter in layout.cells:
+                name, address = str(parameter.attribute), layout.cells[parameter]
+                result.append(Variable(name, function.name, address, None, True, layout.bias, parameter.span))
+        for region in function.regions:
+            if region in layout.arrays:
+                address, bounds = layout.arrays[region].address(region.first), (region.first, region.last)
+                result.append(Variable(region.name, function.name, address, bounds, span=region.span))
+            elif region in layout.cells:
+                result.append(Variable(region.name, function.name, layout.cells[region], span=region.span))
+    return tuple(result)
