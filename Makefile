@@ -6,8 +6,8 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
 # `make run` with no FILE runs an example on its own input, so that it waits for nothing.
-EXAMPLE := programs/imp/gcd.imp
-EXAMPLE_INPUT := 1071 462
+EXAMPLE := programs/imp/binary.imp
+EXAMPLE_INPUT := 100
 
 .PHONY: run asm test test-browser test-install lint bench grade pins venv clean
 
@@ -39,7 +39,7 @@ bench: $(READY)
 	$(BIN)/python -m bench $(ARGS)
 
 grade: $(READY)
-	$(BIN)/frugalc grade $(ARGS)
+	$(BIN)/frugalc grade examples/class/suite examples/class/submissions/* $(ARGS)
 
 pins: $(READY)
 	$(BIN)/python -m tests.pins

@@ -26,8 +26,12 @@ def run(command: str, arguments: Namespace) -> int:
     try:
         execute(machine.assemble(text, arguments.machine), machine.Console.of_streams(), arguments)
     except machine.MachineError as error:
+        from compiler.languages import LANGUAGES
         from compiler.source import Source
 
+        endings = tuple(extension for language in LANGUAGES.values() for extension in language.extensions)
+        if isinstance(error, machine.CodeError) and arguments.file.lower().endswith(endings):
+            raise UsageError(f"{arguments.file} is not a code file; a program runs with `frugalc run`") from None
         return messages.show_failure(error, Source(files.display_name(arguments.file), text))
     return errors.DONE
 

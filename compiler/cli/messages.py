@@ -45,6 +45,11 @@ def show_failure(error: MachineError, source: Source, spans: Sequence[Span | Non
     """Show why a run ended, and give the exit code. Without `spans`, `error.line` is a line of `source`."""
     from compiler.tools.failures import describe
 
+    if hasattr(error, "trace"):
+        from compiler.targets.typed.failures import func_line
+
+        if line := func_line(error):  # func's checkers compare one line of stdout, also when the program fails
+            print(line)
     say(describe(error, source, spans, wants_colour(sys.stderr)))
     return exit_code(error)
 

@@ -9,7 +9,6 @@ from compiler import pipeline
 from compiler.cli import arguments as options
 from compiler.cli import errors, executing, messages, sources
 from compiler.diagnostics import CompileError
-from compiler.languages import Language
 
 
 def add_arguments(command: str, parser: ArgumentParser) -> None:
@@ -36,11 +35,11 @@ def run(command: str, arguments: Namespace) -> int:
             spans = assembly.spans
             executing.execute(machine.assemble(assembly.text, assembly.machine), console, arguments)
     except CompileError as error:
-        _print_error_line(language, error)
+        if hasattr(language.front_end, "error_line"):  # func prints one line, whatever happens
+            print(language.front_end.error_line(error))
         messages.show_diagnostics(source, error.diagnostics)
         return errors.REJECTED
     except (machine.RunError, machine.LimitError) as error:
-        _print_error_line(language, error)
         return messages.show_failure(error, source, spans)
     return errors.DONE
 
@@ -50,9 +49,3 @@ def _evaluate(checked: pipeline.Checked, console: machine.Console, arguments: Na
         checked.language.front_end.evaluate(checked.tree, console, executing.limits(arguments), checked=True)
     finally:
         console.flush()
-
-
-def _print_error_line(language: Language, error: Exception) -> None:
-    """func's checkers compare one line of stdout, also when the program fails."""
-    if hasattr(language.front_end, "error_line") and not isinstance(error, machine.LimitError):
-        print(language.front_end.error_line(error))

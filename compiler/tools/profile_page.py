@@ -87,11 +87,10 @@ def _kind_rows(profile: Profile) -> Iterator[str]:
 
 
 def _pane(name: str, headings: Iterable[str], text_column: int, rows: Iterable[str]) -> str:
-    cells = (
-        f'<th class="text">{word}</th>' if at == text_column else f"<th>{word}</th>" for at, word in enumerate(headings)
-    )
-    body = "\n".join(rows)
-    return f'<section id="{name}"><table>\n<thead><tr>{"".join(cells)}</tr></thead>\n<tbody>\n{body}\n</tbody></table></section>\n'
+    cells = [f"<th>{word}</th>" for word in headings]
+    cells[text_column] = cells[text_column].replace("<th>", '<th class="text">')
+    head, body = "".join(cells), "\n".join(rows)
+    return f'<section id="{name}"><table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></section>\n'
 
 
 def _text(text: str) -> str:

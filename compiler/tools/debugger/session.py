@@ -38,7 +38,7 @@ class Session:
         self.failure: machine.MachineError | None = None
         self.interrupted = False
         self.entered = True  # whether the last instruction entered a line
-        self._began_call = False
+        self._at_start = self._began_call = True
         self._lines: list[int | None] = [listing.lines[self.stepper.pc]]  # that each call in progress is on
 
     @property
@@ -63,17 +63,22 @@ class Session:
             raise CommandError("the program has ended; `restart` runs it again")
         self.interrupted = False
         depth = self.depth
+        at_start, self._at_start = self._at_start, False
+        if at_start and arrived is None and (reason := self._reasons(breakpoints)):
+            return reason  # a breakpoint on the first line has had no other chance
         while True:
             self._step()
             if self.ended:
                 return None
-            reasons = [reason for each in breakpoints if (reason := self._strikes(each))]
-            if reasons:
-                return "\n".join(reasons)
+            if breakpoints and (reason := self._reasons(breakpoints)):
+                return reason
             if self.interrupted:
                 return "interrupted"
             if arrived is not None and arrived(depth):
                 return None
+
+    def _reasons(self, breakpoints: list[Breakpoint]) -> str:
+        return "\n".join(filter(None, map(self._strikes, breakpoints)))
 
     def _strikes(self, breakpoint: Breakpoint) -> str | None:
         if breakpoint.watched is not None:

@@ -1,0 +1,106 @@
+"""`frugalc dump`: every stage of every language."""
+
+import re
+
+import pytest
+
+import machine
+from compiler import passes
+from compiler.ir.printer import format_module
+from compiler.ir.reader import read_module
+from tests.cli.samples import INPUT, PROGRAMS
+
+each_program = pytest.mark.parametrize("name", PROGRAMS)
+
+
+@each_program
+def test_tokens_are_the_text_at_their_places(frugalc, name):
+    rows = [row.split() for row in frugalc("dump", name, "--stage", "tokens", files=PROGRAMS).stdout.splitlines()]
+    words = [(place, text[0]) for place, _, *text in rows if text and text != ["\\n"]]
+    assert "".join(text for _, text in words) == "".join(PROGRAMS[name].split())
+    for place, text in words:
+        line, column = map(int, place.split(":"))
+        assert PROGRAMS[name].split("\n")[line - 1][column - 1 :].startswith(text)
+
+
+def test_the_tree(frugalc):
+    dumped = frugalc("dump", "-", "--stage", "ast", stdin="PROGRAM IS n IN\nREAD n;\nn := n + 1;\nEND").stdout
+    assert dumped.endswith(
+        "      Assign  @3:1\n"
+        "        target: Name name='n'  @3:1\n"
+        "        expression: Binary operator='+'  @3:6\n"
+        "          left: Name name='n'  @3:6\n"
+        "          right: Number value=1  @3:10\n"
+    )
+
+
+@each_program
+def test_the_tree_names_the_program_s_variables(frugalc, name):
+    dumped = frugalc("dump", name, "--stage", "ast", files=PROGRAMS).stdout
+    assert re.search("name='(sum|сумма)'", dumped)
+    assert " at 0x" not in dumped
+
+
+def test_a_very_deep_tree_takes_space_in_proportion(frugalc):
+    text = f"func main:void() {{ let x:int = input(); print({' + '.join(['x'] * 2000)}); }}"
+    status, stdout, _ = frugalc("dump", "-", "--stage", "ast", stdin=text)
+    assert status == 0
+    assert 2000 < len(stdout) < 2000 * 1000
+
+
+@pytest.mark.parametrize(("name", "language"), [("a.imp", "imp"), ("a.nova", "nova")])
+def test_the_ir_after_any_pass_reads_back(frugalc, name, language):
+    stages = ["lowering", *dict.fromkeys(passes.schedule(language, "2"))]
+    dumps = [frugalc("dump", name, "--after", stage, files=PROGRAMS).stdout for stage in stages]
+    assert [format_module(read_module(text)) for text in dumps] == dumps
+    assert "store" in dumps[0] and "phi" not in dumps[0]
+    assert "phi" in dumps[stages.index("promote")]
+
+
+def test_passes_are_listed_and_can_be_left_out(frugalc):
+    def names(*words):
+        return [row.split()[0] for row in frugalc("dump", "--passes", *words, files=PROGRAMS).stdout.splitlines()]
+
+    assert names() == list(passes.PASSES)
+    assert names("a.imp", "-O1") == passes.schedule("imp", "1")
+    assert "promote" not in names("a.imp", "--disable", "promote")
+    everything = ",".join(passes.PASSES)
+    assert frugalc("dump", "a.imp", "--stage", "ir", "--disable", everything) == frugalc(
+        "dump", "a.imp", "--after", "lowering"
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        ("a.imp --after nothing", "unknown pass 'nothing'; choose from lowering, "),
+        ("a.imp --after promote -O0", "does not run"),
+        ("a.imp --after promote --stage asm", "--stage ir"),
+        ("", "name a FILE"),
+    ],
+)
+def test_wrong_usage(frugalc, words, complaint):
+    status, _, stderr = frugalc("dump", *words.split(), files=PROGRAMS)
+    assert status == 2
+    assert complaint in stderr
+
+
+@each_program
+def test_the_graph_has_the_blocks_and_edges_of_the_ir(frugalc, name):
+    module = read_module(frugalc("dump", name, "--stage", "ir", "-O0", files=PROGRAMS).stdout)
+    blocks = [block for function in module.functions.values() for block in function.blocks]
+    graph = re.sub(r'"(?:[^"\\\n]|\\.)*"', "", frugalc("dump", name, "--stage", "cfg", "-O0").stdout)
+    assert graph.startswith("digraph") and '"' not in graph
+    assert len(re.findall(r"^ *\w+ \[label=", graph, re.MULTILINE)) == len(blocks)
+    assert graph.count("->") == sum(len(block.successors) for block in blocks)
+
+
+@pytest.mark.parametrize("words", [*PROGRAMS, "a.imp --target reg6", "a.alpha --target acc8"])
+def test_annotated_assembly_is_still_the_code(frugalc, words):
+    annotated = frugalc("dump", *words.split(), "-O0", files=PROGRAMS).stdout
+    assert frugalc("exec", "b.mr", stdin=INPUT, files={"b.mr": annotated}) == frugalc(
+        "run", *words.split(), "-O0", stdin=INPUT
+    )
+    costs = [str(instruction.cost) for instruction in machine.assemble(annotated).instructions]
+    assert re.findall(r" cost (\d+)", annotated) == costs
+    assert re.search(r"line \d+: .*(sum|сумма)", annotated)
