@@ -53,6 +53,7 @@ class LoopNest:
         self.loops: list[Loop] = []
         self.innermost: dict[Block, Loop] = {}
         self.rank: dict[Block, int] = {}  # the reachable blocks, in reverse postorder, with their places
+        self.is_reducible = True  # whether every cycle is a natural loop
 
     def __iter__(self) -> Iterator[Loop]:
         return iter(self.loops)
@@ -91,7 +92,8 @@ def find_loops(function: Function) -> LoopNest:
                     members[block] = None
                     pending.append(block)
         if pending:
-            continue  # a way in that avoids the header
+            nest.is_reducible = False  # there is a way in that avoids the header
+            continue
         entries = [block for block in predecessors[header] if entered[block] not in descendants]
         loop = headed[header] = nest.innermost[header] = Loop(nest, header, latches, entries)
         members.pop(header, None)

@@ -24,11 +24,68 @@ class Pass:
         return bool(getattr(import_module(f"compiler.passes.{self.name}"), self.name)(unit, options))
 
 
-_TABLE: list[Pass] = []
+_TABLE = [
+    Pass("promote", "turn variables into SSA values"),
+    Pass("inline", "replace calls by the callee's body", whole_module=True),
+    Pass("propagate_constants", "fold constants, and the branches that they decide"),
+    Pass("rewrite", "apply the identities of naturals"),
+    Pass("number_values", "compute each value once"),
+    Pass("remove_dead_code", "remove what cannot affect the output"),
+    Pass("simplify_flow", "drop needless branches, blocks and phis"),
+    Pass("apply_ranges", "decide branches from the ranges of values"),
+    Pass("thread_jumps", "skip a branch whose outcome an edge knows"),
+    Pass("combine_linear", "compute sums and multiples from their linear forms"),
+    Pass("forward_loads", "reuse what a cell is known to hold"),
+    Pass("remove_dead_stores", "remove stores that nothing reads"),
+    Pass("replace_by_tests", "replace a division with few possible answers by a test"),
+    Pass("pair_divisions", "share one division between / and %"),
+    Pass("close_loops", "replace a loop without effect by formulas"),
+    Pass("evaluate", "run at compile time what needs no input; unroll short loops", whole_module=True),
+    Pass("batch_subtractions", "turn repeated subtraction into a division"),
+    Pass("reduce_products", "keep a product up to date by additions"),
+    Pass("rotate_loops", "test at the bottom of a loop"),
+    Pass("hoist_invariants", "compute before a loop what does not change in it"),
+    Pass("promote_cells", "keep an array cell in a value through a loop"),
+    Pass("carry_cells", "carry an array cell from one trip to the next"),
+    Pass("count_down", "end a loop by counting down to zero"),
+    Pass("settle_globals", "turn globals into constants or locals", whole_module=True),
+    Pass("tail_calls", "turn a function's tail calls of itself into a loop"),
+    Pass("simplify_typed", "apply the identities of the typed languages"),
+    Pass("forward_parts", "reuse what a field or an element is known to hold"),
+]
 PASSES = {entry.name: entry for entry in _TABLE}
 
-COURSE: dict[str, list[str]] = {"0": [], "1": [], "2": [], "s": []}
-TYPED: dict[str, list[str]] = {"0": [], "1": [], "2": [], "s": []}
+# Most passes leave debris, and rely on these to clear it and to expose what follows from their change.
+_CLEAR = ["remove_dead_code", "simplify_flow"]
+_TIDY = ["propagate_constants", "rewrite", "number_values", *_CLEAR]
+_TIDY_TYPED = ["propagate_constants", "simplify_typed", "number_values", "forward_parts", *_CLEAR]
+
+_QUICK = [
+    *["promote", *_TIDY, "inline", "promote", *_TIDY],
+    *["rotate_loops", *_TIDY, "hoist_invariants", "pair_divisions", *_CLEAR],
+]
+_FULL = [
+    # Dissolve procedures and variables.
+    *["promote", *_TIDY, "inline", "promote", *_TIDY, "promote", "forward_loads", *_TIDY],
+    *["apply_ranges", "combine_linear", *_TIDY],
+    # Remove whole loops, while they still have one exit and their test at the top.
+    *["close_loops", *_TIDY, "evaluate", *_TIDY, "promote", "batch_subtractions", "combine_linear", *_TIDY],
+    # Reshape those that remain.
+    *["thread_jumps", *_TIDY, "hoist_invariants", "reduce_products", "rotate_loops", *_TIDY, "apply_ranges", *_TIDY],
+    *["promote_cells", "forward_loads", "carry_cells", "remove_dead_stores", *_TIDY],
+    *["close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
+    # These hide arithmetic from the other passes.
+    *["count_down", "replace_by_tests", *_TIDY, "pair_divisions"],
+]
+_TYPED_QUICK = ["promote", *_TIDY_TYPED, "tail_calls", *_CLEAR]
+_TYPED_FULL = [
+    *["promote", *_TIDY_TYPED, "settle_globals", "tail_calls", "inline", "tail_calls", "settle_globals"],
+    *["promote", *_TIDY_TYPED, "rotate_loops", *_CLEAR, "hoist_invariants", *_TIDY_TYPED],
+]
+
+# -Os runs the same passes as -O2; the cost model tells them apart.
+COURSE = {"0": [], "1": _QUICK, "2": _FULL, "s": _FULL}
+TYPED = {"0": [], "1": _TYPED_QUICK, "2": _TYPED_FULL, "s": _TYPED_FULL}
 
 
 def schedule(language: str, level: str) -> list[str]:

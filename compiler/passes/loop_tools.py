@@ -1,0 +1,155 @@
+"""What the loop passes share: loops in a simple shape, a count of registers, and code for polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from compiler.ir import costs
+from compiler.ir.editing import jump, retarget
+from compiler.ir.graph import Dominators
+from compiler.ir.loops import Loop, LoopNest, find_loops
+from compiler.ir.nodes import Block, Const, Function, Instruction, Region, Type, Value
+from compiler.ir.operations import fold, natural
+from compiler.ir.polynomials import Polynomial
+from compiler.options import Options
+from compiler.source import Span
+
+# Loops with deeper nests inside them are left alone. Little time is spent in their own blocks, and looking at every block
+# for each loop around it would be quadratic.
+MAX_HEIGHT = 6
+
+REGISTERS = {"acc8": 7, "reg6": 5}  # that can hold a value across instructions
+
+
+def simple_loops(function: Function) -> tuple[LoopNest, list[Loop], bool]:
+    """Give loops one latch, and one entry that leads nowhere else: the *preheader*.
+
+    Returns the nest, the loops of that shape with inner ones first, and whether that took new blocks.
+    """
+    nest = find_loops(function)
+    if not nest.is_reducible:
+        return nest, [], False
+    before = len(function.blocks)
+    for loop in nest:
+        if loop.height <= MAX_HEIGHT:
+            if len(loop.entries) > 1 or len(loop.entries[0].successors) > 1:
+                _funnel(function, loop.entries, loop.header)
+            if len(loop.latches) > 1:
+                _funnel(function, loop.latches, loop.header)
+    changed = len(function.blocks) > before
+    if changed:
+        nest = find_loops(function)
+    return nest, [loop for loop in nest if loop.height <= MAX_HEIGHT], changed
+
+
+def _funnel(function: Function, sources: list[Block], target: Block) -> None:
+    """Lead the edges from `sources` to `target` through one new block."""
+    block = Block()
+    block.terminator = jump(target, sources[0].terminator.span)
+    function.blocks.append(block)
+    for source in sources:
+        retarget(source, target, block)
+    for phi in target.phis:
+        arriving = dict(zip(phi.blocks, phi.args, strict=True))
+        values = [arriving.pop(source) for source in sources]
+        if len(set(values)) > 1:
+            block.phis.append(Instruction("phi", values, phi.type, span=phi.span, blocks=sources))
+            values = [block.phis[-1]]
+        phi.blocks, phi.args = [*arriving, block], [*arriving.values(), values[0]]
+
+
+def is_sure_to_run(block: Block, loop: Loop, dominators: Dominators) -> bool:
+    """Whether the first trip cannot end without `block`. If it can, an index used there may be far beyond all memory."""
+    return all(dominators.dominates(block, end) for end in (*loop.latches, *(source for source, _ in loop.exits())))
+
+
+def may_overlap(first: Value, second: Value) -> bool:
+    """Whether two references may name one region. Parameters may, but a parameter never names a local."""
+    return first is second or not (isinstance(first, Region) or isinstance(second, Region))
+
+
+def new_phi(loop: Loop, start: Value) -> Instruction:
+    """Add a variable to a simple loop. The caller sets `args[1]`, its value for the next trip."""
+    blocks = [*loop.entries, *loop.latches]
+    phi = Instruction("phi", [start, start], start.type, span=loop.header.terminator.span, blocks=blocks)
+    loop.header.phis.append(phi)
+    return phi
+
+
+def spare_registers(loop: Loop, options: Options) -> int:
+    """About how many more values the loop could keep without spilling; negative if it spills already."""
+    if options.target not in REGISTERS:
+        return 1_000
+    instructions = [instruction for block in loop.blocks for instruction in (*block.body, block.terminator)]
+    inside = {*instructions, *(phi for block in loop.blocks for phi in block.phis)}
+    outside = {arg for each in instructions for arg in each.args if isinstance(arg, Instruction) and arg not in inside}
+    scratch = 3 if any(is_long_arithmetic(instruction) for instruction in instructions) else 1
+    carried = 0
+    while True:  # down the most demanding inner loops
+        carried += len(loop.header.phis)
+        if not loop.children:
+            return REGISTERS[options.target] - len(outside) - carried - scratch
+        loop = max(loop.children, key=lambda child: len(child.header.phis))
+
+
+def is_long_arithmetic(instruction: Instruction) -> bool:
+    """Whether the targets need a loop for this instruction."""
+    if instruction.op == "mul":
+        return all(natural(argument) is None for argument in instruction.args)
+    if instruction.op in ("div", "mod"):
+        divisor = natural(instruction.args[1])
+        return divisor is None or divisor.bit_count() > 1
+    return False
+
+
+class Code:
+    """Straight-line arithmetic on naturals, gathered so that a pass can weigh it before placing it."""
+
+    def __init__(self, span: Span | None) -> None:
+        self.span = span
+        self.instructions: list[Instruction] = []
+        self.exact: list[Instruction] = []  # subtractions and divisions that neither saturate nor round
+        self._known: dict[tuple[str, Value, Value], Instruction] = {}
+
+    def emit(self, op: str, left: Value, right: Value) -> Value:
+        if op in ("add", "mul") and isinstance(left, Const):
+            left, right = right, left
+        instruction = Instruction(op, (left, right), Type.NAT, span=self.span)
+        if constant := fold(instruction):
+            return constant
+        if (op, natural(right)) in (("add", 0), ("sub", 0), ("mul", 1), ("div", 1)):
+            return left
+        if (op, natural(right)) == ("mul", 0) or (op != "add" and natural(left) == 0):
+            return Const(0)
+        if self._known.setdefault((op, left, right), instruction) is instruction:
+            self.instructions.append(instruction)
+        return self._known[op, left, right]
+
+    def polynomial(
+        self, polynomial: Polynomial, values: Sequence[Value] | Mapping[int, Value], saturates: bool = False
+    ) -> Value:
+        """Compute a polynomial whose value is whole. It must be a natural unless it `saturates`, that is, stops at 0."""
+        denominator = polynomial.denominator
+        plus, minus = (self._horner(part, values) for part in (polynomial * denominator).split_by_sign())
+        difference = self.emit("sub", plus, minus)
+        quotient = self.emit("div", difference, Const(denominator))
+        for result, operand in ((difference, plus), (quotient, difference)):
+            if isinstance(result, Instruction) and result is not operand and not saturates:
+                self.exact.append(result)
+        return quotient
+
+    def _horner(self, polynomial: Polynomial, values: Sequence[Value] | Mapping[int, Value]) -> Value:
+        """Factor out the variable that most terms share, since each multiplication is a loop."""
+        if polynomial.integer is not None:
+            return Const(polynomial.integer)
+        variable = max(polynomial.variables, key=lambda each: sum(each in monomial for monomial in polynomial.terms))
+        result: Value = Const(0)
+        for coefficient in reversed(polynomial.coefficients(variable)):
+            result = self.emit("add", self.emit("mul", result, values[variable]), self._horner(coefficient, values))
+        return result
+
+    def size(self, options: Options) -> int:
+        return sum(costs.size(instruction, options) for instruction in self.instructions)
+
+    def time(self, options: Options) -> int:
+        return sum(costs.time(instruction, options) for instruction in self.instructions)

@@ -1,0 +1,88 @@
+"""Keep an array cell in a value while a loop updates it: one load before the loop, and one store after.
+
+The index must not change in the loop, and every other access there must provably be to another cell.
+The cell becomes a variable of its own, which is put into SSA form like any other.
+"""
+
+from __future__ import annotations
+
+from compiler.ir.algebra import Algebra
+from compiler.ir.builder import SCALAR
+from compiler.ir.editing import split_edge
+from compiler.ir.loops import Loop
+from compiler.ir.nodes import Block, Function, Instruction, Region, Type, Value
+from compiler.ir.operations import natural
+from compiler.ir.ssa import promote_regions
+from compiler.options import Options
+from compiler.passes.loop_tools import is_sure_to_run, may_overlap, simple_loops, spare_registers
+
+MAX_ACCESSES = 40
+
+
+def promote_cells(function: Function, options: Options) -> bool:
+    _, loops, changed = simple_loops(function)
+    candidates = [(loop, stores) for loop in loops if (stores := _steady_stores(loop))]
+    if not candidates:
+        return changed
+    algebra = Algebra(function)
+    plans: list[tuple[Loop, Instruction, list[Instruction]]] = []
+    taken: set[Instruction] = set()
+    for loop, stores in reversed(candidates):  # an outer loop gains more
+        spare = spare_registers(loop, options)
+        for store in stores:
+            # A value that is spilled costs what the cell did, but its address is known.
+            if store not in taken and spare >= 0 and (accesses := _accesses(store, loop, algebra)):
+                plans.append((loop, store, accesses))
+                taken.update(accesses)
+                spare -= 1
+    variables = [_promote(function, loop, *store.args[:2], accesses) for loop, store, accesses in plans]
+    if variables:
+        promote_regions(function, set(variables))
+    return changed or bool(variables)
+
+
+def _steady_stores(loop: Loop) -> list[Instruction]:
+    instructions = [instruction for block in loop.blocks for instruction in block.instructions()]
+    if (
+        len(loop.exits()) != 1
+        or sum(instruction.op in ("load", "store") for instruction in instructions) > MAX_ACCESSES
+    ):
+        return []
+    varying = set(instructions)
+    return [each for each in instructions if each.op == "store" and each.args[1] not in varying]
+
+
+def _accesses(store: Instruction, loop: Loop, algebra: Algebra) -> list[Instruction] | None:
+    """The loop's accesses to the cell of `store`, if no other instruction may touch it."""
+    reference, index = store.args[:2]
+    accesses = []
+    for block in loop.blocks:
+        for each in block.body:
+            if each.op == "call" and any(arg.type is Type.REF and may_overlap(arg, reference) for arg in each.args):
+                return None
+            if each.op in ("load", "store") and may_overlap(each.args[0], reference):
+                same = algebra.same(algebra.form(each.args[1]), algebra.form(index), block)
+                if same is None or (same and each.args[0] is not reference):
+                    return None
+                if same:
+                    accesses.append(each)
+    if natural(index) is not None and isinstance(reference, Region):
+        is_safe = reference.first <= (natural(index) or 0) <= reference.last
+    else:
+        is_safe = any(is_sure_to_run(algebra.homes[each], loop, algebra.dominators) for each in accesses)
+    return accesses if is_safe else None
+
+
+def _promote(function: Function, loop: Loop, reference: Value, index: Value, accesses: list[Instruction]) -> Region:
+    variable = Region("cell")
+    span = accesses[0].span
+
+    def copy(block: Block, source: tuple[Value, Value], target: tuple[Value, Value]) -> None:
+        load = Instruction("load", source, Type.NAT, span=span)
+        block.body += [load, Instruction("store", (*target, load), span=span)]
+
+    copy(loop.entries[0], (reference, index), (variable, SCALAR))
+    copy(split_edge(function, *loop.exits()[0]), (variable, SCALAR), (reference, index))
+    for access in accesses:
+        access.args[:2] = variable, SCALAR
+    return variable

@@ -1,0 +1,124 @@
+"""Keep a product up to date by additions, in place of multiplying in every trip.
+
+The *family* of a factor is what it is computed from inside the loop. If that is only phis, sums and differences, then each
+member x gets a twin that equals x * n, since multiplication distributes over both, saturating or not. For x * x the steps must
+be constants: x' = x + c gives x'^2 = x^2 + c(x + x'), and likewise for a difference, where both sides stop at 0 together.
+"""
+
+from __future__ import annotations
+
+from compiler.ir import costs
+from compiler.ir.editing import replace_uses
+from compiler.ir.graph import Dominators, homes
+from compiler.ir.loops import Loop
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
+from compiler.ir.operations import natural
+from compiler.options import Options
+from compiler.passes.loop_tools import Code, simple_loops, spare_registers
+
+MAX_FAMILY = 8
+MAX_PRODUCTS_BEFORE = 2  # multiplications that a reduction may add before the loop
+SPILLED_UPDATE = 80  # the time to load and store a twin for which there is no register
+
+
+def reduce_products(function: Function, options: Options) -> bool:
+    _, loops, changed = simple_loops(function)
+    if not any(instruction.op == "mul" for loop in loops for block in loop.own_blocks for instruction in block.body):
+        return changed
+    home, dominators = homes(function), Dominators(function)
+    replacements: dict[Instruction, Value] = {}
+    for loop in loops:
+        twins: dict[Value | None, _Twins] = {}
+        products = [(each, block) for block in loop.own_blocks for each in block.body if each.op == "mul"]
+        spare = spare_registers(loop, options) if products else 0
+        for product, block in products:
+            factor, other = product.args
+            if not _varies(factor, loop, home):
+                factor, other = other, factor
+            if not isinstance(factor, Instruction) or (other is not factor and _varies(other, loop, home)):
+                continue
+            scale = None if other is factor else other
+            family = twins.setdefault(scale, _Twins(loop, home, scale, options))
+            share = 1 if dominators.dominates(block, loop.latches[0]) else 2
+            saved = costs.time(product, options) // share - (SPILLED_UPDATE if spare < 0 else 0)
+            if twin := family.twin(factor, product, saved):
+                replacements[product] = twin
+    return replace_uses(function, replacements) or changed
+
+
+def _varies(value: Value, loop: Loop, home: dict[Instruction, Block]) -> bool:
+    return isinstance(value, Instruction) and home[value] in loop
+
+
+class _Twins:
+    """The twins in one loop for one `scale`, or for squares if that is None."""
+
+    def __init__(self, loop: Loop, home: dict[Instruction, Block], scale: Value | None, options: Options) -> None:
+        self.loop, self.home, self.scale, self.options = loop, home, scale, options
+        self.made: dict[Value, Value] = {}
+
+    def twin(self, factor: Instruction, product: Instruction, saved: int) -> Value | None:
+        """Give the family of `factor` twins, unless they take longer in each trip than the time `saved`."""
+        family = self._family(factor)
+        if not family:
+            return self.made.get(factor)
+        made = dict(self.made)
+        before = Code(product.span)
+        for member in family:
+            made[member] = Instruction(member.op, (), Type.NAT, span=product.span, blocks=member.blocks)
+        after = {member: self._complete(member, made, before) for member in family}
+        updates = [instruction for code in after.values() for instruction in code]
+        time = sum(costs.time(instruction, self.options) for instruction in updates) + 8 * len(family)
+        size = before.size(self.options) + sum(costs.size(instruction, self.options) for instruction in updates)
+        saving = (saved - time) * costs.TRIPS - before.time(self.options)
+        if saving <= 0 or sum(each.op == "mul" for each in before.instructions) > MAX_PRODUCTS_BEFORE:
+            return None
+        if not costs.pays(self.options, saving, size - costs.size(product, self.options)):
+            return None
+        self.made = made
+        self._insert(before.instructions, self.loop.entries[0], None)
+        for member, code in after.items():
+            self._insert(code, self.home[member], member)
+        return made[factor]
+
+    def _family(self, factor: Instruction) -> list[Instruction] | None:
+        """The members that have no twin yet."""
+        family: list[Instruction] = []
+        pending: list[Value] = [factor]
+        while pending:
+            value = pending.pop()
+            if value in family or value in self.made or not _varies(value, self.loop, self.home):
+                continue
+            assert isinstance(value, Instruction)
+            in_inner_loop = any(self.home[value] in inner for inner in self.loop.children)
+            if value.op not in ("phi", "add", "sub") or in_inner_loop or len(family) == MAX_FAMILY:
+                return None
+            if self.scale is None and value.op != "phi" and natural(value.args[1]) is None:
+                return None
+            family.append(value)
+            pending += value.args
+        return family
+
+    def _complete(self, member: Instruction, made: dict[Value, Value], before: Code) -> list[Instruction]:
+        """Give a member's twin its arguments. Returns the instructions that follow the member."""
+        twin = made[member]
+        assert isinstance(twin, Instruction)
+        is_step_of_square = self.scale is None and member.op != "phi"
+        for argument in member.args[:1] if is_step_of_square else member.args:
+            if argument not in made:
+                made[argument] = before.emit("mul", argument, argument if self.scale is None else self.scale)
+            twin.args.append(made[argument])
+        code = Code(twin.span)
+        if is_step_of_square:
+            step = member.args[1]
+            assert isinstance(step, Const)
+            twin.args.append(code.emit("mul", code.emit("add", member.args[0], member), step))
+        return [*code.instructions, twin]
+
+    def _insert(self, code: list[Instruction], block: Block, after: Instruction | None) -> None:
+        self.home.update(dict.fromkeys(code, block))
+        if after is not None and after.op == "phi":
+            block.phis += code
+        else:
+            place = len(block.body) if after is None else block.body.index(after) + 1
+            block.body[place:place] = code
