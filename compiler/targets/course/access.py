@@ -10,7 +10,7 @@ from compiler.targets.course.memory import Layout, Placement
 
 
 class Access:
-    """A cell is given by a region or a variable that holds a reference, an index operand, and an amount to add to it."""
+    """A cell is given by a region (or a variable with a reference), an index operand, and an amount to add to it."""
 
     def __init__(self, builder: Builder, layout: Layout) -> None:
         self.builder = builder

@@ -1,8 +1,8 @@
 """Multiplication and division: which loop to use, or with a constant operand, which shifts and additions.
 
 Dividing by a constant d needs no trial subtractions. The quotient is n times the binary fraction 1/d, which shifts and
-additions give from below; the remainder n - q·d then shows what is missing, and a short loop makes that up. The result is
-therefore exact however rough the estimate, as long as it is never too high: every step rounds down.
+additions give from below; the remainder n - q·d then shows what is missing, and a short loop makes that up. The result
+is therefore exact however rough the estimate, as long as it is never too high: every step rounds down.
 """
 
 from __future__ import annotations
@@ -69,7 +69,7 @@ def divide(builder: Builder, dividend: Dividend, divisor: int, results: Results,
         for result in results:
             if result is not None:
                 builder.copy(literal(0), result)
-        return
+        return None
     if number is not None and (exponent := exponent_of(number)) is not None:
         return _divide_by_power(builder, dividend.operand, exponent, results)
     forms = target.lightest(target.divide(kind), frequency)
@@ -97,7 +97,7 @@ def _divide_by_power(builder: Builder, operand: int, exponent: int, results: Res
 
 
 class _Plan(NamedTuple):
-    """Either sum the fraction by its `period`, or, if that is 0, take `precision` bits of it, again and again if need be."""
+    """Sum the fraction by its `period`; if that is 0, take `precision` bits of it, again and again if need be."""
 
     period: int
     precision: int

@@ -2,8 +2,8 @@
 
 No variable has a fixed register. The nodes are cut into *traces*, the likeliest paths first, and each trace is walked
 while keeping the few lightest arrangements of the registers (a beam search). A join takes the arrangement of the first
-trace to reach it, and every later arrival pays for the moves that restore it. So on acc8 a `SWP` is just a renaming that
-is undone only if a loop requires it, and a loop is tried with each likely variable starting in the accumulator.
+trace to reach it, and every later arrival pays for the moves that restore it. So on acc8 a `SWP` is just a renaming
+that is undone only if a loop requires it, and a loop is tried with each likely variable starting in the accumulator.
 """
 
 from __future__ import annotations

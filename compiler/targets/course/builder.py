@@ -111,7 +111,7 @@ class Builder:
         return self._hoisted[preheader, number, False]
 
     def storable(self, number: int) -> int:
-        """A variable that holds `number`, set outside any loop and shared with later uses, so that it is stored once."""
+        """A variable that holds `number`. It is set outside any loop and shared, so that it is stored only once."""
         preheader = self._preheader()
         key = preheader or self.node, number, True
         if key not in self._hoisted:
@@ -141,7 +141,7 @@ class Builder:
 
     @contextmanager
     def loop(self, rounds: float) -> Iterator[Node]:
-        """Repeat what is written inside, of which the first node runs `rounds` times, until it goes to the node given."""
+        """Repeat what is written inside, about `rounds` times, until it branches to the node given."""
         after, header = self.new_node(1), self.new_node(rounds)
         header.cycle = Cycle(header, self.node.cycle)
         self.jump(header)

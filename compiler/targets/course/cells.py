@@ -1,4 +1,4 @@
-"""Give spilled variables their memory cells. Those never in memory together share one, since cheap addresses are few."""
+"""Give spilled variables their memory cells. Those never in memory together share, as cheap addresses are few."""
 
 from __future__ import annotations
 

@@ -14,8 +14,8 @@ _FACTORING_STEPS = 600
 def steps_to(number: int, held: int | None = None) -> tuple[str, ...]:
     """The fewest one-operand instructions that turn a register holding `held` (None: anything) into `number`.
 
-    The last shift of a best sequence starts from `number >> 1` or one more, and so on down. So each prefix of the binary
-    digits has just two candidates, and each is reached from the two before it or straight from the start.
+    The last shift of a best sequence starts from `number >> 1` or one more, and so on down. So each prefix of the
+    binary digits has just two candidates, and each is reached from the two before it or straight from the start.
     """
     starts: list[tuple[int, tuple[str, ...]]] = [(0, ("RST",))]
     if held is not None and held.bit_length() <= 2 * _FACTORING_BITS:

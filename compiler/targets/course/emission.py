@@ -55,7 +55,7 @@ def _order(nodes: list[Node], code: dict[Node, Assigned], target: Target) -> lis
     }
 
     def landing(node: Node) -> Node:
-        passed = {}
+        passed: dict[Node, None] = {}
         while node in empty and node not in passed:
             passed[node] = None
             node = empty[node]

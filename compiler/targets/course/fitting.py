@@ -81,8 +81,8 @@ class Fitter:
 
     def fits(self, registers: Registers) -> list[Fit]:
         result = []
-        for self.form in self.operation.forms:
-            form = self.form
+        for form in self.operation.forms:
+            self.form = form
             drafts = [_Draft(list(registers), [NONE] * len(registers), (), 0)]
             accumulator = form.accumulator if self.accumulating else NONE
             for place in form.order[self.accumulating]:
@@ -209,7 +209,8 @@ class Fitter:
         return _Draft([FREE] * count, claims, draft.moves + moves, draft.time + self.target.time_of(moves))
 
     def _after(self, draft: _Draft) -> Registers:
-        after, results, slots = [], self.results, self.form.slots
+        after: list[int] = []
+        results, slots = self.results, self.form.slots
         for content, place in zip(draft.held, draft.slots, strict=True):
             if place != NONE and not slots[place].kept:
                 result = slots[place].result

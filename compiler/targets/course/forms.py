@@ -1,13 +1,14 @@
 """Forms: the ways in which a machine can carry out one operation.
 
 A form is a piece of code over named *slots*, each of which stands for a register and says what that register must hold
-before and what it holds after. Code is written in one two-address notation for both machines, every operand spelled out:
+before and what it holds after. Code is written in one two-address notation for both machines, every operand spelled
+out:
 
     form("ADD A Y", A="x>r", Y="y")
 
-Here `x`, `y` and `z` are the operation's operands, and `r` and `s` its results. `"y"` needs `y` and leaves it there; `"x>r"`
-turns `x` into `r`; `"x>"` destroys `x`; `">r"` and `">"` need only a free register; `">0"` leaves zero behind. The slot
-named `A` is the accumulator where there is one. A branch leaves through the labels `yes` and `no`.
+Here `x`, `y` and `z` are the operation's operands, and `r` and `s` its results. `"y"` needs `y` and leaves it there;
+`"x>r"` turns `x` into `r`; `"x>"` destroys `x`; `">r"` and `">"` need only a free register; `">0"` leaves zero behind.
+The slot named `A` is the accumulator where there is one. A branch leaves through the labels `yes` and `no`.
 """
 
 from __future__ import annotations

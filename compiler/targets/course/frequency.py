@@ -6,6 +6,8 @@ unlikely and that a loop is likelier to be entered than skipped.
 
 from __future__ import annotations
 
+from collections import Counter
+
 from compiler.ir.costs import TRIPS
 from compiler.ir.loops import Loop, LoopNest
 from compiler.ir.nodes import Block, Instruction
@@ -22,9 +24,7 @@ class Frequencies:
         self.of_block[next(iter(loops.rank))] = entry
 
         left = {block: [self._loop_left(block, target) for target in block.successors] for block in loops.rank}
-        exits = dict.fromkeys(loops, 0)
-        for loop in (loop for each in left.values() for loop in each if loop):
-            exits[loop] += 1
+        exits = Counter(loop for each in left.values() for loop in each)
         entered: dict[Loop, float] = {}
         for block in loops.rank:
             frequency = max(self.of_block[block], RAREST)

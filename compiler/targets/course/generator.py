@@ -1,9 +1,9 @@
 """The stages from optimised IR to acc8 or reg6 assembly.
 
-    survey -> memory layout -> selection -> coalescing -> spilling -> cells -> assignment -> emission -> tidying
+    survey -> memory layout -> selection -> coalescing -> spilling -> cells -> assignment -> emission -> polish
 
-Selection needs the addresses of the arrays, while the best layout depends on what is spilled. So the first stages run on
-a first guess, and once more if a short program's spills would move anything.
+Selection needs the addresses of the arrays, while the best layout depends on what is spilled. So the first stages run
+on a first guess, and once more if a short program's spills would move anything.
 """
 
 from __future__ import annotations
@@ -17,7 +17,10 @@ from compiler.targets.course.assignment import assign
 from compiler.targets.course.coalescing import coalesce
 from compiler.targets.course.code import Procedure
 from compiler.targets.course.emission import Emitter
+from compiler.targets.course.endings import share_endings
+from compiler.targets.course.forms import Line
 from compiler.targets.course.memory import Layout, lay_out, with_cells
+from compiler.targets.course.peephole import improve
 from compiler.targets.course.selection import select
 from compiler.targets.course.spilling import spill
 from compiler.targets.course.survey import Survey
@@ -53,9 +56,19 @@ def generate_for(target: Target, module: Module) -> Assembly:
     for procedure in procedures:
         cells.address_cells(procedure, layout, target)
         emitter.add(procedure, assign(procedure, target, effort))
-    instructions = listing.without_labels(jumps.tidy(emitter.lines, target))
+    instructions = listing.without_labels(_polish(emitter.lines, target))
     spans = tuple(line.span for line in instructions)
     return Assembly(target.isa.name, listing.spell(instructions, target), spans, _variables(survey, layout) * plain)
+
+
+def _polish(lines: list[Line], target: Target) -> list[Line]:
+    lines = jumps.tidy(lines, target)
+    if target.options.level == "0":
+        return lines
+    lines = improve(lines, target.registers)
+    for _ in range(1 + 2 * target.options.for_size):
+        lines = jumps.tidy(share_endings(lines, add_jumps=target.options.for_size), target)
+    return lines
 
 
 def _variables(survey: Survey, layout: Layout) -> tuple[Variable, ...]:

@@ -1,11 +1,11 @@
-"""Tidy the jumps of finished code: thread them, turn branches round, drop what is never reached, and share endings."""
+"""Tidy the jumps of finished code: thread them, turn branches round, and drop what is never reached."""
 
 from __future__ import annotations
 
+from compiler.targets.course.flow import ENDS
 from compiler.targets.course.forms import JUMPS, Line
 from compiler.targets.course.target import Target
 
-ENDS = frozenset({"JUMP", "HALT", "RTRN"})  # the next line does not run after these
 _OPPOSITE = {"JZERO": "JPOS", "JPOS": "JZERO"}
 _ROUNDS = 4
 
@@ -19,7 +19,7 @@ def tidy(lines: list[Line], target: Target) -> list[Line]:
     return lines
 
 
-def places(lines: list[Line]) -> dict[int, int]:
+def _places(lines: list[Line]) -> dict[int, int]:
     """For each label, the index of the first instruction after it."""
     result, following = {}, len(lines)
     for index in range(len(lines) - 1, -1, -1):
@@ -32,7 +32,7 @@ def places(lines: list[Line]) -> dict[int, int]:
 
 def _threaded(lines: list[Line]) -> list[Line]:
     """Aim each jump past the jumps that it lands on."""
-    place, result = places(lines), []
+    place, result = _places(lines), []
     final: dict[int, int] = {}
     for line in lines:
         if line.op in JUMPS:

@@ -48,7 +48,7 @@ class Magnitudes:
         earlier = [value for value in phi.args if not isinstance(value, Instruction) or value in self._bits]
         bits = max((self.bits(value) for value in earlier), default=OPERAND_BITS)
         later = [value for value in phi.args if isinstance(value, Instruction) and value not in self._bits]
-        for value in [arm for value in later for arm in (value.args if value.op == "phi" else [value])]:
+        for value in [arm for each in later for arm in (each.args if each.op == "phi" else [each])]:
             if not isinstance(value, Instruction) or value is phi:
                 continue
             if value.op == "mul" and phi in value.args:

@@ -1,9 +1,9 @@
 """Give every array and cell its addresses.
 
 Memory is sparse and free, but an address has to be computed. The cheapest is the index itself. The next cheapest are
-made from the index in place and undone after use: `2i + 1` costs a `SHL`, an `INC` and a `SHR`, where adding a base costs
-at least 7. So the busiest arrays are interleaved, each in its own residue class. On reg6 single cells compete for the
-same small addresses, which are the quickest to build.
+made from the index in place and undone after use: `2i + 1` costs a `SHL`, an `INC` and a `SHR`, where adding a base
+costs at least 7. So the busiest arrays are interleaved, each in its own residue class. On reg6 single cells compete for
+the same small addresses, which are the quickest to build.
 """
 
 from __future__ import annotations

@@ -25,12 +25,12 @@ class Event(Enum):
 
 
 class Stretch(NamedTuple):
-    """The points `start` to `stop` lead up to `event` at operation `index`. Before a setting there are none."""
+    """The points `start` to `stop` lead up to `event` at operation number `at`. Before a setting there are none."""
 
     start: int
     stop: int
     event: Event
-    index: int
+    at: int
 
 
 class Passage(NamedTuple):

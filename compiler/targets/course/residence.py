@@ -1,8 +1,8 @@
 """Place one variable's reloads and spills at the least cost, given the points at which no register is free for it.
 
 The edges that meet at a branch or a join form a *junction*, and two things are to be decided at each: whether the
-variable is in a register there, and whether its cell is stale, which implies the first. A reload is paid where the first
-turns true and a spill where the second turns false, so the best answer is a minimum cut.
+variable is in a register there, and whether its cell is stale, which implies the first. A reload is paid where the
+first turns true and a spill where the second turns false, so the best answer is a minimum cut.
 """
 
 from __future__ import annotations

@@ -195,8 +195,8 @@ class _Selection:
             test = self.test(str(branch.attribute), *branch.args)
         flows = self.known.frequencies.of_edges[self.block]
         edges = [builder.edge(flow, self.nodes[block]) for block, flow in zip(branch.blocks, flows, strict=True)]
-        order = -1 if test.negated else 1
-        builder.branch(test.forms, test.uses, *edges[::order], chance=flows[::order][0] / sum(flows))
+        yes, no = reversed(edges) if test.negated else edges
+        builder.branch(test.forms, test.uses, yes, no, chance=yes.frequency / sum(flows))
         for edge, block in zip(edges, branch.blocks, strict=True):
             builder.node = edge
             self.go_to(block, remember=False)

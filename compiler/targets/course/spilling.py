@@ -1,7 +1,7 @@
 """Decide what waits in memory, so that no point has more variables than registers.
 
-1. A *gap* is a connected part of a variable's life between the places that mention it, cut where a loop that mentions it
-   begins or ends. Gaps get registers in order of what they save for each crowded point that they cover.
+1. A *gap* is a connected part of a variable's life between the places that mention it, cut where a loop that mentions
+   it begins or ends. Gaps get registers in order of what they save for each crowded point that they cover.
 2. Each variable that did not get all it wanted then has its reloads and spills placed exactly (see `residence.py`).
 3. While the budget lasts, a variable that still costs something tries to take the place of each rival in turn.
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from compiler.ir.nodes import Module
 from compiler.options import Options
-from compiler.targets.reg6.target import Reg6
 from compiler.targets.assembly import Assembly
 from compiler.targets.course.generator import generate_for
+from compiler.targets.reg6.target import Reg6
 
 
 def generate(module: Module, options: Options) -> Assembly:
