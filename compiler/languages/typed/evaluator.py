@@ -1,11 +1,12 @@
-"""The plain statement of what a checked program means. Every level of optimisation and every engine is tested against it.
+"""The plain statement of what a checked program means. Every level and engine is tested against it.
 
-Programs recurse a million calls deep and Python cannot, so the evaluator keeps two stacks of its own. `work` holds the steps still
-to take, the next one last; a step is a method and its argument. `values` holds results that no step has used yet. Visiting a node
-only pushes the steps that it consists of, so `break` and `return` just drop steps until they meet the one that they aim at.
+Programs recurse a million calls deep and Python cannot, so the evaluator keeps two stacks of its own. `work` holds the
+steps still to take, the next one last; a step is a method and its argument. `values` holds results that no step has
+used yet. Visiting a node only pushes the steps that it consists of, so `break` and `return` just drop steps until they
+meet the one that they aim at.
 
-A struct or an array is never changed: an assignment builds a new one along its path. That makes them values beyond doubt, at the
-price of a copy that compiled code does not pay.
+A struct or an array is never changed: an assignment builds a new one along its path. That makes them values beyond
+doubt, at the price of a copy that compiled code does not pay.
 """
 
 from __future__ import annotations

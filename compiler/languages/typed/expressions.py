@@ -1,7 +1,7 @@
 """The second layer of the checker: expressions.
 
-`visit_X` takes a syntax node and the type that its context expects, if any, and gives a node of the checked tree. The expected
-type is only a hint, for expressions that cannot tell their own; `expect` is what enforces it.
+`visit_X` takes a syntax node and the type that its context expects, if any, and gives a node of the checked tree. The
+expected type is only a hint, for expressions that cannot tell their own; `expect` is what enforces it.
 """
 
 from __future__ import annotations

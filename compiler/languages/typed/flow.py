@@ -1,8 +1,8 @@
-"""Paths through a checked function: whether control can reach its end, and whether each local is assigned before it is read.
+"""Paths through a checked function: can control reach its end, and is each local assigned before it is read?
 
-One walk in source order carries the set of locals that may still be unset, as the bits of an integer. Where paths meet, the sets
-are united. A loop needs no second round, since going round again can only assign more. Paths follow the statements and not the
-values, except that a loop on the literal `true` is left only by `break`.
+One walk in source order carries the set of locals that may still be unset, as the bits of an integer. Where paths meet,
+the sets are united. A loop needs no second round, since going round again can only assign more. Paths follow the
+statements and not the values, except that a loop on the literal `true` is left only by `break`.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The steps that the modules of func, nova and StarLight have in common. Each loads only what it needs, when it runs."""
+"""The steps that the modules of func, nova and StarLight have in common. Each imports what it needs when it runs."""
 
 from __future__ import annotations
 

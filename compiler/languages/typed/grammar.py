@@ -1,8 +1,8 @@
 """The productions that nova and StarLight have in common, and their recovery from syntax errors.
 
-After an error PLY unwinds to the nearest list of statements. `recovery` then picks the token to go on with, and the text in
-between reaches the grammar as one made-up token: `SKIPPED`, or `SKIPPED_HEAD` if a block follows. It becomes a `Skipped` node,
-so the checker can still go through the rest of the program.
+After an error PLY unwinds to the nearest list of statements. `recovery` then picks the token to go on with, and the
+text in between reaches the grammar as one made-up token: `SKIPPED`, or `SKIPPED_HEAD` if a block follows. It becomes a
+`Skipped` node, so the checker can still go through the rest of the program.
 """
 
 from __future__ import annotations

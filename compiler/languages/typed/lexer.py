@@ -1,7 +1,7 @@
 """What the lexers of nova and StarLight share: block comments, strings, numbers, and what becomes of a malformed token.
 
-A malformed token is reported here, where the message can be exact, and reaches the parser as `MALFORMED`. No production has
-it, so the parser skips that statement without a second message.
+A malformed token is reported here, where the message can be exact, and reaches the parser as `MALFORMED`. No production
+has it, so the parser skips that statement without a second message.
 """
 
 from __future__ import annotations

@@ -1,7 +1,8 @@
 """The first layer of the checker of nova and StarLight: declaring names and finding them.
 
-The layers are `names`, `expressions` and `statements`; a language's own checker goes on top. Each mistake is reported once: what
-is wrong gets the type `ERROR`, which every rule accepts in silence, and names from text that the parser skipped are not doubted.
+The layers are `names`, `expressions` and `statements`; a language's own checker goes on top. Each mistake is reported
+once: what is wrong gets the type `ERROR`, which every rule accepts in silence, and names from text that the parser
+skipped are not doubted.
 """
 
 from __future__ import annotations

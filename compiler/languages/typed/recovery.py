@@ -1,8 +1,9 @@
 """Where a parse of nova or StarLight goes on after a syntax error.
 
-The rule is "at the next `;`", but taken to the letter it makes one mistake into many: the next `;` may be inside the head of a
-`for`, or beyond a `{` whose `}` then has no partner. So the broken statement is read again from its first token, minding the
-brackets. If it is the head of a compound statement, the parse goes on at its block, which may hold errors of its own.
+The rule is "at the next `;`", but taken to the letter it makes one mistake into many: the next `;` may be inside the
+head of a `for`, or beyond a `{` whose `}` then has no partner. So the broken statement is read again from its first
+token, minding the brackets. If it is the head of a compound statement, the parse goes on at its block, which may hold
+errors of its own.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ _STARTERS = (*_DECLARERS, "IF", "WHILE", "FOR", "SWITCH", "CASE", "DEFAULT", "RE
 
 
 class Recovery:
-    """Finds the ends of broken statements. Where a file's braces do not balance, it adds the missing ones to `tokens`."""
+    """Finds the ends of broken statements. If a file's braces do not balance, it adds missing ones to `tokens`."""
 
     def __init__(self, tokens: list[Token], functions_nest: bool) -> None:
         self.tokens = tokens

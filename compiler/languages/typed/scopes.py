@@ -1,6 +1,7 @@
 """Nested scopes with lookup in constant time, however deep they go.
 
-Each name has a stack of the symbols that it stands for, innermost last, and each scope remembers which stacks it pushed onto.
+Each name has a stack of the symbols that it stands for, innermost last, and each scope remembers which stacks it pushed
+onto.
 """
 
 from __future__ import annotations

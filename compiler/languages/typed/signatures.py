@@ -1,4 +1,4 @@
-"""The form in which a language lists its operators and built-ins: argument types, the result, and the primitives to apply."""
+"""How a language lists its operators and built-ins: argument types, the result, and the primitives to apply."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class Signature(NamedTuple):
 
 
 class BuiltIn(NamedTuple):
-    """A function around the program. Without signatures it takes any type, and the language's checker has a rule for it."""
+    """A function around the program. One without signatures has a rule of its own in the language's checker."""
 
     name: str
     signatures: Sequence[Signature] = ()

@@ -1,7 +1,7 @@
 """The syntax tree of the typed languages: what the three grammars build, and the checkers read.
 
-It is the program as written. Names are text, operators are their spellings, and nothing has a type yet. Each language uses the
-nodes that it has constructs for.
+It is the program as written. Names are text, operators are their spellings, and nothing has a type yet. Each language
+uses the nodes that it has constructs for.
 """
 
 from __future__ import annotations
@@ -194,7 +194,8 @@ class Return(Node):
 class Skipped(Node):
     """Text that the parser gave up on after reporting it, with the names that it seems to declare.
 
-    As the condition of an `If` arm, it stands for the head of any statement or function whose block could still be parsed.
+    As the condition of an `If` arm, it stands for the head of any statement or function whose block could still be
+    parsed.
     """
 
     declares: list[Name]

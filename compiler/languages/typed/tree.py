@@ -1,8 +1,9 @@
 """The checked tree of func, nova and StarLight, which the evaluator runs and the lowering translates.
 
-Nothing is left to decide here. Names are resolved to symbols, so scopes are gone; conversions are explicit; operators and
-built-ins are primitives of the typed machine, by name; `and` and `or` are conditionals. Parts of a node are evaluated from left to
-right, in the order of its fields. Structs and arrays are values: no two variables ever appear to share one.
+Nothing is left to decide here. Names are resolved to symbols, so scopes are gone; conversions are explicit; operators
+and built-ins are primitives of the typed machine, by name; `and` and `or` are conditionals. Parts of a node are
+evaluated from left to right, in the order of its fields. Structs and arrays are values: no two variables ever appear to
+share one.
 """
 
 from __future__ import annotations
@@ -20,9 +21,10 @@ from compiler.source import Source, Span
 class Variable:
     """A variable, constant or parameter. Names may repeat; the object is the identity.
 
-    A global has no `owner`. A local is `captured` when a function nested in its owner uses it. Functions are not values, so that
-    always means the copy in the owner's most recent call that is still running. Locals are assigned before they are read; a
-    global that `may_be_unset` must be tested at each read, also the read implied by assigning to a part of it.
+    A global has no `owner`. A local is `captured` when a function nested in its owner uses it. Functions are not
+    values, so that always means the copy in the owner's most recent call that is still running. Locals are assigned
+    before they are read; a global that `may_be_unset` must be tested at each read, also the read implied by assigning
+    to a part of it.
     """
 
     name: str
@@ -214,7 +216,7 @@ class Return(Statement):
 
 @dataclass(slots=True, eq=False)
 class Program:
-    """`main` sets the globals and does everything else; it is never called, and `functions` has all the others, nested ones too."""
+    """`main` sets the globals and does all the rest. It is never called; `functions` has the others, nested or not."""
 
     dialect: Dialect = field(repr=False)
     source: Source = field(repr=False)

@@ -38,7 +38,7 @@ class ArrayType:
 
 
 class StructType:
-    """Named fields, in the order of their declaration. Each declaration is a type of its own; it may hold itself in an array."""
+    """Named fields, in order. Each declaration is a type of its own, which may hold itself in an array."""
 
     __slots__ = ("fields", "name")
 

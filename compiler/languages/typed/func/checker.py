@@ -1,7 +1,7 @@
 """func's static rules. There is one type, so they are all about names.
 
-What the grammar cannot say still counts as a syntax error: a head that is not made of names, a repeated parameter or definition,
-a literal out of range. Any of these hides the errors about names, as it would if the parser had found it.
+What the grammar cannot say still counts as a syntax error: a head that is not made of names, a repeated parameter or
+definition, a literal out of range. Any of these hides the errors about names, as it would if the parser had found it.
 """
 
 from __future__ import annotations

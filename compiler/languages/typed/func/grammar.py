@@ -1,7 +1,7 @@
 """func's tokens and grammar.
 
-The BNF is not LALR(1): `f(x,y)` may open a definition or be the final call, and only the token after the `)` tells. So the head
-of a definition is parsed as a call, and the checker demands that its arguments are names.
+The BNF is not LALR(1): `f(x,y)` may open a definition or be the final call, and only the token after the `)` tells. So
+the head of a definition is parsed as a call, and the checker demands that its arguments are names.
 """
 
 from __future__ import annotations

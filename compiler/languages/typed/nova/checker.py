@@ -1,7 +1,7 @@
 """nova's declarations and `switch`, on top of its expressions and the shared statements.
 
-Everything is declared before it is used, so one walk in source order does it all. The program that comes out sets the globals and
-then runs the body of `main`.
+Everything is declared before it is used, so one walk in source order does it all. The program that comes out sets the
+globals and then runs the body of `main`.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """The value of a constant expression, which a `case` label must be.
 
-It is made of literals, of constants whose own values are constant expressions, and of operators and built-ins. Operations
-are the evaluator's, so it means just what it would at run time.
+It is made of literals, of constants whose own values are constant expressions, and of operators and built-ins.
+Operations are the evaluator's, so it means just what it would at run time.
 """
 
 from __future__ import annotations

@@ -2,8 +2,8 @@
 
 It departs from the EBNF in three places, to be LALR(1):
 - `main` is parsed as any other function, and an assignment statement as an expression. The checker tells them apart.
-- A struct literal without a name is an `argument`, not a `primary`. It needs a type from its context and an operand has none, so
-  nothing is lost, and a `{` that starts a statement can only be a block.
+- A struct literal without a name is an `argument`, not a `primary`. It needs a type from its context and an operand has
+  none, so nothing is lost, and a `{` that starts a statement can only be a block.
 """
 
 from __future__ import annotations

@@ -13,12 +13,13 @@ from compiler.languages.typed.lexer import (
     integer_value,
 )
 
-_KEYWORDS = "let const return struct if elif else for while switch case default break continue and or not true false print input"
+_STATEMENT_WORDS = "let const return struct if elif else for while switch case default break continue"
+_EXPRESSION_WORDS = "and or not true false print input"
 
 
 class NovaLexer(StatementLexer):
     keywords = {
-        **{word: word.upper() for word in _KEYWORDS.split()},
+        **{word: word.upper() for word in f"{_STATEMENT_WORDS} {_EXPRESSION_WORDS}".split()},
         "func": "FUNCTION",
         **dict.fromkeys(("int", "float", "str", "bool", "void"), "TYPE"),
     }

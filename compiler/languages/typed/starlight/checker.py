@@ -1,9 +1,11 @@
 """StarLight's own rules, on top of the shared checker.
 
-A function is visible in its whole block, so a block declares its functions before it checks anything. One can therefore run before
-the declaration of a variable that it uses, which is why a block starts by giving its captured variables their starting values.
+A function is visible in its whole block, so a block declares its functions before it checks anything. One can therefore
+run before the declaration of a variable that it uses, which is why a block starts by giving its captured variables
+their starting values.
 
-The program's own variables are locals of `main`, which the optimiser handles best. Only those that a function uses become globals.
+The program's own variables are locals of `main`, which the optimiser handles best. Only those that a function uses
+become globals.
 """
 
 from __future__ import annotations

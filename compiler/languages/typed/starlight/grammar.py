@@ -1,7 +1,8 @@
 """StarLight's grammar. Lists, variables, `ЕСЛИ`, `ОРБИТА`, jumps and literals come from `StatementGrammar`.
 
-The EBNF derives an assignment or a call both as a statement and as an expression, and input and output both as statements and as
-calls. To be LALR(1) they are all one `action` here, and the checker refuses the expressions that cannot be statements.
+The EBNF derives an assignment or a call both as a statement and as an expression, and input and output both as
+statements and as calls. To be LALR(1) they are all one `action` here, and the checker refuses the expressions that
+cannot be statements.
 """
 
 from __future__ import annotations
@@ -16,9 +17,9 @@ from compiler.languages.typed.grammar import StatementGrammar, appended
 from compiler.languages.typed.lexer import OPERATORS
 from compiler.languages.typed.starlight.lexer import ASSIGNMENTS, StarLightLexer
 from compiler.languages.typed.starlight.lookalikes import explain_lookalike
-from compiler.languages.typed.types import BOOL
+from compiler.languages.typed.types import BOOL, Scalar
 
-_TYPES = {name: type for type, name in STARLIGHT.type_names.items()}
+_TYPES = {name: type for type, name in STARLIGHT.type_names.items() if isinstance(type, Scalar)}
 _COMPARISONS = ("EQUAL", "UNEQUAL", "LESS", "AT_MOST", "GREATER", "AT_LEAST")
 
 
