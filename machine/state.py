@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from machine.console import Console
     from machine.program import CourseProgram
 
-NEAR_CELLS = 4096
+NEAR_CELLS = 4096  # the list is never shorter
+SPARSEST = 12  # a cell in the dict takes the room of this many in the list
 # Junk is no valid address and no plausible answer, yet fits a machine word, so that it does not slow a run.
 JUNK = 0x5BAD_5EED_5BAD_5EED
 
@@ -30,9 +31,10 @@ class Memory:
         self.near = [blank] * NEAR_CELLS
         self.far: dict[int, int] = {}
         self.backing: Callable[[int], int] | None = None
+        self._next_survey = NEAR_CELLS // 4
 
     def __getitem__(self, address: int) -> int:
-        if address < NEAR_CELLS:
+        if address < len(self.near):
             return self.near[address]
         value = self.far.get(address)
         if value is not None:
@@ -42,12 +44,28 @@ class Memory:
         return self.backing(address) if self.backing else self.blank
 
     def __setitem__(self, address: int, value: int) -> None:
-        if address < NEAR_CELLS:
+        if address < len(self.near):
             self.near[address] = value
         elif address > LAST_ADDRESS:
             raise address_error(address)
         else:
             self.far[address] = value
+
+    def compact(self) -> None:
+        """Extend the list over far cells that lie close together: there they are faster, and take less room."""
+        if len(self.far) < self._next_survey or self.backing:
+            return
+        addresses, size = sorted(self.far), len(self.near)
+        for count, address in enumerate(addresses, 1):
+            if address - len(self.near) < count * SPARSEST:
+                size = address + 1
+        if size > len(self.near):
+            size = (size + size // 2) // NEAR_CELLS * NEAR_CELLS + NEAR_CELLS  # an array is often still growing
+            self.near += [self.blank] * (size - len(self.near))
+            for address in addresses:
+                if address < size:
+                    self.near[address] = self.far.pop(address)
+        self._next_survey = 4 * len(self.far) + NEAR_CELLS // 4
 
     def items(self) -> list[tuple[int, int]]:
         """The cells that no longer hold what they started with, by address."""
@@ -68,20 +86,27 @@ class State:
         self.cost = 0
         self.transfers = 0  # numbers read and written
         self.halted = False
+        rows = program.instruction_set.rows.values()
+        (self.transfer_cost,) = {row.cost for row in rows if row.action in INPUT_OUTPUT}
+        self._unread: list[int] = []
 
     @property
     def io_cost(self) -> int:
-        (price,) = {row.cost for row in self.program.instruction_set.rows.values() if row.action in INPUT_OUTPUT}
-        return self.transfers * price
+        return self.transfers * self.transfer_cost
 
     def allowance(self, wanted: int) -> int:
         """How much of `wanted` cost the limit leaves."""
         return wanted if self.limits.max_cost is None else min(wanted, self.limits.max_cost - self.cost)
 
     def read(self) -> int:
-        value = self.console.read_natural()
+        value = self._unread.pop() if self._unread else self.console.read_natural()
         self.transfers += 1
         return value
+
+    def unread(self, value: int) -> None:
+        """Keep a number for the next `read`."""
+        self._unread.append(value)
+        self.transfers -= 1
 
     def write(self, value: int) -> None:
         self.console.write_natural(value)

@@ -13,7 +13,7 @@ from machine.state import NEAR_CELLS, State, jump_error
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Container
+    from collections.abc import Callable
 
     Step = Callable[[], int]
 
@@ -72,14 +72,6 @@ class LoopEngine:
         finally:
             state.pc = pc
             state.cost += spent
-
-    def advance_to(self, stops: Container[int], count: int) -> None:
-        """Run at least one instruction and at most `count`, until `pc` is one of `stops`."""
-        state = self.state
-        for _ in range(count):
-            self.advance(1)
-            if state.pc in stops or state.halted:
-                return
 
     def _decode(self, pc: int) -> Step:
         instruction, size = self.state.program.instructions[pc], len(self.steps)

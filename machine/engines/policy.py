@@ -1,21 +1,146 @@
-"""Run a program to its end, choosing the engine for each slice."""
+"""Run a program to its end, choosing the engine for each slice of a few milliseconds.
+
+Each step up has a price: importing a translator, loading LLVM, compiling a chunk. `auto` pays one once about as much
+time has gone by without it, so a short run never does, and a long one loses little by the wait. Native code that keeps
+stopping, as it does on numbers past 64 bits, is tried ever more rarely.
+"""
 
 from __future__ import annotations
 
+from time import perf_counter
+
 from machine.engines.loop import LoopEngine
-from machine.errors import MachineError
+from machine.errors import EngineError, MachineError
 from machine.limits import Pace
 from machine.state import State
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine.engines.native import NativeEngine
+    from machine.engines.python import PythonEngine
+
+SECONDS_BEFORE_PYTHON = 0.008
+SECONDS_BEFORE_NATIVE = 0.06  # of running on small numbers alone
+SECONDS_TO_ANALYSE = 2e-6  # an instruction of the program
+SECONDS_TO_COMPILE = 2e-5  # an instruction of a chunk; less than it takes, since a hot chunk tends to stay hot
+SHORTEST_PAUSE, LONGEST_PAUSE = 0.0002, 0.25  # seconds on the python engine, before native code is tried again
+FIRST_STRETCH = 2000  # cost on the python engine just after native code has stopped
+
 
 def run(state: State, engine: str, executions: list[int] | None = None) -> None:
-    loop, pace = LoopEngine(state), Pace()
+    """Run until the program halts. Only the loop engine can count `executions`."""
     try:
-        while not state.halted:
-            state.watch.check(state.cost)
-            loop.advance(pace.begin(), executions)
-            pace.end()
+        loop = LoopEngine(state)
+        if engine == "loop":
+            _interpret(loop, float("inf"), executions)
+        elif engine == "auto":
+            _interpret(loop, SECONDS_BEFORE_PYTHON + SECONDS_TO_ANALYSE * len(loop.steps))
+        if not state.halted:
+            _translate(loop, engine)
     except MachineError as error:
-        raise state.locate(error) from None
+        raise (error if isinstance(error, EngineError) else state.locate(error)) from None
+    except MemoryError:
+        state.memory.far.clear()
+        raise state.locate(state.limits.memory_error()) from None
     finally:
         state.console.flush()
+
+
+def _interpret(loop: LoopEngine, seconds: float, executions: list[int] | None = None) -> None:
+    state, pace, end = loop.state, Pace(), perf_counter() + seconds
+    while not state.halted and perf_counter() < end:
+        loop.advance(pace.begin(), executions)
+        pace.end()
+        _check(state)
+
+
+def _translate(loop: LoopEngine, engine: str) -> None:
+    from machine.engines.flow import Flow
+    from machine.engines.python import PythonEngine
+
+    python = PacedPython(PythonEngine(loop, Flow(loop.state.program)))
+    native = None if engine == "python" else _load_native(python, at_once=engine == "native")
+    if native is None:
+        python.run(float("inf"))
+        return
+    try:
+        alternate(python, native)
+    finally:
+        native.close()
+
+
+class PacedPython:
+    """Runs the python engine by the clock, and knows its speed."""
+
+    def __init__(self, engine: PythonEngine) -> None:
+        self.engine = engine
+        self.state = engine.state
+        self.pace = Pace(FIRST_STRETCH)
+        self.speed = 0.0  # cost a second, lately
+
+    def run(self, seconds: float) -> float:
+        """Run for at least one slice and about this long. Return how long it took."""
+        state, began, cost = self.state, perf_counter(), self.state.cost
+        while not state.halted:
+            size = self.pace.begin()
+            wanted = max(int(min(self.speed * seconds, size)), FIRST_STRETCH) if self.speed else size
+            self.engine.advance(min(wanted, size))
+            if wanted >= size:
+                self.pace.end()
+            _check(state)
+            if perf_counter() - began >= seconds:
+                break
+        elapsed = perf_counter() - began
+        self.speed = (state.cost - cost) / max(elapsed, 1e-6)
+        return elapsed
+
+
+def _load_native(python: PacedPython, at_once: bool) -> NativeEngine | None:
+    """Unless it is wanted `at_once`, wait until the native engine is likely to pay. None if it never can."""
+    state, calm, patience = python.state, 0.0, SECONDS_BEFORE_NATIVE
+    while not at_once and calm < patience:
+        calm += python.run(0.002)
+        if state.halted:
+            return None
+        if _holds_big_numbers(state, python.engine.flow.live[state.pc]):
+            calm, patience = 0.0, 4 * SECONDS_BEFORE_NATIVE
+    try:
+        from machine.engines.native import NativeEngine
+
+        return NativeEngine(python.engine.loop, python.engine.flow)
+    except (EngineError, ImportError, OSError) as error:
+        if at_once:
+            raise EngineError(str(error)) from None
+        return None
+
+
+def _holds_big_numbers(state: State, live: int) -> bool:
+    return any(value >> 64 for number, value in enumerate(state.registers) if live >> number & 1)
+
+
+def alternate(python: PacedPython, native: NativeEngine) -> None:
+    """Run native code whenever it pays, and the python engine in between."""
+    state, pause = python.state, SHORTEST_PAUSE
+    lost: dict[range, float] = {}  # for each chunk, the time spent in Python for want of its code
+    while not state.halted:
+        began, cost = perf_counter(), state.cost
+        native.run()
+        elapsed = perf_counter() - began
+        if state.cost - cost > python.speed * elapsed * 2:
+            pause = max(pause / 4, SHORTEST_PAUSE)
+        else:
+            pause = min(pause * 2, max(LONGEST_PAUSE, 50 * elapsed))
+        if not native.blocked:
+            python.run(pause)
+            continue
+        pc, chunk = state.pc, native.chunk_at(state.pc)
+        price = SECONDS_TO_COMPILE * len(chunk)
+        lost[chunk] = lost.get(chunk, 0.0) + python.run(min(pause, price / 2))
+        if lost[chunk] >= price and not state.halted:
+            native.compile(pc)
+            lost[chunk], pause = -4 * price, SHORTEST_PAUSE  # compiling it again only adds an entry
+
+
+def _check(state: State) -> None:
+    if not state.halted:
+        state.watch.check(state.cost)

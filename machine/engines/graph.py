@@ -1,0 +1,48 @@
+"""Two classic graph walks, without recursion, since programs can be long."""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable
+
+
+def reverse_postorder(roots: Iterable[int], successors: Callable[[int], Iterable[int]]) -> list[int]:
+    """Every node comes before its successors, but for the edges that close cycles."""
+    seen, order = set(), []
+    for root in roots:
+        if root in seen:
+            continue
+        seen.add(root)
+        stack = [(root, iter(successors(root)))]
+        while stack:
+            for successor in stack[-1][1]:
+                if successor not in seen:
+                    seen.add(successor)
+                    stack.append((successor, iter(successors(successor))))
+                    break
+            else:
+                order.append(stack.pop()[0])
+    return order[::-1]
+
+
+def strong_components(root: int, successors: Callable[[int], Iterable[int]]) -> list[list[int]]:
+    """The strongly connected components reachable from `root`, in topological order (Kosaraju's algorithm)."""
+    order = reverse_postorder([root], successors)
+    predecessors: dict[int, list[int]] = {node: [] for node in order}
+    for node in order:
+        for successor in successors(node):
+            predecessors[successor].append(node)
+    components, placed = [], set()
+    for first in order:
+        if first in placed:
+            continue
+        placed.add(first)
+        component = [first]
+        for node in component:
+            for predecessor in predecessors[node]:
+                if predecessor not in placed:
+                    placed.add(predecessor)
+                    component.append(predecessor)
+        components.append(component)
+    return components

@@ -1,0 +1,89 @@
+"""The python engine: hot regions of machine code become Python functions.
+
+Code starts on the loop engine, a block at a time. A block that keeps being reached becomes the entry of a function
+(`regions`, `translator`, `paths`), and the header of a loop does so soonest.
+"""
+
+from __future__ import annotations
+
+from machine.engines.flow import Flow
+from machine.engines.loop import LoopEngine
+from machine.engines.python.translator import Translation
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    Function = Callable[..., tuple[int, int, tuple[int, ...]]]
+
+HOT = 60  # visits of a loop's header that take about as long as translating the loop
+WARM_FACTOR = 4  # other blocks wait longer, since the loop around them will usually take them in
+ROUNDS = 256  # of an innermost loop, between two looks at the fuel
+
+
+class PythonEngine:
+    def __init__(self, loop: LoopEngine, flow: Flow, hot: int = HOT, rounds: int = ROUNDS) -> None:
+        self.state = loop.state
+        self.loop = loop
+        self.flow = flow
+        self.hot = hot
+        self.rounds = rounds
+        self.visits: dict[int, int] = {}
+        self.functions: dict[int, Function] = {}
+        self.overdraft = 0  # the most by which any function can overspend
+        self.namespace: dict[str, Any] = {"read": self._read, "write": self.state.write, "fetch": self._fetch}
+        self._cost_at_no_fuel = 0
+
+    def advance(self, cost: int) -> None:
+        """Run for about this much cost."""
+        state = self.state
+        state.memory.compact()
+        goal = state.cost + cost
+        while state.cost < goal and not state.halted:
+            pc = state.pc
+            if pc in self.functions:
+                fuel = state.allowance(goal - state.cost + self.overdraft) - self.overdraft
+                if fuel > 0:
+                    self._run_functions(fuel)
+                # Near the cost limit, and at a return to nowhere, the loop engine finds the exact place.
+                if fuel <= 0 or (state.pc == pc and state.cost + fuel == self._cost_at_no_fuel):
+                    self.loop.advance(1000)
+                continue
+            visits = self.visits[pc] = self.visits.get(pc, 0) + 1
+            wait = self.hot if pc in self.flow.loop_headers else self.hot * WARM_FACTOR
+            if visits > wait and pc not in self.flow.untranslated:
+                self._translate(pc)
+            else:
+                self.loop.advance(min(self.flow.end(pc) - pc, 1000))
+
+    def _run_functions(self, fuel: int) -> None:
+        """Go from function to function while there is fuel."""
+        state, functions, near, far = self.state, self.functions, self.state.memory.near, self.state.memory.far
+        self._cost_at_no_fuel = state.cost + fuel
+        pc, registers, before = state.pc, tuple(state.registers), fuel + 1
+        while 0 < fuel < before and pc in functions:
+            before = fuel
+            pc, fuel, registers = functions[pc](fuel, near, far, *registers)
+        state.registers[:] = registers
+        self._arrive(pc, fuel)
+
+    def _translate(self, entry: int) -> None:
+        translation = Translation(self.flow, entry, self.rounds)
+        for step in translation.steps:
+            self.namespace[f"multiples_{step}"] = tuple(step * turn for turn in range(self.rounds))
+        exec(compile(translation.text, "<machine code>", "exec"), self.namespace)
+        self.functions[entry] = self.namespace.pop("region")
+        self.overdraft = max(self.overdraft, translation.overdraft)
+
+    def _arrive(self, pc: int, fuel: int) -> None:
+        self.state.pc, self.state.cost = pc, self._cost_at_no_fuel - fuel
+
+    def _read(self, pc: int, fuel: int) -> int:
+        self._arrive(pc, fuel)
+        return self.state.read()
+
+    def _fetch(self, address: int, pc: int, fuel: int) -> int:
+        self._arrive(pc, fuel)
+        value = self.state.memory.far[address] = self.state.memory[address]
+        return value

@@ -1,0 +1,262 @@
+"""Translate a region of machine code into the text of a Python function.
+
+The function takes `fuel`, the cost that it may spend, and the registers; it returns the next instruction, the fuel
+left and the registers. Fuel is tested only as a loop goes round, so it can be overdrawn, by at most `overdraft`.
+
+An innermost loop does not even subtract: it iterates over a tuple of the multiples of its cheapest round's cost.
+
+    while True:
+        for spent in multiples_14:
+            if b & 1:
+                c = c + a
+                fuel -= 5
+            ...
+
+Only numbers and our own names go into the text.
+"""
+
+from __future__ import annotations
+
+from itertools import count
+
+from machine.engines import symbolic
+from machine.engines.flow import Flow, written_registers
+from machine.engines.python.paths import Lines, Path, merge
+from machine.engines.python.regions import Region, Scope
+from machine.engines.symbolic import Value
+from machine.isa import table
+from machine.state import NEAR_CELLS
+
+MOST_INSTRUCTIONS = 8000  # in one function, copies included
+# CPython refuses 20 nested loops and `try`s, and 100 levels of indentation.
+MOST_LOOPS = 14
+MOST_BRANCHES = 50
+SMALL = 2**30 - 1  # CPython compares numbers up to this one much faster
+
+
+class _Loop:
+    """A loop that is being written, with the paths that have reached its ends."""
+
+    def __init__(self, scope: Scope, depth: int) -> None:
+        self.scope = scope
+        self.depth = depth
+        self.counted = scope.header is not None and not scope.loops
+        self.repeats: list[Path] = []
+        self.breaks: dict[int, list[Path]] = {}
+
+
+class Translation:
+    """`text` defines the function `region`. It needs a tuple `multiples_N`, `rounds` long, for each N in `steps`."""
+
+    def __init__(self, flow: Flow, entry: int, rounds: int) -> None:
+        self.flow = flow
+        self.region = Region(flow, entry)
+        self.rounds = rounds
+        self.steps: set[int] = set()
+        self.overdraft = 0
+        self._size = self._branch_depth = 0
+
+        parameters = [f"r{number}" for number in range(flow.register_count)]
+        body: Lines = ["size = len(near)"]
+        self._loop = _Loop(Scope(self.region, list(self.region.successors), None), 0)
+        self._follow(0, Path(body, [*parameters], (f"v{number}" for number in count())), None)
+        self.text = "\n".join(_indented([f"def region(fuel, near, far, {', '.join(parameters)}):", body], ""))
+
+    # Control flow
+
+    def _follow(self, node: int, path: Path, stop: int | None, at_header: bool = False) -> list[Path]:
+        """Write the code from `node` on. Return the paths that get to `stop`; all others end in a jump."""
+        loop, scope = self._loop, self._loop.scope
+        while node != stop:
+            if node not in self.region.successors:
+                return self._leave(path, self.region.starts[node])
+            if node not in scope.inside and not at_header:
+                (loop.repeats if node == scope.header else loop.breaks.setdefault(node, [])).append(path)
+                return []
+            too_deep = self._branch_depth > MOST_BRANCHES or (node in scope.loops and loop.depth == MOST_LOOPS)
+            if too_deep or self._size > MOST_INSTRUCTIONS:
+                return self._leave(path, self.region.starts[node])
+            at_header, lines = False, path.lines
+            arms = self._write_loop(node, path) if node in scope.loops else self._write_block(node, path)
+            if len(arms) == 1:
+                node, path = arms[0]
+                continue
+
+            join = scope.join([target for target, _ in arms], stop)
+            self._branch_depth += 1
+            arrived = [end for target, arm in arms for end in self._follow(target, arm, join)]
+            self._branch_depth -= 1
+            if join is None or join == stop or not arrived:
+                return arrived
+            node, path = join, self._meet(arrived, lines, join)
+        return [path]
+
+    def _meet(self, paths: list[Path], lines: Lines, node: int) -> Path:
+        if len(paths) == 1:
+            return paths[0].fork(lines)
+        return merge(paths, lines, self.flow.live[self.region.starts[node]])
+
+    def _write_loop(self, header: int, entering: Path) -> list[tuple[int, Path]]:
+        """Write a whole loop. Return the nodes that it can leave for, each with a path."""
+        outer, start, lines = self._loop, self.region.starts[header], entering.lines
+        nodes = outer.scope.loops[header]
+        top = merge([entering], lines, self.flow.live[start], self._written_in(nodes))
+        loop = self._loop = _Loop(Scope(self.region, nodes, header), outer.depth + 1)
+        body: Lines = []
+        self._follow(header, top.fork(body), None, at_header=True)
+        self._loop = outer
+
+        step = min((path.cost - top.cost for path in loop.repeats), default=0) if loop.counted else 0
+        for path in loop.repeats:
+            path.move_into(top.registers)
+            path.charge(top.cost + step)
+            path.lines.append("continue")
+        out_of_fuel = top.fork([])
+        self._leave(out_of_fuel, start)
+        if loop.counted:
+            self.steps.add(step)
+            refill: Lines = [f"fuel -= {step * self.rounds}", "if fuel > 0:", ["continue"], *out_of_fuel.lines]
+            lines += ["while True:", [f"for spent in multiples_{step}:", body, "else:", refill, "break"]]
+            lines.append("fuel -= spent")
+        else:
+            body[:0] = ["if fuel <= 0:", out_of_fuel.lines]
+            lines += ["while True:", body]
+
+        arms = []
+        for way, (target, paths) in enumerate(loop.breaks.items()):
+            after: Lines = lines if len(loop.breaks) == 1 else []
+            arms.append((target, self._meet(paths, after, target)))
+            for path in paths:
+                path.lines += ["break"] if after is lines else [f"way = {way}", "break"]
+            if after is not lines:
+                last = way == len(loop.breaks) - 1
+                lines += ["else:" if last else f"{'elif' if way else 'if'} way == {way}:", after]
+        return arms
+
+    def _written_in(self, nodes: list[int]) -> int:
+        written = 0
+        for start in {self.region.starts[node] for node in nodes}:
+            for pc in range(start, self.flow.end(start)):
+                written |= written_registers(self.flow.code[pc])
+        return written
+
+    def _leave(self, path: Path, pc: int) -> list[Path]:
+        path.forget_dead(self.flow.live[pc])
+        self._write_return(path, str(pc))
+        return []
+
+    def _write_return(self, path: Path, pc: str) -> None:
+        registers = ", ".join(path.spell(value, ()) for value in path.registers)
+        path.lines.append(f"return {pc}, {self._fuel(path)}, ({registers})")
+
+    def _fuel(self, path: Path) -> str:
+        return f"fuel{' - spent' * self._loop.counted} - {path.cost}"
+
+    # Instructions
+
+    def _write_block(self, node: int, path: Path) -> list[tuple[int, Path]]:
+        """Write one block. Return the nodes that can follow it, each with a path."""
+        start, successors = self.region.starts[node], self.region.successors[node]
+        for pc in range(start, self.flow.end(start)):
+            if self._size > MOST_INSTRUCTIONS:
+                self._leave(path, pc)
+                return []
+            instruction = self.flow.code[pc]
+            self._size += 1
+            self.overdraft += instruction.cost * (self.rounds if self._loop.counted else 1)
+            if instruction.action == table.RETURN:
+                return self._write_computed_jump(pc, path, successors)
+            if symbolic.execute(instruction, pc, path.registers):
+                if symbolic.operators(path.registers[instruction.x]) > symbolic.MOST_OPERATORS:
+                    path.registers[instruction.x] = path.atom(path.registers[instruction.x])
+            elif instruction.action not in table.JUMPS:
+                path.forget_dead(self.flow.live[pc])
+                self._write_transfer(pc, path)
+            path.cost += instruction.cost
+        return self._write_branch(pc, path, successors) if len(successors) == 2 else [(successors[0], path)]
+
+    def _write_branch(self, pc: int, path: Path, successors: list[int]) -> list[tuple[int, Path]]:
+        value, jumps_if_positive = symbolic.tested(self.flow.code[pc], path.registers)
+        if_positive, if_zero = successors if jumps_if_positive else successors[::-1]
+        if isinstance(value, int):
+            return [(if_positive if value else if_zero, path)]
+        path.forget_dead(self.flow.live[self.flow.code[pc].y] | self.flow.live[pc + 1])
+        condition = path.is_positive(value)
+        positive, zero = path.fork([]), path.fork([])
+        positive.learn(value, True)
+        zero.learn(value, False)
+        path.lines += [f"if {condition}:", positive.lines, "else:", zero.lines]
+        return [(if_positive, positive), (if_zero, zero)]
+
+    def _write_computed_jump(self, pc: int, path: Path, expected: list[int]) -> list[tuple[int, Path]]:
+        instruction = self.flow.code[pc]
+        target = path.atom(path.registers[instruction.x])
+        surprise = path.fork([]) if expected else path
+        nowhere = surprise.fork([])
+        self._leave(nowhere, pc)  # the loop engine reports it
+        surprise.lines += [f"if {target} >= {len(self.flow.code)}:", nowhere.lines]
+        surprise.cost += instruction.cost
+        self._write_return(surprise, target)
+        if not expected:
+            return []
+        path.lines += [f"if {target} != {self.region.starts[expected[0]]}:", surprise.lines]
+        path.cost += instruction.cost
+        return [(expected[0], path)]
+
+    def _write_transfer(self, pc: int, path: Path) -> None:
+        """Write an instruction that uses memory or the console."""
+        instruction, registers = self.flow.code[pc], path.registers
+        x, y = instruction.x, instruction.y
+        place = f"{pc}, {self._fuel(path)}"  # for the error, should the instruction fail
+        match instruction.action:
+            case table.READ:
+                registers[x] = path.define(f"read({place})")
+            case table.WRITE:
+                path.lines.append(f"write({path.atom(registers[x])})")
+            case table.READ_CELL:
+                _store(path, registers[x], path.define(f"read({place})"), place)
+            case table.WRITE_CELL:
+                path.lines.append(f"write({path.atom(_load(path, registers[x], place))})")
+            case table.LOAD:
+                registers[x] = _load(path, y, place)
+            case table.STORE:
+                _store(path, y, registers[x], place)
+            case table.LOAD_INDIRECT:
+                registers[x] = _load(path, registers[y], place)
+            case table.STORE_INDIRECT:
+                _store(path, registers[y], registers[x], place)
+
+
+def _load(path: Path, address: Value, place: str) -> Value:
+    if isinstance(address, int) and address < NEAR_CELLS:
+        if address not in path.cells:
+            path.cells[address] = path.define(f"near[{address}]")
+        return path.cells[address]
+    index, name = path.atom(address), next(path.names)
+    far: Lines = ["try:", [f"{name} = far[{index}]"], "except KeyError:", [f"{name} = fetch({index}, {place})"]]
+    path.lines += [f"if {index} < size:", [f"{name} = near[{index}]"], "else:", far]
+    return name
+
+
+def _store(path: Path, address: Value, value: Value, place: str) -> None:
+    index, text = path.atom(address), path.atom(value)
+    if isinstance(address, int) and address < NEAR_CELLS:
+        path.cells[address] = value
+        path.lines.append(f"near[{index}] = {text}")
+        return
+    path.cells.clear()
+    path.lines += [f"if {index} < size:", [f"near[{index}] = {text}"]]
+    path.lines += [f"elif {index} <= {SMALL} or {index} <= {table.LAST_ADDRESS}:", [f"far[{index}] = {text}"]]
+    path.lines += ["else:", [f"fetch({index}, {place})"]]  # which fails
+
+
+def _indented(lines: Lines, indent: str) -> list[str]:
+    text = []
+    for line in lines:
+        if isinstance(line, str):
+            text.append(indent + line)
+        elif line or text[-1] != f"{indent}else:":
+            text += _indented(line or ["pass"], indent + " ")
+        else:
+            text.pop()
+    return text
