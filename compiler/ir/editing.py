@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, MutableMapping
 
-from compiler.ir.graph import reverse_postorder
-from compiler.ir.nodes import Block, Function, Instruction, Region, Value
+from compiler.ir.graph import callees_first, reverse_postorder
+from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
 from compiler.source import Span
 
 
@@ -102,6 +102,14 @@ def remove_unreachable(function: Function) -> bool:
                 phi.args = [value for value, source in zip(phi.args, phi.blocks, strict=True) if source in reachable]
                 phi.blocks = [source for source in phi.blocks if source in reachable]
     return changed
+
+
+def remove_uncalled(module: Module) -> bool:
+    """Drop the functions that the program cannot reach."""
+    reachable = set(callees_first(module))
+    count = len(module.functions)
+    module.functions = {name: function for name, function in module.functions.items() if function in reachable}
+    return len(module.functions) < count
 
 
 def clone(instruction: Instruction, values: Mapping[Value, Value] | None = None) -> Instruction:

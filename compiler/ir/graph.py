@@ -164,6 +164,19 @@ def postdominators(function: Function) -> dict[Block, Block | None]:
     return {block: order[parent] if parent else None for block, parent in zip(order[1:], parents[1:], strict=True)}
 
 
+def earliest_reachable(function: Function) -> dict[Block, int]:
+    """For each block, a place in `function.blocks` before which control cannot get from it."""
+    number = {block: index for index, block in enumerate(function.blocks)}
+    back_to = len(number)
+    one_step = {}
+    for block in reversed(function.blocks):
+        back_to = one_step[block] = min(back_to, number[block], *map(number.__getitem__, block.successors))
+    earliest: dict[Block, int] = {}
+    for block in function.blocks:
+        earliest[block] = earliest.get(function.blocks[one_step[block]], number[block])
+    return earliest
+
+
 def homes(function: Function) -> dict[Instruction, Block]:
     """The block that holds each instruction. Parameters belong to the entry."""
     result = dict.fromkeys(function.parameters, function.blocks[0])

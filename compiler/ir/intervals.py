@@ -11,14 +11,14 @@ from math import inf
 
 from compiler.ir.facts import Facts, Place
 from compiler.ir.graph import Dominators, homes
-from compiler.ir.nodes import Block, Const, Function, Instruction, Region, Type, Value
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import ARITHMETIC
 
 Bounds = tuple[int, int | float]
 
 ANYTHING: Bounds = (0, inf)
 LARGEST = 1 << 256  # greater bounds are dropped: they would grow without end, and overflow beside infinity
-LOOKAHEAD = 60  # values that one guess may look at before the sweep reaches them
+LOOKAHEAD = 40  # values that one guess may look at before the sweep reaches them
 
 
 class Intervals:
@@ -28,12 +28,14 @@ class Intervals:
         self.home = homes(function)
         self._known: dict[Instruction, Bounds] = {}
         self._trail: list[Instruction] = []  # the keys of `_known` in order, to take back what rests on a guess
+        self._swept: Instruction | None = None
         self._steps = 0
+        self.stores = _stores(function, dominators)
         self._contents: dict[Value, Bounds] = {}
-        self._contents = self._bound_contents(function)
+        self._contents = self._bound_contents()
         for block in dominators.order:
             for instruction in (*block.phis, *block.body):
-                self._steps = LOOKAHEAD
+                self._swept, self._steps = instruction, LOOKAHEAD
                 self.anywhere(instruction)
 
     def anywhere(self, value: Value) -> Bounds:
@@ -99,11 +101,12 @@ class Intervals:
             return start
 
         def after_a_trip(guess: Bounds) -> Bounds:
-            mark, steps = len(self._trail), self._steps
+            mark = len(self._trail)
             self._known[value] = guess
+            if value is self._swept:  # guesses within this one share its budget
+                self._steps = LOOKAHEAD
             low, high = self._join(returning, block)
             self._retract(mark)
-            self._steps = steps // 2  # so that guesses within guesses stay cheap
             return min(low, start[0]), max(high, start[1])
 
         floor = start[0]
@@ -132,20 +135,33 @@ class Intervals:
             self._known.pop(value, None)
         del self._trail[mark:]
 
-    def _bound_contents(self, function: Function) -> dict[Value, Bounds]:
-        """The greatest number stored in each local array. A cell that was never set counts as 0."""
-        highest: dict[Value, int | float] = dict.fromkeys(function.regions, 0)
-        for block in self.dominators.order if highest else ():
-            for instruction in block.body:
-                if instruction.op == "call":
-                    highest.update((each, inf) for each in instruction.args if isinstance(each, Region))
-                elif instruction.op == "store" and highest.get(region := instruction.args[0], inf) < inf:
-                    stored = instruction.args[2]
-                    if not (isinstance(stored, Instruction) and stored.op == "load" and stored.args[0] is region):
-                        self._steps = LOOKAHEAD
-                        highest[region] = max(highest[region], self.at(stored, block)[1])
+    def _bound_contents(self) -> dict[Value, Bounds]:
+        """A cell holds one of the numbers stored in its array, or 0 if it was never set."""
+        contents: dict[Value, Bounds] = {}
+        for region, stored in self.stores.items():
+            high: int | float = 0
+            for value, block in stored:
+                self._steps = LOOKAHEAD
+                if high < inf:
+                    high = max(high, self.at(value, block)[1])
+            contents[region] = (0, high)
         self._retract(0)
-        return {region: (0, high) for region, high in highest.items()}
+        return contents
+
+
+def _stores(function: Function, dominators: Dominators) -> dict[Value, list[tuple[Value, Block]]]:
+    """What enters each local region that no call can change, and where. A copy from cell to cell brings nothing new."""
+    stores: dict[Value, list[tuple[Value, Block]]] = {region: [] for region in function.regions}
+    for block in dominators.order if stores else ():
+        for instruction in block.body:
+            if instruction.op == "call":
+                for argument in instruction.args:
+                    stores.pop(argument, None)
+            elif instruction.op == "store" and instruction.args[0] in stores:
+                region, _, value = instruction.args
+                if not (isinstance(value, Instruction) and value.op == "load" and value.args[0] is region):
+                    stores[region].append((value, block))
+    return stores
 
 
 def _transfer(op: str, left: Bounds, right: Bounds) -> Bounds:

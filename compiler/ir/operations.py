@@ -120,3 +120,11 @@ def zero(type: Type) -> Const:
     """What a variable of this type holds before it is set."""
     unset: dict[Type, int | float | str] = {Type.FLOAT: 0.0, Type.STR: "", Type.BOOL: False}
     return Const(unset.get(type, 0), type)
+
+
+def is_long_division(instruction: Instruction) -> bool:
+    """Whether this is a quotient or a remainder that takes more than shifts."""
+    if instruction.op not in ("div", "mod"):
+        return False
+    divisor = natural(instruction.args[1])
+    return divisor is None or divisor.bit_count() > 1

@@ -43,6 +43,7 @@ class Ranges:
         self._cache: dict[tuple[Value, Place], Bounds] = {}
         self._open: dict[tuple[Value, Value, Place], int] = {}  # the goals being worked on, with their slack
         self._assumed: dict[tuple[Value, Value], int] = {}  # the hypotheses of the inductions being worked on
+        self._positive: Instruction | None = None  # a value that the present question takes not to be 0
         self._steps = 0
 
     def interval(self, value: Value, place: Place) -> Interval:
@@ -74,13 +75,21 @@ class Ranges:
         self._steps = STEPS
         return left.type is Type.NAT and self._prove(left, right, slack, place, DEPTH)
 
+    def at_most_unless_zero(self, left: Value, right: Value, slack: int, place: Place) -> bool:
+        """Whether `left <= right + slack` is sure to hold when `right` is not 0, as suits a modulus."""
+        self._positive = right if isinstance(right, Instruction) else None
+        try:
+            return self.at_most(left, right, slack, place)
+        finally:
+            self._positive = None
+
     def _bounds(self, value: Value, place: Place) -> Bounds:
         if not isinstance(value, Instruction):
             return self._intervals.anywhere(value)
         bounds = self._cache.get((value, place))
         if bounds is None:
             bounds = self._cache[value, place] = self._intervals.at(value, place)
-        return bounds
+        return (max(bounds[0], 1), max(bounds[1], 1)) if value is self._positive else bounds
 
     def _told_apart(self, left: Value, right: Value, place: Place) -> bool:
         if isinstance(left, Const):
@@ -102,6 +111,8 @@ class Ranges:
             for smaller, greater, rest in self._easier_goals(left, right, slack, place):
                 if self._prove(smaller, greater, rest, place, depth - 1):
                     return True
+            if isinstance(left, Instruction) and left.op == "load":
+                return self._prove_of_contents(left.args[0], right, slack, depth - 1)
             return self._prove_by_cases(left, right, slack, depth - 1)
         finally:
             self._open.pop(goal, None)
@@ -170,6 +181,29 @@ class Ranges:
             if isinstance(left, Const):  # k <= a - b + slack follows from b <= a + slack - k
                 yield second, first, slack - int(left.value)
 
+    def _prove_of_contents(self, region: Value, right: Value, slack: int, depth: int) -> bool:
+        """Prove the goal of all that is ever stored in a region. `right` must be computed just once, at the start."""
+        entry = self.dominators.order[0]
+        stores = self._intervals.stores.get(region)
+        if stores is None or not isinstance(right, Instruction) or self.home.get(right) is not entry:
+            return False
+        if (region, right) in self._assumed:
+            return self._assumed[region, right] <= slack
+        if self._bounds(right, entry)[0] + slack < 0 or len(stores) > self._steps or not self._is_steady(entry):
+            return False
+        self._assumed[region, right] = slack
+        try:
+            return all(self._prove(value, right, slack, block, depth) for value, block in stores)
+        finally:
+            del self._assumed[region, right]
+
+    def _is_steady(self, block: Block) -> bool:
+        """Whether what the question takes to be positive kept its value through the past runs of `block`."""
+        if self._positive is None:
+            return True
+        home = self.home.get(self._positive, block)
+        return home is self.dominators.order[0] or (home is not block and self.dominators.dominates(home, block))
+
     def _prove_by_cases(self, left: Value, right: Value, slack: int, depth: int) -> bool:
         """If the later of the two is a phi, prove the goal on each edge into its block."""
         number = self.dominators.number
@@ -178,6 +212,8 @@ class Ranges:
             return False
         block = max((self.home[side] for side in sides), key=number.__getitem__)
         if any(self.home[side] is block and side.op != "phi" for side in sides) or (left, right) in self._assumed:
+            return False
+        if not self._is_steady(block):
             return False
 
         def arriving(side: Value, source: Block) -> Value:

@@ -39,6 +39,12 @@ _TABLE = [
     Pass("remove_dead_stores", "remove stores that nothing reads"),
     Pass("replace_by_tests", "replace a division with few possible answers by a test"),
     Pass("pair_divisions", "share one division between / and %"),
+    Pass("specialise", "copy a procedure for calls that pass one variable twice", whole_module=True),
+    Pass("pass_by_value", "pass and return values in place of references", whole_module=True),
+    Pass("prune_arguments", "drop parameters and results that are unused or always the same", whole_module=True),
+    Pass("merge_arms", "do once what both arms of a branch do"),
+    Pass("sink", "compute a value only on the paths that use it"),
+    Pass("order_instructions", "order each block so that few values are alive"),
     Pass("close_loops", "replace a loop without effect by formulas"),
     Pass("evaluate", "run at compile time what needs no input; unroll short loops", whole_module=True),
     Pass("batch_subtractions", "turn repeated subtraction into a division"),
@@ -67,15 +73,18 @@ _QUICK = [
 _FULL = [
     # Dissolve procedures and variables.
     *["promote", *_TIDY, "inline", "promote", *_TIDY, "promote", "forward_loads", *_TIDY],
-    *["apply_ranges", "combine_linear", *_TIDY],
+    *["apply_ranges", "combine_linear", "merge_arms", *_TIDY],
     # Remove whole loops, while they still have one exit and their test at the top.
     *["close_loops", *_TIDY, "evaluate", *_TIDY, "promote", "batch_subtractions", "combine_linear", *_TIDY],
+    # Procedures that remain have shrunk by now, or else get cheaper calls.
+    *["inline", "specialise", "pass_by_value", "promote", *_TIDY, "prune_arguments", *_TIDY],
     # Reshape those that remain.
     *["thread_jumps", *_TIDY, "hoist_invariants", "reduce_products", "rotate_loops", *_TIDY, "apply_ranges", *_TIDY],
     *["promote_cells", "forward_loads", "carry_cells", "remove_dead_stores", *_TIDY],
     *["close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
     # These hide arithmetic from the other passes.
-    *["count_down", "replace_by_tests", *_TIDY, "pair_divisions"],
+    *["count_down", "replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
+    *["sink", "pair_divisions", "simplify_flow", "order_instructions"],
 ]
 _TYPED_QUICK = ["promote", *_TIDY_TYPED, "tail_calls", *_CLEAR]
 _TYPED_FULL = [

@@ -1,0 +1,40 @@
+"""Which loads, stores and calls of a function can touch the same cell.
+
+Distinct regions never overlap. A reference parameter may be any global, or any other such parameter, but none of the
+function's own locals. A call reaches the globals and what it is given. Within one region, indexes are linear forms.
+"""
+
+from __future__ import annotations
+
+from compiler.ir.linear import Form, Forms
+from compiler.ir.nodes import Block, Function, Instruction, Region, Value
+
+
+class Memory:
+    """`accesses` lists the loads, stores and calls of each block."""
+
+    def __init__(self, function: Function, forms: Forms) -> None:
+        self.forms = forms
+        self.locals = set(function.regions)
+        self.accesses = {
+            block: [instruction for instruction in block.body if instruction.op in ("load", "store", "call")]
+            for block in function.blocks
+        }
+
+    def is_same_cell(self, access: Instruction, reference: Value, index: Form) -> bool:
+        return access.op != "call" and access.args[0] is reference and self.forms.of(access.args[1]) == index
+
+    def may_touch(self, access: Instruction, reference: Value, index: Form, block: Block) -> bool:
+        """Whether an access in `block` may be to the cell `index` of `reference`."""
+        if access.op == "call":
+            return reference not in self.locals or reference in access.args
+        other = access.args[0]
+        if other is not reference:
+            if other in self.locals or reference in self.locals:
+                return False
+            if isinstance(other, Region) and isinstance(reference, Region):
+                return False
+        gap = index.minus(self.forms.of(access.args[1]))
+        if not gap.terms:
+            return gap.constant == 0
+        return not (self.forms.at_least(gap, 1, block) or self.forms.at_least(gap.times(-1), 1, block))

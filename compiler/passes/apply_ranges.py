@@ -1,0 +1,66 @@
+"""Use what `Ranges` proves: decide branches, and put constants for values that can be only one number."""
+
+from __future__ import annotations
+
+from compiler.ir.editing import decide_branch, remove_unreachable, replace_uses
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
+from compiler.ir.operations import ARITHMETIC
+from compiler.ir.ranges import Ranges
+from compiler.options import Options
+
+CHEAP_CONSTANT = 4  # up to this, building a number costs no more than keeping it in a register
+
+
+def apply_ranges(function: Function, options: Options) -> bool:
+    remove_unreachable(function)
+    ranges = Ranges(function)
+    replacements: dict[Instruction, Value] = {}
+    narrowed: list[tuple[Instruction, int, Const]] = []
+    outcomes: dict[Block, bool] = {}
+    for block in function.blocks:
+        for phi in block.phis:
+            if equal := _constant(ranges, phi, block) or _covering_argument(ranges, phi, block):
+                replacements[phi] = equal
+        for instruction in block.body:
+            if instruction.op in ARITHMETIC and (equal := _constant(ranges, instruction, block)):
+                replacements[instruction] = equal
+                continue
+            for index, argument in enumerate(instruction.args):
+                equal = _constant(ranges, argument, block)
+                if equal and (instruction.op in ("mul", "div", "mod") or int(equal.value) <= CHEAP_CONSTANT):
+                    narrowed.append((instruction, index, equal))
+        branch = block.terminator
+        if branch.op == "branch":
+            outcome = ranges.decide(str(branch.attribute), branch.args[0], branch.args[1], block)
+            if outcome is not None:
+                outcomes[block] = outcome
+
+    # Changes wait until now, since each may undermine the proof of another.
+    for instruction, index, constant in narrowed:
+        instruction.args[index] = constant
+    replace_uses(function, replacements)
+    for block, outcome in outcomes.items():
+        decide_branch(block, outcome)
+    remove_unreachable(function)
+    return bool(replacements or narrowed or outcomes)
+
+
+def _constant(ranges: Ranges, value: Value, block: Block) -> Const | None:
+    if not isinstance(value, Instruction) or value.type is not Type.NAT:
+        return None
+    low, high = ranges.interval(value, block)
+    return Const(low) if low == high else None
+
+
+def _covering_argument(ranges: Ranges, phi: Instruction, block: Block) -> Value | None:
+    """The phi's one variable argument, if it has the very value of each constant on that constant's edge."""
+    variables = {argument for argument in phi.args if isinstance(argument, Instruction)}
+    if len(variables) != 1 or phi.type is not Type.NAT:
+        return None
+    (value,) = variables
+    if ranges.home[value] is block or not ranges.dominators.dominates(ranges.home[value], block):
+        return None
+    for argument, source in zip(phi.args, phi.blocks, strict=True):
+        if isinstance(argument, Const) and ranges.interval(value, (source, block)) != (argument.value, argument.value):
+            return None
+    return value
