@@ -12,6 +12,7 @@ import re
 import sys
 import traceback
 from collections import Counter
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,14 +21,14 @@ from compiler.classroom.expectations import Run, lines_of
 from compiler.classroom.generator import DEFAULT_SIZE, generate
 from compiler.classroom.generator.writer import indent
 from compiler.diagnostics import CompileError
+from compiler.ir.interpreter import interpret
 from compiler.ir.verifier import verify
 from compiler.languages import LANGUAGES
 from compiler.options import LEVELS, Options
 from compiler.passes import PASSES, optimise, schedule
 from compiler.source import Source
-from compiler.targets import acc8, reg6
 
-TARGETS = {"acc8": acc8, "reg6": reg6}
+TARGETS = ("acc8", "reg6")
 MACHINE_LIMITS = machine.Limits(max_cost=30_000_000, timeout=20)
 EVALUATOR_LIMITS = machine.Limits(max_cost=100_000)
 
@@ -66,7 +67,7 @@ def attempt(language, tree, runs, options):
     try:
         module = lower(language, tree)
         optimise(module, options)
-        return run_on_machine(module, runs, options)
+        return run_on_interpreter(module, runs, options) or run_on_machine(module, runs, options)
     except Exception as error:
         cause = error.__cause__ or error
         place = traceback.extract_tb(cause.__traceback__)[-1]
@@ -74,8 +75,16 @@ def attempt(language, tree, runs, options):
         return Failure(options, kind, "".join(traceback.format_exception(error, limit=-4)), runs[0].input)
 
 
+def run_on_interpreter(module, runs, options):
+    for run in runs:
+        if difference := run.difference(interpreted(module, run.input)):
+            return Failure(options, "wrong IR", difference, run.input)
+    return None
+
+
 def run_on_machine(module, runs, options):
-    program = machine.assemble(TARGETS[options.target].generate(module, options).text, options.target)
+    target = import_module(f"compiler.targets.{options.target}")
+    program = machine.assemble(target.generate(module, options).text, options.target)
     for run in runs:
         console = machine.Console.of_text(run.input)
         try:
@@ -203,10 +212,8 @@ def run_pass(name, module, options):
 
 
 def interpreted(module, given):
-    from compiler.ir.interpreter import interpret
-
     console = machine.Console.of_text(given)
-    interpret(module, console)
+    interpret(module, console, max_blocks=1_000_000)
     return console.output
 
 

@@ -25,7 +25,7 @@ from machine.limits import MEGABYTE, Limits
 
 MAX_OUTPUT = 32 * MEGABYTE  # of messages, and of code
 
-_LOOK_SECONDS = 0.05
+_LOOK_SECONDS = 0.1
 _KEPT_BYTES = 1000  # from each end of the messages
 _SET_CHILD_SUBREAPER = 36
 
@@ -70,11 +70,11 @@ def run_command(words: Sequence[str], folder: Path, log: Path, limits: Limits, p
             signal.setitimer(signal.ITIMER_REAL, 0)
             _kill_group(process.pid)
             process.wait()
-            kill_descendants()
+            _kill_descendants()
         return Finished(process.returncode, _ends(messages), reached[0] if reached else _flood(messages, product))
 
 
-def kill_descendants() -> None:
+def _kill_descendants() -> None:
     with suppress(ChildProcessError):  # which says that none is left
         while True:
             if os.waitpid(-1, os.WNOHANG)[0]:
@@ -126,26 +126,7 @@ def _adopt_orphans() -> None:
 
 def _descendants() -> dict[int, int]:
     """The bytes that each process below this one holds, by its id."""
-    if os.path.exists(f"/proc/self/task/{os.getpid()}/children"):
-        return _descendants_from_proc()
-    return _descendants_from_table(_table_from_proc() if os.path.exists("/proc/self/stat") else _table_from_ps())
-
-
-def _descendants_from_proc() -> dict[int, int]:
-    found: dict[int, int] = {}
-    pending = [os.getpid()]
-    while pending:
-        pid = pending.pop()
-        with suppress(OSError):  # it has just ended
-            found[pid] = int(Path(f"/proc/{pid}/statm").read_bytes().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-            for thread in os.listdir(f"/proc/{pid}/task"):
-                pending += map(int, Path(f"/proc/{pid}/task/{thread}/children").read_bytes().split())
-    del found[os.getpid()]
-    return found
-
-
-def _descendants_from_table(table: list[tuple[int, int, int]]) -> dict[int, int]:
-    """`table` has the id, parent and bytes of every process."""
+    table = _table_from_proc() if sys.platform == "linux" else _table_from_ps()
     children: dict[int, dict[int, int]] = {}
     for pid, parent, size in table:
         children.setdefault(parent, {})[pid] = size
@@ -159,10 +140,12 @@ def _descendants_from_table(table: list[tuple[int, int, int]]) -> dict[int, int]
 
 
 def _table_from_proc() -> list[tuple[int, int, int]]:
+    """The id, parent and bytes of every process."""
     table = []
     for name in filter(str.isdigit, os.listdir("/proc")):
-        with suppress(OSError, IndexError):
-            fields = Path(f"/proc/{name}/stat").read_bytes().rpartition(b")")[2].split()
+        with suppress(OSError, IndexError):  # it has just ended
+            with open(f"/proc/{name}/stat", "rb", buffering=0) as file:
+                fields = file.read().rpartition(b")")[2].split()
             table.append((int(name), int(fields[1]), int(fields[21]) * os.sysconf("SC_PAGE_SIZE")))
     return table
 

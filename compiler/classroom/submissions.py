@@ -6,6 +6,7 @@ These are the jobs that the workers run. Each yields an outcome for every case, 
 from __future__ import annotations
 
 import errno
+import os
 import re
 import signal
 import tempfile
@@ -94,10 +95,12 @@ def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scrat
         source.write_bytes(task.program.data)
         paths = {"{in}": str(source), "{out}": str(product)}
         words = [re.sub(r"\{in\}|\{out\}", lambda name: paths[name[0]], word) for word in commands.compiler]
+        if (folder / words[0]).is_file():  # a bare `kompilator` is the student's, not ours on the PATH
+            words[0] = os.path.join(os.curdir, words[0])
         try:
             finished = run_command(words, folder, Path(work, ".messages"), limits, product)
         except OSError as error:
-            return Outcome(Verdict.CRASHED, _why_not_started(words[0], folder, error))
+            return Outcome(Verdict.CRASHED, _why_not_started(commands.compiler[0], folder, error))
         finished = finished._replace(messages=finished.messages.replace(f"{work}/", ""))
         has_code = product.is_file() and product.stat().st_size > 0
         if outcome := _judge_ending(finished, has_code, task.expectations.error_line, commands.check_lines):

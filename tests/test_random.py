@@ -1,0 +1,46 @@
+"""Random programs give the evaluator's output at every level on both machines. `tests.random_programs` tries more seeds."""
+
+import pytest
+
+from compiler.options import Options
+from compiler.passes import PASSES, schedule
+from tests import random_programs as hunt
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_every_level_and_machine_agrees_with_the_evaluator(seed):
+    program = hunt.program_of(seed)
+    failure = hunt.find_failure(program.language, program.code, program.runs)
+    assert failure is None, hunt.report(program, failure)
+
+
+def test_random_programs_give_every_pass_work():
+    idle = {*schedule("imp", "2"), *schedule("imp", "s")}
+    for seed in range(400):
+        idle -= hunt.passes_that_fire(hunt.program_of(seed))
+        if not idle:
+            break
+    assert not idle
+
+
+def test_a_planted_fault_is_found_shrunk_and_blamed(monkeypatch):
+    promote = PASSES["promote"].run
+
+    def faulty(unit, options):
+        changed = promote(unit, options)
+        for function in unit.functions.values() if hasattr(unit, "functions") else [unit]:
+            for instruction in function.instructions():
+                if instruction.op == "sub":
+                    instruction.op = "add"
+        return changed
+
+    monkeypatch.setattr(PASSES["promote"], "run", faulty)
+    failure = seed = None
+    for seed in range(1, 40, 2):
+        program = hunt.program_of(seed, size=4)
+        if failure := hunt.find_failure("alpha", program.code, program.runs, "1", ["reg6"]):
+            break
+    assert failure.options == Options("1", "reg6", verify=True), seed
+    code, smaller = hunt.shrink("alpha", program.code, failure)
+    assert code.count("\n") <= 14 < program.code.count("\n")
+    assert hunt.culprit("alpha", code, smaller).startswith("the pass promote")
