@@ -110,9 +110,9 @@ def parse_integer(text: str, bits: int) -> int:
 def parse_float(text: str, decimal_comma: bool = False) -> float:
     word = text.strip().replace(",", ".") if decimal_comma else text.strip()
     try:
-        if word.strip("0123456789+-.eE"):  # Python would also take "nan", "inf" and other scripts' digits
+        if not set(word) <= set("0123456789+-.eE"):  # Python would also take "nan", "1_0" and other scripts' digits
             raise ValueError
-        value = float(word.replace("_", "?"))
+        value = float(word)
     except ValueError:
         raise Fault(f"{quote(text)} is not a number") from None
     if not -INFINITY < value < INFINITY:
