@@ -105,7 +105,9 @@ def remove_unreachable(function: Function) -> bool:
 
 
 def remove_uncalled(module: Module) -> bool:
-    """Drop the functions that the program cannot reach."""
+    """Drop the functions that the program cannot reach, and first the blocks."""
+    for function in module.functions.values():
+        remove_unreachable(function)
     reachable = set(callees_first(module))
     count = len(module.functions)
     module.functions = {name: function for name, function in module.functions.items() if function in reachable}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from compiler.ir.editing import remove_unreachable
 from compiler.ir.graph import callees_first, earliest_reachable
 from compiler.ir.nodes import Function, Module, Type, Value
 
@@ -16,7 +15,6 @@ class Usage:
         self._first_write: dict[int, Time] = {}  # nothing earlier than this can run after a write
         self._last_access: dict[int, Time] = {}
         positions: dict[Value, int] = {each: at for at, each in enumerate(function.parameters) if each.type is Type.REF}
-        remove_unreachable(function)
         earliest = earliest_reachable(function)
         for number, block in enumerate(function.blocks):
             repeats = earliest[block] < number or block in block.successors

@@ -10,6 +10,7 @@ from __future__ import annotations
 from itertools import combinations
 
 from compiler.ir.builder import SCALAR
+from compiler.ir.editing import remove_uncalled
 from compiler.ir.graph import callees_first, calls
 from compiler.ir.nodes import Function, Instruction, Module, Region, Type, Value
 from compiler.ir.references import Usage, usages
@@ -31,6 +32,7 @@ class _Convention:
 
 
 def pass_by_value(module: Module, options: Options) -> bool:
+    changed = remove_uncalled(module)
     order = callees_first(module)[::-1]
     conventions = _choose(order, usages(module))
     for function in order if conventions else ():
@@ -39,7 +41,7 @@ def pass_by_value(module: Module, options: Options) -> bool:
         if convention := conventions.get(function.name):
             _adapt_callee(function, convention)
             module.regions += filter(None, convention.results.values())
-    return bool(conventions)
+    return changed or bool(conventions)
 
 
 def _choose(callers_first: list[Function], usage: dict[str, Usage]) -> dict[str, _Convention]:

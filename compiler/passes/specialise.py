@@ -19,10 +19,10 @@ Pattern = tuple[int, ...]  # for each argument, the position of the first that i
 
 
 def specialise(module: Module, options: Options) -> bool:
+    changed = remove_uncalled(module)
     usage = usages(module)
     sites: dict[str, list[Instruction]] = {name: [] for name in module.functions}
     budget = 0 if options.for_size else GROWTH_BUDGET
-    changed = False
     for function in reversed(callees_first(module)):
         groups: dict[Pattern, list[Instruction]] = {}
         for call in sites[function.name]:

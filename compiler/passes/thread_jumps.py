@@ -20,7 +20,7 @@ ROUNDS = 3  # each takes an edge one block further
 MAX_COPIED = 12  # instructions of one block
 MAX_SOURCES = 24  # a join with more is left alone
 
-Thread = tuple[Block, Block, Block]  # control that comes from the first block to the second goes on to the third
+Thread = tuple[Block, Block, int]  # control that comes from one block to another goes on to this successor
 
 
 def thread_jumps(function: Function, options: Options) -> bool:
@@ -52,7 +52,7 @@ def _find_threads(function: Function, options: Options) -> list[Thread]:
         is_header = loop is not None and loop.header is block
         branch = block.terminator
         if branch.op == "jump" and not block.body and not is_header:
-            threads += [(source, block, block.successors[0]) for source in _feeding_a_branch(block, sources)]
+            threads += [(source, block, 0) for source in _feeding_a_branch(block, sources)]
         if branch.op != "branch":
             continue
         saved = costs.time(branch, options) * costs.frequency(nest.depth(block)) / len(sources)
@@ -67,7 +67,7 @@ def _find_threads(function: Function, options: Options) -> list[Thread]:
                 ranges = ranges or Ranges(function, dominators)
                 outcome = ranges.decide(str(branch.attribute), left, right, (source, block))
             if outcome is not None and not (is_header and loop and branch.blocks[not outcome] in loop):
-                threads.append((source, block, branch.blocks[not outcome]))
+                threads.append((source, block, int(not outcome)))
     return threads
 
 
@@ -91,7 +91,8 @@ def _compared(block: Block, source: Block) -> tuple[Value | None, Value | None]:
 
 
 def _divert(function: Function, thread: Thread, copies: dict[Instruction, list[tuple[Block, Value]]]) -> None:
-    source, block, target = thread
+    source, block, successor = thread
+    target = block.successors[successor]
     copy = Block()
     values: dict[Value, Value] = {phi: incoming(phi, source) for phi in block.phis}
     for instruction in block.body:
