@@ -19,7 +19,8 @@ Cells = dict[int, int]
 def interpret(module: Module, console: Console, max_blocks: int = 10**7) -> Counter[Block]:
     """Run the module, and return how often each block ran. Past `max_blocks` in all, raise `LimitError`."""
     counts: Counter[Block] = Counter()
-    stack = [_Frame(module.main, [], [])]
+    shared: list[tuple[Value, Cells]] = [(region, {}) for region in module.regions]
+    stack = [_Frame(module.main, [], shared)]
     remaining = max_blocks
     while stack:
         frame = stack[-1]
@@ -29,7 +30,7 @@ def interpret(module: Module, console: Console, max_blocks: int = 10**7) -> Coun
             if remaining < 0:
                 raise LimitError(f"the program ran more than {max_blocks} blocks")
         if call := frame.run_to_call(console):
-            stack.append(frame.call(module.functions[str(call.attribute)], call))
+            stack.append(frame.call(module.functions[str(call.attribute)], call, shared))
         elif frame.block.successors:
             frame.follow_edge()
         else:
@@ -84,12 +85,12 @@ class _Frame:
                 assert isinstance(result, int)
                 self.numbers[instruction] = result
 
-    def call(self, callee: Function, call: Instruction) -> _Frame:
+    def call(self, callee: Function, call: Instruction, shared: list[tuple[Value, Cells]]) -> _Frame:
         pairs = list(zip(callee.parameters, call.args, strict=True))
         return _Frame(
             callee,
             [(parameter, self.number(argument)) for parameter, argument in pairs if argument not in self.memory],
-            [(parameter, self.memory[argument]) for parameter, argument in pairs if argument in self.memory],
+            [(parameter, self.memory[argument]) for parameter, argument in pairs if argument in self.memory] + shared,
         )
 
     def receive(self, result: int) -> None:

@@ -13,7 +13,7 @@ from compiler.ir.loops import Loop, LoopNest
 from compiler.ir.nodes import Block, Function, Instruction, Type, Value
 from compiler.ir.polynomials import Polynomial
 from compiler.options import Options
-from compiler.passes.loop_tools import Code, is_sure_to_run, may_overlap, simple_loops, spare_registers
+from compiler.passes.loop_tools import Code, is_sure_to_run, may_touch, simple_loops, spare_registers
 
 MAX_STEPS = 160  # of the search from one load
 PROOF_STEPS = 20  # what one comparison of indexes is charged
@@ -30,12 +30,12 @@ def carry_cells(function: Function, options: Options) -> bool:
     loads = [each for block in nest.rank for each in block.body if each.op == "load"]
     if not loops or not loads:
         return changed
-    algebra = Algebra(function)
+    algebra, local = Algebra(function), set(function.regions)
     spare = {loop: spare_registers(loop, options) for loop in loops}
     searches: list[_Search] = []
     replacements: dict[Instruction, Value] = {}
     for load in loads:
-        search = _Search(load, algebra, nest)
+        search = _Search(load, algebra, nest, local)
         try:
             value = search.run()
         except _NotFound:
@@ -66,7 +66,8 @@ def _is_header(block: Block, nest: LoopNest) -> bool:
 class _Search:
     """Finds what one load yields. `phis` and the `added` code are not yet in the function."""
 
-    def __init__(self, load: Instruction, algebra: Algebra, nest: LoopNest) -> None:
+    def __init__(self, load: Instruction, algebra: Algebra, nest: LoopNest, local: set[Value]) -> None:
+        self.local = local
         self.load, self.algebra, self.nest = load, algebra, nest
         self.home = algebra.homes[load]
         self.loop: Loop | None = nest.innermost.get(self.home)
@@ -104,11 +105,11 @@ class _Search:
     def _supplied(self, instruction: Instruction, index: Polynomial, place: tuple[Block, Block | None]) -> Value | None:
         """The cell's value if this instruction tells it, and None if it leaves the cell alone."""
         op, args = instruction.op, instruction.args
-        if op == "call" and any(arg.type is Type.REF and may_overlap(arg, self.reference) for arg in args):
+        if op == "call" and may_touch(instruction, self.reference, self.local):
             raise _NotFound
         if op == "load" and args[0] is self.reference:
             return instruction if self.algebra.form(args[1]) == index else None
-        if op != "store" or not may_overlap(args[0], self.reference):
+        if op != "store" or not may_touch(instruction, self.reference, self.local):
             return None
         self.steps -= PROOF_STEPS
         same = self.algebra.same(self.algebra.form(args[1]), index, *place)

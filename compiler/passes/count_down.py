@@ -40,11 +40,9 @@ def count_down(function: Function, options: Options) -> bool:
 
 def _exit_test(loop: Loop) -> Block | None:
     """The block that ends the loop by a comparison, if that is not one with zero already."""
-    exits = loop.exits()
-    if len(exits) != 1 or exits[0][0] not in loop.own_blocks:
-        return None
-    block = exits[0][0]
-    return None if 0 in map(natural, block.terminator.args) else block
+    exiting = [block for block in loop.own_blocks if any(target not in loop for target in block.successors)]
+    block = loop.latches[0] if loop.latches[0] in exiting else exiting[0] if exiting else None
+    return None if block is None or 0 in map(natural, block.terminator.args) else block
 
 
 def _pays(

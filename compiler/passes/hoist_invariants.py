@@ -9,10 +9,10 @@ from __future__ import annotations
 from compiler.ir import costs
 from compiler.ir.graph import Dominators
 from compiler.ir.loops import Loop
-from compiler.ir.nodes import Effect, Function, Instruction, Value
+from compiler.ir.nodes import Effect, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import can_fail, effect, is_removable, natural
 from compiler.options import Options
-from compiler.passes.loop_tools import is_long_arithmetic, may_overlap, simple_loops, spare_registers
+from compiler.passes.loop_tools import is_long_arithmetic, may_touch, simple_loops, spare_registers
 
 WORTH_A_SPILL = 28  # an expression that takes this long is no cheaper than fetching its result from memory
 
@@ -21,9 +21,9 @@ def hoist_invariants(function: Function, options: Options) -> bool:
     _, loops, changed = simple_loops(function)
     if not loops:
         return changed
-    dominators = Dominators(function)
+    dominators, local = Dominators(function), set(function.regions)
     for loop in loops:
-        chosen = _worth_hoisting(loop, _invariants(loop, dominators), options)
+        chosen = _worth_hoisting(loop, _invariants(loop, dominators, local), options)
         for block in loop.own_blocks if chosen else ():
             loop.entries[0].body += [instruction for instruction in block.body if instruction in chosen]
             block.body = [instruction for instruction in block.body if instruction not in chosen]
@@ -31,11 +31,12 @@ def hoist_invariants(function: Function, options: Options) -> bool:
     return changed
 
 
-def _invariants(loop: Loop, dominators: Dominators) -> dict[Instruction, None]:
+def _invariants(loop: Loop, dominators: Dominators, local: set[Region]) -> dict[Instruction, None]:
     """The instructions that could be moved, each after those that it uses."""
     instructions = [instruction for block in loop.blocks for instruction in block.instructions()]
     varying: set[Value] = set(instructions)
-    writes = _Writes(instructions)
+    # One write of each kind and place is enough to judge by.
+    writes = [*{_kind(each): each for each in instructions if effect(each) in (Effect.WRITES, Effect.CALL)}.values()]
     exiting = [source for source, _ in loop.exits()]
     found: dict[Instruction, None] = {}
     for block in loop.own_blocks:
@@ -45,7 +46,7 @@ def _invariants(loop: Loop, dominators: Dominators) -> dict[Instruction, None]:
         for instruction in block.body:
             if (
                 varying.isdisjoint(instruction.args)
-                and writes.leave_alone(instruction)
+                and _is_steady(instruction, writes, local)
                 and (is_first or not can_fail(instruction))
                 and (in_every_trip or is_long_arithmetic(instruction))
                 and (instruction.op != "load" or natural(instruction.args[1]) == 0 or is_sure)
@@ -57,21 +58,17 @@ def _invariants(loop: Loop, dominators: Dominators) -> dict[Instruction, None]:
     return found
 
 
-class _Writes:
-    """The memory that a loop may change."""
+def _kind(write: Instruction) -> tuple[object, ...]:
+    return write.op, *(argument for argument in write.args if argument.type is Type.REF)
 
-    def __init__(self, instructions: list[Instruction]) -> None:
-        self.has_call = any(effect(instruction) is Effect.CALL for instruction in instructions)
-        self.heap = any(effect(each) is Effect.WRITES and each.op != "store" for each in instructions)
-        self.references = {each.args[0] for each in instructions if each.op == "store"}
 
-    def leave_alone(self, instruction: Instruction) -> bool:
-        """Whether the instruction has no effect, and yields what its arguments decide."""
-        if effect(instruction) is not Effect.READS:
-            return effect(instruction) is Effect.NONE
-        if instruction.op == "load":
-            return not self.has_call and not any(may_overlap(instruction.args[0], each) for each in self.references)
-        return not self.has_call and not self.heap
+def _is_steady(instruction: Instruction, writes: list[Instruction], local: set[Region]) -> bool:
+    """Whether the instruction has no effect, and none of the `writes` can change what it yields."""
+    if effect(instruction) is not Effect.READS:
+        return effect(instruction) is Effect.NONE
+    if instruction.op == "load":
+        return not any(each.op in ("store", "call") and may_touch(each, instruction.args[0], local) for each in writes)
+    return all(each.op == "store" for each in writes)  # it reads the heap of the typed machine
 
 
 def _worth_hoisting(loop: Loop, invariants: dict[Instruction, None], options: Options) -> set[Instruction]:

@@ -49,6 +49,8 @@ _TABLE = [
     Pass("evaluate", "run at compile time what needs no input; unroll short loops", whole_module=True),
     Pass("batch_subtractions", "turn repeated subtraction into a division"),
     Pass("reduce_products", "keep a product up to date by additions"),
+    Pass("reduce_remainders", "keep a remainder up to date by wrapping round"),
+    Pass("reduce_divisors", "divide by d + 1 starting from the division by d"),
     Pass("rotate_loops", "test at the bottom of a loop"),
     Pass("hoist_invariants", "compute before a loop what does not change in it"),
     Pass("promote_cells", "keep an array cell in a value through a loop"),
@@ -79,11 +81,21 @@ _FULL = [
     # Procedures that remain have shrunk by now, or else get cheaper calls.
     *["inline", "specialise", "pass_by_value", "promote", *_TIDY, "prune_arguments", *_TIDY],
     # Reshape those that remain.
-    *["thread_jumps", *_TIDY, "hoist_invariants", "reduce_products", "rotate_loops", *_TIDY, "apply_ranges", *_TIDY],
+    *[
+        "thread_jumps",
+        *_TIDY,
+        "hoist_invariants",
+        "reduce_remainders",
+        "reduce_products",
+        "rotate_loops",
+        *_TIDY,
+        "apply_ranges",
+        *_TIDY,
+    ],
     *["promote_cells", "forward_loads", "carry_cells", "remove_dead_stores", *_TIDY],
     *["close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
     # These hide arithmetic from the other passes.
-    *["count_down", "replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
+    *["reduce_divisors", "count_down", "replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
     *["sink", "pair_divisions", "simplify_flow", "order_instructions"],
 ]
 _TYPED_QUICK = ["promote", *_TIDY_TYPED, "tail_calls", *_CLEAR]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from compiler.ir import costs
 from compiler.ir.editing import jump, retarget
@@ -63,9 +63,13 @@ def is_sure_to_run(block: Block, loop: Loop, dominators: Dominators) -> bool:
     return all(dominators.dominates(block, end) for end in (*loop.latches, *(source for source, _ in loop.exits())))
 
 
-def may_overlap(first: Value, second: Value) -> bool:
-    """Whether two references may name one region. Parameters may, but a parameter never names a local."""
-    return first is second or not (isinstance(first, Region) or isinstance(second, Region))
+def may_touch(instruction: Instruction, reference: Value, local: Container[Value]) -> bool:
+    """Whether a load, store or call may reach any cell of `reference`; `local` holds the function's own regions."""
+    if instruction.op == "call":
+        return reference not in local or reference in instruction.args
+    other = instruction.args[0]
+    are_apart = other in local or reference in local or (isinstance(other, Region) and isinstance(reference, Region))
+    return other is reference or not are_apart
 
 
 def new_phi(loop: Loop, start: Value) -> Instruction:

@@ -14,7 +14,7 @@ from compiler.ir.nodes import Block, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import natural
 from compiler.ir.ssa import promote_regions
 from compiler.options import Options
-from compiler.passes.loop_tools import is_sure_to_run, may_overlap, simple_loops, spare_registers
+from compiler.passes.loop_tools import is_sure_to_run, may_touch, simple_loops, spare_registers
 
 MAX_ACCESSES = 40
 
@@ -24,14 +24,14 @@ def promote_cells(function: Function, options: Options) -> bool:
     candidates = [(loop, stores) for loop in loops if (stores := _steady_stores(loop))]
     if not candidates:
         return changed
-    algebra = Algebra(function)
+    algebra, local = Algebra(function), set(function.regions)
     plans: list[tuple[Loop, Instruction, list[Instruction]]] = []
     taken: set[Instruction] = set()
     for loop, stores in reversed(candidates):  # an outer loop gains more
         spare = spare_registers(loop, options)
         for store in stores:
             # A value that is spilled costs what the cell did, but its address is known.
-            if store not in taken and spare >= 0 and (accesses := _accesses(store, loop, algebra)):
+            if store not in taken and spare >= 0 and (accesses := _accesses(store, loop, algebra, local)):
                 plans.append((loop, store, accesses))
                 taken.update(accesses)
                 spare -= 1
@@ -52,15 +52,15 @@ def _steady_stores(loop: Loop) -> list[Instruction]:
     return [each for each in instructions if each.op == "store" and each.args[1] not in varying]
 
 
-def _accesses(store: Instruction, loop: Loop, algebra: Algebra) -> list[Instruction] | None:
+def _accesses(store: Instruction, loop: Loop, algebra: Algebra, local: set[Region]) -> list[Instruction] | None:
     """The loop's accesses to the cell of `store`, if no other instruction may touch it."""
     reference, index = store.args[:2]
     accesses = []
     for block in loop.blocks:
         for each in block.body:
-            if each.op == "call" and any(arg.type is Type.REF and may_overlap(arg, reference) for arg in each.args):
-                return None
-            if each.op in ("load", "store") and may_overlap(each.args[0], reference):
+            if each.op in ("load", "store", "call") and may_touch(each, reference, local):
+                if each.op == "call":
+                    return None
                 same = algebra.same(algebra.form(each.args[1]), algebra.form(index), block)
                 if same is None or (same and each.args[0] is not reference):
                     return None

@@ -8,7 +8,7 @@ be constants: x' = x + c gives x'^2 = x^2 + c(x + x'), and likewise for a differ
 from __future__ import annotations
 
 from compiler.ir import costs
-from compiler.ir.editing import replace_uses
+from compiler.ir.editing import incoming, replace_uses
 from compiler.ir.graph import Dominators, homes
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
@@ -40,9 +40,7 @@ def reduce_products(function: Function, options: Options) -> bool:
             scale = None if other is factor else other
             family = twins.setdefault(scale, _Twins(loop, home, scale, options))
             share = 1 if dominators.dominates(block, loop.latches[0]) else 2
-            saved = costs.time(product, options) // share - (SPILLED_UPDATE if spare < 0 else 0)
-            if twin := family.twin(factor, product, saved):
-                replacements[product] = twin
+            replacements.update(family.reduce(factor, product, costs.time(product, options) // share, spare < 0))
     return replace_uses(function, replacements) or changed
 
 
@@ -57,29 +55,52 @@ class _Twins:
         self.loop, self.home, self.scale, self.options = loop, home, scale, options
         self.made: dict[Value, Value] = {}
 
-    def twin(self, factor: Instruction, product: Instruction, saved: int) -> Value | None:
-        """Give the family of `factor` twins, unless they take longer in each trip than the time `saved`."""
+    def reduce(self, factor: Instruction, product: Instruction, saved: int, is_tight: bool) -> dict[Instruction, Value]:
+        """Give the family of `factor` twins, unless they take longer than the time `saved`. Returns what they replace."""
         family = self._family(factor)
         if not family:
-            return self.made.get(factor)
+            return {product: self.made[factor]} if factor in self.made else {}
         made = dict(self.made)
         before = Code(product.span)
         for member in family:
             made[member] = Instruction(member.op, (), Type.NAT, span=product.span, blocks=member.blocks)
         after = {member: self._complete(member, made, before) for member in family}
+        replaced = self._equal_phis(family, made, {product: made[factor]})
+        saved -= SPILLED_UPDATE if is_tight and len(replaced) == 1 else 0
         updates = [instruction for code in after.values() for instruction in code]
         time = sum(costs.time(instruction, self.options) for instruction in updates) + 8 * len(family)
         size = before.size(self.options) + sum(costs.size(instruction, self.options) for instruction in updates)
         saving = (saved - time) * costs.TRIPS - before.time(self.options)
         if saving <= 0 or sum(each.op == "mul" for each in before.instructions) > MAX_PRODUCTS_BEFORE:
-            return None
+            return {}
         if not costs.pays(self.options, saving, size - costs.size(product, self.options)):
-            return None
+            return {}
         self.made = made
         self._insert(before.instructions, self.loop.entries[0], None)
         for member, code in after.items():
             self._insert(code, self.home[member], member)
-        return made[factor]
+        return replaced
+
+    def _equal_phis(
+        self, family: list[Instruction], made: dict[Value, Value], known: dict[Instruction, Value]
+    ) -> dict[Instruction, Value]:
+        """The program may carry the product round the loop itself. Adds to `known` the phis that equal twins."""
+        twins = {self.home[member]: made[member] for member in family if member.op == "phi"}
+        assumed = {phi: twin for block, twin in twins.items() for phi in block.phis}
+        while True:
+            equal: dict[Value, Value] = {**assumed, **known}  # type: ignore[dict-item]
+            confirmed = {
+                phi: twin
+                for phi, twin in assumed.items()
+                if isinstance(twin, Instruction)
+                and all(
+                    equal.get(incoming(phi, source), incoming(phi, source)) == incoming(twin, source)
+                    for source in phi.blocks
+                )
+            }
+            if len(confirmed) == len(assumed):
+                return {**confirmed, **known}
+            assumed = confirmed
 
     def _family(self, factor: Instruction) -> list[Instruction] | None:
         """The members that have no twin yet."""

@@ -63,6 +63,7 @@ class Trace:
         self.held: dict[Region, dict[int, Symbolic]] = {}  # the stores that are held back
         self._cells: dict[Region, dict[int, Symbolic]] = {}  # those, and what is known to be in memory
         self._fresh = set(function.regions) if fresh else set()
+        self._globals = set(module.regions)
         self._foreign: set[Region] = set()  # locals of callees, which the residue cannot name
         self._unknowns: list[Value] = []
         self._forms: dict[Symbolic, Polynomial] = {}
@@ -141,7 +142,8 @@ class Trace:
         self.steps -= 1
         if op == "call":
             values[instruction] = self._call(instruction, values)
-        elif not isinstance(reference, Region):  # input, output, or a parameter, which cannot name one of our regions
+        elif not isinstance(reference, Region) or reference in self._globals:
+            # Input, output, or memory that a parameter may name too. No parameter names one of our locals.
             values[instruction] = self._keep(instruction, values)
         elif type(index) is not int:
             if reference in self._foreign:
