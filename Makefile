@@ -5,6 +5,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
+# Without cached byte code, most of a short run goes on compiling frugalc itself.
+unexport PYTHONDONTWRITEBYTECODE
+
 # `make run` with no FILE runs an example on its own input, so that it waits for nothing.
 EXAMPLE := programs/imp/binary.imp
 EXAMPLE_INPUT := 100
@@ -39,7 +42,7 @@ bench: $(READY)
 	$(BIN)/python -m bench $(ARGS)
 
 grade: $(READY)
-	$(BIN)/frugalc grade examples/class/suite examples/class/submissions/* $(ARGS)
+	PATH="$(abspath $(BIN)):$$PATH" frugalc grade examples/class/suite examples/class/submissions/* $(ARGS)
 
 pins: $(READY)
 	$(BIN)/python -m tests.pins
@@ -49,6 +52,7 @@ venv: $(READY)
 $(READY): setup.cfg
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[native,dev]"
+	$(BIN)/python -m compileall -q compiler machine
 	@touch $@
 
 clean:

@@ -84,7 +84,7 @@ def test_one_module_holds_all_contact_with_ply(modules):
     ("command", "file", "text", "unwanted"),
     [
         ("exec", "a.mr", "HALT", "compiler.source compiler.pipeline ply typing dataclasses shutil"),
-        ("run", "a.imp", "PROGRAM IS IN WRITE 1; END", "compiler.languages.typed compiler.targets.reg6 machine.typed"),
+        ("run", "a.imp", "PROGRAM IS IN WRITE 1; END", "compiler.languages.typed compiler.targets.reg6"),
         ("check", "a.func", "1", "compiler.passes compiler.targets compiler.languages.course"),
     ],
 )

@@ -16,7 +16,8 @@ STANDARD = "-"
 
 
 def display_name(path: str) -> str:
-    return "<stdin>" if path == STANDARD else path
+    """Under a C locale Python keeps the bytes of a non-ASCII name as surrogates, which no output can hold."""
+    return "<stdin>" if path == STANDARD else path.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
 
 
 def read_bytes(path: str, limit: int) -> bytes:
@@ -44,7 +45,7 @@ def refuse_overwriting(output: str, *inputs: str | None) -> None:
                 continue
             source = os.fstat(sys.stdin.fileno()) if path == STANDARD else os.stat(path)
             if stat.S_ISREG(source.st_mode) and os.path.samestat(source, os.stat(output)):
-                raise UsageError(f"the output {output} would overwrite the input; name another file")
+                raise UsageError(f"the output {display_name(output)} would overwrite the input; name another file")
 
 
 def write_output(path: str, text: str) -> None:
@@ -62,7 +63,7 @@ def write_output(path: str, text: str) -> None:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise UsageError(f"cannot write {path}: {_reason(path, error)}") from None
+        raise UsageError(f"cannot write {display_name(path)}: {_reason(path, error)}") from None
 
 
 def _can_be_replaced(path: str) -> bool:

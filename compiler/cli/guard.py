@@ -4,6 +4,8 @@ message and an exit code.
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -18,6 +20,7 @@ TRACEBACK_VARIABLE = "FRUGALC_TRACEBACK"
 def guarded(name: str, command: Callable[[], int]) -> int:
     """Run `command` and return its exit code. Nothing is raised."""
     _prepare_streams()
+    atexit.register(gc.freeze)  # hunting for garbage in a process that is ending would take a tenth of a short run
     try:
         try:
             status = command()

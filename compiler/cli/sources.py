@@ -22,6 +22,8 @@ def read_source(path: str, arguments: Namespace) -> tuple[Source, Language]:
 
 def decode_source(path: str, data: bytes, arguments: Namespace) -> tuple[Source, Language]:
     name = files.display_name(path)
+    if path.lower().endswith(".mr") and not arguments.lang:
+        raise UsageError(f"{name} is named like a code file: run it with `frugalc exec`, or give its --lang")
     try:
         return pipeline.decode(name, data, arguments.lang, arguments.encoding)
     except DecodeError as error:
@@ -29,8 +31,7 @@ def decode_source(path: str, data: bytes, arguments: Namespace) -> tuple[Source,
     except pipeline.ChoiceError as error:
         if not data.strip():
             raise UsageError(f"{name} is empty") from None
-        advice = "; a code file runs with `frugalc exec`" if path.lower().endswith(".mr") else ""
-        raise UsageError(f"{error} with --lang{advice}") from None
+        raise UsageError(f"{error} with --lang") from None
 
 
 def read_options(language: Language, arguments: Namespace) -> Options:

@@ -9,6 +9,7 @@ import dataclasses
 from collections.abc import Iterable
 from enum import Enum
 from itertools import groupby
+from typing import Any
 
 from compiler.ir.nodes import Function, Module
 from compiler.ir.printer import format_function
@@ -21,7 +22,10 @@ MAX_INDENT = 40  # levels; a sum of 10,000 terms would otherwise print a hundred
 
 
 def format_tokens(tokens: Iterable[Token]) -> str:
-    rows = [(f"{token.span.line}:{token.span.column}", token.type, printable(token.text)) for token in tokens]
+    rows = [
+        (f"{token.span.line}:{token.span.column}", token.type, printable(token.text.replace("\n", "\\n")))
+        for token in tokens
+    ]
     width = max((len(kind) for _, kind, _ in rows), default=0)
     return "".join(f"{place:8} {kind:{width}}  {text}\n" for place, kind, text in rows)
 
@@ -29,38 +33,50 @@ def format_tokens(tokens: Iterable[Token]) -> str:
 def format_tree(tree: object) -> str:
     """A node to a line, with its plain fields beside it and its children below.
 
-    The checker links uses to declarations, so the tree is really a graph. A node met again is only named.
+    The checker links uses to declarations, so the tree is really a graph. Such a link is shown as a name.
     """
     lines = []
-    seen = set()
+    seen: set[int] = set()
     stack = [(0, "", tree)]
     while stack:
         depth, label, node = stack.pop()
-        indent = "  " * depth if depth <= MAX_INDENT else f"{'  ' * MAX_INDENT}({depth}) "
-        if isinstance(node, list | tuple) and not _is_node(node):
-            lines.append(f"{indent}{label or '-'}".rstrip())
-            stack += [(depth + 1, "", item) for item in reversed(node)]
-        elif _is_node(node):
-            fields = _fields(node)
+        children: list[tuple[str, object]] = []
+        if _is_node(node):
+            fields = _fields(node, seen)
+            seen.add(id(node))
+            words = [f"{name}={_plain(value)}" for name, value in fields if _is_plain(value)]
             span = getattr(node, "span", None)
-            words = [type(node).__name__, *(f"{name}={_plain(value)}" for name, value in fields if _is_plain(value))]
-            lines.append(f"{indent}{label}{' '.join(words)}" + (f"  @{span.line}:{span.column}" if span else ""))
-            if id(node) not in seen:
-                seen.add(id(node))
-                stack += [(depth + 1, f"{name}: ", value) for name, value in reversed(fields) if not _is_plain(value)]
+            text = " ".join([type(node).__name__, *words]) + (f"  @{span.line}:{span.column}" if span else "")
+            children = [(f"{name}: ", value) for name, value in fields if not _is_plain(value)]
+        elif isinstance(node, list | tuple):
+            text, children = "" if label else "-", [("", item) for item in node]
         else:
-            lines.append(f"{indent}{label}{_plain(node)}")
+            text = _plain(node)
+        indent = "  " * depth if depth <= MAX_INDENT else f"{'  ' * MAX_INDENT}({depth}) "
+        lines.append(f"{indent}{label}{text}".rstrip())
+        stack += [(depth + 1, *child) for child in reversed(children)]
     return "\n".join(lines) + "\n"
 
 
 def _is_node(value: object) -> bool:
-    return hasattr(value, "span") and not isinstance(value, Span) or hasattr(value, "__dataclass_fields__")
+    return dataclasses.is_dataclass(value)
 
 
-def _fields(node: object) -> list[tuple[str, object]]:
-    names = [field.name for field in dataclasses.fields(node) if field.repr] if dataclasses.is_dataclass(node) else []
-    pairs = [(name, getattr(node, name, None)) for name in names]
-    return [(name, value) for name, value in pairs if not (value is None or value == [] or isinstance(value, Span))]
+def _fields(node: Any, seen: set[int]) -> list[tuple[str, object]]:
+    """The fields that say something. Those that a class leaves out of its `repr` are links."""
+    shown = []
+    for field in dataclasses.fields(node):
+        value = getattr(node, field.name, None)
+        if not field.repr or id(value) in seen:
+            if _is_node(value) and hasattr(value, "name") and not hasattr(node, "name"):
+                shown.append((field.name, getattr(value, "name", None)))
+            elif field.repr:
+                shown.append((field.name, value))
+        elif not (
+            value is None or value == [] or isinstance(value, Span) or (value is False and field.default is False)
+        ):
+            shown.append((field.name, value))
+    return shown
 
 
 def _is_plain(value: object) -> bool:

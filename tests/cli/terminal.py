@@ -38,7 +38,7 @@ class OnTerminal:
     def until(self, text):
         """Wait for `text` to appear, and give all that came up to it."""
         while text.encode() not in self.unread:
-            assert select.select([self.screen], [], [], 60)[0], self.unread
+            assert select.select([self.screen], [], [], 30)[0], self.unread
             try:
                 self.unread += os.read(self.screen, 4096)
             except OSError:

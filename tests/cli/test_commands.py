@@ -165,7 +165,7 @@ def test_a_typed_code_file_fails_as_its_source_does(frugalc, name):
 def test_a_typed_error_lists_the_calls(frugalc):
     stderr = frugalc("run", "a.func", "-O0", files=FAILING).stderr
     assert stderr.startswith("a.func:1:7: error: ")
-    assert re.findall(r"(\w+).*line (\d)$", stderr.replace("in ", ""), re.MULTILINE) == [("f", "2"), ("g", "3")]
+    assert re.findall(r"in the call of (\w+) at a.func:(\d)", stderr) == [("f", "2"), ("g", "3")]
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ def test_the_source_is_never_overwritten(frugalc, command, option, output):
 
 
 def test_a_source_named_like_its_code_is_kept(frugalc):
-    assert frugalc("build", "a.mr", files={"a.mr": IMP}).status == 2
+    assert frugalc("build", "a.mr", "--lang", "imp", files={"a.mr": IMP}).status == 2
     assert Path("a.mr").read_text() == IMP
 
 

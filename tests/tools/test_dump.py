@@ -54,7 +54,8 @@ def test_the_ir_after_any_pass_reads_back(frugalc, name, language):
     dumps = [frugalc("dump", name, "--after", stage, files=PROGRAMS).stdout for stage in stages]
     assert [format_module(read_module(text)) for text in dumps] == dumps
     assert "store" in dumps[0] and "phi" not in dumps[0]
-    assert "phi" in dumps[stages.index("promote")]
+    assert dumps[stages.index("promote")].count("load") < dumps[0].count("load")
+    assert "phi" in dumps[-1]
 
 
 def test_passes_are_listed_and_can_be_left_out(frugalc):

@@ -146,7 +146,7 @@ class Debugger:
         self._show_place(by_instruction)
 
     def _has_line(self) -> bool:
-        return self.listing.lines[self.session.stepper.pc] is not None
+        return self.session.view.lines[self.session.stepper.pc] is not None
 
     # Stopping
 
@@ -158,7 +158,7 @@ class Debugger:
             self._add("breakpoint", Breakpoint(0, f"instruction {number}", instruction=number))
         elif place[0].isdigit():
             wanted = _natural(place)
-            line = min((line for line in self.listing.lines if line is not None and line >= wanted), default=None)
+            line = min((line for line in self.session.view.lines if line is not None and line >= wanted), default=None)
             if line is None:
                 raise CommandError(f"there is no code on line {wanted} or after it")
             self._add("breakpoint", Breakpoint(0, f"line {line}", line=line))

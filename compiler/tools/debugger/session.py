@@ -32,14 +32,14 @@ class Breakpoint:
 
 class Session:
     def __init__(self, listing: Listing, tree: object, console: machine.Console, limits: machine.Limits) -> None:
-        self.listing = listing
         self.stepper = machine.Stepper(listing.program, console, limits)
         self.view = make_view(listing, self.stepper, tree)
         self.failure: machine.MachineError | None = None
         self.interrupted = False
         self.entered = True  # whether the last instruction entered a line
-        self._at_start = self._began_call = True
-        self._lines: list[int | None] = [listing.lines[self.stepper.pc]]  # that each call in progress is on
+        self._at_start = True
+        self._at_first_line = True  # of a call
+        self._lines: list[int | None] = [self.view.lines[self.stepper.pc]]  # that each call in progress is on
 
     @property
     def ended(self) -> bool:
@@ -84,7 +84,9 @@ class Session:
         if breakpoint.watched is not None:
             return self._changed(breakpoint, breakpoint.watched)
         on_line = self.entered and breakpoint.line is not None and breakpoint.line == self.line
-        on_call = self._began_call and breakpoint.routine and breakpoint.routine == self.view.routine(self.stepper.pc)
+        on_call = (
+            self._at_first_line and breakpoint.routine and breakpoint.routine == self.view.routine(self.stepper.pc)
+        )
         if on_line or on_call or breakpoint.instruction == self.stepper.pc:
             return f"breakpoint {breakpoint.number}, {breakpoint.description}"
         return None
@@ -108,11 +110,12 @@ class Session:
             self.failure = error
         if self.ended:
             return
-        self._began_call = self.view.moved(origin)
-        del self._lines[self.depth + 1 - self._began_call :]
-        if self._began_call:
+        began_call = self.view.moved(origin)
+        del self._lines[self.depth + 1 - began_call :]
+        if began_call:
             self._lines.append(None)
-        line = self.listing.lines[self.stepper.pc]
+        line = self.view.lines[self.stepper.pc]
         self.entered = line is not None and line != self._lines[-1]
+        self._at_first_line = self.entered and self._lines[-1] is None
         if self.entered:
             self._lines[-1] = line

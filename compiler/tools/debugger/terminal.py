@@ -40,7 +40,6 @@ class Terminal(machine.Console):
 
     def receive(self) -> str:
         if self._position == len(self._received):
-            self.flush()
             try:
                 with on_interrupt(_raise_interrupt):
                     line = (
@@ -54,14 +53,14 @@ class Terminal(machine.Console):
         self._position += 1
         return self._received[self._position - 1]
 
-    def send(self, text: str) -> None:
+    def write_text(self, text: str) -> None:
+        """Nothing is buffered: output shows at the step that made it."""
         self._unfinished = (self._unfinished + text).rpartition("\n")[2]
         print(text, end="", flush=True)
 
     def say(self, text: str) -> None:
         """Print a message of the debugger, on a line of its own."""
-        self.flush()
-        self.send(("\n" if self._unfinished else "") + text + "\n")
+        self.write_text(("\n" if self._unfinished else "") + text + "\n")
 
     def commands(self) -> Iterator[str]:
         """The commands on stdin."""

@@ -22,7 +22,8 @@ from machine.numbers import format_integer, parse_natural
 
 SHOWN_CELLS = 20
 MAIN = "main"
-_ELEMENT = re.compile(r"(\w*)[\[(](\w+)[\])]")
+_CELL = re.compile(r"\[(\$?\w+|\[\$?\w+\])\]")
+_ELEMENT = re.compile(r"(\w+)[\[(](\w+)[\])]")
 _SELECTOR = re.compile(r"\[(\w+)\]|\.(\w+)")
 
 
@@ -31,13 +32,17 @@ class CommandError(Exception):
 
 
 class View(ABC):
-    """`calls` holds the instruction that made each call in progress, outermost first."""
+    """`calls` holds the instruction that made each call in progress, outermost first.
+
+    `lines` has the line of each instruction, or None where there is no sense in stopping.
+    """
 
     calls: list[int]
 
     def __init__(self, listing: Listing, stepper: Any) -> None:
         self.listing = listing
         self.stepper = stepper
+        self.lines = list(listing.lines)
 
     @abstractmethod
     def moved(self, origin: int) -> bool:
@@ -109,8 +114,8 @@ class CourseCodeView(View):
     def _number(self, expression: str) -> int:
         if expression.isascii() and expression.isdigit():
             return parse_natural(expression)
-        if expression.startswith("[") and expression.endswith("]"):
-            return self._cell(self._number(expression[1:-1]))
+        if cell := _CELL.fullmatch(expression):
+            return self._cell(self._number(cell[1]))
         registers = self.registers()
         if expression.removeprefix("$") not in registers:
             raise CommandError(f"no register '{expression}'; there are {', '.join(registers)}, and cells such as [0]")
@@ -137,9 +142,13 @@ class CourseSourceView(CourseCodeView):
         self.procedures = [*program.procedures, program.main]
         starts = [procedure.span.start for procedure in self.procedures]
         self.owners = [max(bisect_right(starts, span.start) - 1, 0) if span else None for span in self.assembly.spans]
+        headings = {procedure.span for procedure in program.procedures}  # where parameters are put in their cells
         self.active = [len(starts) - 1]  # the procedures in progress
         self.latest = 0  # the last instruction to run that has a place in the source
-        self.loops = {loop.iterator.span: loop for each in self.procedures for loop in _for_loops(each.body)}
+        self.loops = {loop.span for each in self.procedures for loop in _for_loops(each.body)}
+        self.lines = [
+            None if span in headings else line for span, line in zip(self.assembly.spans, listing.lines, strict=True)
+        ]
 
     def moved(self, origin: int) -> bool:
         if self.owners[origin] is not None:
@@ -177,7 +186,7 @@ class CourseSourceView(CourseCodeView):
             if self._array(variable):
                 raise CommandError(f"'{expression}' is an array; give an index")
             return self._cell(self._origin(variable))
-        if not element or not element[1]:
+        if not element:
             return super()._number(expression)
         variable, index = self._variable(element[1]), self._number(element[2])
         array = self._array(variable)
@@ -190,9 +199,10 @@ class CourseSourceView(CourseCodeView):
     def _visible(self) -> dict[str, Variable]:
         if self.assembly.variables == () and any(each.declarations for each in self.procedures):
             raise CommandError("optimised code keeps no variables by name; debug at -O0")
+        # An iterator's span is that of its loop.
         here = self.assembly.spans[self.stepper.pc] or self.assembly.spans[self.latest]
         own = self._variables_of(self.active[-1])
-        return {each.name: each for each in own if each.span not in self.loops or self._in_loop(each.span, here)}
+        return {each.name: each for each in own if each.span not in self.loops or _within(here, each.span)}
 
     def _variables_of(self, owner: int) -> list[Variable]:
         """In source order, so that an iterator comes after whatever it shadows."""
@@ -200,11 +210,6 @@ class CourseSourceView(CourseCodeView):
         placed = [(each.span.start, each) for each in self.assembly.variables if each.span]
         placed.sort(key=lambda pair: pair[0])
         return [each for start, each in placed if procedure.span.start <= start <= procedure.end.start]
-
-    def _in_loop(self, iterator: Span | None, here: Span | None) -> bool:
-        assert iterator is not None
-        loop = self.loops[iterator]
-        return here is not None and loop.span.start <= here.start < _end(loop)
 
     def _variable(self, name: str) -> Variable:
         visible = self._visible()
@@ -231,9 +236,7 @@ class CourseSourceView(CourseCodeView):
         for depth in reversed(range(len(self.calls))):  # follow the argument back through the calls in progress
             caller, callee = (self.procedures[owner] for owner in self.active[depth : depth + 2])
             site = self.assembly.spans[self.calls[depth]]
-            call = next(
-                (each for each in _calls(caller.body) if site and each.span.start <= site.start < each.span.end), None
-            )
+            call = next((each for each in _calls(caller.body) if _within(site, each.span)), None)
             if call is None or call.procedure is not callee:
                 break
             name = call.arguments[[each.name for each in callee.parameters].index(name)].name
@@ -272,8 +275,8 @@ def _calls(body: list[tree.Command]) -> Iterator[tree.Call]:
     return (command for command in _commands(body) if isinstance(command, tree.Call))
 
 
-def _end(loop: tree.For) -> int:
-    return max(command.span.end for command in _commands([loop]))
+def _within(inner: Span | None, outer: Span | None) -> bool:
+    return inner is not None and outer is not None and outer.start <= inner.start < outer.end
 
 
 class TypedView(View):
