@@ -12,6 +12,7 @@ class MachineError(Exception):
         self.instruction = instruction
         self.line = line
         self.cost: int | None = None
+        self.output: str | None = None  # what was written before, where a caller collected it
         self.counts: list[int] | None = None  # what `count` had counted when the run stopped
 
 

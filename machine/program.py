@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from machine.isa import table
 from machine.isa.table import REGISTER_OPERANDS, InstructionSet, Row
 from machine.numbers import format_integer
 
@@ -60,6 +61,22 @@ class CourseProgram(Program):
         self.instruction_set = instruction_set
         self.machine = instruction_set.name
         self.instructions = instructions
+
+    def successors(self, pc: int) -> list[int]:
+        """Where an instruction can go, unless by a return. A branch's target comes first."""
+        action, target = self.instructions[pc].action, self.instructions[pc].y
+        if action in table.JUMPS:
+            return [target, pc + 1] if action in table.BRANCHES else [target]
+        return [] if action in (table.RETURN, table.HALT) else [pc + 1]
+
+    def is_irregular(self, pc: int) -> bool:
+        """Whether an instruction halts, names a cell that does not exist, or may lead out of the code."""
+        instruction, size = self.instructions[pc], len(self.instructions)
+        if instruction.action in table.JUMPS and not 0 <= instruction.y < size:
+            return True
+        if instruction.action in (table.LOAD, table.STORE) and instruction.y > table.LAST_ADDRESS:
+            return True
+        return instruction.action == table.HALT or (pc + 1 == size and size in self.successors(pc))
 
 
 class Result:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from machine.program import CourseProgram
 
 NEAR_CELLS = 4096  # the list is never shorter
+MOST_NEAR_CELLS = 1 << 26  # nor longer
 SPARSEST = 12  # a cell in the dict takes the room of this many in the list
 # Junk is no valid address and no plausible answer, yet fits a machine word, so that it does not slow a run.
 JUNK = 0x5BAD_5EED_5BAD_5EED
@@ -57,10 +58,11 @@ class Memory:
             return
         addresses, size = sorted(self.far), len(self.near)
         for count, address in enumerate(addresses, 1):
-            if address - len(self.near) < count * SPARSEST:
+            if address - len(self.near) < count * SPARSEST and address < MOST_NEAR_CELLS:
                 size = address + 1
         if size > len(self.near):
-            size = (size + size // 2) // NEAR_CELLS * NEAR_CELLS + NEAR_CELLS  # an array is often still growing
+            roomy = (size + size // 2) // NEAR_CELLS * NEAR_CELLS + NEAR_CELLS  # an array is often still growing
+            size = min(roomy, MOST_NEAR_CELLS)
             self.near += [self.blank] * (size - len(self.near))
             for address in addresses:
                 if address < size:

@@ -22,13 +22,14 @@ class Flow:
     """
 
     def __init__(self, program: CourseProgram) -> None:
+        self.program = program
         self.code = program.instructions
         self.register_count = len(program.instruction_set.registers)
-        self.untranslated = {pc for pc in range(len(self.code)) if not self._is_translatable(pc)}
+        self.untranslated = {pc for pc in range(len(self.code)) if program.is_irregular(pc)}
         self.leaders = {0} | self.untranslated
         for pc, instruction in enumerate(self.code):
             if instruction.action in ENDS_BLOCK or pc in self.untranslated:
-                self.leaders.update(self._targets(pc), [pc + 1])
+                self.leaders.update(self.program.successors(pc), [pc + 1])
         starts = sorted(pc for pc in self.leaders if 0 <= pc < len(self.code))
         self.leaders = set(starts)
         self._ends = dict(zip(starts, [*starts[1:], len(self.code)], strict=True))
@@ -54,26 +55,12 @@ class Flow:
 
     def successors(self, start: int) -> list[int]:
         """The blocks that can follow this one, but for those reached by a return. A branch's target comes first."""
-        return [pc for pc in self._targets(self.end(start) - 1) if 0 <= pc < len(self.code)]
+        return [pc for pc in self.program.successors(self.end(start) - 1) if 0 <= pc < len(self.code)]
 
     def _successors_over_calls(self, start: int) -> list[int]:
         end = self.end(start)
         returns = self.code[end - 1].action == table.CALL and end < len(self.code)
         return [end] if returns else self.successors(start)
-
-    def _targets(self, pc: int) -> list[int]:
-        action, target = self.code[pc].action, self.code[pc].y
-        if action in table.BRANCHES:
-            return [target, pc + 1]
-        if action in table.JUMPS:
-            return [target]
-        return [] if action in (table.RETURN, table.HALT) else [pc + 1]
-
-    def _is_translatable(self, pc: int) -> bool:
-        action = self.code[pc].action
-        if action == table.HALT or (action in (table.LOAD, table.STORE) and self.code[pc].y > table.LAST_ADDRESS):
-            return False
-        return all(0 <= target < len(self.code) for target in self._targets(pc))
 
     def _find_live(self, starts: list[int]) -> list[int]:
         live = [0] * len(self.code)

@@ -1,21 +1,53 @@
-"""The loop engine: the plain statement of what each action does.
+"""The loop engine: instructions decoded into steps, and a loop that looks up and calls one step after another.
 
-An instruction is decoded, the first time it runs, into a step: a closure that has its effect and returns the number
-of the next instruction. Running is then two table look-ups an instruction. The other engines leave whatever is rare
-or delicate to this one: faults, halting, and the last instructions before a cost limit.
+`EFFECTS` is the plain statement of what each action does. A step is a function that has such an effect and returns the
+number of the next instruction; it is made when it first runs. Calling costs more than most effects, so a longer run
+uses steps of several instructions. Their code depends on the actions alone, and serves all operands.
+
+The other engines leave whatever is rare or delicate to this one: faults, halting, and the approach to a cost limit.
 """
 
 from __future__ import annotations
 
-from machine.errors import JumpError
+from itertools import repeat
+
 from machine.isa import table
 from machine.state import NEAR_CELLS, State, jump_error
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     Step = Callable[[], int]
+
+EFFECTS = {
+    table.READ: "r[{x}] = state.read()",
+    table.WRITE: "state.write(r[{x}])",
+    table.READ_CELL: "state.memory[r[{x}]] = state.read()",
+    table.WRITE_CELL: "state.write(state.memory[r[{x}]])",
+    table.LOAD: "r[{x}] = (near if {y} < {NEAR_CELLS} else state.memory)[{y}]",
+    table.STORE: "(near if {y} < {NEAR_CELLS} else state.memory)[{y}] = r[{x}]",
+    table.LOAD_INDIRECT: "r[{x}] = (near if r[{y}] < {NEAR_CELLS} else state.memory)[r[{y}]]",
+    table.STORE_INDIRECT: "(near if r[{y}] < {NEAR_CELLS} else state.memory)[r[{y}]] = r[{x}]",
+    table.ADD: "r[{x}] = r[{x}] + r[{y}]",
+    table.SUBTRACT: "difference = r[{x}] - r[{y}]; r[{x}] = difference if difference > 0 else 0",
+    table.SWAP: "r[{x}], r[{y}] = r[{y}], r[{x}]",
+    table.CLEAR: "r[{x}] = 0",
+    table.INCREMENT: "r[{x}] = r[{x}] + 1",
+    table.DECREMENT: "r[{x}] = (r[{x}] or 1) - 1",
+    table.DOUBLE: "r[{x}] = r[{x}] * 2",
+    table.HALVE: "r[{x}] = r[{x}] >> 1",
+    table.JUMP: "return {y}",
+    table.JUMP_IF_ZERO: "if not r[{x}]: return {y}",
+    table.JUMP_IF_POSITIVE: "if r[{x}]: return {y}",
+    table.JUMP_IF_ODD: "if r[{x}] & 1: return {y}",
+    table.CALL: "r[{x}] = following; return {y}",
+    table.RETURN: "return r[{x}]",
+    table.HALT: "raise Halt",
+}
+MAY_FAIL = table.INPUT_OUTPUT | {table.LOAD_INDIRECT, table.STORE_INDIRECT}
+LONGEST_STEP = 6
 
 
 class _Halt(Exception):
@@ -26,25 +58,52 @@ class _Undecoded(Exception):
     """The step at `pc` has yet to be made."""
 
 
+def _undecoded() -> int:
+    raise _Undecoded
+
+
+class _Steps:
+    """The step that starts at each instruction, and its cost."""
+
+    def __init__(self, size: int, longest: int) -> None:
+        self.longest = longest
+        self.steps: list[Step] = [_undecoded] * size
+        self.costs = [0] * size
+
+
 class LoopEngine:
     def __init__(self, state: State) -> None:
         self.state = state
-        self.costs = [instruction.cost for instruction in state.program.instructions]
-        self.dearest = max(*self.costs, 1)
-        self.steps: list[Step] = [_undecoded] * len(self.costs)
+        self.code = state.program.instructions
+        self.dearest = max(row.cost for row in state.program.instruction_set.rows.values())
+        self.single = _Steps(len(self.code), 1)
+        self.fused = _Steps(len(self.code), LONGEST_STEP)
 
     def advance(self, count: int, executions: list[int] | None = None) -> None:
         """Run at least one instruction and at most `count`, adding to each one's `executions` if given."""
-        state, steps, costs = self.state, self.steps, self.costs
+        state = self.state
         count = state.allowance(count * self.dearest) // self.dearest
-        if count <= 0:
-            if state.allowance(costs[state.pc]) < costs[state.pc]:
+        if not count:
+            cost = self.code[state.pc].cost
+            if state.allowance(cost) < cost:
                 raise state.limits.cost_error()
-            count = 1
+        self._dispatch(self.single, max(count, 1), executions)
+
+    def hurry(self, count: int) -> None:
+        """Like `advance`, but in steps of several instructions."""
+        dearest = self.dearest * LONGEST_STEP
+        affordable = self.state.allowance(count * dearest) // dearest
+        if affordable > 0:
+            self._dispatch(self.fused, affordable, None)
+        else:
+            self.advance(count)
+
+    def _dispatch(self, decoded: _Steps, count: int, executions: list[int] | None) -> None:
+        state, steps, costs = self.state, decoded.steps, decoded.costs
         pc, spent = state.pc, 0
-        turns = iter(bytes(count))  # unlike a range, this allocates no integers
         try:
-            while True:
+            while count:
+                turns = repeat(None, count)  # unlike a range, this allocates no integers
                 try:
                     if executions is None:
                         for _ in turns:
@@ -57,14 +116,10 @@ class LoopEngine:
                             spent += costs[pc]
                             executions[pc] += 1
                             pc = following
-                    return
+                    count = 0
                 except _Undecoded:
-                    steps[pc] = self._decode(pc)
-                    following = steps[pc]()
-                    spent += costs[pc]
-                    if executions is not None:
-                        executions[pc] += 1
-                    pc = following
+                    steps[pc], costs[pc] = self._decode(pc, decoded.longest)
+                    count = turns.__length_hint__() + 1
         except _Halt:
             state.halted = True
             if executions is not None:
@@ -73,170 +128,49 @@ class LoopEngine:
             state.pc = pc
             state.cost += spent
 
-    def _decode(self, pc: int) -> Step:
-        instruction, size = self.state.program.instructions[pc], len(self.steps)
-        step = _make_step(self.state, instruction.action, instruction.x, instruction.y, pc + 1)
-        jumps = instruction.action in table.JUMPS
-        if pc + 1 < size and instruction.action != table.RETURN and (not jumps or 0 <= instruction.y < size):
-            return step
+    def _decode(self, pc: int, longest: int) -> tuple[Step, int]:
+        """Only a step's first instruction can fail, so a step that fails has changed nothing."""
+        program, end = self.state.program, pc + 1
+        is_irregular = program.is_irregular(pc) or self.code[pc].action == table.RETURN
+        while not is_irregular and end - pc < longest and self.code[end - 1].action not in table.JUMPS:
+            action = self.code[end].action
+            if program.is_irregular(end) or action in MAY_FAIL or action == table.RETURN:
+                break
+            end += 1
+        group = self.code[pc:end]
+        operands = [operand for instruction in group for operand in (instruction.x, instruction.y)]
+        make = _step_maker(tuple(instruction.action for instruction in group))
+        step = make(self.state, self.state.registers, self.state.memory.near, end, *operands)
+        return self._checked(step, pc) if is_irregular else step, sum(instruction.cost for instruction in group)
+
+    def _checked(self, step: Step, pc: int) -> Step:
+        size, instruction = len(self.code), self.code[pc]
 
         def checked_step() -> int:
             target = step()
-            if not 0 <= target < size:
-                raise _leaving(instruction.action, instruction.y, target)
-            return target
+            if 0 <= target < size:
+                return target
+            jumped = instruction.action == table.RETURN or (
+                instruction.action in table.JUMPS and target == instruction.y
+            )
+            raise jump_error(target, jumped)
 
         return checked_step
 
 
-def _leaving(action: str, argument: int, target: int) -> JumpError:
-    return jump_error(target, jumped=action == table.RETURN or (action in table.JUMPS and target == argument))
+_step_makers: dict[tuple[str, ...], Callable[..., Step]] = {}
 
 
-def _undecoded() -> int:
-    raise _Undecoded
-
-
-def _make_step(state: State, action: str, x: int, y: int, following: int) -> Step:
-    registers, memory, near = state.registers, state.memory, state.memory.near
-
-    match action:
-        case table.READ:
-
-            def step() -> int:
-                registers[x] = state.read()
-                return following
-
-        case table.WRITE:
-
-            def step() -> int:
-                state.write(registers[x])
-                return following
-
-        case table.READ_CELL:
-
-            def step() -> int:
-                memory[registers[x]] = state.read()
-                return following
-
-        case table.WRITE_CELL:
-
-            def step() -> int:
-                state.write(memory[registers[x]])
-                return following
-
-        case table.LOAD:
-            source = near if y < NEAR_CELLS else memory
-
-            def step() -> int:
-                registers[x] = source[y]
-                return following
-
-        case table.STORE:
-            destination = near if y < NEAR_CELLS else memory
-
-            def step() -> int:
-                destination[y] = registers[x]
-                return following
-
-        case table.LOAD_INDIRECT:
-
-            def step() -> int:
-                address = registers[y]
-                registers[x] = near[address] if address < NEAR_CELLS else memory[address]
-                return following
-
-        case table.STORE_INDIRECT:
-
-            def step() -> int:
-                address = registers[y]
-                (near if address < NEAR_CELLS else memory)[address] = registers[x]
-                return following
-
-        case table.ADD:
-
-            def step() -> int:
-                registers[x] += registers[y]
-                return following
-
-        case table.SUBTRACT:
-
-            def step() -> int:
-                difference = registers[x] - registers[y]
-                registers[x] = difference if difference > 0 else 0
-                return following
-
-        case table.SWAP:
-
-            def step() -> int:
-                registers[x], registers[y] = registers[y], registers[x]
-                return following
-
-        case table.CLEAR:
-
-            def step() -> int:
-                registers[x] = 0
-                return following
-
-        case table.INCREMENT:
-
-            def step() -> int:
-                registers[x] += 1
-                return following
-
-        case table.DECREMENT:
-
-            def step() -> int:
-                if registers[x]:
-                    registers[x] -= 1
-                return following
-
-        case table.DOUBLE:
-
-            def step() -> int:
-                registers[x] *= 2
-                return following
-
-        case table.HALVE:
-
-            def step() -> int:
-                registers[x] >>= 1
-                return following
-
-        case table.JUMP:
-
-            def step() -> int:
-                return y
-
-        case table.JUMP_IF_ZERO:
-
-            def step() -> int:
-                return following if registers[x] else y
-
-        case table.JUMP_IF_POSITIVE:
-
-            def step() -> int:
-                return y if registers[x] else following
-
-        case table.JUMP_IF_ODD:
-
-            def step() -> int:
-                return y if registers[x] & 1 else following
-
-        case table.CALL:
-
-            def step() -> int:
-                registers[x] = following
-                return y
-
-        case table.RETURN:
-
-            def step() -> int:
-                return registers[x]
-
-        case _:
-
-            def step() -> int:
-                raise _Halt
-
-    return step
+def _step_maker(actions: tuple[str, ...]) -> Callable[..., Step]:
+    """A function that takes the operands of these actions and gives their step."""
+    if actions not in _step_makers:
+        places = range(len(actions))
+        # Defaults are read faster than the variables of a closure.
+        names = ["state", "r", "near", "following", *(f"{letter}{place}" for place in places for letter in "xy")]
+        effects = [EFFECTS[actions[at]].format(x=f"x{at}", y=f"y{at}", NEAR_CELLS=NEAR_CELLS) for at in places]
+        body = "\n  ".join([*effects, "return following"])
+        defaults = ", ".join(f"{name}={name}" for name in names if name in body)
+        namespace: dict[str, Any] = {"Halt": _Halt}
+        exec(f"def make({', '.join(names)}):\n def step({defaults}):\n  {body}\n return step", namespace)
+        _step_makers[actions] = namespace["make"]
+    return _step_makers[actions]

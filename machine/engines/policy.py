@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from machine.engines.native import NativeEngine
     from machine.engines.python import PythonEngine
 
+SECONDS_BEFORE_FUSING = 0.008
 SECONDS_BEFORE_PYTHON = 0.008
 SECONDS_BEFORE_NATIVE = 0.06  # of running on small numbers alone
 SECONDS_TO_ANALYSE = 2e-6  # an instruction of the program
@@ -34,7 +35,7 @@ def run(state: State, engine: str, executions: list[int] | None = None) -> None:
         if engine == "loop":
             _interpret(loop, float("inf"), executions)
         elif engine == "auto":
-            _interpret(loop, SECONDS_BEFORE_PYTHON + SECONDS_TO_ANALYSE * len(loop.steps))
+            _interpret(loop, SECONDS_BEFORE_PYTHON + SECONDS_TO_ANALYSE * len(loop.code))
         if not state.halted:
             _translate(loop, engine)
     except MachineError as error:
@@ -47,9 +48,12 @@ def run(state: State, engine: str, executions: list[int] | None = None) -> None:
 
 
 def _interpret(loop: LoopEngine, seconds: float, executions: list[int] | None = None) -> None:
-    state, pace, end = loop.state, Pace(), perf_counter() + seconds
-    while not state.halted and perf_counter() < end:
-        loop.advance(pace.begin(), executions)
+    state, pace, began = loop.state, Pace(), perf_counter()
+    while not state.halted and (elapsed := perf_counter() - began) < seconds:
+        if executions is None and elapsed > SECONDS_BEFORE_FUSING + SECONDS_TO_ANALYSE * len(loop.code):
+            loop.hurry(pace.begin())
+        else:
+            loop.advance(pace.begin(), executions)
         pace.end()
         _check(state)
 

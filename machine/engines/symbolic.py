@@ -6,7 +6,8 @@ variable in the generated code, or `(operator, left, right)`:
 
     +  sum        monus  difference, or 0 if that is negative        *  >>  &   with a constant on the right
 
-Every rule below is an identity on the naturals, of any size.
+Where the python engine has seen a test prove that a difference is not negative, it also uses `-`, and adds negative
+constants. Every rule below is an identity on the naturals, of any size.
 """
 
 from __future__ import annotations
@@ -64,7 +65,9 @@ def comparison(value: Value) -> tuple[str, Value, Value]:
     """`value > 0` as one of `>`, `>=` and `!=` on two values. Most are differences, which need not be computed."""
     if isinstance(value, tuple):
         operator, left, right = value
-        if operator == "monus":
+        if operator == "+" and isinstance(right, int) and right < 0:
+            return ">", left, -right
+        if operator in ("monus", "-"):
             base, offset = split_offset(left)
             return (">=", base, right) if offset == 1 else (">", left, right)
         if operator == "+" and isinstance(left, tuple) and left[0] == "monus" and right == ("monus", left[2], left[1]):
@@ -78,6 +81,10 @@ def add(left: Value, right: Value) -> Value:
     (left, left_offset), (right, right_offset) = split_offset(left), split_offset(right)
     if left == 0 or right == 0:
         total = left or right
+    elif isinstance(left, tuple) and left[0] == "-" and left[2] == right:
+        total = left[1]
+    elif isinstance(right, tuple) and right[0] == "-" and right[2] == left:
+        total = right[1]
     else:
         (left_base, left_factor), (right_base, right_factor) = _split("*", left, 1), _split("*", right, 1)
         total = multiply(left_base, left_factor + right_factor) if left_base == right_base else ("+", left, right)
@@ -92,14 +99,26 @@ def monus(left: Value, right: Value) -> Value:
     left, right = _with_offset(left, left_offset - common), _with_offset(right, right_offset - common)
     if left == 0 or right == 0:
         return left
-    if isinstance(left, tuple) and left[0] == "monus" and isinstance(left[2], int) and isinstance(right, int):
-        return ("monus", left[1], left[2] + right)
+    # Two subtractions are one, which is less work if the constant then folds away.
+    if isinstance(left, tuple) and left[0] in ("monus", "-") and isinstance(right, int):
+        minuend, subtrahend = left[1:]
+        if isinstance(subtrahend, int) or split_offset(minuend)[1] >= right:
+            return monus(minuend, add(subtrahend, right))
+    if isinstance(left, tuple) and left[0] == "+" and right in left[1:] and not isinstance(right, int):
+        return left[1] if right == left[2] else left[2]
     # Shifting right and back clears the low bits; the difference from the original is those bits.
     if mask := _cleared_bits(right, left):
         return ("&", left, mask)
     if _cleared_bits(left, right):
         return 0
+    if _cleared_bits(left, add(right, 1)) == 1:  # rounding up to even adds the low bit
+        return ("&", right, 1)
     return ("monus", left, right)
+
+
+def difference(left: Value, right: Value) -> Value:
+    """`left - right`, which is known not to be negative."""
+    return add(left, -right) if isinstance(right, int) else ("-", left, right)
 
 
 def multiply(value: Value, factor: int) -> Value:

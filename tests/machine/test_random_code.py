@@ -11,7 +11,6 @@ import random
 import pytest
 
 import machine
-from machine.engines import policy
 from machine.engines.flow import Flow
 from machine.engines.loop import LoopEngine
 from machine.engines.python import PythonEngine
@@ -117,7 +116,9 @@ def model(name, code, numbers, max_cost, junk):
 
 
 def on_loop(state, rng):
-    policy.run(state, "loop")
+    engine = LoopEngine(state)
+    while not state.halted:
+        rng.choice([engine.advance, engine.hurry, engine.hurry])(rng.choice([1, 7, 1000]))
 
 
 def on_python(state, rng):

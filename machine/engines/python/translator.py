@@ -21,11 +21,11 @@ from itertools import count
 
 from machine.engines import symbolic
 from machine.engines.flow import Flow, written_registers
-from machine.engines.python.paths import Lines, Path, merge
+from machine.engines.python.paths import Lines, Path, enter_loop, merge
 from machine.engines.python.regions import Region, Scope
 from machine.engines.symbolic import Value
 from machine.isa import table
-from machine.state import NEAR_CELLS
+from machine.state import MOST_NEAR_CELLS, NEAR_CELLS
 
 MOST_INSTRUCTIONS = 8000  # in one function, copies included
 # CPython refuses 20 nested loops and `try`s, and 100 levels of indentation.
@@ -98,14 +98,8 @@ class Translation:
 
     def _write_loop(self, header: int, entering: Path) -> list[tuple[int, Path]]:
         """Write a whole loop. Return the nodes that it can leave for, each with a path."""
-        outer, start, lines = self._loop, self.region.starts[header], entering.lines
-        nodes = outer.scope.loops[header]
-        top = merge([entering], lines, self.flow.live[start], self._written_in(nodes))
-        loop = self._loop = _Loop(Scope(self.region, nodes, header), outer.depth + 1)
-        body: Lines = []
-        self._follow(header, top.fork(body), None, at_header=True)
-        self._loop = outer
-
+        start, lines = self.region.starts[header], entering.lines
+        loop, top, body = self._write_body(header, entering)
         step = min((path.cost - top.cost for path in loop.repeats), default=0) if loop.counted else 0
         for path in loop.repeats:
             path.move_into(top.registers)
@@ -132,6 +126,38 @@ class Translation:
                 last = way == len(loop.breaks) - 1
                 lines += ["else:" if last else f"{'elif' if way else 'if'} way == {way}:", after]
         return arms
+
+    def _write_body(self, header: int, entering: Path) -> tuple[_Loop, Path, Lines]:
+        """Give the loop, the state at its header, and its body.
+
+        Registers that enter equal share a variable, and those that enter constant need none. That is only a hope: an
+        innermost loop is written again until every round keeps it, and an outer one hopes only for what it never writes.
+        """
+        outer, live = self._loop, self.flow.live[self.region.starts[header]]
+        nodes = outer.scope.loops[header]
+        scope = Scope(self.region, nodes, header)
+        entering.forget_dead(live)
+        doubted = self._written_in(nodes) & live if scope.loops else 0
+        groups = [
+            -1 - number
+            if doubted >> number & 1
+            else None
+            if isinstance(value, int)
+            else entering.registers.index(value)
+            for number, value in enumerate(entering.registers)
+        ]
+        size, overdraft = self._size, self.overdraft
+        while True:
+            top = enter_loop(entering.fork([]), groups)
+            body: Lines = []
+            loop = self._loop = _Loop(scope, outer.depth + 1)
+            self._follow(header, top.fork(body), None, at_header=True)
+            self._loop = outer
+            if not scope.loops and groups != (kept := _groups_kept(groups, top, loop.repeats, live)):
+                groups, self._size, self.overdraft = kept, size, overdraft
+                continue
+            entering.lines += top.lines
+            return loop, top, body
 
     def _written_in(self, nodes: list[int]) -> int:
         written = 0
@@ -167,8 +193,9 @@ class Translation:
             if instruction.action == table.RETURN:
                 return self._write_computed_jump(pc, path, successors)
             if symbolic.execute(instruction, pc, path.registers):
-                if symbolic.operators(path.registers[instruction.x]) > symbolic.MOST_OPERATORS:
-                    path.registers[instruction.x] = path.atom(path.registers[instruction.x])
+                value = path.simplified(path.registers[instruction.x])
+                is_large = symbolic.operators(value) > symbolic.MOST_OPERATORS
+                path.registers[instruction.x] = path.atom(value) if is_large else value
             elif instruction.action not in table.JUMPS:
                 path.forget_dead(self.flow.live[pc])
                 self._write_transfer(pc, path)
@@ -227,34 +254,57 @@ class Translation:
                 _store(path, registers[y], registers[x], place)
 
 
+def _groups_kept(groups: list[int | None], top: Path, repeats: list[Path], live: int) -> list[int | None]:
+    """Split the groups of registers that did not stay equal, and give one to each constant that changed."""
+    for path in repeats:
+        path.forget_dead(live)
+    histories = [
+        (group, top.registers[number], *(path.registers[number] for path in repeats))
+        for number, group in enumerate(groups)
+    ]
+    return [
+        None if history[0] is None and len(set(history[1:])) == 1 else histories.index(history) for history in histories
+    ]
+
+
 def _load(path: Path, address: Value, place: str) -> Value:
-    if isinstance(address, int) and address < NEAR_CELLS:
-        if address not in path.cells:
-            path.cells[address] = path.define(f"near[{address}]")
+    if isinstance(address, int) and address in path.cells:
         return path.cells[address]
     index, name = path.atom(address), next(path.names)
     far: Lines = ["try:", [f"{name} = far[{index}]"], "except KeyError:", [f"{name} = fetch({index}, {place})"]]
-    path.lines += [f"if {index} < size:", [f"{name} = near[{index}]"], "else:", far]
+    _write_access(path, address, [f"{name} = near[{index}]"], far)
+    if isinstance(address, int):
+        path.cells[address] = name
     return name
 
 
 def _store(path: Path, address: Value, value: Value, place: str) -> None:
     index, text = path.atom(address), path.atom(value)
-    if isinstance(address, int) and address < NEAR_CELLS:
+    far: Lines = [f"far[{index}] = {text}"]
+    if isinstance(address, int) and address <= table.LAST_ADDRESS:
         path.cells[address] = value
-        path.lines.append(f"near[{index}] = {text}")
-        return
-    path.cells.clear()
-    path.lines += [f"if {index} < size:", [f"near[{index}] = {text}"]]
-    path.lines += [f"elif {index} <= {SMALL} or {index} <= {table.LAST_ADDRESS}:", [f"far[{index}] = {text}"]]
-    path.lines += ["else:", [f"fetch({index}, {place})"]]  # which fails
+    else:
+        path.cells.clear()
+        far = [f"if {index} > {SMALL} and {index} > {table.LAST_ADDRESS}:", [f"fetch({index}, {place})"], *far]
+    _write_access(path, address, [f"near[{index}] = {text}"], far)
+
+
+def _write_access(path: Path, address: Value, near: Lines, far: Lines) -> None:
+    if isinstance(address, int) and not NEAR_CELLS <= address < MOST_NEAR_CELLS:
+        path.lines += near if address < NEAR_CELLS else far
+    else:
+        path.lines += [f"if {path.atom(address)} < size:", near, "else:", far]
 
 
 def _indented(lines: Lines, indent: str) -> list[str]:
-    text = []
+    """The text, without empty arms."""
+    text: list[str] = []
     for line in lines:
         if isinstance(line, str):
-            text.append(indent + line)
+            if line == "else:" and text[-1] == f"{indent} pass" and text[-2].startswith(f"{indent}if "):
+                text[-2:] = [f"{indent}if not {text[-2].removeprefix(f'{indent}if ')}"]
+            else:
+                text.append(indent + line)
         elif line or text[-1] != f"{indent}else:":
             text += _indented(line or ["pass"], indent + " ")
         else:
