@@ -168,9 +168,9 @@ def simplifications(lines, position):
 def without_unused_declarations(lines, fails):
     for position in range(1, len(lines)):
         if lines[position] in ("IN", "BEGIN"):
-            for name in lines[position - 1].split(","):
-                kept = [other for other in lines[position - 1].split(",") if other != name]
-                candidate = [*lines[: position - 1], ",".join(kept).strip(), *lines[position:]]
+            for name in map(str.strip, lines[position - 1].split(",")):
+                kept = [other for other in lines[position - 1].split(",") if other.strip() != name]
+                candidate = [*lines[: position - 1], ", ".join(map(str.strip, kept)), *lines[position:]]
                 if kept and fails(candidate):
                     lines = candidate
     return lines
@@ -253,13 +253,15 @@ def main():
             counts.update(passes_that_fire(program))
         print("\n".join(f"{count:6} {name}" for name, count in counts.most_common()))
         return 0
-    tried = failed = 0
+    tried, failed, kinds = 0, 0, set()
     targets = [arguments.target] if arguments.target else TARGETS
     for program in programs:
         tried += 1
         if failure := find_failure(program.language, program.code, program.runs, arguments.levels, targets):
             failed += 1
-            print(report(program, failure), flush=True)
+            is_known = failure.kind in kinds and not failure.kind.startswith("wrong")
+            kinds.add(failure.kind)
+            print(f"seed {program.seed}: {failure.kind} again\n" if is_known else report(program, failure), flush=True)
             if failed == arguments.max_failures:
                 break
     print(f"{failed} of {tried} programs failed, from seed {arguments.first}")

@@ -41,6 +41,14 @@ class Finished(NamedTuple):
 def run_command(words: Sequence[str], folder: Path, log: Path, limits: Limits, product: Path | None = None) -> Finished:
     """Run in `folder`, with messages going to `log`. The file `product` is bounded too. Raises OSError if it cannot start."""
     _adopt_orphans()
+    try:
+        return _watch(words, folder, log, limits, product)
+    except BaseException:  # a request to stop may come at any moment, even while the command starts or is tidied away
+        _kill_descendants()
+        raise
+
+
+def _watch(words: Sequence[str], folder: Path, log: Path, limits: Limits, product: Path | None) -> Finished:
     started = monotonic()
     reached: list[str] = []
 

@@ -22,7 +22,7 @@ from compiler.classroom.reports import FOR_ONE_SUBMISSION, FORMATS
 from compiler.classroom.results import Grades, Outcome, Verdict, printable
 from compiler.classroom.submissions import Commands
 from compiler.classroom.suite import Task
-from compiler.classroom.workers import core_count
+from compiler.classroom.workers import STOP_SIGNALS, core_count
 from compiler.cli import arguments as options
 from compiler.cli import errors, files
 from compiler.cli.errors import UsageError
@@ -272,11 +272,13 @@ def _termination_as_interrupt() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    heeded = [request for request in STOP_SIGNALS if signal.getsignal(request) is not signal.SIG_IGN]  # see nohup
+    before = {request: signal.signal(request, signal.default_int_handler) for request in heeded}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for request, handler in before.items():
+            signal.signal(request, handler)
 
 
 @contextmanager
