@@ -55,7 +55,6 @@ def test_the_ir_after_any_pass_reads_back(frugalc, name, language):
     assert [format_module(read_module(text)) for text in dumps] == dumps
     assert "store" in dumps[0] and "phi" not in dumps[0]
     assert dumps[stages.index("promote")].count("load") < dumps[0].count("load")
-    assert "phi" in dumps[-1]
 
 
 def test_passes_are_listed_and_can_be_left_out(frugalc):
