@@ -139,7 +139,7 @@ class ExpressionChecker(NameChecker):
 
     def target(self, node: syntax.Node) -> tree.Expression:
         """An expression that is assigned to."""
-        root = target = self.value(node, ERROR)
+        root = target = self.value(node)
         while isinstance(root, tree.Field | tree.Element):
             root = root.base
         if root.type is ERROR or (isinstance(root, tree.Load) and root.variable.kind == "variable"):
@@ -158,7 +158,7 @@ class ExpressionChecker(NameChecker):
 
     def visit_Call(self, node: syntax.Call, expected: Type | None) -> tree.Expression:
         if not isinstance(node.callee, syntax.Name):
-            if self.expression(node.callee, ERROR).type is not ERROR:
+            if self.expression(node.callee).type is not ERROR:
                 self.error("not-a-function", "only the name of a function can be called", node.callee.span)
             return self.failed_call(node)
         symbol = self.resolve(node.callee)

@@ -16,8 +16,13 @@ from compiler.languages.typed import syntax
 from compiler.languages.typed.recovery import Recovery, declared_names
 
 
+def one_of(symbol: str, spellings: str) -> list[str]:
+    """A production of `symbol` for each of these tokens."""
+    return [f"{symbol} : '{spelling}'" for spelling in spellings.split()]
+
+
 class StatementGrammar(Grammar):
-    """A subclass adds `program`, `block`, `type`, `expression`, `argument`, and its other statements."""
+    """A subclass adds `program`, `block`, `type`, `expression`, `argument`, the precedence, and the rest."""
 
     opening = "START"
     functions_nest: ClassVar[bool]
@@ -27,6 +32,11 @@ class StatementGrammar(Grammar):
         super().__init__(report)
         self.skipped_names: list[str] = []
         self._recovery: Recovery | None = None
+
+    def parse(self) -> syntax.Block | None:
+        """None also if a `}` is missing at the end: the scopes are then unknown, and checking would only mislead."""
+        program: syntax.Block | None = super().parse()
+        return None if self._recovery and self._recovery.lost_nesting else program
 
     # Lists
 
@@ -119,6 +129,28 @@ class StatementGrammar(Grammar):
     @rule("primary : '(' argument ')'")
     def p_parenthesised(self, p: Production) -> None:
         p[0] = syntax.Parenthesised(self.span(p), p[2])
+
+    @rule(
+        "operation : operation OR operation",
+        "          | operation AND operation",
+        "          | operation equality operation %prec EQUAL",
+        "          | operation ordering operation %prec LESS",
+        "          | operation additive operation %prec PLUS",
+        "          | operation multiplicative operation %prec TIMES",
+        "          | operation '**' operation",
+    )
+    def p_binary(self, p: Production) -> None:
+        p[0] = syntax.Binary(self.span(p), p[1], self.operator(p, 2), p[3])
+
+    # A symbol for each level, and not a production for each operator, keeps down the time to build the tables.
+    @rule(
+        *one_of("equality", "== !="),
+        *one_of("ordering", "< <= > >="),
+        *one_of("additive", "+ -"),
+        *one_of("multiplicative", "* / %"),
+    )
+    def p_operator(self, p: Production) -> None:
+        p[0] = p[1]
 
     def operator(self, p: Production, position: int) -> syntax.Name:
         return syntax.Name(self.span(p, position), p[position].lower())

@@ -24,48 +24,56 @@ class Recovery:
         self.tokens = tokens
         self.functions_nest = functions_nest
         self.unclosed = _balance(tokens)
+        self.lost_nesting = False  # a `}` is missing, and it could belong anywhere
 
     def end_of_statement(self, first: int, offending: int, has_blocks: bool = True) -> tuple[int, bool]:
         """The index of the token to go on with, and whether that token opens the broken statement's block."""
-        tokens = self.tokens
-        head = tokens[first].type
-        if tokens[offending].type in ("FUNCTION", "STRUCT", "END") and self._close_blocks(offending):
+        head = self.tokens[first].type
+        if self._close_blocks(offending):
             return offending, False
-        wants_block = has_blocks and head in _BLOCK_HEADS
-        if wants_block and self._open_block(offending):
+        is_head = has_blocks and head in _BLOCK_HEADS
+        if (is_head or head in _LIST_HEADS) and self._open_block(offending) and is_head:
             return offending, True
         braces = parentheses = 0
-        for index in range(first, len(tokens)):
-            kind = tokens[index].type
-            is_past = index >= offending
-            if is_past and index > first and not braces and self._starts_statement(index):
+        for index in range(first, len(self.tokens)):
+            kind = self.tokens[index].type
+            can_stop = index >= offending and not braces
+            if can_stop and index > first and self._starts_statement(index):
                 return index, False
             if kind == _OPEN:
-                if is_past and wants_block and not braces and not self._opens_literal(index):
+                if can_stop and has_blocks and self._opens_block(index, head):
                     return index, True
                 braces += 1
-            elif kind == _CLOSE:
-                if is_past and not braces:
-                    return max(index, first + 1), False
+            elif kind == _CLOSE and braces:
                 braces -= 1
-                if is_past and not braces and self._ends_statement(index, head):
+                if index >= offending and not braces and self._ends_statement(index, head):
+                    return index + 1, False
+            elif kind == _CLOSE:
+                if index > first and (self.unclosed >= 0 or self._starts_line(index)):
+                    return index, False
+                self.unclosed += 1  # it closes nothing, and is dropped
+                if index == first:
                     return index + 1, False
             elif kind.endswith("_PARENTHESIS"):
                 parentheses += 1 if kind.startswith("LEFT") else -1
-            elif is_past and (kind == "SEMICOLON" or self._swallowed_semicolon(index)):
-                if braces and self.unclosed >= braces and head not in _LIST_HEADS:  # a literal that is never closed
+            elif index >= offending and (kind == "SEMICOLON" or self._swallowed_semicolon(index)):
+                if 0 < braces <= self.unclosed and head not in _LIST_HEADS:  # a literal that is never closed
                     self.unclosed -= braces
                     return index + 1, False
-                if not braces and not (wants_block and (parentheses > 0 or self._block_follows(index))):
+                in_head = is_head and (parentheses > 0 or self._block_follows(index))
+                if can_stop and not in_head and not (parentheses > 0 and self._parenthesis_closes(index)):
                     return index + 1, False
-        return len(tokens), False
+        return len(self.tokens), False
 
     def end_of_label(self, offending: int) -> int:
         """The index of the token after the colon of a broken `case` label, or of whatever ends it sooner."""
+        choices = 0  # each has a colon of its own
         for index in range(offending, len(self.tokens)):
-            if self.tokens[index].type in ("COLON", "SEMICOLON"):
+            kind = self.tokens[index].type
+            choices += (kind == "QUESTION") - (kind == "COLON")
+            if choices < 0 or kind == "SEMICOLON":
                 return index + 1
-            if self.tokens[index].type in (_OPEN, _CLOSE, *_STARTERS):
+            if kind in (_OPEN, _CLOSE, *_STARTERS):
                 return index
         return len(self.tokens)
 
@@ -86,8 +94,24 @@ class Recovery:
             return False
         return head in _LIST_HEADS or following not in (["COMMA"], ["RIGHT_PARENTHESIS"], ["RIGHT_BRACKET"], ["DOT"])
 
-    def _opens_literal(self, index: int) -> bool:
-        return self._types(index + 1, 2) == ["NAME", "COLON"]
+    def _opens_block(self, index: int, head: str) -> bool:
+        """A `{` after a `)` does so even if the keyword before them is misspelt."""
+        if head in _LIST_HEADS or self._types(index + 1, 1) in (["CASE"], ["DEFAULT"]):
+            return False
+        is_literal = self._types(index + 1, 2) == ["NAME", "COLON"]
+        return not is_literal and (head in _BLOCK_HEADS or self.tokens[index - 1].type == "RIGHT_PARENTHESIS")
+
+    def _parenthesis_closes(self, index: int) -> bool:
+        """Whether the rest of this line closes a parenthesis that is open here."""
+        depth = 0
+        for position in range(index + 1, len(self.tokens)):
+            kind = self.tokens[position].type
+            if self._starts_line(position) or kind in (_OPEN, _CLOSE):
+                break
+            depth += (kind == "LEFT_PARENTHESIS") - (kind == "RIGHT_PARENTHESIS")
+            if depth < 0:
+                return True
+        return False
 
     def _swallowed_semicolon(self, index: int) -> bool:
         """An unclosed string runs to the end of its line."""
@@ -106,21 +130,28 @@ class Recovery:
         """Put a `{` here if a head has just ended without one and the file has a `}` too many."""
         if self.unclosed >= 0 or self.tokens[index - 1].type not in ("RIGHT_PARENTHESIS", "ELSE", "TYPE"):
             return False
-        if self.tokens[index].type == _OPEN or self._block_follows(index):
+        kind = self.tokens[index].type
+        if kind == _OPEN or (kind not in _STARTERS and self._block_follows(index)):
             return False
         self._insert(index, _OPEN, 1)
         self.unclosed += 1
         return True
 
     def _close_blocks(self, index: int) -> bool:
-        """Put the file's missing `}` before a token that can only stand outside all blocks."""
-        if self.functions_nest and self.tokens[index].type != "END":
+        """Put some of the file's missing `}` before a token that cannot stand in this block."""
+        kind = self.tokens[index].type
+        if kind in ("ELSE", "ELIF", "CASE", "DEFAULT"):
+            count = 1
+        elif kind == "END" or (kind in ("FUNCTION", "STRUCT") and not self.functions_nest):
+            count = self.unclosed
+        else:
             return False
-        count = min(self.unclosed, _balance(self.tokens[:index]))
+        count = min(count, self.unclosed, _balance(self.tokens[:index]))
         if count <= 0:
             return False
         self._insert(index, _CLOSE, count)
         self.unclosed -= count
+        self.lost_nesting |= kind == "END"
         return True
 
     def _insert(self, index: int, token_type: str, count: int) -> None:

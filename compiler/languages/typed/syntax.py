@@ -16,6 +16,8 @@ from compiler.source import Span
 
 @dataclass(eq=False, repr=False)
 class Node:
+    """Any piece of a program."""
+
     span: Span
 
 
@@ -24,27 +26,37 @@ class Node:
 
 @dataclass(eq=False, repr=False)
 class Name(Node):
+    """A name, or the spelling of an operator."""
+
     text: str
 
 
 @dataclass(eq=False, repr=False)
 class Literal(Node):
+    """A number, a string or a truth value."""
+
     value: int | float | bool | str
 
 
 @dataclass(eq=False, repr=False)
 class Parenthesised(Node):
+    """`(inner)`"""
+
     inner: Node
 
 
 @dataclass(eq=False, repr=False)
 class Unary(Node):
+    """`-operand` and the like."""
+
     operator: str
     operand: Node
 
 
 @dataclass(eq=False, repr=False)
 class Binary(Node):
+    """`left + right` and the like."""
+
     left: Node
     operator: Name
     right: Node
@@ -52,6 +64,8 @@ class Binary(Node):
 
 @dataclass(eq=False, repr=False)
 class Choice(Node):
+    """`condition ? then : otherwise`"""
+
     condition: Node
     then: Node
     otherwise: Node
@@ -59,6 +73,8 @@ class Choice(Node):
 
 @dataclass(eq=False, repr=False)
 class Assignment(Node):
+    """`target = value`, or `+=` and the like."""
+
     target: Node
     operator: Name
     value: Node
@@ -75,39 +91,53 @@ class Step(Node):
 
 @dataclass(eq=False, repr=False)
 class Call(Node):
+    """`callee(arguments)`"""
+
     callee: Node
     arguments: list[Node]
 
 
 @dataclass(eq=False, repr=False)
 class Input(Node):
+    """`input(...)` or `ПРИЕМ_СИГНАЛА(...)`"""
+
     arguments: list[Node]
 
 
 @dataclass(eq=False, repr=False)
 class Output(Node):
+    """`print(...)` or `ИЗЛУЧАТЬ(...)`"""
+
     arguments: list[Node]
 
 
 @dataclass(eq=False, repr=False)
 class Member(Node):
+    """`base.name`"""
+
     base: Node
     name: Name
 
 
 @dataclass(eq=False, repr=False)
 class Index(Node):
+    """`base[index]`"""
+
     base: Node
     index: Node
 
 
 @dataclass(eq=False, repr=False)
 class ArrayLiteral(Node):
+    """`[elements]`"""
+
     elements: list[Node]
 
 
 @dataclass(eq=False, repr=False)
 class StructLiteral(Node):
+    """`Name { field: value, ... }`, with or without the name."""
+
     name: Name | None
     fields: list[tuple[Name, Node]]
 
@@ -125,6 +155,8 @@ class TypeName(Node):
 
 @dataclass(eq=False, repr=False)
 class Declaration(Node):
+    """`name: type`, perhaps with a value."""
+
     kind: str  # "variable", "constant", "parameter" or "field"
     name: Name
     type: TypeName
@@ -133,6 +165,8 @@ class Declaration(Node):
 
 @dataclass(eq=False, repr=False)
 class FunctionDeclaration(Node):
+    """A function, or its prototype."""
+
     name: Name
     parameters: list[Declaration]
     result: TypeName
@@ -141,6 +175,8 @@ class FunctionDeclaration(Node):
 
 @dataclass(eq=False, repr=False)
 class StructDeclaration(Node):
+    """`struct name { fields }`"""
+
     name: Name
     fields: list[Declaration | Skipped]
 
@@ -150,16 +186,22 @@ class StructDeclaration(Node):
 
 @dataclass(eq=False, repr=False)
 class Block(Node):
+    """Statements in braces, or a whole program."""
+
     statements: list[Node]
 
 
 @dataclass(eq=False, repr=False)
 class ExpressionStatement(Node):
+    """`expression;`"""
+
     expression: Node
 
 
 @dataclass(eq=False, repr=False)
 class If(Node):
+    """A whole chain: each arm is a condition and a block."""
+
     arms: list[tuple[Node, Block]]
     otherwise: Block | None
 
@@ -176,17 +218,23 @@ class Loop(Node):
 
 @dataclass(eq=False, repr=False)
 class Switch(Node):
+    """Each case is a label and its statements; `default` has no label."""
+
     subject: Node
     cases: list[tuple[Node | None, list[Node]]]
 
 
 @dataclass(eq=False, repr=False)
 class Jump(Node):
+    """`break;` or `continue;`"""
+
     kind: str  # "break" or "continue"
 
 
 @dataclass(eq=False, repr=False)
 class Return(Node):
+    """`return;` or `return value;`"""
+
     value: Node | None
 
 

@@ -17,7 +17,7 @@ from compiler.source import Source, Span
 # Symbols
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Variable:
     """A variable, constant or parameter. Names may repeat; the object is the identity.
 
@@ -36,7 +36,7 @@ class Variable:
     may_be_unset: bool = False
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Function:
     """A function. Names may repeat. Control never reaches the end of `body` unless the result is void."""
 
@@ -52,7 +52,7 @@ class Function:
 # Expressions
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Expression:
     """The span covers the whole expression as written: func quotes it in a run-time error."""
 
@@ -60,29 +60,37 @@ class Expression:
     span: Span
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Constant(Expression):
+    """A scalar known at once."""
+
     value: int | float | bool | str
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Load(Expression):
+    """The value of a variable."""
+
     variable: Variable
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Field(Expression):
+    """A field of a struct, by its position in the declaration."""
+
     base: Expression
     position: int
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Element(Expression):
+    """An element of an array; a bad index is a run-time error."""
+
     base: Expression
     index: Expression
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Assign(Expression):
     """Yields the stored value. `target` is a `Load` under any number of `Field`s and `Element`s.
 
@@ -93,7 +101,7 @@ class Assign(Expression):
     value: Expression
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Increment(Expression):
     """Stores `operation(target, 1)` in a target like `Assign`'s, whose indexes are evaluated once."""
 
@@ -102,7 +110,7 @@ class Increment(Expression):
     yields_old: bool
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Primitive(Expression):
     """An operation from the typed machine's table of primitives."""
 
@@ -110,13 +118,15 @@ class Primitive(Expression):
     arguments: list[Expression]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Call(Expression):
+    """Arguments are passed by value."""
+
     function: Function = field(repr=False)
     arguments: list[Expression]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Conditional(Expression):
     """Evaluates only the arm that the boolean `condition` chooses."""
 
@@ -126,7 +136,7 @@ class Conditional(Expression):
     written_as: str = "?"  # or "and", whose `otherwise` is false, or "or", whose `then` is true
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class MakeStruct(Expression):
     """`values` are in source order; `positions` says which field each one fills."""
 
@@ -134,26 +144,28 @@ class MakeStruct(Expression):
     positions: list[int]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class MakeArray(Expression):
+    """An array of these elements."""
+
     elements: list[Expression]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Format(Expression):
     """The text that the language prints for a value of any type but string."""
 
     value: Expression
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Print(Expression):
     """Evaluates all the strings in `parts`, then writes them. Spaces and the newline are among them. It is void."""
 
     parts: list[Expression]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Sequence(Expression):
     """Evaluates `first` for its effects alone, and yields `second`."""
 
@@ -164,17 +176,21 @@ class Sequence(Expression):
 # Statements
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Statement:
+    """Something done for its effect."""
+
     span: Span
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Evaluate(Statement):
+    """Evaluates an expression and drops its value."""
+
     expression: Expression
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class If(Statement):
     """Runs the body of the first arm whose condition holds. A chain is one node, however long."""
 
@@ -182,7 +198,7 @@ class If(Statement):
     otherwise: list[Statement]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Loop(Statement):
     """While `condition` holds, runs `body` and then `update`, where `Continue` also goes."""
 
@@ -191,7 +207,7 @@ class Loop(Statement):
     update: list[Statement]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Switch(Statement):
     """Enters the case whose label equals `subject`, or else the last one if its label is None. Cases fall through."""
 
@@ -199,22 +215,24 @@ class Switch(Statement):
     cases: list[tuple[Constant | None, list[Statement]]]
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Break(Statement):
     """Leaves the nearest `Loop` or `Switch`."""
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Continue(Statement):
     """Goes to the update of the nearest `Loop`."""
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Return(Statement):
+    """Leaves the function; there is a value unless that is void."""
+
     value: Expression | None
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Program:
     """`main` sets the globals and does all the rest. It is never called; `functions` has the others, nested or not."""
 

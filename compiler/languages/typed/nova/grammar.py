@@ -1,4 +1,4 @@
-"""nova's grammar. Lists, variables, `if`, `while`, jumps and literals come from `StatementGrammar`.
+"""nova's grammar. Lists, variables, `if`, `while`, jumps, literals and binary operators are inherited.
 
 It departs from the EBNF in three places, to be LALR(1):
 - `main` is parsed as any other function, and an assignment statement as an expression. The checker tells them apart.
@@ -12,12 +12,10 @@ from collections.abc import Sequence
 
 from compiler.languages.parsing import Production, rule
 from compiler.languages.typed import syntax
-from compiler.languages.typed.grammar import StatementGrammar, appended
+from compiler.languages.typed.grammar import StatementGrammar, appended, one_of
 from compiler.languages.typed.lexer import OPERATORS
 from compiler.languages.typed.nova.lexer import NovaLexer
 from compiler.languages.typed.types import Scalar
-
-_BINARY = ("or", "and", "//", *OPERATORS)
 
 
 class NovaGrammar(StatementGrammar):
@@ -34,7 +32,13 @@ class NovaGrammar(StatementGrammar):
         ("right", "PREFIX"),
         ("right", "**"),
     )
-    phrases = {"declaration": "a declaration", **StatementGrammar.phrases}
+    phrases = {
+        "declaration": "a declaration",
+        "statement": "a statement",
+        "argument": "an expression",
+        "expression": "an expression",
+        "type": "a type",
+    }
     groups = {
         "an operator": (
             *OPERATORS.values(),
@@ -171,17 +175,16 @@ class NovaGrammar(StatementGrammar):
     def p_choice(self, p: Production) -> None:
         p[0] = syntax.Choice(self.span(p), p[1], p[3], p[5])
 
-    @rule(*(f"operation : operation '{operator}' operation" for operator in _BINARY))
-    def p_binary(self, p: Production) -> None:
-        p[0] = syntax.Binary(self.span(p), p[1], self.operator(p, 2), p[3])
+    @rule("multiplicative : '//'", *one_of("prefix", "+ - not ++ --"))
+    def p_own_operator(self, p: Production) -> None:
+        p[0] = p[1].lower()
 
-    @rule(*(f"operation : '{operator}' operation %prec PREFIX" for operator in ("+", "-", "not")))
-    def p_unary(self, p: Production) -> None:
-        p[0] = syntax.Unary(self.span(p), p[1].lower(), p[2])
-
-    @rule("operation : '++' operation %prec PREFIX", "          | '--' operation %prec PREFIX")
-    def p_prefix_step(self, p: Production) -> None:
-        p[0] = syntax.Step(self.span(p), p[1], p[2], is_postfix=False)
+    @rule("operation : prefix operation %prec PREFIX")
+    def p_prefix(self, p: Production) -> None:
+        if p[1] in ("++", "--"):
+            p[0] = syntax.Step(self.span(p), p[1], p[2], is_postfix=False)
+        else:
+            p[0] = syntax.Unary(self.span(p), p[1], p[2])
 
     @rule("postfix : postfix '++'", "        | postfix '--'")
     def p_postfix_step(self, p: Production) -> None:

@@ -1,4 +1,4 @@
-"""StarLight's grammar. Lists, variables, `ЕСЛИ`, `ОРБИТА`, jumps and literals come from `StatementGrammar`.
+"""StarLight's grammar. Lists, variables, `ЕСЛИ`, `ОРБИТА`, jumps, literals and binary operators are inherited.
 
 The EBNF derives an assignment or a call both as a statement and as an expression, and input and output both as
 statements and as calls. To be LALR(1) they are all one `action` here, and the checker refuses the expressions that
@@ -13,7 +13,7 @@ from compiler.diagnostics import quote
 from compiler.languages.parsing import Production, rule
 from compiler.languages.typed import syntax
 from compiler.languages.typed.dialects import STARLIGHT
-from compiler.languages.typed.grammar import StatementGrammar, appended
+from compiler.languages.typed.grammar import StatementGrammar, appended, one_of
 from compiler.languages.typed.lexer import OPERATORS
 from compiler.languages.typed.starlight.lexer import ASSIGNMENTS, StarLightLexer
 from compiler.languages.typed.starlight.lookalikes import explain_lookalike
@@ -97,15 +97,15 @@ class StarLightGrammar(StatementGrammar):
     def p_tighter(self, p: Production) -> None:
         p[0] = p[1]
 
-    @rule(*(f"expression : name '{operator}' expression" for operator in ("=", *ASSIGNMENTS)))
+    @rule(*one_of("assigning", "= += -= *= /= **="), *one_of("prefix", "+ - !"))
+    def p_own_operator(self, p: Production) -> None:
+        p[0] = p[1]
+
+    @rule("expression : name assigning expression")
     def p_assignment(self, p: Production) -> None:
         p[0] = syntax.Assignment(self.span(p), p[1], self.operator(p, 2), p[3])
 
-    @rule(*(f"operation : operation '{operator}' operation" for operator in ("||", "&&", *OPERATORS)))
-    def p_binary(self, p: Production) -> None:
-        p[0] = syntax.Binary(self.span(p), p[1], self.operator(p, 2), p[3])
-
-    @rule("operation : '+' primary", "          | '-' primary", "          | '!' primary")
+    @rule("operation : prefix primary")
     def p_unary(self, p: Production) -> None:
         p[0] = syntax.Unary(self.span(p), p[1], p[2])
 
