@@ -180,7 +180,7 @@ class _Assignment:
         return [paths[place] for weight, place in ranked if weight <= ranked[0][0] + 4 * move]
 
     def _hints(self, trace: list[Node]) -> tuple[dict[Operation, dict[int, int]], bool]:
-        """For each operation, the registers in which later code would like the variables; and whether any is binding."""
+        """For each operation, the registers in which later code would like the variables; and whether it must."""
         last = trace[-1]
         goals = [self._goal_behind(successor) for successor in last.successors]
         goal = next((goal for goal in goals if goal), self.entering.get(last.cycle.header) if last.cycle else None)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from compiler.targets.course import patterns
 from compiler.targets.course.builder import Builder
+from compiler.targets.course.code import Node
 from compiler.targets.course.forms import Forms, literal, number_in
 
 
@@ -49,3 +50,11 @@ def equal(builder: Builder, left: int, right: int) -> Test:
     if number is None or right >= 0:
         return Test(patterns.IS_EQUAL, (left, right))
     return Test(patterns.is_constant(number), (left, literal(number + 1), literal(number - 1)))
+
+
+def leave_below(builder: Builder, operand: int, bound: int, destination: Node, chance: float) -> None:
+    """Go to `destination` if operand < bound, and otherwise on in a new node."""
+    test, rest = less(builder, operand, bound), builder.new_node(1 - chance)
+    assert not test.negated
+    builder.branch(test.forms, test.uses, destination, rest, chance)
+    builder.node = rest

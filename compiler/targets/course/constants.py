@@ -60,9 +60,9 @@ def build_time(number: int) -> int:
 
 
 class Link(NamedTuple):
-    """One step of a multiplication: shift the product left, then add (`sign` 1) or subtract (-1) something, or stop (0).
+    """One step of a multiplication: shift the product left, then add (`sign` 1), subtract (-1) or do no more (0).
 
-    That something is the multiplicand, or with `of_product` the product as it was before the shift. No subtraction
+    What is added is the multiplicand, or with `of_product` the product as it was before the shift. No subtraction
     saturates, since every partial product is a positive multiple of the multiplicand.
     """
 

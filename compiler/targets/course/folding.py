@@ -8,6 +8,7 @@ from compiler.targets.course.survey import Knowledge
 from compiler.targets.course.target import Target
 
 _NEARBY = 3  # the largest k for which y ± k is put off
+_USES_LOOKED_AT = 64
 
 
 class Folds:
@@ -34,9 +35,10 @@ class Folds:
             instruction: place for block in known.loops.rank for place, instruction in enumerate(block.instructions())
         }
         for block in known.loops.rank:
+            for instruction in block.body if target.is_odd() else ():
+                if instruction.op == "mod" and natural(instruction.args[1]) == 2:
+                    self._absorb_parity(instruction, block)
             self._pair_divisions(block)
-            if target.is_odd():
-                self._absorb_parity(block)
             if target.addresses_in_registers:
                 self._absorb_transfers(block)
             for instruction in block.body:
@@ -46,26 +48,31 @@ class Folds:
     def _pair_divisions(self, block: Block) -> None:
         waiting: dict[tuple[Value, ...], Instruction] = {}
         for instruction in block.body:
-            if instruction.op in ("div", "mod"):
+            if instruction.op in ("div", "mod") and instruction not in self.absorbed:
                 first = waiting.setdefault(tuple(instruction.args), instruction)
                 if first.op != instruction.op and first not in self.partner:
                     self.partner[first] = instruction
                     self.absorbed.add(instruction)
 
-    def _absorb_parity(self, block: Block) -> None:
-        branch = block.terminator
-        for value in branch.args if branch.op == "branch" else ():
-            if not isinstance(value, Instruction) or value.op != "mod" or natural(value.args[1]) != 2:
-                continue
-            alone = value not in self.partner and value not in self.absorbed and self._only_use(value, branch)
-            if alone and any(natural(other) is not None for other in branch.args):
-                even, odd = (
-                    RELATIONS[str(branch.attribute)](*(bit if side is value else natural(side) for side in branch.args))
-                    for bit in (0, 1)
-                )
-                if even != odd:
-                    self.parity_tests[branch] = value.args[0], odd
-                    self.absorbed.add(value)
+    def _absorb_parity(self, parity: Instruction, block: Block) -> None:
+        """Every use must be a branch that tells 0 from 1, at a place where the number is still at hand."""
+        known, number = self.known, parity.args[0]
+        tests = {}
+        for branch in known.users.get(parity, ()):
+            if branch.op != "branch" or all(natural(side) is None for side in branch.args):
+                return
+            even, odd = (
+                RELATIONS[str(branch.attribute)](*(bit if side is parity else natural(side) for side in branch.args))
+                for bit in (0, 1)
+            )
+            near = known.home[branch] is block and not any(
+                each.op == "div" and each.args[0] is number for each in block.body
+            )
+            if even == odd or not (near or self._is_needed_after(number, branch)):
+                return
+            tests[branch] = number, odd
+        self.parity_tests |= tests
+        self.absorbed.add(parity)
 
     def _absorb_transfers(self, block: Block) -> None:
         """Only arithmetic may stand between the two, since the first is done where the second is."""
@@ -86,7 +93,7 @@ class Folds:
             return
         others = [user for user in known.users.get(instruction, ()) if not self._indexes(instruction, user)]
         if others:
-            later = any(self._follows(user, instruction) for user in known.users[base][:64])
+            later = self._is_needed_after(base, instruction)
             places = [place for user in others for place in self._places_of_use(instruction, user)]
             loop = known.loops.innermost.get(block)
             inner = [known.loops.innermost.get(place) for place in places]
@@ -108,15 +115,16 @@ class Folds:
             return True
         return self.known.proves("le", value.args[1], value.args[0], self.known.home[user])
 
-    def _follows(self, user: Instruction, instruction: Instruction) -> bool:
-        """Whether `user` needs the base of `instruction` at some point that `instruction` dominates."""
+    def _is_needed_after(self, value: Value, instruction: Instruction) -> bool:
+        """Whether `value` has a use at some point that `instruction` dominates."""
         home = self.known.home[instruction]
-        for block in self._places_of_use(instruction.args[0], user):
-            if block is home and user.op != "phi":
-                if self._place[user] > self._place[instruction]:
+        for user in self.known.users[value][:_USES_LOOKED_AT]:
+            for block in self._places_of_use(value, user):
+                if block is home and user.op != "phi":
+                    if self._place[user] > self._place[instruction]:
+                        return True
+                elif self.known.dominators.dominates(home, block):
                     return True
-            elif self.known.dominators.dominates(home, block):
-                return True
         return False
 
     def _places_of_use(self, value: Value, user: Instruction) -> list[Block]:

@@ -68,7 +68,7 @@ def _polish(lines: list[Line], target: Target) -> list[Line]:
     lines = improve(lines, target.registers)
     for _ in range(1 + 2 * target.options.for_size):
         lines = jumps.tidy(share_endings(lines, add_jumps=target.options.for_size), target)
-    return lines
+    return jumps.halt_early(lines)
 
 
 def _variables(survey: Survey, layout: Layout) -> tuple[Variable, ...]:

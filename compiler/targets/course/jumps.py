@@ -19,6 +19,15 @@ def tidy(lines: list[Line], target: Target) -> list[Line]:
     return lines
 
 
+def halt_early(lines: list[Line]) -> list[Line]:
+    """A jump to a `HALT` may as well be one. This comes last, since a branch over a jump can still be turned round."""
+    place = _places(lines)
+    landings = (lines[place[line.label]] if line.op == "JUMP" else line for line in lines)
+    return _reachable(
+        [landing if landing.op == "HALT" else line for line, landing in zip(lines, landings, strict=True)]
+    )
+
+
 def _places(lines: list[Line]) -> dict[int, int]:
     """For each label, the index of the first instruction after it."""
     result, following = {}, len(lines)
@@ -41,8 +50,7 @@ def _threaded(lines: list[Line]) -> list[Line]:
                 passed.add(label)
                 label = final.get(label, lines[place[label]].label)
             final.update(dict.fromkeys(passed, label))
-            landing = lines[place[label]]
-            line = landing if line.op == "JUMP" and landing.op == "HALT" else line._replace(label=label)
+            line = line._replace(label=label)
         result.append(line)
     return result
 

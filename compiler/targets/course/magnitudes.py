@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection
+from typing import TypeGuard
 
 from compiler.ir.costs import OPERAND_BITS
-from compiler.ir.nodes import Block, Instruction, Value
+from compiler.ir.nodes import Block, Const, Instruction, Value
 from compiler.ir.operations import natural
 
 _INPUT_BITS = 20
@@ -14,9 +15,10 @@ _GROWING_BITS = 64  # of a product that a loop keeps multiplying
 
 
 class Magnitudes:
-    def __init__(self, blocks: Iterable[Block]) -> None:
+    def __init__(self, blocks: Collection[Block]) -> None:
         """`blocks` are in reverse postorder."""
         self._bits: dict[Value, float] = {}
+        self._moduli = {each.args[0]: each.args[1] for block in blocks for each in block.body if each.op == "mod"}
         for block in blocks:
             for instruction in (*block.phis, *block.body):
                 self._bits[instruction] = min(self._guess(instruction), 2 * _GROWING_BITS)
@@ -30,6 +32,13 @@ class Magnitudes:
             return self._guess_phi(instruction)
         lengths = [self.bits(argument) for argument in instruction.args]
         match instruction.op:
+            case "add" | "mul" if modulus := self._moduli.get(instruction):
+                # What is about to be reduced is most often made of values that were reduced before.
+                unknown = [_is(argument, "load", "parameter") for argument in instruction.args]
+                lengths = [
+                    self.bits(modulus) if opaque else bits for opaque, bits in zip(unknown, lengths, strict=True)
+                ]
+                return sum(lengths) if instruction.op == "mul" else max(lengths) + 0.5
             case "add":
                 return max(lengths) + (abs(lengths[0] - lengths[1]) < 2) / 2
             case "sub":
@@ -45,6 +54,7 @@ class Magnitudes:
         return OPERAND_BITS
 
     def _guess_phi(self, phi: Instruction) -> float:
+        """In a loop, what goes round matters more than what comes in."""
         earlier = [value for value in phi.args if not isinstance(value, Instruction) or value in self._bits]
         bits = max((self.bits(value) for value in earlier), default=OPERAND_BITS)
         later = [value for value in phi.args if isinstance(value, Instruction) and value not in self._bits]
@@ -55,5 +65,25 @@ class Magnitudes:
                 return _GROWING_BITS
             if value.op in ("add", "sub") and value.args[0] is phi and natural(value.args[1]) is not None:
                 return max(_COUNTER_BITS, bits if bits != _INPUT_BITS else 0)
-            bits = max(bits, self.bits(value.args[1]) if value.op == "mod" else OPERAND_BITS)
+            if value.op == "mod" and value.args[1] is not phi:
+                return self.bits(value.args[1])
+            bits = max(bits, OPERAND_BITS)
         return bits
+
+
+def sums_residues(value: Value, modulus: Value) -> bool:
+    """Whether `value` looks like a sum of a few numbers, at least one of them already reduced by `modulus`."""
+    terms = [value]
+    for _ in range(2):
+        terms = [part for term in terms for part in (term.args if _is(term, "add", "sub") else [term])]
+    if len(terms) < 2 or any(_is(term, "mul") for term in terms):
+        return False
+    if all(isinstance(term, Const) or _is(term, "load") for term in terms):
+        return sum(_is(term, "load") for term in terms) > 1
+    for _ in range(2):
+        terms = [arm for term in terms for arm in (term.args if _is(term, "phi") else [term])]
+    return any(_is(term, "mod") and term.args[1] == modulus for term in terms)
+
+
+def _is(value: Value, *ops: str) -> TypeGuard[Instruction]:
+    return isinstance(value, Instruction) and value.op in ops

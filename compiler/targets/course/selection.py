@@ -8,12 +8,13 @@ from __future__ import annotations
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Instruction, Module, Region, Value
 from compiler.ir.operations import natural
-from compiler.targets.course import arithmetic, conditions, patterns
+from compiler.targets.course import conditions, patterns, products, quotients
 from compiler.targets.course.access import Access
 from compiler.targets.course.builder import Builder
 from compiler.targets.course.code import Cycle, Kind, Node, Procedure
 from compiler.targets.course.folding import Folds
 from compiler.targets.course.forms import literal
+from compiler.targets.course.magnitudes import sums_residues
 from compiler.targets.course.memory import Layout
 from compiler.targets.course.survey import Knowledge, Survey
 from compiler.targets.course.target import Division, Multiplication, Target
@@ -144,18 +145,18 @@ class _Selection:
         settled = tiny or known.bits(right, block) - bits >= _CLEARLY_SHORTER or left is right
         # Without the comparison the loop is shorter, and still logarithmic.
         compare = not (settled or self.target.options.for_size or known.proves("le", left, right, block))
-        return arithmetic.multiply(self.builder, self.operand(left), self.operand(right), Multiplication(bits, compare))
+        return products.multiply(self.builder, self.operand(left), self.operand(right), Multiplication(bits, compare))
 
     def division(self, instruction: Instruction) -> None:
         known, block = self.known, self.block
         parts = {part.op: self.variable(part) for part in (instruction, self.folds.partner.get(instruction)) if part}
         top, bottom = instruction.args
-        bits = known.bits(top, block)
-        dividend = arithmetic.Dividend(self.operand(top), bits, known.interval(top, block).high)
+        bits, is_sum = known.bits(top, block), known.loops.depth(block) > 0 and sums_residues(top, bottom)
+        dividend = quotients.Dividend(self.operand(top), bits, known.interval(top, block).high, is_sum)
         guard = known.interval(bottom, block).low == 0
         kind = Division(max(bits - known.bits(bottom, block) + 1, 2), "div" in parts, "mod" in parts, guard)
-        results = arithmetic.Results(parts.get("mod"), parts.get("div"))
-        arithmetic.divide(self.builder, dividend, self.operand(bottom), results, kind)
+        results = quotients.Results(parts.get("mod"), parts.get("div"))
+        quotients.divide(self.builder, dividend, self.operand(bottom), results, kind)
 
     def receive_arguments(self) -> None:
         passed = self.function.parameters[: self.target.register_arguments]

@@ -1,0 +1,34 @@
+"""Multiply: by a constant with shifts and additions, otherwise with the machine's lightest loop."""
+
+from __future__ import annotations
+
+from compiler.targets.course import patterns
+from compiler.targets.course.builder import Builder
+from compiler.targets.course.constants import ADDITION, chain
+from compiler.targets.course.forms import literal, number_in
+from compiler.targets.course.target import Multiplication
+
+LONGEST_CHAIN = 256  # in bits; a longer constant is treated like a variable
+
+
+def multiply(builder: Builder, left: int, right: int, kind: Multiplication) -> int:
+    for operand, other in ((left, right), (right, left)):
+        number = number_in(other)
+        if number is not None and number.bit_length() <= LONGEST_CHAIN:
+            return multiply_by(builder, operand, number)
+    forms = builder.target.lightest(builder.target.multiply(kind), builder.node.frequency)
+    return builder.compute(forms, left, right)
+
+
+def multiply_by(builder: Builder, operand: int, number: int) -> int:
+    if number == 0:
+        return builder.copy(literal(0))
+    target, product = builder.target, operand
+    prices = (1, 2 + target.has_accumulator) if target.options.for_size else (ADDITION, target.copy_time)
+    for link in chain(number, *prices):
+        if link.sign:
+            addend = product if link.of_product else operand
+            product = builder.compute(patterns.horner("SHL", link.shift, link.sign), product, addend)
+        else:
+            product = builder.shifted(product, "SHL", link.shift)
+    return product

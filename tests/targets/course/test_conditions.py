@@ -1,0 +1,43 @@
+"""Each comparison has several forms, and which one is taken depends on whether its operands are needed afterwards."""
+
+import operator
+from itertools import chain, product
+
+import pytest
+
+RELATIONS = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+def program(condition, needed):
+    after = "".join(f"WRITE {name};" for name in needed)
+    return f"""PROGRAM IS n, x, y IN READ n; FOR i FROM 1 TO n DO READ x; READ y;
+               IF {condition} THEN WRITE 7; ELSE WRITE 9; WRITE 9; ENDIF {after} ENDFOR END"""
+
+
+@pytest.mark.parametrize("relation", RELATIONS)
+@pytest.mark.parametrize("needed", ["", "x", "y", "xy"])
+def test_variables(build, relation, needed):
+    pairs = list(product([0, 1, 2, 3, 2**64], repeat=2))
+    expected = []
+    for x, y in pairs:
+        expected += ([7] if RELATIONS[relation](x, y) else [9, 9]) + [{"x": x, "y": y}[name] for name in needed]
+    assert build(program(f"x {relation} y", needed))(len(pairs), *chain(*pairs))[0] == expected
+
+
+@pytest.mark.parametrize("relation", ["=", "<", ">"])
+@pytest.mark.parametrize("needed", ["", "x"])
+def test_constants(build, relation, needed):
+    for constant in (0, 1, 2, 3, 8, 12, 25, 1000):
+        numbers = sorted({*range(14), *range(max(constant - 2, 0), constant + 3), 2**64})
+        expected = []
+        for x in numbers:
+            expected += ([7] if RELATIONS[relation](x, constant) else [9, 9]) + [x] * len(needed)
+        run = build(program(f"x {relation} {constant}", needed))
+        assert run(len(numbers), *chain(*((x, 0) for x in numbers)))[0] == expected, constant

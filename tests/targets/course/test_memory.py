@@ -1,0 +1,53 @@
+import random
+
+import pytest
+
+from compiler.ir.nodes import Region
+from compiler.targets.course.memory import Demand, Placement, lay_out, with_cells
+
+
+@pytest.mark.parametrize("cells_cost", [False, True])
+def test_no_two_cells_share_an_address(cells_cost):
+    generator = random.Random(5)
+    for _ in range(60):
+        demand = Demand()
+        for _ in range(generator.choice([1, 2, 3, 5, 16])):
+            first = generator.choice([0, 0, 1, 2, 17, 10**9, 2**62 - 3, 2**64 - 40])
+            array = Region("t", bounds=(first, first + generator.randrange(30)))
+            demand.arrays[array] = generator.choice([1, 8, 500])
+            if generator.random() < 0.2:
+                demand.referenced.add(array)
+        demand.cells = {name: generator.choice([1, 300]) for name in range(generator.randrange(30))}
+        layout = with_cells(lay_out(demand, {}, cells_cost, True), dict.fromkeys("abc", 1), cells_cost)
+        addresses = list(layout.cells.values())
+        for array, placement in layout.arrays.items():
+            addresses += map(placement.address, range(array.first, array.last + 1))
+            assert array not in demand.referenced or (placement.shift == 0 and placement.offset + layout.bias >= 0)
+        assert len(layout.cells) == len(demand.cells) + 3 and len(layout.arrays) == len(demand.arrays)
+        assert len(set(addresses)) == len(addresses)
+        assert min(addresses) >= 0 and max(addresses) <= 2**62
+
+
+def test_the_index_of_a_lone_array_is_its_address():
+    demand = Demand()
+    array = Region("t", bounds=(5, 10**12))
+    demand.arrays[array] = 100
+    assert lay_out(demand, {"spill": 10}, True, True).arrays[array] == Placement(0, 0)
+
+
+def test_two_long_arrays_are_interleaved():
+    demand = Demand()
+    demand.arrays = {Region(name, bounds=(0, 10**6)): 100 for name in "ab"}
+    assert sorted(lay_out(demand, {}, False, True).arrays.values()) == [Placement(1, 0), Placement(1, 1)]
+
+
+@pytest.mark.parametrize("level", ["0", "2"])
+def test_arrays_that_nearly_fill_the_memory(build, level):
+    half = 2**61 - 100
+    run = build(
+        f"""PROGRAM IS i, a[0:{half}], b[7:{half}] IN
+              READ i; a[i] := 1; b[i] := 2; a[7] := 3; b[7] := 4; READ i; WRITE a[i]; WRITE b[i]; END""",
+        level,
+    )
+    assert run(half, half)[0] == [1, 2]
+    assert run(half, 7)[0] == [3, 4]
