@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from compiler import __version__
-from compiler.cli.arguments import make_parser
 from compiler.cli.errors import DONE, WRONG_USAGE, UsageError
 from compiler.cli.guard import guarded
 
@@ -60,6 +59,8 @@ def _dispatch(words: list[str]) -> int:
 
 
 def _run(name: str, command: str, module_name: str, summary: str, words: list[str]) -> int:
+    from compiler.cli.arguments import make_parser  # inside the guard, where Ctrl-C is handled
+
     module = import_module(f"compiler.cli.{module_name}")
     parser = make_parser(name, summary)
     module.add_arguments(command, parser)

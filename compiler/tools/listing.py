@@ -10,6 +10,7 @@ from typing import NamedTuple
 import machine
 from compiler.source import Source
 from compiler.targets.assembly import Assembly
+from machine.numbers import format_integer
 
 
 class Listing(NamedTuple):
@@ -29,6 +30,14 @@ class Listing(NamedTuple):
     def of_code(source: Source, machine_name: str | None = None) -> Listing:
         program = machine.assemble(source.text, machine_name)
         return Listing(source, program, tuple(instruction.line for instruction in program.instructions))
+
+    def instruction(self, number: int) -> str:
+        """An instruction as text. A jump by an offset or to a label also says which instruction that is."""
+        instruction = self.program.instructions[number]
+        text = printable(str(instruction))
+        if self.program.machine == "typed":
+            return f"{text} (to {instruction.target})" if "L" in instruction.opcode.operands else text
+        return f"{text} (to {format_integer(instruction.y)})" if "j" in instruction.row.operands else text
 
     def text(self, line: int) -> str:
         """A line of the source, without the control codes that could play tricks on a terminal."""

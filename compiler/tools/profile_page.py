@@ -75,7 +75,7 @@ def _assembly_rows(profile: Profile) -> Iterator[str]:
     costs = [instruction.cost * count for instruction, count in zip(instructions, profile.counts, strict=True)]
     dearest = max(costs)
     for number, line in enumerate(profile.listing.lines):
-        label = f'<td class="place">{number}</td>{_text(printable(str(instructions[number])))}'
+        label = f'<td class="place">{number}</td>{_text(profile.listing.instruction(number))}'
         figures = _figures(profile.counts[number], costs[number])
         yield f'<tr data-line="{line or 0}" {_heat(costs[number], dearest)}>{label}{figures}</tr>'
 

@@ -117,6 +117,11 @@ def test_a_code_file(debug):
     assert answers[12].startswith("a = 3\nb = 3\nc = 3\nd = 0")
 
 
+def test_a_relative_jump_shows_its_target(frugalc):
+    shown = frugalc("debug", "b.mr", "-c", "asm", files={"b.mr": "INC a\nJODD a -1\nHALT"}).stdout
+    assert re.search(r"^ +1  JODD a -1 \(to 0\) +line 2$", shown, re.MULTILINE)
+
+
 def test_a_typed_code_file_keeps_its_names(debug, frugalc):
     frugalc("build", "a.nova", "-O0", "-o", "typed.mr", files=FILES)
     assert debug("typed.mr", "b square; c 2; p k")[2] == "k = 2"

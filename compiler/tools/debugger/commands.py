@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
+from functools import partial
 from typing import NamedTuple
 
 import machine
@@ -58,7 +59,7 @@ class Debugger:
         self.listing = listing
         self.terminal = terminal
         self.say = terminal.say
-        self._new_session = lambda: Session(listing, tree, terminal, limits)
+        self._new_session = partial(Session, listing, tree, terminal, limits)
         self.session = self._new_session()
         self.breakpoints: list[Breakpoint] = []
         self.mistakes = 0
@@ -222,12 +223,12 @@ class Debugger:
             self._show_row(number, number in marked, number == self.session.line, self.listing.text(number))
 
     def _do_assembly(self, instruction: str | None = None) -> None:
-        here, code = self.session.stepper.pc, self.listing.program.instructions
+        here = self.session.stepper.pc
         middle = here if instruction is None else self._instruction(instruction.lstrip("@"))
         marked = [each.instruction for each in self.breakpoints]
-        for number in range(max(middle - CONTEXT, 0), min(middle + CONTEXT + 1, len(code))):
+        for number in range(max(middle - CONTEXT, 0), min(middle + CONTEXT + 1, len(self.listing.lines))):
             line = self.listing.lines[number]
-            text = f"{printable(str(code[number])):24} " + (f"line {line}" if line else "")
+            text = f"{self.listing.instruction(number):24} " + (f"line {line}" if line else "")
             self._show_row(number, number in marked, number == here, text)
 
     def _do_help(self) -> None:
@@ -247,13 +248,13 @@ class Debugger:
         else:
             self.say(self._place(number))
             if by_instruction and assembly:
-                self.say(f"@{number}: {printable(str(self.listing.program.instructions[number]))}")
+                self.say(f"@{number}: {self.listing.instruction(number)}")
 
     def _place(self, number: int) -> str:
         line, routine = self.listing.lines[number], self.session.view.routine(number)
         within = f" in {routine}" if routine else ""
         if self.listing.assembly is None:
-            return f"@{number} (line {line}){within}: {printable(str(self.listing.program.instructions[number]))}"
+            return f"@{number} (line {line}){within}: {self.listing.instruction(number)}"
         if line is None:
             return f"@{number}{within}, which belongs to no line"
         return f"line {line}{within}: {self.listing.text(line).strip()[:MAX_WIDTH]}"

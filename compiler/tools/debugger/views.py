@@ -85,7 +85,7 @@ class CourseCodeView(View):
         self.calls = []
 
     def moved(self, origin: int) -> bool:
-        mnemonic = self.listing.program.instructions[origin].mnemonic
+        mnemonic: str = self.listing.program.instructions[origin].mnemonic
         if mnemonic == "CALL":
             self.calls.append(origin)
         elif mnemonic == "RTRN" and self.stepper.pc - 1 in self.calls:
