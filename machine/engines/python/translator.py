@@ -131,7 +131,7 @@ class Translation:
         """Give the loop, the state at its header, and its body.
 
         Registers that enter equal share a variable, and those that enter constant need none. That is only a hope: an
-        innermost loop is written again until every round keeps it, and an outer one hopes only for what it never writes.
+        innermost loop is written again until every round keeps it, and an outer one relies only on what it never sets.
         """
         outer, live = self._loop, self.flow.live[self.region.starts[header]]
         nodes = outer.scope.loops[header]
@@ -217,6 +217,9 @@ class Translation:
 
     def _write_computed_jump(self, pc: int, path: Path, expected: list[int]) -> list[tuple[int, Path]]:
         instruction = self.flow.code[pc]
+        if expected and path.registers[instruction.x] == self.region.starts[expected[0]]:
+            path.cost += instruction.cost
+            return [(expected[0], path)]
         target = path.atom(path.registers[instruction.x])
         surprise = path.fork([]) if expected else path
         nowhere = surprise.fork([])
