@@ -20,7 +20,7 @@ from machine.limits import Watch
 from machine.typed import primitives
 from machine.typed.loop import Decoder, Interpreter, unset
 from machine.typed.primitives import NOT_FINITE, PRIMITIVES, overflow_message
-from machine.typed.python.flow import find_blocks, is_self_tail_call
+from machine.typed.python.flow import find_blocks, is_self_tail_call, last_place_to_restart
 from machine.typed.python.ranges import Ranges
 from machine.typed.python.statements import Site, local_name, starting_values, write_blocks
 from machine.typed.python.structure import structure
@@ -92,14 +92,16 @@ class Translation:
         code = program.instructions[function.start : function.end]
         stored = sorted({instruction.target for instruction in code if instruction.mnemonic == "store"})
         heading.append(f" global {', '.join(['fuel', *map(global_name, stored)])}")
-        if not is_leaf:
-            deepest = min(PYTHON_DEPTH, primitives.MAX_DEPTH - 1)
-            heading.append(
-                f" if depth > {deepest}: return interpret({function.number}, depth, [{', '.join(parameters)}])"
-            )
-            heading.append(" depth += 1")
         heading += [" " + text for text, _ in starting_values(function, blocks[0])]
         body = write_blocks(self, function, blocks, Ranges(blocks, INTEGER_BITS[program.language]))
+        if not is_leaf:
+            deepest = min(PYTHON_DEPTH, primitives.MAX_DEPTH - 1)
+            restart = f"return interpret({function.number}, depth, [{', '.join(parameters)}])"
+            descent = [f"if depth > {deepest}: {restart}", "depth += 1"]
+            if place := last_place_to_restart(function, blocks):
+                body[place][0][:0] = [(text, None) for text in descent]
+            else:
+                heading += [" " + text for text in descent]
         return [*((text, None) for text in heading), *structure(blocks, body)]
 
     def execute(self) -> None:
@@ -171,7 +173,7 @@ class Translation:
         instruction = instructions[site.number]
         if isinstance(cause, PYTHON_ERRORS) and instruction.mnemonic in PRIMITIVES:
             operands = [
-                each.value if each.is_constant else registers[local_name(each)] for each in instruction.operands
+                each.value if each.is_constant else registers.get(local_name(each)) for each in instruction.operands
             ]
             try:
                 PRIMITIVES[instruction.mnemonic].function(*operands)

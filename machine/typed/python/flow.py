@@ -129,3 +129,47 @@ def _find_live_registers(order: list[Block]) -> None:
                 live = block.live | successor.live & kept[block]
                 if live != block.live:
                     block.live, changed = live, True
+
+
+def used_only_by_next(block: Block) -> set[int]:
+    """The numbers of the instructions whose result is read once, by the instruction after them, and never again."""
+    live = 0
+    for successor in () if is_self_tail_call(block.instructions[-1]) else block.successors:
+        live |= successor.live
+    numbers = set()
+    for position in range(len(block.instructions) - 1, 0, -1):
+        user, result = block.instructions[position], block.instructions[position - 1].result
+        if user.result:
+            live &= ~(1 << user.result.slot)
+        if result and user.operands.count(result) == 1 and not live >> result.slot & 1:
+            numbers.add(block.start + position - 1)
+        for operand in user.operands:
+            live |= 1 << operand.slot
+    return numbers
+
+
+def last_place_to_restart(function: Function, order: list[Block]) -> Block | None:
+    """The latest block that all the function's calls come after, and before which it has changed nothing.
+
+    The test of depth goes there, which spares it the base case of a recursion. None means before the first block.
+    """
+    calling: set[Block] = set()  # the blocks that may lead to a call
+    for block in reversed(order):
+        leads_on = any(each in calling or each.number <= block.number for each in block.successors)
+        if leads_on or any("F" in instruction.opcode.operands for instruction in block.instructions):
+            calling.add(block)
+    block, place = order[0], None
+    while not block.is_loop_header and all(_changes_nothing(each, function) for each in block.instructions):
+        onward = [successor for successor in block.successors if successor in calling]
+        if len(onward) != 1 or any(
+            len(successor.predecessors) > 1 or not successor.number for successor in block.successors
+        ):
+            break
+        block = place = onward[0]
+    return place
+
+
+def _changes_nothing(instruction: Instruction, function: Function) -> bool:
+    if instruction.result is None:
+        return "L" in instruction.opcode.operands
+    return instruction.mnemonic not in ("call", "read_line") and instruction.result not in function.parameters

@@ -8,12 +8,15 @@ until something could be seen, which is at a call, at input or output, and at th
 - Floats are tested in one sum. An infinity or a NaN survives `+`, `-`, `*` and being divided, so only the ends of such
   chains go into it. The results since the last test are still in their registers, and the first that is not finite
   shows which instruction failed.
+
+When the run is not metered, a result that only the next instruction needs is written into that one's expression, as
+long as the line still has just one thing that can fail.
 """
 
 from __future__ import annotations
 
 from machine.isa.typed import BRANCHES
-from machine.typed.python.flow import is_self_tail_call
+from machine.typed.python.flow import is_self_tail_call, used_only_by_next
 from machine.typed.run import global_name
 
 TYPE_CHECKING = False
@@ -66,6 +69,17 @@ _FLOATS = {
     "sqrt_f": ("sqrt({0})", 1),
 }
 
+# What can be written into the next instruction, and whether it can fail.
+_NESTABLE = {**dict.fromkeys(("get_field", "length", "length_s", "load"), False), "get": True, "call": True}
+# What takes a nested operand, evaluating it once, and whether it can fail itself or must be seen to have run.
+_NESTING = {
+    **dict.fromkeys(("get_field", "store", "return", *BRANCHES), False),
+    **dict.fromkeys(("call", "tail_call", "set_field", "add_f", "sub_f", "mul_f"), True),
+}
+for _table in (_NESTABLE, _NESTING):
+    _table.update({f"{name}_{kind}": False for name in ("add", "sub", "mul") for kind in ("w32", "i32", "i64")})
+_LONGEST_NESTED = 100  # characters
+
 
 class Site:
     """The instruction that a line belongs to, and the cost up to and including it that has not been charged.
@@ -110,28 +124,54 @@ class _Writer:
         self.number = self.uncharged = 0
         self.untested: dict[str, Site] = {}
         self.chain_ends: dict[str, None] = {}
+        self.nested: dict[str, str] = {}  # the expression that stands for a register in the next instruction
+        self.nested_failure: Site | None = None
 
     def block(self, block: Block) -> Translated:
         self.lines, self.state = [], dict(self.ranges.at_start[block])
         self.uncharged = self.carried.get(block, 0)
+        nestable = set() if self.translation.metered else used_only_by_next(block)
         for self.number, instruction in enumerate(block.instructions, block.start):  # noqa: B020
             self.uncharged += 1
             overwrites_evidence = instruction.result and local_name(instruction.result) in self.untested
-            if overwrites_evidence or len(self.untested) == _LONGEST_CHAIN:
+            if overwrites_evidence or len(self.untested) == _LONGEST_CHAIN or instruction.mnemonic == "return":
                 self.test_floats()
-            self.instruction(instruction, [self.spell(operand) for operand in instruction.operands])
+            first = len(self.lines)
+            operands = [self.spell(operand) for operand in instruction.operands]
+            self.instruction(instruction, operands)
             self.ranges.step(instruction, self.state)
+            failing = self.nested_failure
+            if failing and len(self.lines) > first:
+                self.lines[first] = self.lines[first][0], failing
+            self.nested, self.nested_failure = {}, None
+            if self.number in nestable:
+                self.nest(instruction, block.instructions[self.number - block.start + 1], bool(failing))
         self.test_floats()
         if all(len(successor.predecessors) == 1 and successor.number for successor in block.successors):
             self.carried.update(dict.fromkeys(block.successors, self.uncharged))
         else:
             self.settle(poll=any(successor.number <= block.number for successor in block.successors))
         last = block.instructions[-1]
-        return self.lines, (self.condition(last), self.site()) if last.mnemonic in BRANCHES else None
+        return self.lines, (
+            self.condition(last, operands),
+            failing or self.site(),
+        ) if last.mnemonic in BRANCHES else None
+
+    def nest(self, instruction: Instruction, user: Instruction, holds_failure: bool) -> None:
+        """Take back the assignment just written, for `user` to use its expression, if that is safe."""
+        if instruction.mnemonic not in _NESTABLE or user.mnemonic not in _NESTING or not instruction.result:
+            return
+        text, site = self.lines[-1]
+        name, _, expression = text.partition(" = ")
+        can_fail = holds_failure or _NESTABLE[instruction.mnemonic]
+        is_whole = name == local_name(instruction.result)  # no test has to follow
+        if is_whole and len(expression) < _LONGEST_NESTED and not (can_fail and _NESTING[user.mnemonic]):
+            self.lines.pop()
+            self.nested, self.nested_failure = {name: f"({expression})"}, site if can_fail else None
 
     def spell(self, operand: Operand) -> str:
         if not operand.is_constant:
-            return local_name(operand)
+            return self.nested.get(local_name(operand), local_name(operand))
         return self.translation.constant(operand.value) if operand.type in "so" else repr(operand.value)
 
     def site(self) -> Site:
@@ -140,11 +180,11 @@ class _Writer:
     def emit(self, statement: str) -> None:
         self.lines.append((statement, self.site()))
 
-    def condition(self, branch: Instruction) -> str:
-        left, right = branch.operands
+    def condition(self, branch: Instruction, operands: list[str]) -> str:
+        right = branch.operands[1]
         if right.is_constant and right.type == "b" and branch.mnemonic in ("jeq", "jne"):
-            return ("" if right.value == (branch.mnemonic == "jeq") else "not ") + self.spell(left)
-        return _EXPRESSIONS[BRANCHES[branch.mnemonic]].format(self.spell(left), self.spell(right))
+            return ("" if right.value == (branch.mnemonic == "jeq") else "not ") + operands[0]
+        return _EXPRESSIONS[BRANCHES[branch.mnemonic]].format(*operands)
 
     def instruction(self, instruction: Instruction, operands: list[str]) -> None:
         mnemonic = instruction.mnemonic

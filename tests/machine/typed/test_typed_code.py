@@ -127,6 +127,8 @@ def test_the_engines_agree_on_random_code():
         text = random_code(random.Random(seed))
         expected = outcome(text, "loop", max_cost=300)
         assert outcome(text, "python", max_cost=300) == expected, text
+        if not (expected[1] or "").startswith("the cost"):
+            assert outcome(text, "python", metered=False)[:2] == expected[:2], text
         messages.add((expected[1] or "")[:12])
     assert messages >= {"", "division by ", "integer over", "the result i", "the cost lim"}
 
