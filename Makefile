@@ -3,7 +3,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 READY := $(VENV)/.ready
+DEV_READY := $(VENV)/.dev-ready
 
 # Without cached byte code, most of a short run goes on compiling frugalc itself.
 unexport PYTHONDONTWRITEBYTECODE
@@ -24,35 +26,40 @@ endif
 asm: $(READY)
 	@$(BIN)/frugalc dump "$(or $(FILE),$(EXAMPLE))" $(ARGS)
 
-test: $(READY)
+test: $(DEV_READY)
 	$(BIN)/python -m pytest -q -n auto $(ARGS)
 
-test-browser: $(READY)
+test-browser: $(DEV_READY)
 	$(BIN)/python -m pytest -q -m browser $(ARGS)
 
-test-install: $(READY)
+test-install: $(DEV_READY)
 	$(BIN)/python -m pytest -q -m install $(ARGS)
 
-lint: $(READY)
+lint: $(DEV_READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(READY)
+bench: $(DEV_READY)
 	$(BIN)/python -m bench $(ARGS)
 
 grade: $(READY)
 	PATH="$(abspath $(BIN)):$$PATH" frugalc grade examples/class/suite examples/class/submissions/* $(ARGS)
 
-pins: $(READY)
+pins: $(DEV_READY)
 	$(BIN)/python -m tests.pins
 
-venv: $(READY)
+venv: $(DEV_READY)
 
 $(READY): setup.cfg
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[native,dev]"
+	$(INSTALL) ".[native]"
 	$(BIN)/python -m compileall -q compiler machine
+	@touch $@
+
+# The development tools are a second step, so that a first `make run` does not wait for them.
+$(DEV_READY): $(READY)
+	$(INSTALL) ".[native,dev]"
 	@touch $@
 
 clean:
