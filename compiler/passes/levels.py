@@ -54,7 +54,6 @@ _TABLE = [
     Pass("rotate_loops", "test at the bottom of a loop"),
     Pass("hoist_invariants", "compute before a loop what does not change in it"),
     Pass("promote_cells", "keep an array cell in a value through a loop"),
-    Pass("carry_cells", "carry an array cell from one trip to the next"),
     Pass("count_down", "end a loop by counting down to zero"),
     Pass("settle_globals", "turn globals into constants or locals", whole_module=True),
     Pass("tail_calls", "turn a function's tail calls of itself into a loop"),
@@ -92,7 +91,7 @@ _FULL = [
         "apply_ranges",
         *_TIDY,
     ],
-    *["promote_cells", "forward_loads", "carry_cells", "remove_dead_stores", *_TIDY],
+    *["promote_cells", "forward_loads", "remove_dead_stores", *_TIDY],
     *["close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
     # These hide arithmetic from the other passes.
     *["reduce_divisors", "count_down", "replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
