@@ -109,7 +109,7 @@ class _Assembler:
             if self.has_offsets and token.removeprefix("-")[:1] in ("", "0"):
                 raise self.error(f"{abbreviate(token)!r} is no offset: it must start with a digit from 1 to 9", True)
             return token
-        if first in self.registers:
+        if first in self.registers and word.upper() not in self.rows:
             return first
         mnemonics = [mnemonic for mnemonic in self.rows if word.startswith(mnemonic, start)]
         if not mnemonics:

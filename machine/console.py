@@ -12,7 +12,7 @@ from time import monotonic
 
 from machine.errors import InputError
 from machine.numbers import abbreviate, format_integer, parse_natural
-from machine.text import TYPOGRAPHIC, DecodeError, decode, normalise, wide_encoding
+from machine.text import TYPOGRAPHIC, DecodeError, decode, is_wide, normalise, wide_encoding
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ class Console:
 
     def __init__(self, stdin: str = "") -> None:
         self.reads = 0
+        self.waited = 0.0  # seconds, for input
         self.watch: Watch | None = None
         self._pieces = _cut(normalise(stdin))  # unread input, last line first
         self._words: list[str] = []  # the rest of the line that numbers are being read from, last first
@@ -121,7 +122,7 @@ class Console:
         self._sent.append(text)
 
     def begin_run(self, watch: Watch) -> None:
-        self.watch = watch
+        self.watch, self.waited = watch, 0.0
 
     def tick(self, now: float, cost: int | None) -> None:
         """Called every few milliseconds of a run."""
@@ -152,11 +153,7 @@ class StreamConsole(Console):
         self._undecoded = b""
         self._at_start = self._at_line_start = True
         self._ended = self._after_return = self._progress_shown = False
-        self._last_tick = self._busy_since = monotonic()
-
-    def begin_run(self, watch: Watch) -> None:
-        super().begin_run(watch)
-        self._busy_since = watch.started
+        self._last_tick = monotonic()
 
     def tick(self, now: float, cost: int | None) -> None:
         if now - self._last_tick < FLUSH_SECONDS:
@@ -165,7 +162,8 @@ class StreamConsole(Console):
         self.flush()
         # The progress line would overwrite an unfinished line of output.
         has_room = self._at_line_start or not self._shares_screen
-        if self.stderr and cost is not None and has_room and now - self._busy_since > PROGRESS_AFTER_SECONDS:
+        is_long = self.watch is not None and now - self.watch.started - self.waited > PROGRESS_AFTER_SECONDS
+        if self.stderr and cost is not None and has_room and is_long:
             self._progress_shown = True
             self._show(f"cost so far {cost:,}")
 
@@ -196,7 +194,7 @@ class StreamConsole(Console):
         except (DecodeError, OSError) as error:
             raise InputError(f"read {self.reads} failed: the input is unreadable: {error}") from None
         finally:
-            self._busy_since += monotonic() - began
+            self.waited += monotonic() - began
             self._at_line_start |= _is_terminal(self.stdin)  # the user's Enter ended the line
 
     def _receive_bytes(self) -> str:
@@ -205,7 +203,9 @@ class StreamConsole(Console):
         while chunk := self._read_chunk():
             if self._at_start:
                 self._at_start = False
-                if wide_encoding(chunk) or "16" in (self.encoding or "") or "32" in (self.encoding or ""):
+                if chunk in (b"\xff", b"\xfe"):  # half of a byte-order mark
+                    chunk += self._read_chunk()
+                if wide_encoding(chunk) or is_wide(self.encoding or ""):
                     chunks += [chunk, *iter(self._read_chunk, b"")]  # nobody types UTF-16, so this will not wait
                     break
             if self._after_return:

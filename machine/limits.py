@@ -60,6 +60,7 @@ class Watch:
         self.started = monotonic()
         self.deadline = None if limits.timeout is None else self.started + limits.timeout
         self.memory_before = 0 if limits.max_memory is None else resident_bytes()
+        self._next_weighing = self.started
         console.begin_run(self)
 
     def check(self, cost: int | None = None) -> None:
@@ -67,8 +68,10 @@ class Watch:
         now, most = monotonic(), self.limits.max_memory
         if self.deadline is not None and now > self.deadline:
             raise self.limits.time_error()
-        if most is not None and resident_bytes() - self.memory_before > most * MEGABYTE:
-            raise self.limits.memory_error()
+        if most is not None and now >= self._next_weighing:
+            self._next_weighing = now + SLICE_SECONDS / 4
+            if resident_bytes() - self.memory_before > most * MEGABYTE:
+                raise self.limits.memory_error()
         self.console.tick(now, cost)
 
 

@@ -68,6 +68,11 @@ def wide_encoding(data: bytes) -> str | None:
     return None
 
 
+def is_wide(encoding: str) -> bool:
+    """Whether this names UTF-16 or UTF-32."""
+    return "".join(filter(str.isalnum, encoding.lower())).startswith(("utf16", "utf32"))
+
+
 def _marked_encoding(data: bytes) -> str | None:
     return next((encoding for mark, encoding in MARKS if data.startswith(mark)), None)
 

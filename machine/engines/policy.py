@@ -11,7 +11,7 @@ from time import perf_counter
 
 from machine.engines.loop import LoopEngine
 from machine.errors import EngineError, MachineError
-from machine.limits import Pace
+from machine.limits import SLICE_SECONDS, Pace
 from machine.state import State
 
 TYPE_CHECKING = False
@@ -25,7 +25,7 @@ SECONDS_BEFORE_NATIVE = 0.06  # of running on small numbers alone
 SECONDS_TO_ANALYSE = 2e-6  # an instruction of the program
 SECONDS_TO_COMPILE = 2e-5  # an instruction of a chunk; less than it takes, since a hot chunk tends to stay hot
 SHORTEST_PAUSE, LONGEST_PAUSE = 0.0002, 0.25  # seconds on the python engine, before native code is tried again
-FIRST_STRETCH = 2000  # cost on the python engine just after native code has stopped
+MOST_STEPS = 1000  # in a slice of the loop engine: few, since a step can suddenly meet a huge number
 
 
 def run(state: State, engine: str, executions: list[int] | None = None) -> None:
@@ -48,8 +48,8 @@ def run(state: State, engine: str, executions: list[int] | None = None) -> None:
 
 
 def _interpret(loop: LoopEngine, seconds: float, executions: list[int] | None = None) -> None:
-    state, pace, began = loop.state, Pace(), perf_counter()
-    while not state.halted and (elapsed := perf_counter() - began) < seconds:
+    state, pace, began = loop.state, Pace(MOST_STEPS, MOST_STEPS), _clock(loop.state)
+    while not state.halted and (elapsed := _clock(state) - began) < seconds:
         if executions is None and elapsed > SECONDS_BEFORE_FUSING + SECONDS_TO_ANALYSE * len(loop.code):
             loop.hurry(pace.begin())
         else:
@@ -62,7 +62,7 @@ def _translate(loop: LoopEngine, engine: str) -> None:
     from machine.engines.flow import Flow
     from machine.engines.python import PythonEngine
 
-    python = PacedPython(PythonEngine(loop, Flow(loop.state.program)))
+    python = TimedPython(PythonEngine(loop, Flow(loop.state.program)))
     native = None if engine == "python" else _load_native(python, at_once=engine == "native")
     if native is None:
         python.run(float("inf"))
@@ -73,33 +73,26 @@ def _translate(loop: LoopEngine, engine: str) -> None:
         native.close()
 
 
-class PacedPython:
+class TimedPython:
     """Runs the python engine by the clock, and knows its speed."""
 
     def __init__(self, engine: PythonEngine) -> None:
         self.engine = engine
         self.state = engine.state
-        self.pace = Pace(FIRST_STRETCH)
         self.speed = 0.0  # cost a second, lately
 
     def run(self, seconds: float) -> float:
-        """Run for at least one slice and about this long. Return how long it took."""
-        state, began, cost = self.state, perf_counter(), self.state.cost
-        while not state.halted:
-            size = self.pace.begin()
-            wanted = max(int(min(self.speed * seconds, size)), FIRST_STRETCH) if self.speed else size
-            self.engine.advance(min(wanted, size))
-            if wanted >= size:
-                self.pace.end()
+        """Run for about this long, and return how long it took."""
+        state, began, cost, elapsed = self.state, _clock(self.state), self.state.cost, 0.0
+        while not state.halted and elapsed < seconds:
+            self.engine.advance(min(seconds - elapsed, SLICE_SECONDS))
             _check(state)
-            if perf_counter() - began >= seconds:
-                break
-        elapsed = perf_counter() - began
+            elapsed = _clock(state) - began
         self.speed = (state.cost - cost) / max(elapsed, 1e-6)
         return elapsed
 
 
-def _load_native(python: PacedPython, at_once: bool) -> NativeEngine | None:
+def _load_native(python: TimedPython, at_once: bool) -> NativeEngine | None:
     """Unless it is wanted `at_once`, wait until the native engine is likely to pay. None if it never can."""
     state, calm, patience = python.state, 0.0, SECONDS_BEFORE_NATIVE
     while not at_once and calm < patience:
@@ -122,14 +115,14 @@ def _holds_big_numbers(state: State, live: int) -> bool:
     return any(value >> 64 for number, value in enumerate(state.registers) if live >> number & 1)
 
 
-def alternate(python: PacedPython, native: NativeEngine) -> None:
+def alternate(python: TimedPython, native: NativeEngine) -> None:
     """Run native code whenever it pays, and the python engine in between."""
     state, pause = python.state, SHORTEST_PAUSE
     lost: dict[range, float] = {}  # for each chunk, the time spent in Python for want of its code
     while not state.halted:
-        began, cost = perf_counter(), state.cost
+        began, cost = _clock(state), state.cost
         native.run()
-        elapsed = perf_counter() - began
+        elapsed = _clock(state) - began
         if state.cost - cost > python.speed * elapsed * 2:
             pause = max(pause / 4, SHORTEST_PAUSE)
         else:
@@ -143,6 +136,11 @@ def alternate(python: PacedPython, native: NativeEngine) -> None:
         if lost[chunk] >= price and not state.halted:
             native.compile(pc)
             lost[chunk], pause = -4 * price, SHORTEST_PAUSE  # compiling it again only adds an entry
+
+
+def _clock(state: State) -> float:
+    """Seconds, without those spent waiting for input."""
+    return perf_counter() - state.console.waited
 
 
 def _check(state: State) -> None:

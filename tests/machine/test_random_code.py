@@ -124,7 +124,7 @@ def on_loop(state, rng):
 def on_python(state, rng):
     engine = PythonEngine(LoopEngine(state), Flow(state.program), hot=rng.randrange(3), rounds=rng.randint(1, 4))
     while not state.halted:
-        engine.advance(rng.choice([1, 100, 5000]))
+        engine.advance(60, rng.choice([1, 100, 5000]))
 
 
 def on_native(state, rng):
@@ -140,7 +140,7 @@ def on_native(state, rng):
                 native.compile(state.pc)
             native.run()
             if not state.halted:
-                python.advance(rng.choice([1, 300]))
+                python.advance(60, rng.choice([1, 300]))
     finally:
         native.close()
 

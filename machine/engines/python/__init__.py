@@ -6,6 +6,8 @@ Code starts on the loop engine, a block at a time. A block that keeps being reac
 
 from __future__ import annotations
 
+from time import perf_counter
+
 from machine.engines.flow import Flow
 from machine.engines.loop import LoopEngine
 from machine.engines.python.translator import Translation
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 HOT = 60  # visits of a loop's header that take about as long as translating the loop
 WARM_FACTOR = 4  # other blocks wait longer, since the loop around them will usually take them in
 ROUNDS = 256  # of an innermost loop, between two looks at the fuel
+MOST_FUEL = 1 << 29  # CPython is fastest on numbers below 2^30
+POLL_EVERY = 20_000  # cost; numbers can grow so large that even this much takes a while
 
 
 class PythonEngine:
@@ -32,15 +36,17 @@ class PythonEngine:
         self.visits: dict[int, int] = {}
         self.functions: dict[int, Function] = {}
         self.overdraft = 0  # the most by which any function can overspend
-        self.namespace: dict[str, Any] = {"read": self._read, "write": self.state.write, "fetch": self._fetch}
+        self.namespace: dict[str, Any] = {"read": self._read, "write": self.state.write}
+        self.namespace |= {"fetch": self._fetch, "poll": self._poll}
+        self._deadline = 0.0
         self._cost_at_no_fuel = 0
 
-    def advance(self, cost: int) -> None:
-        """Run for about this much cost."""
+    def advance(self, seconds: float, cost: int = MOST_FUEL) -> None:
+        """Run for about this long, or this much cost."""
         state = self.state
         state.memory.compact()
-        goal = state.cost + cost
-        while state.cost < goal and not state.halted:
+        goal, self._deadline = state.cost + cost, perf_counter() + seconds
+        while state.cost < goal and not state.halted and perf_counter() < self._deadline:
             pc = state.pc
             if pc in self.functions:
                 fuel = state.allowance(goal - state.cost + self.overdraft) - self.overdraft
@@ -48,23 +54,23 @@ class PythonEngine:
                     self._run_functions(fuel)
                 # Near the cost limit, and at a return to nowhere, the loop engine finds the exact place.
                 if fuel <= 0 or (state.pc == pc and state.cost + fuel == self._cost_at_no_fuel):
-                    self.loop.advance(1000)
+                    self.loop.advance(500)
                 continue
             visits = self.visits[pc] = self.visits.get(pc, 0) + 1
             wait = self.hot if pc in self.flow.loop_headers else self.hot * WARM_FACTOR
             if visits > wait and pc not in self.flow.untranslated:
                 self._translate(pc)
             else:
-                self.loop.advance(min(self.flow.end(pc) - pc, 1000))
+                self.loop.advance(min(self.flow.end(pc) - pc, 500))
 
     def _run_functions(self, fuel: int) -> None:
         """Go from function to function while there is fuel."""
         state, functions, near, far = self.state, self.functions, self.state.memory.near, self.state.memory.far
         self._cost_at_no_fuel = state.cost + fuel
-        pc, registers, before = state.pc, tuple(state.registers), fuel + 1
-        while 0 < fuel < before and pc in functions:
+        pc, registers, before, floor = state.pc, tuple(state.registers), fuel + 1, max(fuel - POLL_EVERY, 0)
+        while fuel < before and pc in functions and (fuel > floor or fuel > (floor := self._poll(fuel))):
             before = fuel
-            pc, fuel, registers = functions[pc](fuel, near, far, *registers)
+            pc, fuel, registers = functions[pc](fuel, floor, near, far, *registers)
         state.registers[:] = registers
         self._arrive(pc, fuel)
 
@@ -75,6 +81,9 @@ class PythonEngine:
         exec(compile(translation.text, "<machine code>", "exec"), self.namespace)
         self.functions[entry] = self.namespace.pop("region")
         self.overdraft = max(self.overdraft, translation.overdraft)
+
+    def _poll(self, fuel: int) -> int:
+        return max(fuel - POLL_EVERY, 0) if perf_counter() < self._deadline else fuel
 
     def _arrive(self, pc: int, fuel: int) -> None:
         self.state.pc, self.state.cost = pc, self._cost_at_no_fuel - fuel

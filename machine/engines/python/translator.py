@@ -2,6 +2,7 @@
 
 The function takes `fuel`, the cost that it may spend, and the registers; it returns the next instruction, the fuel
 left and the registers. Fuel is tested only as a loop goes round, so it can be overdrawn, by at most `overdraft`.
+Whenever it falls to `floor`, `poll` looks at the clock and gives a lower floor, or else the function returns.
 
 An innermost loop does not even subtract: it iterates over a tuple of the multiples of its cheapest round's cost.
 
@@ -32,6 +33,7 @@ MOST_INSTRUCTIONS = 8000  # in one function, copies included
 MOST_LOOPS = 14
 MOST_BRANCHES = 50
 SMALL = 2**30 - 1  # CPython compares numbers up to this one much faster
+OUT_OF_FUEL = "fuel <= floor and fuel <= (floor := poll(fuel))"
 
 
 class _Loop:
@@ -60,7 +62,7 @@ class Translation:
         body: Lines = ["size = len(near)"]
         self._loop = _Loop(Scope(self.region, list(self.region.successors), None), 0)
         self._follow(0, Path(body, [*parameters], (f"v{number}" for number in count())), None)
-        self.text = "\n".join(_indented([f"def region(fuel, near, far, {', '.join(parameters)}):", body], ""))
+        self.text = "\n".join(_indented([f"def region(fuel, floor, near, far, {', '.join(parameters)}):", body], ""))
 
     # Control flow
 
@@ -109,11 +111,16 @@ class Translation:
         self._leave(out_of_fuel, start)
         if loop.counted:
             self.steps.add(step)
-            refill: Lines = [f"fuel -= {step * self.rounds}", "if fuel > 0:", ["continue"], *out_of_fuel.lines]
+            refill: Lines = [
+                f"fuel -= {step * self.rounds}",
+                f"if not ({OUT_OF_FUEL}):",
+                ["continue"],
+                *out_of_fuel.lines,
+            ]
             lines += ["while True:", [f"for spent in multiples_{step}:", body, "else:", refill, "break"]]
             lines.append("fuel -= spent")
         else:
-            body[:0] = ["if fuel <= 0:", out_of_fuel.lines]
+            body[:0] = [f"if {OUT_OF_FUEL}:", out_of_fuel.lines]
             lines += ["while True:", body]
 
         arms = []
