@@ -42,7 +42,11 @@ def origins(tmp_path_factory):
     call("git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "Copy", cwd=copy)
     call(sys.executable, "-m", "build", "--outdir", folder, cwd=copy)  # the sdist, and the wheel from the sdist
     (wheel,), (sdist,) = folder.glob("*.whl"), folder.glob("*.tar.gz")
-    return {"wheel": wheel.as_uri(), "sdist": sdist.as_uri(), "git": f"git+{copy.as_uri()}"}
+    return {
+        "wheel": wheel.as_uri(),
+        "sdist": sdist.as_uri(),
+        "git": f"git+{copy.as_uri()}".replace("://", "://localhost"),
+    }
 
 
 def install(folder, origin, extra=""):
