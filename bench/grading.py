@@ -1,7 +1,8 @@
 """What grading adds to the compilers and runs that it has to do anyway: 100 submissions of 30 small cases.
 
-Alone means one plain loop that starts each compiler, assembles its code and runs it, with no limits, verdicts or report. The
-compiler is `cp` behind a shell script, which is quicker than any real one, so nothing hides the grader's own time.
+Alone means one plain loop that starts each compiler, assembles its code and runs it, with no limits, verdicts or
+report. The compiler is `cp` behind a shell script, which is quicker than any real one, so nothing hides the grader's
+own time.
 """
 
 from __future__ import annotations

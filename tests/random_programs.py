@@ -3,8 +3,9 @@
     python -m tests.random_programs 0 5000        seeds 0 to 4999; even seeds are imp, odd ones alpha
     python -m tests.random_programs 0 300 --passes   how many of the programs each pass changes
 
-A failing program is shrunk, by deleting and simplifying lines for as long as it stays valid and fails in the same way. Then the
-passes are run one more at a time, to name the first after which the IR interpreter or the machine gives a wrong answer.
+A failing program is shrunk, by deleting and simplifying lines for as long as it stays valid and fails in the same way.
+Then the passes are run one more at a time, to name the first after which the IR interpreter or the machine gives a
+wrong answer.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import re
 import sys
 import traceback
 from collections import Counter
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -230,7 +232,7 @@ def report(program, failure):
     code, failure = shrink(program.language, program.code, failure)
     options = failure.options
     return (
-        f"seed {program.seed}: {program.language} at -O{options.level} on {options.target}, {failure.kind}\n"
+        f"{program.language} at -O{options.level} on {options.target}\n"
         f"blame: {culprit(program.language, code, failure)}\n{failure.detail}\n"
         f"input: {' '.join(failure.input.split())}\n{code}"
     )
@@ -253,19 +255,25 @@ def main():
             counts.update(passes_that_fire(program))
         print("\n".join(f"{count:6} {name}" for name, count in counts.most_common()))
         return 0
-    tried, failed, kinds = 0, 0, set()
     targets = [arguments.target] if arguments.target else TARGETS
-    for program in programs:
-        tried += 1
-        if failure := find_failure(program.language, program.code, program.runs, arguments.levels, targets):
-            failed += 1
-            is_known = failure.kind in kinds and not failure.kind.startswith("wrong")
-            kinds.add(failure.kind)
-            print(f"seed {program.seed}: {failure.kind} again\n" if is_known else report(program, failure), flush=True)
-            if failed == arguments.max_failures:
+    return hunt(programs, arguments.levels, targets, arguments.max_failures)
+
+
+def hunt(programs, levels, targets, max_failures):
+    """Report each failure as it is found. Ctrl-C ends the hunt early."""
+    tried, kinds = 0, []
+    with suppress(KeyboardInterrupt):
+        for program in programs:
+            if failure := find_failure(program.language, program.code, program.runs, levels, targets):
+                print(f"seed {program.seed}: {failure.kind}", flush=True)
+                kinds.append(failure.kind)
+                if kinds.count(failure.kind) == 1 or failure.kind.startswith("wrong"):  # one crash has one cause
+                    print(report(program, failure), flush=True)
+            tried += 1
+            if len(kinds) == max_failures:
                 break
-    print(f"{failed} of {tried} programs failed, from seed {arguments.first}")
-    return 1 if failed else 0
+    print(f"{len(kinds)} of {tried} programs failed")
+    return 1 if kinds else 0
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Random programs give the evaluator's output at every level on both machines. `tests.random_programs` tries more seeds."""
+"""Random programs give the evaluator's output at every level on both machines."""
 
 import pytest
 

@@ -1,6 +1,7 @@
 """Judge a program or a code file against its expectations, on our own machine.
 
-The public functions are generators of one outcome for each case, so that a worker can report each as soon as it is known.
+The public functions are generators of one outcome for each case, so that a worker can report each as soon as it is
+known.
 """
 
 from __future__ import annotations

@@ -1,10 +1,10 @@
 """Run a student's command under limits on time, memory and output, and leave nothing of it running.
 
-The command writes to a file, not a pipe, so a child that outlives it cannot keep us waiting. We block in `wait`, which costs a
-quick command nothing; a timer interrupts the wait to look at the limits.
+The command writes to a file, not a pipe, so a child that outlives it cannot keep us waiting. We block in `wait`, which
+costs a quick command nothing; a timer interrupts the wait to look at the limits.
 
-This must run in a worker process of its own, for every descendant of this process is taken to be the command's. On Linux the
-worker adopts orphans, so that even a daemon stays its descendant. This keeps accidents in; it is no sandbox.
+This must run in a worker process of its own, for every descendant of this process is taken to be the command's. On
+Linux the worker adopts orphans, so that even a daemon stays its descendant. This keeps accidents in; it is no sandbox.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ class Finished(NamedTuple):
 
 
 def run_command(words: Sequence[str], folder: Path, log: Path, limits: Limits, product: Path | None = None) -> Finished:
-    """Run in `folder`, with messages going to `log`. The file `product` is bounded too. Raises OSError if it cannot start."""
+    """Run in `folder`, printing to `log`. The file `product` is bounded too. Raises OSError if it cannot start."""
     _adopt_orphans()
     try:
         return _watch(words, folder, log, limits, product)

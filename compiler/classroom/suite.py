@@ -123,7 +123,7 @@ def find_solution(folder: Path, task: str, lang: str | None = None) -> Path | No
 
 
 def _files(folder: Path) -> Iterator[Path]:
-    """In the order that people expect, with 2 before 10. Hidden files, such as the `._` twins from macOS, are left out."""
+    """In natural order, with 2 before 10. Hidden files, such as the `._` twins from macOS, are left out."""
     for parent, folders, files in os.walk(folder):
         folders[:] = sorted((name for name in folders if not name.startswith(".")), key=_natural_order)
         yield from (Path(parent, name) for name in sorted(files, key=_natural_order) if not name.startswith("."))

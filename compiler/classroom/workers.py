@@ -1,11 +1,11 @@
 """A pool of worker processes that outlasts its jobs.
 
-The pools of the standard library cannot stop one job, and break when a worker dies. Here a worker that dies or falls silent is
-replaced, and only its job is lost. A job is a generator, and each item is sent back at once, so an interrupt loses nothing that
-was finished.
+The pools of the standard library cannot stop one job, and break when a worker dies. Here a worker that dies or falls
+silent is replaced, and only its job is lost. A job is a generator, and each item is sent back at once, so an interrupt
+loses nothing that was finished.
 
-Jobs in one lane take turns until their first item. That is how one student's compiler never runs twice at once, which would
-trouble a compiler that keeps a temporary file in its folder, while the code that it made runs on every core.
+Jobs in one lane take turns until their first item. That is how one student's compiler never runs twice at once, which
+would trouble a compiler that keeps a temporary file in its folder, while the code that it made runs on every core.
 """
 
 from __future__ import annotations

@@ -1,7 +1,8 @@
 """Random imp and alpha programs that are valid, end, and do nothing unspecified.
 
-`writer` makes the text from the `shapes`. Here it is run on the checked evaluator, which draws input as the program asks for
-it; what the evaluator prints becomes the expectations. A program that runs too long or prints too much is drawn again.
+`writer` makes the text from the `shapes`. Here it is run on the checked evaluator, which draws input as the program
+asks for it; what the evaluator prints becomes the expectations. A program that runs too long or prints too much is
+drawn again.
 """
 
 from __future__ import annotations

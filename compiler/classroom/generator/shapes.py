@@ -1,8 +1,8 @@
 """The shapes that random programs are made of: pieces of imp with holes.
 
-Purely random statements seldom form what an optimiser looks for, such as a counted loop or a division next to its remainder.
-So each idiom is a shape, and chance fills its holes. `{A|B}` is one of A and B. `...` is a few more shapes; in `...$i`
-they may use `$i` as an index. A hole keeps one meaning throughout a shape:
+Purely random statements seldom form what an optimiser looks for, such as a counted loop or a division next to its
+remainder. So each idiom is a shape, and chance fills its holes. `{A|B}` is one of A and B. `...` is a few more shapes;
+in `...$i` they may use `$i` as an index. A hole keeps one meaning throughout a shape:
 
     $a $b $c $d   a value: a variable, a cell or a constant     $k $l   a constant from 0 to 6
     $x $y $z      a variable or a cell that may be written      $s      a constant from 1 to 5
@@ -11,10 +11,10 @@ they may use `$i` as an index. A hole keeps one meaning throughout a shape:
     $u $v         a local that no other shape sees              $rel    a relation
     $i $j $h      an iterator                                   $op     an operator other than `*`
     $w            a sum that no other hole reads                $T $S   an array, set from `$lo` to `$hi`
-    $e $f         a safe index                                  $size   the number of those cells: `$rows` times `$width`
+    $e $f         a safe index                                  $size   the number of those cells, `$rows` by `$width`
 
-Every shape ends, stays in bounds and reads only what is set. Numbers must not be squared over and over, so a product of two
-values is reduced, or compared, or goes to `$w`.
+Every shape ends, stays in bounds and reads only what is set. Numbers must not be squared over and over, so a product of
+two values is reduced, or compared, or goes to `$w`.
 """
 
 ARITHMETIC = (
@@ -86,6 +86,9 @@ FOR_LOOPS = (
     "$n := $a % 9; FOR $i FROM {$k TO $n|$n DOWNTO $k} DO $m := $i * {$i|$K|$n}; $m := $m {+|-} $b; ... ENDFOR",
     "$n := $a % 9; FOR $i FROM {1 TO $n|$n DOWNTO 1} DO $x := $x * {$i|2|$s}; {|$x := $x % $B;} ENDFOR",
     "$n := $a % 12; FOR $i FROM {$k TO $n|$n DOWNTO $k} DO $m := $i {%|/} {2|$s|$b}; ... ENDFOR",
+    "$n := $a % 30; $q := $b % 9; FOR $i FROM {$k TO $n|$n DOWNTO $k} DO $m := $i {%|/} {$q|7|10};"
+    " $x := $x + $m; ENDFOR",
+    "$n := $a % 12; $q := $b; FOR $i FROM {$s|$k} TO $n DO $m := $q {%|/} $i; {$x := $x + $m;|...} ENDFOR",
     "$n := $a % 6; FOR $i FROM $k TO $n DO $x := $b $op $c; {|...} ENDFOR",
     "$n := $a % 6; $m := $b; FOR $i FROM 1 TO $n DO IF $m $rel $k THEN ... {|ELSE ...} ENDIF ENDFOR",
     "$n := $a % 6; FOR $i FROM 0 TO $n DO IF $i $rel {0|$n|$k} THEN ... ENDIF {|...} ENDFOR",
@@ -96,12 +99,14 @@ FOR_LOOPS = (
 RECURRENCES = (
     "$n := $a % 20; FOR $i FROM {$k TO $n|$n DOWNTO $k} DO $x := $x {+|+|-} {$i|$b|$k}; ENDFOR",
     "$n := $a % 12; FOR $i FROM $k TO $n DO $x := $x + $y; $y := $y {+|+|-} {$i|$s|$z}; {|$z := $z + 1;} ENDFOR",
+    "$n := $a % 15; $m := $b; FOR $i FROM {$k TO $n|$n DOWNTO $k} DO $u := $i * {$i|$m|$K}; $w := $w + $u; ENDFOR",
     "$n := $a % 12; FOR $i FROM $k TO $n DO $x := $x - $b; $x := $x + $c; ENDFOR",
     "$n := $a % 12; FOR $i FROM $k TO $n DO $x := $i $op $b; ENDFOR",
     "$n := $a % 12; FOR $i FROM 1 TO $n DO $u := $x + $y; $x := $y; $y := $u; ENDFOR",
     "$n := $a % 6; $m := $b % 6; FOR $i FROM $k TO $n DO FOR $j FROM {1 TO $m|$i TO $m|1 TO $i|$m DOWNTO $i} DO"
     " $x := $x + {1|$i|$j|$c}; ENDFOR {|$y := $y + $x;} ENDFOR",
-    "FOR $i FROM 1 TO $k DO FOR $j FROM $i TO 4 DO FOR $h FROM $j DOWNTO $l DO $x := $x + {$h|$b}; ENDFOR ENDFOR ENDFOR",
+    "FOR $i FROM 1 TO $k DO FOR $j FROM $i TO 4 DO FOR $h FROM $j DOWNTO $l DO $x := $x + {$h|$b};"
+    " ENDFOR ENDFOR ENDFOR",
     "FOR $i FROM $k TO {17|40|100} DO $x := $x {+|-} {$i|$b}; {|$y := $y + $x;} ENDFOR",
     "$n := $a % 30; WHILE $n > $k DO $n := $n - $s; $x := $x + {$n|$b|1}; ENDWHILE",
     "$n := $a % 40; $m := $b % 7; $m := $m + 1; WHILE $n {>=|>} $m DO $n := $n - $m; {|$x := $x + 1;} ENDWHILE",
@@ -122,8 +127,17 @@ OTHER_LOOPS = (
     "$n := $a % 500; $m := $b; WHILE $n != 0 DO $u := $m % $n; $m := $n; $n := $u; {|...} ENDWHILE",
     "$n := $a % 20; $m := $b % 20; $n := $n + 1; $m := $m + 1;"
     " WHILE $n != $m DO IF $n > $m THEN $n := $n - $m; ELSE $m := $m - $n; ENDIF ENDWHILE",
+    "$n := $a % 30; $m := $b % 30; $n := $n + 1; $m := $m + 1;"
+    " REPEAT IF $n >= $m THEN $n := $n - $m; ELSE $m := $m - $n; ENDIF $u := $n * $m; UNTIL $u = 0;",
+    "$n := $a % 30; $m := $b % 30; $n := $n + 1; WHILE $m > 0 DO IF $m >= $n THEN $m := $m - $n; ELSE"
+    " $u := $n; $n := $m; $m := $u; ENDIF ENDWHILE",
+    "$n := $a % 200; $m := {2|$s|$k}; $u := $m * $m; WHILE $u <= $n DO $r := $n % $m; IF $r = 0 THEN"
+    " {WRITE $m;|...|$x := $n / $m;} {$n := $n - 1;|$m := $m + 1;} ELSE $m := $m + $s; ENDIF $u := $m * $m; ENDWHILE",
+    "$n := $a % 60; $m := 2; WHILE $n > 1 DO $r := $n % $m; IF $r = 0 THEN $n := $n / $m; {WRITE $m;|...} ELSE"
+    " $m := $m + 1; ENDIF ENDWHILE",
     "$m := $a % 90; $n := $k; $q := $n * $n; WHILE $q <= $m DO {|...} $n := $n + 1; $q := $n * $n; ENDWHILE",
-    "$n := $a % 5; $m := $b % 12; WHILE $n < $m DO IF $c $rel $d THEN $n := $n + $s; ELSE $m := $m - 1; ENDIF ... ENDWHILE",
+    "$n := $a % 5; $m := $b % 12; WHILE $n < $m DO IF $c $rel $d THEN $n := $n + $s; ELSE $m := $m - 1; ENDIF"
+    " ... ENDWHILE",
     "$n := $k; $m := $a % 40; WHILE $n < $m DO $q := $n + $m; $q := $q / 2;"
     " IF $q $rel $b THEN $n := $q + 1; ELSE $m := $q; ENDIF ENDWHILE",
     "$n := 1; $m := 0; WHILE $n = 1 DO ... $m := $m + 1; IF $m > $k THEN $n := 0; ELSE"
@@ -147,7 +161,8 @@ ARRAYS = (
     "FOR $i FROM {$lo TO $hi|$hi DOWNTO $lo} DO {$T[$i] := $a;|$T[$i] := $S[$i] $op $i;|$x := $x + $T[$i];} ENDFOR",
     "$n := $a % $size; $n := $n + $lo; FOR $i FROM {$lo TO $n|$n TO $hi|$n DOWNTO $lo} DO"
     " $T[$n] := $T[$n] $op $S[$i]; {|...$i$n} ENDFOR",
-    "$n := $lo + 1; FOR $i FROM {$n TO $hi|$hi DOWNTO $n} DO $m := $i - 1; $T[$i] := $T[$i] $op $S[$m]; {|...$i$m} ENDFOR",
+    "$n := $lo + 1; FOR $i FROM {$n TO $hi|$hi DOWNTO $n} DO $m := $i - 1;"
+    " $T[$i] := $T[$i] $op $S[$m]; {|...$i$m} ENDFOR",
     "$n := $lo; WHILE $n {<|<=} $hi DO $T[$n] := $a; {|...$n} $n := $n + $s; ENDWHILE",
     "$n := $lo; $m := $hi; WHILE $n < $m DO IF $T[$n] $rel $T[$m] THEN $u := $T[$n]; $T[$n] := $T[$m]; $T[$m] := $u;"
     " ENDIF {$n := $n + 1;|$m := $m - 1;} ENDWHILE",

@@ -1,10 +1,10 @@
 """Write the text of a random program by filling in shapes.
 
-Each program first draws its own taste: which shapes it likes, how large its constants are, where its arrays lie. Programs that
-each overdo a few things find more faults than programs that all do everything a little.
+Each program first draws its own taste: which shapes it likes, how large its constants are, where its arrays lie.
+Programs that each overdo a few things find more faults than programs that all do everything a little.
 
-All arrays of a program share one window of cells that are set and may be indexed, so any array suits any procedure. Their
-declared bounds lie anywhere around it.
+All arrays of a program share one window of cells that are set and may be indexed, so any array suits any procedure.
+Their declared bounds lie anywhere around it.
 """
 
 from __future__ import annotations
@@ -298,7 +298,7 @@ class Writer:
 
 
 def natural(random: Random, large_share: float) -> int:
-    """A number of the kinds where arithmetic goes wrong: tiny, round, next to a power of two, or past a machine word."""
+    """A number where arithmetic tends to go wrong: tiny, round, next to a power of two, or past a machine word."""
     if random.random() < large_share:
         bits = random.choice((16, 31, 32, 62, 63, 64, 64, 70, random.randint(8, 64)))
         return random.choice(((1 << bits) + random.randint(-2, 1), random.getrandbits(bits)))
