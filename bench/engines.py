@@ -114,7 +114,9 @@ def loop_engine(folder: Path) -> None:
 
 def big_numbers(folder: Path) -> None:
     cases = [("big numbers", BIG_NUMBERS, "2000")]
-    cases += [(f"crosses 2^64 every {gap}", CROSSING, f"{8_000_000 // (gap + 8)} {gap}") for gap in (1, 100, 100_000)]
+    cases += [
+        (f"crosses 2^64 every {gap}", CROSSING, f"{16_000_000 // (gap + 8)} {gap}") for gap in (1, 100, 3000, 100_000)
+    ]
     rows = []
     for name, source, stdin in cases:
         path = folder / "big.mr"

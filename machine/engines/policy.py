@@ -21,10 +21,11 @@ if TYPE_CHECKING:
 
 SECONDS_BEFORE_FUSING = 0.008
 SECONDS_BEFORE_PYTHON = 0.008
-SECONDS_BEFORE_NATIVE = 0.06  # of running on small numbers alone
+SECONDS_BEFORE_NATIVE = 0.04
 SECONDS_TO_ANALYSE = 2e-6  # an instruction of the program
 SECONDS_TO_COMPILE = 2e-5  # an instruction of a chunk; less than it takes, since a hot chunk tends to stay hot
 SHORTEST_PAUSE, LONGEST_PAUSE = 0.0002, 0.25  # seconds on the python engine, before native code is tried again
+PROBES, PROBE_STEPS = 1000, 23
 MOST_STEPS = 1000  # in a slice of the loop engine: few, since a step can suddenly meet a huge number
 
 
@@ -68,7 +69,7 @@ def _translate(loop: LoopEngine, engine: str) -> None:
         python.run(float("inf"))
         return
     try:
-        alternate(python, native)
+        _alternate(python, native)
     finally:
         native.close()
 
@@ -94,13 +95,15 @@ class TimedPython:
 
 def _load_native(python: TimedPython, at_once: bool) -> NativeEngine | None:
     """Unless it is wanted `at_once`, wait until the native engine is likely to pay. None if it never can."""
-    state, calm, patience = python.state, 0.0, SECONDS_BEFORE_NATIVE
-    while not at_once and calm < patience:
-        calm += python.run(0.002)
-        if state.halted:
+    patience = SECONDS_BEFORE_NATIVE
+    while not at_once:
+        python.run(patience)
+        meets_big_numbers = _meets_big_numbers(python.engine)
+        if python.state.halted:
             return None
-        if _holds_big_numbers(state, python.engine.flow.live[state.pc]):
-            calm, patience = 0.0, 4 * SECONDS_BEFORE_NATIVE
+        if not meets_big_numbers:
+            break
+        patience = min(2 * patience, LONGEST_PAUSE)
     try:
         from machine.engines.native import NativeEngine
 
@@ -111,11 +114,21 @@ def _load_native(python: TimedPython, at_once: bool) -> NativeEngine | None:
         return None
 
 
-def _holds_big_numbers(state: State, live: int) -> bool:
-    return any(value >> 64 for number, value in enumerate(state.registers) if live >> number & 1)
+def _meets_big_numbers(python: PythonEngine) -> bool:
+    """Watch the registers for about as many instructions as native code needs to earn its hand-over."""
+    state, live = python.state, python.flow.live
+    for _ in range(PROBES):
+        if state.halted:
+            break
+        python.loop.advance(PROBE_STEPS)
+        if max(state.registers) >> 64 and any(
+            value >> 64 for number, value in enumerate(state.registers) if live[state.pc] >> number & 1
+        ):
+            return True
+    return False
 
 
-def alternate(python: TimedPython, native: NativeEngine) -> None:
+def _alternate(python: TimedPython, native: NativeEngine) -> None:
     """Run native code whenever it pays, and the python engine in between."""
     state, pause = python.state, SHORTEST_PAUSE
     lost: dict[range, float] = {}  # for each chunk, the time spent in Python for want of its code
