@@ -6,6 +6,7 @@ case of a constant step; sums of them, and sums of those, follow in turn. The lo
 
 from __future__ import annotations
 
+from collections.abc import Container
 from typing import NamedTuple
 
 from compiler.ir.algebra import MAX_DEGREE, MAX_TERMS, Algebra, comparison
@@ -61,6 +62,12 @@ class Recurrences:
         start = self._saturating.get(self.algebra.numbers[minuend]) if isinstance(minuend, Instruction) else None
         start = start or self._in_trips(self.algebra.form(minuend))
         return Evolution(start - taken, saturates=True) if start and taken else None
+
+    def line(self, value: Value) -> tuple[Polynomial, Polynomial] | None:
+        """The start and the step of a value that changes by the same amount in every trip."""
+        exact = self._in_trips(self.algebra.form(value))
+        parts = exact.coefficients(TRIP) if exact else []
+        return (parts[0], parts[1]) if len(parts) == 2 else None
 
     def distance(self, exiting: Block) -> Distance | None:
         """The test at the end of `exiting`, which every trip must reach, as a distance that shrinks steadily."""
@@ -120,14 +127,14 @@ class Recurrences:
         return result if len(result.terms) <= MAX_TERMS else None
 
 
-def invariant_instructions(loop: Loop) -> list[Instruction]:
-    """The arithmetic and the loads that yield the same in every trip of a loop that writes no memory."""
+def invariant_instructions(loop: Loop, ops: Container[str] = (*ARITHMETIC, "load")) -> list[Instruction]:
+    """Those of the `ops` that yield the same in every trip. For a load that holds if the loop writes no memory."""
     blocks = loop.blocks
     varying: set[Value] = {instruction for block in blocks for instruction in block.instructions()}
     found = []
     for block in blocks:
         for instruction in block.body:
-            if (instruction.op in ARITHMETIC or instruction.op == "load") and varying.isdisjoint(instruction.args):
+            if instruction.op in ops and varying.isdisjoint(instruction.args):
                 varying.remove(instruction)
                 found.append(instruction)
     return found

@@ -27,7 +27,7 @@ def batch_subtractions(function: Function, options: Options) -> bool:
         (latch,) = loop.latches
         if latch.terminator.op != "jump":
             continue
-        is_join = len(sources[latch]) > 1 and not latch.body
+        is_join = len(sources[latch]) > 1 and not latch.body and latch is not loop.header
         for last in sources[latch] if is_join else [latch]:
             if last.terminator.op == "jump" and (conditions := _path(loop, last, sources)):
                 changed |= _batch(loop, last, conditions)

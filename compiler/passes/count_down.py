@@ -6,8 +6,10 @@ variable that served only the test is then dead. Runs late: the old test told ot
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from compiler.ir import costs
-from compiler.ir.algebra import Algebra, comparison
+from compiler.ir.algebra import Algebra, Comparison, comparison
 from compiler.ir.graph import users
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
@@ -28,14 +30,20 @@ def count_down(function: Function, options: Options) -> bool:
         return changed
     algebra, uses = Algebra(function), users(function)
     plans = []
+    reversals = []
     for loop, block in tests:
-        distance = Recurrences(algebra, loop).distance(block)
-        if distance and _pays(loop, block.terminator, distance, algebra, uses, options):
+        recurrences = Recurrences(algebra, loop)
+        distance = recurrences.distance(block)
+        if distance is None and (chain := _rising_chain(loop, block, algebra, uses)):
+            reversals.append((loop, block, chain))
+        elif distance and _pays(recurrences, block.terminator, distance, uses, options):
             plans.append((loop, block, distance, algebra.proves(distance.start, loop.entries[0])))
     guards = {loop: _guard(loop, block, distance, algebra) for loop, block, distance, _ in plans}
     for loop, block, distance, is_natural in plans:
         _rewrite(loop, block, distance, is_natural, guards[loop], algebra)
-    return changed or bool(plans)
+    for loop, block, chain in reversals:
+        _reverse(loop, block, chain)
+    return changed or bool(plans or reversals)
 
 
 def _exit_test(loop: Loop) -> Block | None:
@@ -46,17 +54,23 @@ def _exit_test(loop: Loop) -> Block | None:
 
 
 def _pays(
-    loop: Loop,
+    recurrences: Recurrences,
     test: Instruction,
     distance: Distance,
-    algebra: Algebra,
     uses: dict[Instruction, list[Instruction]],
     options: Options,
 ) -> bool:
+    loop, algebra = recurrences.loop, recurrences.algebra
     if distance.start.degree > 1 or distance.step.degree > 1 or len(distance.step.terms) > 1:
         return False
     if any(_only_serves(value, test, uses) for value in test.args if _is_inside(value, loop, algebra)):
         return True  # the count takes the place of the induction variable
+    others = (
+        value for block in loop.own_blocks for value in block.body if value.op == "sub" and value not in test.args
+    )
+    for start, change in filter(None, map(recurrences.line, others)):
+        if change == -distance.step and (start - distance.start).integer in (-1, 0, 1, 2):
+            return True  # the loop computes the count already, and `choose_inductions` will keep only one
     step = distance.step.integer
     update = step if step is not None and step <= 4 else 5 if options.target == "reg6" else 10
     small = [number for number in map(natural, test.args) if number is not None and number <= 8]
@@ -82,6 +96,43 @@ def _only_serves(value: Value, test: Instruction, uses: dict[Instruction, list[I
     return (
         len(others) == 1 and all(user is value or user is test for user in uses[others[0]]) and value in uses[others[0]]
     )
+
+
+def _rising_chain(
+    loop: Loop, test: Block, algebra: Algebra, uses: dict[Instruction, list[Instruction]]
+) -> list[Instruction] | None:
+    """A phi and the additions that update it, if they serve only to be compared with a fixed bound, as `d * d` does."""
+    relation, rising, bound = _staying(loop, test)
+    if relation not in ("lt", "le") or _is_inside(bound, loop, algebra):
+        return None
+    for phi in loop.header.phis:
+        chain = [phi]
+        while len(following := [user for user in uses[chain[-1]] if user is not test.terminator]) == 1:
+            if following[0] is phi:
+                return chain if rising in chain else None
+            if following[0].op != "add":
+                break
+            chain += following
+    return None
+
+
+def _staying(loop: Loop, test: Block) -> Comparison:
+    """What is true when the loop goes on."""
+    condition = comparison(test, next(target for target in test.successors if target in loop))
+    assert condition is not None
+    return condition
+
+
+def _reverse(loop: Loop, test: Block, chain: list[Instruction]) -> None:
+    """Let each value of the chain stand for its distance to the bound."""
+    relation, rising, bound = _staying(loop, test)
+    before, phi = Code(test.terminator.span), chain[0]
+    position = phi.blocks.index(loop.entries[0])
+    phi.args[position] = before.emit("sub", before.emit("add", bound, Const(int(relation == "le"))), phi.args[position])
+    loop.entries[0].body += before.instructions
+    for previous, addition in pairwise(chain):
+        addition.op, addition.args = "sub", [previous, addition.args[addition.args[0] is previous]]
+    _test_for_zero(test, rising, next(target for target in test.successors if target in loop))
 
 
 def _guard(loop: Loop, test: Block, distance: Distance, algebra: Algebra) -> Block | None:

@@ -45,6 +45,10 @@ _TABLE = [
     Pass("merge_arms", "do once what both arms of a branch do"),
     Pass("sink", "compute a value only on the paths that use it"),
     Pass("order_instructions", "order each block so that few values are alive"),
+    Pass("share_differences", "let a comparison and the subtraction that it guards be one"),
+    Pass("exit_early", "leave a loop once its outcome is settled"),
+    Pass("tabulate", "look up a costly function of a small number"),
+    Pass("delay_stores", "store a travelling item only where it comes to rest"),
     Pass("close_loops", "replace a loop without effect by formulas"),
     Pass("evaluate", "run at compile time what needs no input; unroll short loops", whole_module=True),
     Pass("batch_subtractions", "turn repeated subtraction into a division"),
@@ -54,6 +58,7 @@ _TABLE = [
     Pass("rotate_loops", "test at the bottom of a loop"),
     Pass("hoist_invariants", "compute before a loop what does not change in it"),
     Pass("promote_cells", "keep an array cell in a value through a loop"),
+    Pass("choose_inductions", "step a sum such as row + j rather than compute it"),
     Pass("count_down", "end a loop by counting down to zero"),
     Pass("settle_globals", "turn globals into constants or locals", whole_module=True),
     Pass("tail_calls", "turn a function's tail calls of itself into a loop"),
@@ -80,21 +85,13 @@ _FULL = [
     # Procedures that remain have shrunk by now, or else get cheaper calls.
     *["inline", "specialise", "pass_by_value", "promote", *_TIDY, "prune_arguments", *_TIDY],
     # Reshape those that remain.
-    *[
-        "thread_jumps",
-        *_TIDY,
-        "hoist_invariants",
-        "reduce_remainders",
-        "reduce_products",
-        "rotate_loops",
-        *_TIDY,
-        "apply_ranges",
-        *_TIDY,
-    ],
+    *["thread_jumps", *_TIDY, "hoist_invariants", "reduce_remainders", "reduce_products"],
+    *["rotate_loops", *_TIDY, "apply_ranges", *_TIDY],
     *["promote_cells", "forward_loads", "remove_dead_stores", *_TIDY],
     *["close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
     # These hide arithmetic from the other passes.
-    *["reduce_divisors", "count_down", "replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
+    *["reduce_divisors", "choose_inductions", *_TIDY, "count_down", *_CLEAR, "choose_inductions"],
+    *["replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
     *["sink", "pair_divisions", "simplify_flow", "order_instructions"],
 ]
 _TYPED_QUICK = ["promote", *_TIDY_TYPED, "tail_calls", *_CLEAR]

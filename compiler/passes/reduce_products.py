@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from compiler.ir import costs
 from compiler.ir.editing import incoming, replace_uses
-from compiler.ir.graph import Dominators, homes
+from compiler.ir.graph import Dominators, homes, users
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import natural
@@ -25,7 +25,7 @@ def reduce_products(function: Function, options: Options) -> bool:
     _, loops, changed = simple_loops(function)
     if not any(instruction.op == "mul" for loop in loops for block in loop.own_blocks for instruction in block.body):
         return changed
-    home, dominators = homes(function), Dominators(function)
+    home, dominators, uses = homes(function), Dominators(function), users(function)
     replacements: dict[Instruction, Value] = {}
     for loop in loops:
         twins: dict[Value | None, _Twins] = {}
@@ -40,7 +40,9 @@ def reduce_products(function: Function, options: Options) -> bool:
             scale = None if other is factor else other
             family = twins.setdefault(scale, _Twins(loop, home, scale, options))
             share = 1 if dominators.dominates(block, loop.latches[0]) else 2
-            replacements.update(family.reduce(factor, product, costs.time(product, options) // share, spare < 0))
+            # A product that is only compared with a bound will become the distance to it, in the bound's register.
+            is_tight = spare < 0 and [user.attribute for user in uses.get(product, ())] not in (["lt"], ["le"])
+            replacements.update(family.reduce(factor, product, costs.time(product, options) // share, is_tight))
     return replace_uses(function, replacements) or changed
 
 

@@ -12,7 +12,7 @@ from compiler.ir.editing import jump, replace_uses, split_edge
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.polynomials import Polynomial
-from compiler.ir.recurrences import TRIP, Recurrences
+from compiler.ir.recurrences import Recurrences
 from compiler.options import Options
 from compiler.passes.loop_tools import Code, is_long_arithmetic, new_phi, simple_loops
 
@@ -61,17 +61,14 @@ def _line(
 ) -> tuple[Polynomial, Polynomial] | None:
     """The start and the step of the dividend, if it is worth following."""
     algebra, entry = recurrences.algebra, recurrences.entry
-    evolution = recurrences.evolution(operands[0])
-    if evolution is None or evolution.saturates or len(parts := evolution.polynomial.coefficients(TRIP)) != 2:
-        return None
-    start, step = parts
-    if not (algebra.proves(start, entry) and algebra.proves(step, entry)):
+    line = recurrences.line(operands[0])
+    if line is None or not all(algebra.proves(part, entry) for part in line):
         return None
     if any(each.op == "div" for each in group) and not algebra.proves(algebra.form(operands[1]) - 1, entry):
         return None
     share = 1 if algebra.dominators.dominates(algebra.homes[group[0]], recurrences.latch) else 3
     saving = (costs.time(group[0], options) // share - UPDATE_TIME) * costs.TRIPS
-    return (start, step) if costs.pays(options, saving, UPDATE_SIZE + costs.size(group[0], options)) else None
+    return line if costs.pays(options, saving, UPDATE_SIZE + costs.size(group[0], options)) else None
 
 
 def _track(
