@@ -7,11 +7,12 @@ limit.
 
 from __future__ import annotations
 
+import gc
 import sys
 from _thread import allocate_lock
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Generic, ParamSpec, TypeVar
 
 MAX_SOURCE_LENGTH = 2_000_000  # characters
 MAX_NESTING = 25_000  # tree nodes inside one another; a sum of n terms is n deep
@@ -24,31 +25,38 @@ _STACK_BYTES = 1024 * _FRAMES
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
+_Value = TypeVar("_Value")
 
 
-class _RaisedRecursionLimit:
-    """The limit belongs to the whole process, so the first user raises it and the last one puts it back."""
+class _Setting(Generic[_Value]):
+    """A setting of the whole process, which threads share: the first user changes it and the last one puts it back."""
 
-    def __init__(self) -> None:
+    def __init__(self, read: Callable[[], _Value], write: Callable[[_Value], None], wanted: _Value) -> None:
+        self._read, self._write = read, write
+        self._wanted = self._ordinary = wanted
         self._lock = allocate_lock()
         self._users = 0
-        self._ordinary = 0
 
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._ordinary = sys.getrecursionlimit()
-                sys.setrecursionlimit(max(self._ordinary, _FRAMES))
+                self._ordinary = self._read()
+                self._write(self._wanted)
             self._users += 1
 
     def __exit__(self, *exception: object) -> None:
         with self._lock:
             self._users -= 1
             if not self._users:
-                sys.setrecursionlimit(self._ordinary)
+                self._write(self._ordinary)
 
 
-_raised_recursion_limit = _RaisedRecursionLimit()
+_raised_recursion_limit = _Setting(sys.getrecursionlimit, sys.setrecursionlimit, _FRAMES)
+
+# A compilation makes millions of objects that stay alive. At its usual pace Python's cycle collector searches them
+# again and
+# again, which takes a third of the time on a large program.
+rare_collections = _Setting(gc.get_threshold, lambda thresholds: gc.set_threshold(*thresholds), (1_000_000, 10, 10))
 
 
 def deep(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:

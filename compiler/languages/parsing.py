@@ -30,7 +30,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
 
@@ -197,6 +197,7 @@ class Grammar:
     start: ClassVar[str]
     opening: ClassVar[str | None] = None  # a token type fed before the text: PLY cannot recover on an empty stack
     precedence: ClassVar[tuple[tuple[str, ...], ...]] = ()  # as in PLY, loosest first
+    mends: ClassVar[bool] = True  # whether to try a one-token repair before the `error` productions
     insertable: ClassVar[tuple[str, ...]] = ()  # token types that people leave out or confuse, likeliest first
     brackets: ClassVar[tuple[str, ...]] = ()  # token types that open or close blocks; skipping one loses the nesting
     phrases: ClassVar[dict[str, str]] = {}  # nonterminal -> what "expected" says for all the tokens that start it
@@ -282,12 +283,18 @@ class Grammar:
         bound = yacc.MiniProduction(production.str, production.name, production.len, production.func, "", 0)
         if production.func:
             action = getattr(self, production.func)
-            bound.callable = lambda p: self._reduce(action, p)
+            bound.callable = partial(self._reduce, action)
         return bound
 
     def _reduce(self, action: Callable[[Production], None], p: Production) -> None:
         """Run an action, and work out the extent and the depth of what it builds."""
         result, *parts = p.slice
+        if len(parts) == 1:  # most reductions, so worth a short cut
+            only = parts[0]
+            result.start, result.end = only.start, only.end
+            action(p)
+            result.depth = only.depth + (result.value is not only.value and not isinstance(result.value, list))
+            return
         start = end = getattr(p.stack[-1], "end", 0)
         depth = 0
         is_empty = True
@@ -331,7 +338,7 @@ class Grammar:
             self.report.error("syntax", self.explain(index, expected) or self._mismatch(index, expected), span)
         if self.report.error_count > MAX_ERRORS:
             raise _Abandon
-        repair = self._best_repair(index, predictor)
+        repair = self._best_repair(index, predictor) if self.mends else None
         involved = (symbol and symbol.type, repair and repair.inserted)
         if repair and repair.reach <= len(self.tokens) and any(kind in self.brackets for kind in involved):
             self.nesting_lost_at = min(self.nesting_lost_at, span.start)
@@ -412,6 +419,28 @@ def _either(names: Iterable[str]) -> str:
     return f"{', '.join(others)} or {last}" if others else last
 
 
+class _Table(yacc.LRGeneratedTable):  # type: ignore[misc]
+    """PLY's table builder, less the two linear searches that are half its time. Every start of the compiler pays it."""
+
+    def __init__(self, grammar: Any) -> None:
+        self._gotos: dict[int, dict[str, Any]] = {}
+        super().__init__(grammar, "LALR")
+
+    def lr0_goto(self, items: list[Any], symbol: str) -> Any:
+        gotos = self._gotos.get(id(items))
+        if gotos is None:
+            gotos = self._gotos[id(items)] = {item.lr_next.lr_before: None for item in items if item.lr_next}
+        if symbol in gotos and gotos[symbol] is None:
+            gotos[symbol] = super().lr0_goto(items, symbol)
+        return gotos.get(symbol)
+
+    def add_lookaheads(self, lookbacks: dict[Any, Any], follow_sets: dict[Any, list[str]]) -> None:
+        for transition, places in lookbacks.items():
+            follow = dict.fromkeys(follow_sets.get(transition, ()))
+            for state, item in places:
+                item.lookaheads.setdefault(state, {}).update(follow)
+
+
 @cache
 def _tables(language: type[Grammar]) -> tuple[Any, Any]:
     """PLY's grammar and LALR(1) tables. `yacc.yacc` would hide conflicts and look for cached files."""
@@ -428,4 +457,4 @@ def _tables(language: type[Grammar]) -> tuple[Any, Any]:
     grammar.set_start(language.start)
     for symbol, production in grammar.undefined_symbols():
         raise yacc.GrammarError(f"{production.func} uses {symbol}, which is neither a token nor a rule")
-    return grammar, yacc.LRGeneratedTable(grammar, "LALR")
+    return grammar, _Table(grammar)

@@ -3,8 +3,11 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from ply import yacc
 
 from compiler.diagnostics import CompileError, Report
+from compiler.languages import parsing
+from compiler.languages.course.imp import ImpGrammar
 from compiler.languages.parsing import Grammar, Lexer, pattern, rule
 from compiler.limits import MAX_ERRORS, MAX_NESTING, MAX_SOURCE_LENGTH, deep
 from compiler.source import Source
@@ -64,6 +67,14 @@ def test_conflicts_are_not_hidden():
 
     assert Sums.conflicts() == []
     assert "shift/reduce on PLUS" in Ambiguous.conflicts()[0]
+
+
+@pytest.mark.parametrize("grammar", [Sums, ImpGrammar])
+def test_the_quicker_table_builder_gives_plys_own_tables(grammar, monkeypatch):
+    _, ours = parsing._tables(grammar)
+    monkeypatch.setattr(parsing, "_Table", yacc.LRGeneratedTable)
+    _, plain = parsing._tables.__wrapped__(grammar)
+    assert (ours.lr_action, ours.lr_goto) == (plain.lr_action, plain.lr_goto)
 
 
 def test_expected_lists_only_what_can_come_next():
