@@ -23,10 +23,9 @@ class Dialect(NamedTuple):
 
     def spell(self, type: Type) -> str:
         """The type as a program would write it."""
-        dimensions = 0
-        while isinstance(type, ArrayType):
-            type, dimensions = type.element, dimensions + 1
-        return (type.name if isinstance(type, StructType) else self.type_names.get(type, "?")) + "[]" * dimensions
+        if isinstance(type, ArrayType):
+            return self.spell(type.base) + "[]" * type.dimensions
+        return type.name if isinstance(type, StructType) else self.type_names.get(type, "?")
 
 
 FUNC = Dialect("func", 32, True, "0", "1", {INT: "int"}, has_tail_calls=True)

@@ -139,13 +139,14 @@ class ExpressionChecker(NameChecker):
 
     def target(self, node: syntax.Node) -> tree.Expression:
         """An expression that is assigned to."""
-        root = target = self.value(node)
-        while isinstance(root, tree.Field | tree.Element):
-            root = root.base
-        if root.type is ERROR or (isinstance(root, tree.Load) and root.variable.kind == "variable"):
+        target, root = self.value(node), node
+        while isinstance(root, syntax.Member | syntax.Index | syntax.Parenthesised):
+            root = root.inner if isinstance(root, syntax.Parenthesised) else root.base
+        if target.type is ERROR:
             return target
-        if isinstance(root, tree.Load):
-            return target if self.may_assign(root.variable, node.span) else invalid(node.span)
+        if isinstance(root, syntax.Name) and isinstance(variable := self.find(root.text), tree.Variable):
+            may_assign = variable.kind == "variable" or self.may_assign(variable, node.span)
+            return target if may_assign else invalid(node.span)
         written = quote(self.report.source.excerpt(node.span))
         return self.error("not-assignable", f"{written} is not a variable, so it cannot be changed", node.span, target)
 

@@ -23,10 +23,11 @@ class Unparsed(tree.Statement):
 class Flow:
     """Each method takes the state before a node and gives the state after it."""
 
-    def __init__(self, report: Report, function: tree.Function) -> None:
+    def __init__(self, report: Report, function: tree.Function, doubtful: list[tree.Variable]) -> None:
+        """Only the `doubtful` locals are followed; the others get a value wherever they come into scope."""
         self.report = report
         self.function = function
-        self.bits = {variable: 2 << position for position, variable in enumerate(function.locals)}
+        self.bits = {variable: 2 << position for position, variable in enumerate(doubtful)}
         self.at_break = self.at_continue = UNREACHABLE
 
     def run(self) -> bool:

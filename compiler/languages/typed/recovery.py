@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from compiler.languages.parsing import Token
 
+_LONGEST_HEAD = 80  # tokens; a whole program may be one line
 _OPEN, _CLOSE = "LEFT_BRACE", "RIGHT_BRACE"
 _BLOCK_HEADS = ("IF", "ELIF", "ELSE", "WHILE", "FOR", "FUNCTION")
 _LIST_HEADS = ("SWITCH", "STRUCT")  # their braces hold no plain block
@@ -104,7 +105,7 @@ class Recovery:
     def _parenthesis_closes(self, index: int) -> bool:
         """Whether the rest of this line closes a parenthesis that is open here."""
         depth = 0
-        for position in range(index + 1, len(self.tokens)):
+        for position in range(index + 1, min(index + _LONGEST_HEAD, len(self.tokens))):
             kind = self.tokens[position].type
             if self._starts_line(position) or kind in (_OPEN, _CLOSE):
                 break
@@ -119,7 +120,7 @@ class Recovery:
 
     def _block_follows(self, index: int) -> bool:
         """Whether a `{` comes next or later on this line, so that a `;` here is still inside a head."""
-        for position in range(index + 1, len(self.tokens)):
+        for position in range(index + 1, min(index + _LONGEST_HEAD, len(self.tokens))):
             if self.tokens[position].type == _OPEN:
                 return True
             if self._starts_line(position) or self.tokens[position].type in (_CLOSE, *_STARTERS):

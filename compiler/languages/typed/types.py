@@ -20,21 +20,23 @@ INT, FLOAT, BOOL, STR, VOID, ERROR = Scalar
 
 
 class ArrayType:
-    """Any number of elements of one type, indexed from 0."""
+    """Any number of elements of one type, indexed from 0. `int[][]` has the `base` int and two `dimensions`."""
 
-    __slots__ = ("element",)
+    __slots__ = ("base", "dimensions", "element")
 
     def __init__(self, element: Type) -> None:
         self.element = element
+        self.base: Scalar | StructType = element.base if isinstance(element, ArrayType) else element
+        self.dimensions: int = element.dimensions + 1 if isinstance(element, ArrayType) else 1
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, ArrayType) and self.element == other.element
+        return isinstance(other, ArrayType) and (self.base, self.dimensions) == (other.base, other.dimensions)
 
     def __hash__(self) -> int:
-        return hash(self.element) + 1
+        return hash((self.base, self.dimensions))
 
     def __repr__(self) -> str:
-        return f"{self.element!r}[]"
+        return (self.base.value if isinstance(self.base, Scalar) else self.base.name) + "[]" * self.dimensions
 
 
 class StructType:

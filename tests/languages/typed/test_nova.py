@@ -26,6 +26,7 @@ ACCEPTED = table(r"""
     let a:int[] = [1]; func f:int() { a[0] = 9; return 0; } @ print(a[f()], a); => 1 [9]
     let a:int[] = [1]; func f:int() { a = [2, 3]; return 7; } @ a[1] = f(); print(a); => [2, 7]
     { print(1); } P { x: 1, y: 2 }.x; [1][0]; 1 + 2; ; => 1
+    let a:int[] = [1]; (a)[0] = 2; (a[0])++; print(a); => [3]
     # Numbers
     print(-7 / 2, -7 // 2, -7 % 2, 7 % -2, -2147483648, 0 ** 0); => -3 -4 -1 1 -2147483648 1
     print(-7.5 // 2.0, -7.5 % 2.0, 1.0 / 4.0); => -4 -1.5 0.25
@@ -148,6 +149,9 @@ REJECTED = table(r"""
     print(true ? 1 : 2.0); => one type
     print(1 ? 1 : 2); => a condition must be bool
     [1] = [2]; => not a variable
+    let x:int = 1; +x = 2; => not a variable
+    let x:int = 1; min(x)++; => not a variable
+    let p:P = { x: min(1.0), y: 2 }; => must be int, not float
     1++; => not a variable
     let x:float = 1.0; x++; => takes an int
     let x:int = 1; x++ = 2; => not a variable

@@ -29,6 +29,7 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
         self.prototypes: dict[tree.Function, None] = {}  # those still without a body
         self.declared_later: dict[str, syntax.Name] = {}
         self.entry: tree.Function | None = None  # the function `main` as written
+        self.open_switches = 0
         self.has_started = False  # whether an initialiser of a global has called a function
 
     def program(self, node: syntax.Block) -> tree.Program:
@@ -111,6 +112,8 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
             self.globals.append(variable)
         else:
             variable = self.new_local(node.name, type, node.kind)
+            if value is None or self.open_switches:  # a switch can jump over an initialiser
+                self.doubtful.setdefault(self.function, []).append(variable)
         self.declare(node.name, variable)
         if value is None:
             return []
@@ -181,12 +184,14 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
             subject = self.error("type", message, node.subject.span, subject)
         outer, self.jumps = self.jumps, ("break", "continue") if "continue" in self.jumps else ("break",)
         self.scopes.open()
+        self.open_switches += 1
         lines: dict[object, int] = {}
         cases = [
             (self.label(label, subject.type, lines) if label else None, self.sequence(body))
             for label, body in node.cases
         ]
         self.jumps = outer
+        self.open_switches -= 1
         return self.close_scope([tree.Switch(node.span, subject, cases)])
 
     def label(self, node: syntax.Node, type: Type, lines: dict[object, int]) -> tree.Constant:

@@ -135,7 +135,12 @@ class NovaExpressionChecker(ExpressionChecker):
     def field_value(self, node: syntax.Node, name: str, type: Type) -> tree.Expression:
         value = self.value(node, type)
         # The one implicit conversion, which the language's first example depends on.
-        if type is INT and value.type is FLOAT and isinstance(value, tree.Constant):
+        if (
+            type is INT
+            and value.type is FLOAT
+            and isinstance(value, tree.Constant)
+            and not isinstance(node, syntax.Call)
+        ):
             number = float(value.value)
             if number.is_integer() and NOVA.fits(int(number)):
                 self.report.warning("conversion", f"field {quote(name)} is an int; write {int(number)}", node.span)
