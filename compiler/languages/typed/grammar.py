@@ -25,6 +25,7 @@ class StatementGrammar(Grammar):
     """A subclass adds `program`, `block`, `type`, `expression`, `argument`, the precedence, and the rest."""
 
     opening = "START"
+    mends = False  # a mended statement would reach the checker as something that nobody wrote
     functions_nest: ClassVar[bool]
     phrases: ClassVar[dict[str, str]] = {"statement": "a statement", "expression": "an expression", "type": "a type"}
 
@@ -176,9 +177,6 @@ class StatementGrammar(Grammar):
         self.skipped_names += [token.text for token in skipped if token.type == "NAME"]
         declares = [syntax.Name(token.span, token.text) for token in declared_names(skipped)]
         return "SKIPPED_HEAD" if is_head else "SKIPPED", declares, end
-
-    def _best_repair(self, *context: Any) -> None:
-        """A mended statement would reach the checker as something that nobody wrote."""
 
     def types_around(self, index: int) -> tuple[str, str]:
         """The types of the token before the offending one, and of that one."""
