@@ -49,7 +49,11 @@ class Recurrences:
         while len(rest := [phi for phi in pending if not self._solve(phi)]) < len(pending):
             pending = rest
 
-    def is_invariant(self, polynomial: Polynomial) -> bool:
+    def varies(self, value: Value) -> bool:
+        """Whether the value is computed inside the loop."""
+        return isinstance(value, Instruction) and self.algebra.homes[value] in self.loop
+
+    def _is_invariant(self, polynomial: Polynomial) -> bool:
         values = (self.algebra.values[number] for number in polynomial.variables if number != TRIP)
         return all(value in self._invariants or self.algebra.homes[value] not in self.loop for value in values)
 
@@ -116,7 +120,7 @@ class Recurrences:
 
     def _in_trips(self, form: Polynomial) -> Polynomial | None:
         unsolved = Polynomial([((number,), 1) for number in form.variables if number not in self._solved])
-        if not self.is_invariant(unsolved):
+        if not self._is_invariant(unsolved):
             return None
         degrees = (
             sum(self._solved[each].degree if each in self._solved else 1 for each in term) for term in form.terms

@@ -18,13 +18,11 @@ from compiler.ir.nodes import Const, Function, Instruction, Value
 from compiler.ir.polynomials import Polynomial
 from compiler.ir.recurrences import Recurrences
 from compiler.options import Options
-from compiler.passes.loop_tools import Code, new_phi, simple_loops, spare_registers
+from compiler.passes.loop_tools import Code, Uses, new_phi, replace_by_offset, simple_loops, spare_registers
 
 MAX_OFFSET = 3  # the targets add this much in place, and take it away again
 MEMORY_TIME = {"acc8": 55, "reg6": 24}
 COPY_TIME = 4  # a sum of two values that both live on starts with a copy
-
-Uses = dict[Instruction, list[Instruction]]
 
 
 class _Line(NamedTuple):
@@ -139,10 +137,4 @@ def _build(loop: Loop, line: _Line, algebra: Algebra) -> dict[Instruction, Value
     phi.args[1] = update.emit("add" if rises else "sub", phi, step)
     loop.entries[0].body += before.instructions
     loop.latches[0].body += update.instructions
-    replacements = {}
-    for member, offset in line.members.items():
-        code, body = Code(member.span), algebra.homes[member].body
-        replacements[member] = code.emit("add" if offset > 0 else "sub", phi, Const(abs(offset)))
-        position = 0 if member.op == "phi" else body.index(member)
-        body[position:position] = code.instructions
-    return replacements
+    return {each: replace_by_offset(each, algebra.homes[each], phi, offset) for each, offset in line.members.items()}

@@ -85,14 +85,14 @@ _FULL = [
     # Procedures that remain have shrunk by now, or else get cheaper calls.
     *["inline", "specialise", "pass_by_value", "promote", *_TIDY, "prune_arguments", *_TIDY],
     # Reshape those that remain.
-    *["thread_jumps", *_TIDY, "hoist_invariants", "reduce_remainders", "reduce_products"],
+    *["exit_early", "thread_jumps", *_TIDY, "hoist_invariants", "reduce_remainders", "reduce_products"],
     *["rotate_loops", *_TIDY, "apply_ranges", *_TIDY],
-    *["promote_cells", "forward_loads", "remove_dead_stores", *_TIDY],
+    *["promote_cells", "forward_loads", "remove_dead_stores", *_TIDY, "delay_stores", "tabulate"],
     *["close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
     # These hide arithmetic from the other passes.
-    *["reduce_divisors", "choose_inductions", *_TIDY, "count_down", *_CLEAR, "choose_inductions"],
+    *["reduce_divisors", "choose_inductions", *_TIDY, "count_down", *_CLEAR],
     *["replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
-    *["sink", "pair_divisions", "simplify_flow", "order_instructions"],
+    *["sink", "share_differences", "pair_divisions", "simplify_flow", "order_instructions"],
 ]
 _TYPED_QUICK = ["promote", *_TIDY_TYPED, "tail_calls", *_CLEAR]
 _TYPED_FULL = [

@@ -20,6 +20,8 @@ MAX_HEIGHT = 6
 
 REGISTERS = {"acc8": 7, "reg6": 5}  # that can hold a value across instructions
 
+Uses = dict[Instruction, list[Instruction]]
+
 
 def simple_loops(function: Function) -> tuple[LoopNest, list[Loop], bool]:
     """Give loops one latch, and one entry that leads nowhere else: the *preheader*.
@@ -78,6 +80,15 @@ def new_phi(loop: Loop, start: Value) -> Instruction:
     phi = Instruction("phi", [start, start], start.type, span=loop.header.terminator.span, blocks=blocks)
     loop.header.phis.append(phi)
     return phi
+
+
+def replace_by_offset(value: Instruction, home: Block, base: Value, offset: int) -> Value:
+    """Compute `base + offset` where `value` stands, and return it."""
+    code = Code(value.span)
+    result = code.emit("add" if offset > 0 else "sub", base, Const(abs(offset)))
+    position = 0 if value.op == "phi" else home.body.index(value)
+    home.body[position:position] = code.instructions
+    return result
 
 
 def spare_registers(loop: Loop, options: Options) -> int:

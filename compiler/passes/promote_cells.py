@@ -18,6 +18,7 @@ from compiler.options import Options
 from compiler.passes.loop_tools import is_sure_to_run, may_touch, simple_loops
 
 MAX_ACCESSES = 40
+MAX_DOMINATORS = 4
 
 
 def promote_cells(function: Function, options: Options) -> bool:
@@ -70,11 +71,19 @@ def _accesses(store: Instruction, loop: Loop, algebra: Algebra, local: set[Regio
                     return None
                 if same:
                     accesses.append(each)
-    if natural(index) is not None and isinstance(reference, Region):
-        is_safe = reference.first <= (natural(index) or 0) <= reference.last
-    else:
-        is_safe = any(is_sure_to_run(algebra.homes[each], loop, algebra.dominators) for each in accesses)
-    return accesses if is_safe else None
+    is_sure = any(is_sure_to_run(algebra.homes[each], loop, algebra.dominators) for each in accesses)
+    return accesses if is_sure or _is_in_bounds(reference, index, loop.entries[0], algebra) else None
+
+
+def _is_in_bounds(reference: Value, index: Value, block: Block, algebra: Algebra) -> bool:
+    """Whether the cell is known to exist: the bounds say so, or the program has just used it."""
+    if isinstance(reference, Region) and (number := natural(index)) is not None:
+        return reference.first <= number <= reference.last
+    for _ in range(MAX_DOMINATORS):
+        if any(each.op in ("load", "store") and each.args[:2] == [reference, index] for each in block.body):
+            return True
+        block = algebra.dominators.parent.get(block, block)
+    return False
 
 
 def _promote(loop: Loop, after: Block, reference: Value, index: Value, accesses: list[Instruction]) -> Region:
