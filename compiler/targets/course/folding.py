@@ -89,12 +89,18 @@ class Folds:
     def _defer(self, instruction: Instruction, block: Block) -> None:
         known = self.known
         base, amount = instruction.args[0], natural(instruction.args[1])
-        if not isinstance(base, Instruction) or amount is None or amount > _NEARBY or base in self.deferred:
+        if (
+            instruction in known.overflowing
+            or not isinstance(base, Instruction)
+            or amount is None
+            or amount > _NEARBY
+            or base in self.deferred
+        ):
             return
         others = [user for user in known.users.get(instruction, ()) if not self._indexes(instruction, user)]
         if others:
             later = self._is_needed_after(base, instruction)
-            places = [place for user in others for place in self._places_of_use(instruction, user)]
+            places = [place for user in others for place in self.known.places_of_use(instruction, user)]
             loop = known.loops.innermost.get(block)
             inner = [known.loops.innermost.get(place) for place in places]
             if not later or any(each is not loop and not (each is None or each.encloses(loop)) for each in inner):
@@ -119,16 +125,10 @@ class Folds:
         """Whether `value` has a use at some point that `instruction` dominates."""
         home = self.known.home[instruction]
         for user in self.known.users[value][:_USES_LOOKED_AT]:
-            for block in self._places_of_use(value, user):
+            for block in self.known.places_of_use(value, user):
                 if block is home and user.op != "phi":
                     if self._place[user] > self._place[instruction]:
                         return True
                 elif self.known.dominators.dominates(home, block):
                     return True
         return False
-
-    def _places_of_use(self, value: Value, user: Instruction) -> list[Block]:
-        if user.op != "phi":
-            return [self.known.home[user]]
-        pairs = zip(user.args, user.blocks, strict=True)
-        return [block for argument, block in pairs if argument is value and block in self.known.loops.rank]

@@ -58,6 +58,7 @@ class _Selection:
                 if instruction not in self.folds.absorbed and instruction not in self.folds.deferred:
                     builder.span = instruction.span or builder.span
                     self.instruction(instruction)
+                    self.put_away(instruction, self.folds.partner.get(instruction))
             builder.span = block.terminator.span or builder.span
             self.terminator(block.terminator)
         return builder.finish()
@@ -69,9 +70,14 @@ class _Selection:
             return literal(self.access.reference_to(value))
         if value in self.folds.deferred:
             return self.deferred(value, remember)
-        if value in self.layout.cells:  # a parameter that is kept in memory
+        if value in self.layout.cells:  # see `overflow.py`; parameters too, at -O0 or when there are many
             return self.access.load_cell(self.layout.cells[value])
         return self.variable(value)
+
+    def put_away(self, *values: Instruction | None) -> None:
+        for value in values:
+            if value and value in self.layout.cells:
+                self.access.store_cell(self.layout.cells[value], self.variable(value))
 
     def variable(self, value: Value) -> int:
         if value not in self.operands:
@@ -161,9 +167,7 @@ class _Selection:
     def receive_arguments(self) -> None:
         passed = self.function.parameters[: self.target.register_arguments]
         self.builder.emit(self.target.enter(len(passed)), results=[self.link, *map(self.variable, passed)])
-        for parameter in passed:
-            if parameter in self.layout.cells:
-                self.access.store_cell(self.layout.cells[parameter], self.variable(parameter))
+        self.put_away(*passed)
 
     def call(self, call: Instruction) -> None:
         name, limit = str(call.attribute), self.target.register_arguments
@@ -226,6 +230,7 @@ class _Selection:
             self.variable(phi): self.operand(phi.args[phi.blocks.index(self.block)], remember) for phi in block.phis
         }
         builder.copy_all(moves)
+        self.put_away(*block.phis)
         builder.jump(node)
         loop = self.known.loops.innermost.get(block)
         if loop and not loop.parent and loop.header is block and loop.entries == [self.block]:

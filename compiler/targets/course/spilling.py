@@ -23,12 +23,13 @@ from compiler.targets.course.target import Target
 
 Ranges = list[tuple[int, int]]
 _BARGAINING_STEPS = {"0": 0, "1": 0, "2": 12_000, "s": 12_000}  # in nodes of lives settled
+_LONG = 1500  # in a procedure with more nodes, each variable is settled only once
 
 
 def spill(procedure: Procedure, target: Target, effort: float) -> None:
     """`effort`, at most 1, is this procedure's share of the budget."""
     spiller = _Spiller(procedure, target)
-    spiller.share_out()
+    spiller.share_out(thorough=len(procedure.nodes) < _LONG)
     spiller.bargain(_BARGAINING_STEPS[target.options.level] * effort)
     spiller.rewrite()
 
@@ -73,7 +74,7 @@ class _Spiller:
         self.residences[variable] = settle(life, self.pressure, self._reload_price(variable), self.cell_price)
         self._take(self.residences[variable].held, 1)
 
-    def share_out(self) -> None:
+    def share_out(self, thorough: bool) -> None:
         room, lives = self.pressure.room, self.pressure.lives
         granted: dict[int, Ranges] = {}
         gaps: list[tuple[float, int, Ranges]] = []
@@ -102,7 +103,7 @@ class _Spiller:
                 self._settle(variable)
             else:
                 self.residences[variable] = Residence(0, granted[variable], [], [])
-        for variable in reversed(order):
+        for variable in reversed(order) if thorough else ():
             if variable in denied:
                 self._take(self.residences[variable].held, -1)
                 self._settle(variable)

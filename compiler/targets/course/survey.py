@@ -9,6 +9,7 @@ from compiler.ir.ranges import Interval, Ranges
 from compiler.targets.course.frequency import HOTTEST, Frequencies
 from compiler.targets.course.magnitudes import Magnitudes
 from compiler.targets.course.memory import Demand
+from compiler.targets.course.overflow import overflowing
 from compiler.targets.course.target import Target
 
 
@@ -29,6 +30,19 @@ class Knowledge:
                 self.home[instruction] = block
                 for argument in instruction.args:
                     self.users.setdefault(argument, []).append(instruction)
+        uses = {
+            value: [block for user in dict.fromkeys(users) for block in self.places_of_use(value, user)]
+            for value, users in self.users.items()
+            if isinstance(value, Instruction) and value.op != "parameter"
+        }
+        self.overflowing = overflowing(self.loops, uses, self.home, self.frequencies.of_block)
+
+    def places_of_use(self, value: Value, user: Instruction) -> list[Block]:
+        """A phi uses its arguments at the ends of the blocks that they come from."""
+        if user.op != "phi":
+            return [self.home[user]]
+        pairs = zip(user.args, user.blocks, strict=True)
+        return [block for argument, block in pairs if argument is value and block in self.loops.rank]
 
     def interval(self, value: Value, block: Block) -> Interval:
         if isinstance(value, Const):
@@ -58,6 +72,7 @@ class Survey:
         for function in reversed(callees_first(module)):
             known = Knowledge(function, runs[function.name], proving=not plain)
             self.functions.append(known)
+            self.demand.cells.update(known.overflowing.items())
             for place, parameter in enumerate(function.parameters):
                 if plain or place >= target.register_arguments:
                     self.demand.cells[parameter] = 2 * runs[function.name]
