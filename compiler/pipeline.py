@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from compiler.diagnostics import CompileError, Diagnostic
 from compiler.languages import LANGUAGES, Language, recognise
+from compiler.limits import rare_collections
 from compiler.options import LEVELS, Options
 from compiler.source import Source
 from machine import text
@@ -50,7 +51,8 @@ def decode(name: str, data: bytes, lang: str | None = None, encoding: str | None
 
 def analyse(source: Source, language: Language) -> Checked:
     """Parse and check; raises `CompileError`."""
-    return Checked(source, language, *language.front_end.analyse(source))
+    with rare_collections:
+        return Checked(source, language, *language.front_end.analyse(source))
 
 
 def diagnose(source: Source, language: Language) -> list[Diagnostic]:
@@ -67,14 +69,16 @@ def lower(checked: Checked) -> Module:
 def optimise(checked: Checked, options: Options, stop_after: str | None = None) -> Module:
     from compiler import passes
 
-    module = lower(checked)
-    passes.optimise(module, options, stop_after)
+    with rare_collections:
+        module = lower(checked)
+        passes.optimise(module, options, stop_after)
     return module
 
 
 def generate(checked: Checked, options: Options) -> Assembly:
     target = import_module(f"compiler.targets.{options.target}")
-    assembly: Assembly = target.generate(optimise(checked, options), options)
+    with rare_collections:
+        assembly: Assembly = target.generate(optimise(checked, options), options)
     return assembly
 
 

@@ -15,6 +15,7 @@ from compiler.options import Options
 from compiler.source import Source
 from compiler.tools import dump
 from compiler.tools.listing import Listing
+from machine import CodeError
 
 STAGES = ("tokens", "ast", "ir", "cfg", "asm")
 LOWERING = "lowering"
@@ -49,6 +50,8 @@ def run(command: str, arguments: Namespace) -> int:
     except CompileError as error:
         messages.show_diagnostics(source, error.diagnostics)
         return errors.REJECTED
+    except CodeError as error:  # compiled code can be too long for the machine
+        return messages.show_failure(error, source, ())
     files.write_output(arguments.output, text)
     return errors.DONE
 

@@ -39,7 +39,7 @@ def run(command: str, arguments: Namespace) -> int:
             print(language.front_end.error_line(error))
         messages.show_diagnostics(source, error.diagnostics)
         return errors.REJECTED
-    except (machine.RunError, machine.LimitError) as error:
+    except machine.MachineError as error:
         return messages.show_failure(error, source, spans)
     return errors.DONE
 

@@ -50,14 +50,15 @@ def add_arguments(command: str, parser: ArgumentParser) -> None:
 def run(command: str, arguments: Namespace) -> int:
     data = files.read_bytes(arguments.file, executing.MAX_CODE_BYTES)
     code = Source(files.display_name(arguments.file), executing.decode_code(arguments.file, data, arguments.encoding))
+    is_code = _is_code(code, arguments)
     try:
-        if _is_code(code, arguments):
+        if is_code:
             listing = Listing.of_code(code, arguments.machine)
             subject = Subject(listing, f"{listing.program.machine} code")
         else:
             subject = _compile(data, arguments)
     except machine.CodeError as error:
-        return messages.show_failure(error, code)
+        return messages.show_failure(error, code, None if is_code else ())  # compiled code can be too long
     except CompileError as error:
         messages.show_diagnostics(error.source, error.diagnostics)
         return errors.REJECTED

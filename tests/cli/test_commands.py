@@ -205,6 +205,13 @@ def test_every_command_has_help_and_is_in_the_manual(frugalc, command):
     assert [option for option in re.findall(r"--[a-z-]+", stdout) if option not in manual] == []
 
 
+@pytest.mark.parametrize("command", ["run", "profile", "dump"])
+def test_code_too_long_for_the_machine_is_refused(frugalc, monkeypatch, command):
+    monkeypatch.setattr("machine.assembler.MOST_INSTRUCTIONS", 5)
+    status, _, stderr = frugalc(command, "a.imp", "-O0", files=PROGRAMS)
+    assert (status, stderr) == (1, "a.imp: error: the code is longer than the limit of 5 instructions\n")
+
+
 def test_version(frugalc):
     assert frugalc("--version") == (0, f"frugalc {compiler.__version__}\n", "")
 
