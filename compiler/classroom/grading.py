@@ -79,7 +79,7 @@ def grade(
         try:
             if commands and commands.build:
                 patience = _patience(commands.build_limits)
-                run([(Job(partial(build, submissions[n], commands, scratch), n, patience), builds[n]) for n in builds])
+                run([(Job(partial(build, submissions[n], commands), n, patience), builds[n]) for n in builds])
             work = []
             for task, sheet in zip(tasks, references, strict=True):
                 if task.program:

@@ -13,6 +13,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
@@ -38,17 +39,20 @@ class Finished(NamedTuple):
     limit: str | None
 
 
-def run_command(words: Sequence[str], folder: Path, log: Path, limits: Limits, product: Path | None = None) -> Finished:
-    """Run in `folder`, printing to `log`. The file `product` is bounded too. Raises OSError if it cannot start."""
+def run_command(words: Sequence[str], folder: Path, limits: Limits, product: Path | None = None) -> Finished:
+    """Run in `folder`. The file `product` is bounded too. Raises OSError if it cannot start."""
     _adopt_orphans()
     try:
-        return _watch(words, folder, log, limits, product)
+        return _watch(words, folder, limits, product)
     except BaseException:  # a request to stop may come at any moment, even while the command starts or is tidied away
         _kill_descendants()
         raise
 
 
-def _watch(words: Sequence[str], folder: Path, log: Path, limits: Limits, product: Path | None) -> Finished:
+def _watch(words: Sequence[str], folder: Path, limits: Limits, product: Path | None) -> Finished:
+    messages = _message_file()
+    messages.seek(0)
+    messages.truncate()
     started = monotonic()
     reached: list[str] = []
 
@@ -65,21 +69,26 @@ def _watch(words: Sequence[str], folder: Path, log: Path, limits: Limits, produc
             _kill_group(process.pid)
         signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS)
 
-    with log.open("w+b", buffering=0) as messages:
-        process = subprocess.Popen(
-            words, cwd=folder, stdin=subprocess.DEVNULL, stdout=messages, stderr=messages, start_new_session=True
-        )
-        try:
-            signal.signal(signal.SIGALRM, look)
-            signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS)
-            process.wait()
-        finally:
-            signal.signal(signal.SIGALRM, lambda *_: None)  # a look that is already due must not start the timer again
-            signal.setitimer(signal.ITIMER_REAL, 0)
-            _kill_group(process.pid)
-            process.wait()
-            _kill_descendants()
-        return Finished(process.returncode, _ends(messages), reached[0] if reached else _flood(messages, product))
+    process = subprocess.Popen(
+        words, cwd=folder, stdin=subprocess.DEVNULL, stdout=messages, stderr=messages, start_new_session=True
+    )
+    try:
+        signal.signal(signal.SIGALRM, look)
+        signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS)
+        process.wait()
+    finally:
+        signal.signal(signal.SIGALRM, lambda *_: None)  # a look that is already due must not start the timer again
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        _kill_group(process.pid)
+        process.wait()
+        _kill_descendants()
+    return Finished(process.returncode, _ends(messages), reached[0] if reached else _flood(messages, product))
+
+
+@cache
+def _message_file() -> BinaryIO:
+    """One file serves all of a worker's commands: making one takes a good part of a quick compiler's time."""
+    return tempfile.TemporaryFile(buffering=0)
 
 
 def _kill_descendants() -> None:

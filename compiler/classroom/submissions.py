@@ -8,9 +8,10 @@ from __future__ import annotations
 import errno
 import os
 import re
+import shutil
 import signal
-import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
 from typing import NamedTuple
@@ -41,14 +42,13 @@ class Commands(NamedTuple):
     check_lines: bool = False
 
 
-def build(folder: Path, commands: Commands, scratch: str) -> Iterator[Outcome]:
+def build(folder: Path, commands: Commands) -> Iterator[Outcome]:
     assert commands.build
-    with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as work:
-        try:
-            finished = run_command(commands.build, folder, Path(work, "messages"), commands.build_limits)
-        except OSError as error:
-            yield Outcome(Verdict.BUILD_FAILED, _why_not_started(commands.build[0], folder, error))
-            return
+    try:
+        finished = run_command(commands.build, folder, commands.build_limits)
+    except OSError as error:
+        yield Outcome(Verdict.BUILD_FAILED, _why_not_started(commands.build[0], folder, error))
+        return
     if finished.limit or finished.status:
         reason = finished.limit or _with_message(_ending(finished.status), finished.messages, -1)
         yield Outcome(Verdict.BUILD_FAILED, reason, finished.messages)
@@ -89,7 +89,7 @@ def judge_solution(folder: Path, task: Task, settings: Settings) -> Iterator[Out
 def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scratch: str) -> str | Outcome:
     """The code to run, or the outcome if the compilation alone decides it."""
     assert task.program
-    with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as work:
+    with _empty_folder(scratch) as work:
         # It gets a copy, so that a compiler that mixes up its arguments cannot harm the suite.
         source, product = Path(work, task.program.path.name), Path(work, f"{task.program.path.stem}.mr")
         source.write_bytes(task.program.data)
@@ -98,7 +98,7 @@ def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scrat
         if (folder / words[0]).is_file():  # a bare `kompilator` is the student's, not ours on the PATH
             words[0] = os.path.join(os.curdir, words[0])
         try:
-            finished = run_command(words, folder, Path(work, ".messages"), limits, product)
+            finished = run_command(words, folder, limits, product)
         except OSError as error:
             return Outcome(Verdict.CRASHED, _why_not_started(commands.compiler[0], folder, error))
         finished = finished._replace(messages=finished.messages.replace(f"{work}/", ""))
@@ -109,6 +109,22 @@ def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scrat
             return decode(product.read_bytes())
         except (OSError, DecodeError) as error:
             return Outcome(Verdict.MALFORMED_CODE, f"cannot read the code file: {getattr(error, 'strerror', error)}")
+
+
+@contextmanager
+def _empty_folder(scratch: str) -> Iterator[str]:
+    """This worker's folder. It is emptied rather than made anew, which is quicker."""
+    work = os.path.join(scratch, str(os.getpid()))
+    if not os.path.isdir(work):
+        os.makedirs(work)
+    try:
+        yield work
+    finally:
+        try:
+            for name in os.listdir(work):
+                os.unlink(os.path.join(work, name))
+        except OSError:  # the compiler has made folders there, or removed this one
+            shutil.rmtree(work, ignore_errors=True)
 
 
 def _judge_ending(finished: Finished, has_code: bool, error_line: int | None, check_lines: bool) -> Outcome | None:

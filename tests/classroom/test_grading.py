@@ -161,6 +161,16 @@ def test_one_compiler_never_runs_twice_at_once_and_cannot_harm_the_suite(grade):
     assert len(os.listdir("suite")) == 4
 
 
+def test_nothing_is_left_over_from_the_case_before(grade):
+    scripts = [f"echo noise; {GOOD}", "true", 'mkdir "$2"', GOOD, 'rm -r "$(dirname "$2")"', GOOD]
+    found = grade(*(submit(str(number), script) for number, script in enumerate(scripts)), "--jobs", 1)
+    nothing = ("malformed_code", "the compiler wrote no code and no message")
+    assert [first_case(found[name]) for name in "012345"] == [("right", ""), nothing, nothing, ("right", "")] + [
+        nothing,
+        ("right", ""),
+    ]
+
+
 def test_a_compiler_that_cannot_start(grade):
     os.mkdir("none")
     write("plain/kompilator", "#!/bin/sh\n")
