@@ -90,14 +90,9 @@ class FuncGrammar(Grammar):
     def p_constant(self, p: Production) -> None:
         p[0] = syntax.Literal(self.span(p), p[1] if len(p) == 2 else -p[2])
 
-    @rule("expression : left_operand operation expression ')'")
+    @rule("expression : '(' expression operation expression ')'")
     def p_binary(self, p: Production) -> None:
-        p[0] = syntax.Binary(self.span(p), p[1], p[2], p[3])
-
-    @rule("left_operand : '(' expression")
-    def p_left_operand(self, p: Production) -> None:
-        # A symbol of its own, so that a long sum counts as a chain, whose limit is higher than that on nesting.
-        p[0] = p[2]
+        p[0] = syntax.Binary(self.span(p), p[2], p[3], p[4])
 
     @rule(
         "expression : '[' expression ']' '?' '(' expression ')' ':' '(' expression ')'",
