@@ -97,6 +97,14 @@ def test_a_breakpoint_strikes_once_each_time_in_every_language(debug, name, plac
     assert answers[-1].startswith(f"30\nthe program has ended; cost {cost}")
 
 
+def test_numbers_of_any_length_are_shown(frugalc):
+    huge = "9" * 5000
+    files = {"b.alpha": f"DECLARE t({huge}:{huge}) BEGIN READ t({huge}); END"}
+    shown = frugalc("debug", "b.alpha", "-c", "c; p t; p t(1)", stdin=huge, files=files).stdout
+    assert f"t = [{huge}:{huge}] {huge}\n" in shown
+    assert shown.endswith(f"error: 't' has the indexes [{huge}:{huge}]\n")
+
+
 def test_recursion_on_one_line(debug):
     answers = debug("a.func", "b 2; c 3; p n; bt")
     assert answers[2] == "n = 2"

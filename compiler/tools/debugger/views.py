@@ -193,7 +193,7 @@ class CourseSourceView(CourseCodeView):
         if not array:
             raise CommandError(f"'{variable.name}' is not an array")
         if array.bounds and not array.bounds[0] <= index <= array.bounds[1]:
-            raise CommandError(f"'{variable.name}' has the indexes {array.bounds[0]} to {array.bounds[1]}")
+            raise CommandError(f"'{variable.name}' has the indexes {_range(array.bounds)}")
         return self._cell(self._origin(variable) + index)
 
     def _visible(self) -> dict[str, Variable]:
@@ -255,7 +255,7 @@ class CourseSourceView(CourseCodeView):
         first, last = array.bounds
         indexes = range(first, min(last + 1, first + SHOWN_CELLS))
         cells = [format_integer(self._cell(self._origin(variable) + index)) for index in indexes]
-        return f"[{first}:{last}] " + " ".join(cells) + (" ..." if last not in indexes else "")
+        return f"{_range(array.bounds)} " + " ".join(cells) + (" ..." if last not in indexes else "")
 
 
 def _commands(body: list[tree.Command]) -> Iterator[tree.Command]:
@@ -273,6 +273,10 @@ def _for_loops(body: list[tree.Command]) -> Iterator[tree.For]:
 
 def _calls(body: list[tree.Command]) -> Iterator[tree.Call]:
     return (command for command in _commands(body) if isinstance(command, tree.Call))
+
+
+def _range(bounds: tuple[int, int]) -> str:
+    return f"[{format_integer(bounds[0])}:{format_integer(bounds[1])}]"
 
 
 def _within(inner: Span | None, outer: Span | None) -> bool:
