@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from compiler.ir.nodes import Block, Instruction, Type
-from compiler.ir.operations import natural
+from compiler.ir.operations import is_long_division, natural
 from compiler.options import Options
 
 TRIPS = 8  # how often a loop is assumed to run
@@ -40,16 +40,21 @@ def size(instruction: Instruction, options: Options) -> int:
     return _estimate(instruction, options)[0]
 
 
-def time(instruction: Instruction, options: Options) -> int:
-    """About what running this once costs; for a call, without the callee's body."""
-    return _estimate(instruction, options)[1]
+def time(instruction: Instruction, options: Options, bits: int = OPERAND_BITS) -> int:
+    """About what running this once costs, on operands of `bits` bits; for a call, without the callee's body."""
+    return _estimate(instruction, options, bits)[1]
 
 
 def size_of_blocks(blocks: Iterable[Block], options: Options) -> int:
     return sum(_estimate(instruction, options)[0] for block in blocks for instruction in block.instructions())
 
 
-def _estimate(instruction: Instruction, options: Options) -> tuple[int, int]:
+def yields_both(division: Instruction, options: Options) -> bool:
+    """Whether a quotient and a remainder cost less together. reg6 tests parity for nothing, on the undivided number."""
+    return is_long_division(division) or options.target == "acc8"
+
+
+def _estimate(instruction: Instruction, options: Options, bits: int = OPERAND_BITS) -> tuple[int, int]:
     """Size and time."""
     op = instruction.op
     if op in ("phi", "parameter"):
@@ -65,7 +70,8 @@ def _estimate(instruction: Instruction, options: Options) -> tuple[int, int]:
             building = constants[-1].bit_length() if constants else 0
             return 2 + building, 8 + building
         case "mul" | "div" | "mod":
-            return _estimate_product(op, constants[-1] if op == "mul" and constants else natural(instruction.args[1]))
+            constant = constants[-1] if op == "mul" and constants else natural(instruction.args[1])
+            return _estimate_product(op, constant, bits)
         case "load" | "store":
             return 4, memory
         case "read" | "write":
@@ -80,11 +86,11 @@ def _estimate(instruction: Instruction, options: Options) -> tuple[int, int]:
     return 1, 1
 
 
-def _estimate_product(op: str, constant: int | None) -> tuple[int, int]:
+def _estimate_product(op: str, constant: int | None, bits: int) -> tuple[int, int]:
     if constant is not None:
         shifts, ones = max(constant.bit_length() - 1, 1), constant.bit_count()
         if ones <= 1:
             return (2 * shifts + 3, 2 * shifts + 11) if op == "mod" else (shifts, shifts)
         if op == "mul":
             return shifts + ones + 1, shifts + 5 * ones + 1
-    return (18, 20 * OPERAND_BITS) if op == "mul" else (26, 30 * OPERAND_BITS)
+    return (18, 20 * bits) if op == "mul" else (26, 30 * bits)

@@ -11,6 +11,8 @@ from compiler.ir.graph import callees_first, reverse_postorder
 from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
 from compiler.source import Span
 
+HUGE_ARRAY = 1 << 40  # cells
+
 
 def resolve(value: Value, replacements: MutableMapping[Instruction, Value]) -> Value:
     """Follow a chain of replacements to its end, and shorten the chain for the next time."""
@@ -143,6 +145,15 @@ def clone_blocks(blocks: Iterable[Block], values: dict[Value, Value]) -> dict[Bl
 
 def clone_region(region: Region) -> Region:
     return Region(region.name, region.holds, (region.first, region.last) if region.is_array else None, region.span)
+
+
+def share_huge_arrays(module: Module, function: Function) -> None:
+    """Make globals of the arrays that are too large to copy with their function: all must still fit in memory.
+
+    Only imp has such arrays. It has no recursion, and a local starts unset, so one instance can serve every copy.
+    """
+    module.regions += [region for region in function.regions if region.last - region.first >= HUGE_ARRAY]
+    function.regions = [region for region in function.regions if region.last - region.first < HUGE_ARRAY]
 
 
 def clone_function(function: Function, name: str) -> Function:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from bisect import bisect_right
 
 from compiler.ir.graph import Dominators
-from compiler.ir.nodes import Block, Instruction, Type, Value
+from compiler.ir.nodes import Block, Const, Instruction, Type, Value
 
 MAX_FACTS = 6  # about one value at one place; the nearest are kept
 
@@ -73,4 +73,8 @@ class Facts:
 def _implied(relation: str, left: Value, right: Value) -> list[tuple[Value, Fact]]:
     """A comparison as a fact about each side."""
     facts = [(left, (relation, right)), (right, (MIRRORED[relation], left))]
+    if isinstance(left, Instruction) and left.op == "sub" and right == Const(0) and relation in ("eq", "ne"):
+        minuend, subtrahend = left.args
+        relation = "le" if relation == "eq" else "gt"
+        facts += [(minuend, (relation, subtrahend)), (subtrahend, (MIRRORED[relation], minuend))]
     return [(value, fact) for value, fact in facts if isinstance(value, Instruction)]

@@ -73,9 +73,18 @@ def _within_twice(ranges: Ranges, block: Block, value: Value, modulus: Value, sh
     )
 
 
+def _is_not_stepped(ranges: Ranges, block: Block, value: Value, step: Value) -> bool:
+    """Once a loop has added the step to its variable, the old value is gone, and using it would cost a copy."""
+    updates = value.args if isinstance(value, Instruction) and value.op == "phi" else []
+    return not any(
+        isinstance(each, Instruction) and each.op == "add" and {value, step} == set(each.args) for each in updates
+    )
+
+
 PREDICATES: dict[str, Callable[..., bool]] = {
     "variable": lambda ranges, block, value: not isinstance(value, Const),
     "nonzero": lambda ranges, block, value: value != Const(0),  # not the constant 0
+    "not_stepped": _is_not_stepped,
     "costly": _is_costly,
     "within_twice": _within_twice,
 }
@@ -93,14 +102,16 @@ class Rewriter:
             self.rules.setdefault(pattern[0], []).append((pattern, rule))
         self.uses = Counter(argument for each in function.instructions() for argument in each.args)
         self.replacements: dict[Instruction, Value] = {}
+        self.arms: dict[Instruction, list[Block]] = {}  # of each `select`
         self.block = function.blocks[0]
         self.origin = self.block.terminator  # the instruction being rewritten
         self.fuel = 0
 
     def run(self) -> bool:
         changed = False
-        for self.block in self.ranges.dominators.order:
-            body, self.block.body = self.block.body, []
+        for block in self.ranges.dominators.order:
+            self.block = block
+            body, block.body = block.body, []
             for instruction in body:
                 self.start(instruction)
                 if instruction.op not in ARITHMETIC:
@@ -112,9 +123,9 @@ class Rewriter:
             if self.origin.op == "branch" and self.origin.args[0].type is Type.NAT:
                 while self.fuel and self.rewrite_branch(self.origin):
                     changed = True
-        if changed := replace_uses(self.function, self.replacements) or changed:
-            _expand_selects(self.function)
-        return changed
+        if self.arms:
+            self.function.blocks = [new for old in self.function.blocks for new in _expand_selects(old, self.arms)]
+        return replace_uses(self.function, self.replacements) or changed
 
     def start(self, instruction: Instruction) -> None:
         self.origin, self.fuel = instruction, MAX_CHAIN
@@ -191,45 +202,55 @@ class Rewriter:
         op, *operands = term
         if op == "root":
             return Const(isqrt(natural(self.build(operands[0], bindings)) or 0))
-        relation = None
         if op == "select":
-            (relation, *compared), *choices = operands
-            operands = [*compared, *choices]
-        args = [self.build(operand, bindings) for operand in operands]
-        if relation and (outcome := self.ranges.decide(relation, args[0], args[1], self.block)) is not None:
-            return args[2] if outcome else args[3]
-        instruction = Instruction(op, args, Type.NAT, relation, self.origin.span)
-        self.uses.update(args)
+            return self.select(operands[0], operands[1:], bindings)
+        instruction = Instruction(
+            op, [self.build(each, bindings) for each in operands], Type.NAT, span=self.origin.span
+        )
+        self.uses.update(instruction.args)
         self.ranges.adopt(instruction, self.block)
-        if relation:
-            self.block.body.append(instruction)
-            return instruction
         return self.place(instruction)
 
+    def select(self, condition: Term, choices: list[Term], bindings: Bindings) -> Value:
+        """Leave a placeholder in the block, and keep the code of its arms aside."""
+        relation, left, right = condition[0], self.build(condition[1], bindings), self.build(condition[2], bindings)
+        outcome = self.ranges.decide(relation, left, right, self.block)
+        if outcome is not None:
+            return self.build(choices[not outcome], bindings)
+        select = Instruction("select", (left, right), Type.NAT, relation, self.origin.span)
+        body, arms = self.block.body, [Block(), Block()]
+        for arm, choice in zip(arms, choices, strict=True):
+            self.block.body = arm.body
+            select.args.append(self.build(choice, bindings))
+        self.block.body = body
+        body.append(select)
+        self.arms[select] = arms
+        self.uses.update(select.args)
+        self.ranges.adopt(select, self.block)
+        return select
 
-def _expand_selects(function: Function) -> None:
-    """Turn each `select` into a branch and a phi. Both choices are computed before it, until `sink` moves them."""
-    blocks = []
-    for first in function.blocks:
-        block, body, terminator = first, first.body, first.terminator
-        blocks.append(block)
-        block.body = []
-        for instruction in body:
-            if instruction.op != "select":
-                block.body.append(instruction)
-                continue
-            arms, join = [Block(), Block()], Block()
-            span = instruction.span
-            block.terminator = Instruction("branch", instruction.args[:2], Type.VOID, instruction.attribute, span, arms)
-            for arm in arms:
-                arm.terminator = jump(join, span)
-            instruction.op, instruction.attribute = "phi", None
-            instruction.args, instruction.blocks = instruction.args[2:], list(arms)
-            join.phis.append(instruction)
-            blocks += [*arms, join]
-            block = join
-        if block is not first:
-            block.terminator = terminator
-            for successor in dict.fromkeys(terminator.blocks):
-                rename_incoming(successor, first, block)
-    function.blocks = blocks
+
+def _expand_selects(block: Block, arms: dict[Instruction, list[Block]]) -> list[Block]:
+    """Turn each placeholder of a block into a branch and a phi. Returns the blocks that this makes of it."""
+    blocks = [block]
+    body, terminator, block.body = block.body, block.terminator, []
+    for instruction in body:
+        if instruction not in arms:
+            blocks[-1].body.append(instruction)
+            continue
+        join, span, compared = Block(), instruction.span, instruction.args[:2]
+        blocks[-1].terminator = Instruction(
+            "branch", compared, Type.VOID, instruction.attribute, span, arms[instruction]
+        )
+        for arm in arms[instruction]:
+            blocks += _expand_selects(arm, arms)
+            blocks[-1].terminator = jump(join, span)
+            instruction.blocks.append(blocks[-1])
+        instruction.op, instruction.attribute, instruction.args = "phi", None, instruction.args[2:]
+        join.phis.append(instruction)
+        blocks.append(join)
+    if len(blocks) > 1:
+        blocks[-1].terminator = terminator
+        for successor in dict.fromkeys(terminator.blocks):
+            rename_incoming(successor, block, blocks[-1])
+    return blocks

@@ -173,7 +173,8 @@ class Ranges:
             for term, other in ((first, second), (second, first)):
                 low = self._bounds(other, place)[0]
                 if isinstance(term, Instruction) and (low or right.op == "add"):
-                    yield left, term, slack + (low if right.op == "add" else 0)
+                    excess = low if right.op == "add" else (low - 1) * self._bounds(term, place)[0]
+                    yield left, term, slack + excess
         elif right.op == "sub":
             high = self._bounds(second, place)[1]
             if high < inf:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from compiler.ir.editing import decide_branch, remove_unreachable, replace_uses
+from compiler.ir.facts import Place
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import ARITHMETIC
 from compiler.ir.ranges import Ranges
@@ -19,7 +20,7 @@ def apply_ranges(function: Function, options: Options) -> bool:
     outcomes: dict[Block, bool] = {}
     for block in function.blocks:
         for phi in block.phis:
-            if equal := _constant(ranges, phi, block) or _covering_argument(ranges, phi, block):
+            if equal := _constant(ranges, phi, block) or _covering_value(ranges, phi, block):
                 replacements[phi] = equal
         for instruction in block.body:
             if instruction.op in ARITHMETIC and (equal := _constant(ranges, instruction, block)):
@@ -45,22 +46,22 @@ def apply_ranges(function: Function, options: Options) -> bool:
     return bool(replacements or narrowed or outcomes)
 
 
-def _constant(ranges: Ranges, value: Value, block: Block) -> Const | None:
+def _constant(ranges: Ranges, value: Value, place: Place) -> Const | None:
     if not isinstance(value, Instruction) or value.type is not Type.NAT:
         return None
-    low, high = ranges.interval(value, block)
+    low, high = ranges.interval(value, place)
     return Const(low) if low == high else None
 
 
-def _covering_argument(ranges: Ranges, phi: Instruction, block: Block) -> Value | None:
-    """The phi's one variable argument, if it has the very value of each constant on that constant's edge."""
-    variables = {argument for argument in phi.args if isinstance(argument, Instruction)}
-    if len(variables) != 1 or phi.type is not Type.NAT:
+def _covering_value(ranges: Ranges, phi: Instruction, block: Block) -> Value | None:
+    """A value that equals the phi on every edge: its one variable argument, or else what the branch above tested."""
+    variables = list(dict.fromkeys(argument for argument in phi.args if isinstance(argument, Instruction)))
+    if len(variables) > 1 or phi.type is not Type.NAT:
         return None
-    (value,) = variables
-    if ranges.home[value] is block or not ranges.dominators.dominates(ranges.home[value], block):
-        return None
-    for argument, source in zip(phi.args, phi.blocks, strict=True):
-        if isinstance(argument, Const) and ranges.interval(value, (source, block)) != (argument.value, argument.value):
-            return None
-    return value
+    for value in variables or ranges.dominators.parent[block].terminator.args:
+        if not isinstance(value, Instruction) or not ranges.dominators.dominates(ranges.home[value], block):
+            continue
+        constants = ((each, source) for each, source in zip(phi.args, phi.blocks, strict=True) if each is not value)
+        if ranges.home[value] is not block and all(_constant(ranges, value, (at, block)) == k for k, at in constants):
+            return value
+    return None

@@ -50,18 +50,15 @@ class _Forwarder:
         moved: dict[tuple[Block, Block], list[Instruction]] = {}
         for block in self.function.blocks:
             for position, access in enumerate(self.memory.accesses[block]):
-                if access.op == "call":
-                    continue
-                value = self.search(access, block, position)
-                if value is None or resolve(value, replacements) is access:
-                    continue
-                if access.op == "load":
+                if access.op == "store":
+                    held = self.memory.content(access.args[0], self.forms.of(access.args[1]), block, position)
+                    if held and resolve(held, replacements) == resolve(access.args[2], replacements):
+                        needless.add(access)
+                elif access.op == "load" and (value := self.search(access, block, position)):
                     replacements[access] = value
                     phis += [(join, phi) for (join, _), phi in self.phis.items()]
                     for source, join, code in self.moved:
                         moved.setdefault((source, join), []).extend(code)
-                elif resolve(value, replacements) == resolve(access.args[2], replacements):
-                    needless.add(access)
 
         for join, phi in phis:
             join.phis.append(phi)
@@ -85,8 +82,12 @@ class _Forwarder:
             self.steps -= 1
             if self.memory.is_same_cell(other, reference, index):
                 return other if other.op == "load" else other.args[2]
-            if self.steps <= 0 or (other.op != "load" and self.memory.may_touch(other, reference, index, block)):
+            if self.steps <= 0:
                 return None
+            if other.op != "load" and self.memory.may_touch(other, reference, index, block):
+                # A store that may hit the cell does no harm if it stores what the cell holds anyway.
+                held = self.memory.content(reference, index, block, place)
+                return held if other.op == "store" and held == other.args[2] else None
         self.steps -= 1
         sources = self.dominators.predecessors[block]
         computed_here = any(self.ranges.home[atom] is block and atom.op != "phi" for atom in index.terms)
@@ -94,7 +95,7 @@ class _Forwarder:
             return None
         if len(sources) == 1:
             return self.before(self.translate(index, block, sources[0]), sources[0])
-        return self.gather(index, block) if self.access.op == "load" else None
+        return self.gather(index, block)
 
     def gather(self, index: Form, join: Block) -> Value | None:
         """A phi of what the cell holds on each edge into `join`."""

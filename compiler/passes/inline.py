@@ -8,10 +8,10 @@ Best after `promote`, which makes the sizes realistic; run that again afterwards
 from __future__ import annotations
 
 from compiler.ir import costs
-from compiler.ir.editing import clone_blocks, clone_region, jump, rename_incoming, replace_uses
+from compiler.ir.editing import clone_blocks, clone_region, jump, rename_incoming, replace_uses, share_huge_arrays
 from compiler.ir.graph import callees_first, calls
 from compiler.ir.loops import find_loops
-from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Type, Value
+from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Type, Value
 from compiler.ir.operations import zero
 from compiler.options import Options
 
@@ -26,6 +26,8 @@ def inline(module: Module, options: Options) -> bool:
     changed = bool(chosen) or len(order) < len(module.functions)
     remaining = {Module.MAIN}
     remaining.update(str(call.attribute) for function in order for call in calls(function) if call not in chosen)
+    for function in order[:-1] if chosen else ():
+        share_huge_arrays(module, function)
     for function in reversed(order):
         if function.name in remaining:
             _expand(module, function, chosen)
@@ -98,6 +100,7 @@ def _time_saved(call: Instruction, options: Options) -> float:
 def _expand(module: Module, function: Function, chosen: set[Instruction]) -> None:
     """Inline the chosen calls of a function, and the chosen calls that this brings in."""
     results: dict[Instruction, Value] = {}
+    locals_of: dict[Function, list[Region]] = {}  # copies of one callee are never active together, so they share these
     pending = function.blocks[::-1]
     function.blocks = []
     while pending:
@@ -107,7 +110,10 @@ def _expand(module: Module, function: Function, chosen: set[Instruction]) -> Non
         for instruction in body:
             if instruction in chosen:
                 callee = module.functions[str(instruction.attribute)]
-                pieces += _copy_body(function, callee, instruction, pieces[-1], chosen, results)
+                if callee not in locals_of:
+                    locals_of[callee] = [clone_region(region) for region in callee.regions]
+                    function.regions += locals_of[callee]
+                pieces += _copy_body(callee, locals_of[callee], instruction, pieces[-1], chosen, results)
             else:
                 pieces[-1].body.append(instruction)
         function.blocks.append(block)
@@ -120,16 +126,14 @@ def _expand(module: Module, function: Function, chosen: set[Instruction]) -> Non
 
 
 def _copy_body(
-    caller: Function,
     callee: Function,
+    regions: list[Region],
     call: Instruction,
     before: Block,
     chosen: set[Instruction],
     results: dict[Instruction, Value],
 ) -> list[Block]:
     """A copy of the callee that `before` jumps to, followed by a new block in which the caller goes on."""
-    regions = [clone_region(region) for region in callee.regions]
-    caller.regions += regions
     values: dict[Value, Value] = {}
     values.update(zip(callee.parameters, call.args, strict=True))
     values.update(zip(callee.regions, regions, strict=True))

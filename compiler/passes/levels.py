@@ -45,7 +45,6 @@ _TABLE = [
     Pass("merge_arms", "do once what both arms of a branch do"),
     Pass("sink", "compute a value only on the paths that use it"),
     Pass("order_instructions", "order each block so that few values are alive"),
-    Pass("share_differences", "let a comparison and the subtraction that it guards be one"),
     Pass("exit_early", "leave a loop once its outcome is settled"),
     Pass("tabulate", "look up a costly function of a small number"),
     Pass("delay_stores", "store a travelling item only where it comes to rest"),
@@ -92,7 +91,7 @@ _FULL = [
     # These hide arithmetic from the other passes.
     *["reduce_divisors", "choose_inductions", *_TIDY, "count_down", *_CLEAR],
     *["replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
-    *["sink", "share_differences", "pair_divisions", "simplify_flow", "order_instructions"],
+    *["sink", "pair_divisions", "simplify_flow", "order_instructions"],
 ]
 _TYPED_QUICK = ["promote", *_TIDY_TYPED, "tail_calls", *_CLEAR]
 _TYPED_FULL = [

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from compiler.ir.graph import homes, postorder
 from compiler.ir.loops import find_loops
 from compiler.ir.nodes import Block, Function, Instruction, Region, Type, Value
-from compiler.ir.operations import is_long_division, is_pure
+from compiler.ir.operations import is_pure
 from compiler.options import Options
 
 
@@ -22,9 +22,21 @@ def order_instructions(function: Function, options: Options) -> bool:
     for block, leaving in _leaving(function).items():
         if len(block.body) > 1:
             body = _Scheduler(block, leaving).run()
-            changed |= body != block.body
-            block.body = body
+            if _pressure(body, leaving) < _pressure(block.body, leaving):
+                block.body = body
+                changed = True
     return changed
+
+
+def _pressure(body: list[Instruction], leaving: set[Instruction]) -> tuple[int, int]:
+    """The most values alive at once, and how often that many are."""
+    alive = set(leaving)
+    counts = []
+    for instruction in reversed(body):
+        alive.discard(instruction)
+        alive.update(argument for argument in instruction.args if isinstance(argument, Instruction))
+        counts.append(len(alive))
+    return max(counts), counts.count(max(counts))
 
 
 def _leaving(function: Function) -> dict[Block, set[Instruction]]:
@@ -64,7 +76,7 @@ class _Scheduler:
                 self.users.setdefault(argument, []).append(instruction)
         self.remaining = Counter({value: len(users) for value, users in self.users.items()})
         self.done: dict[Instruction, None] = {}
-        divisions = {(each.op, *each.args): each for each in filter(is_long_division, block.body)}
+        divisions = {(each.op, *each.args): each for each in block.body if each.op in ("div", "mod")}
         self.partner = {
             each: divisions.get(("mod" if op == "div" else "div", *args)) for (op, *args), each in divisions.items()
         }

@@ -1,15 +1,15 @@
 """Compute a value only on the paths that use it.
 
 An instruction moves down the dominator tree into the arm of a branch, or out of a loop, and never into one. It does not
-move merely to be later: its operands would stay alive in its place. A load moves only into an arm of its own block's
-branch, and only if no store follows it there. May put new blocks on edges.
+move merely to be later: its operands would stay alive in its place. A load moves past no join and no store.
+May put new blocks on edges.
 """
 
 from __future__ import annotations
 
+from compiler.ir.certainty import Certainty
 from compiler.ir.editing import remove_unreachable, split_edge
-from compiler.ir.graph import Dominators, homes, postdominators, predecessors, users
-from compiler.ir.loops import find_loops
+from compiler.ir.graph import homes, predecessors, users
 from compiler.ir.nodes import Block, Effect, Function, Instruction
 from compiler.ir.operations import effect, is_pure
 from compiler.options import Options
@@ -43,13 +43,16 @@ def _open_edges(function: Function) -> list[tuple[Block, Block, Block]]:
     ]
 
 
-class _Sinker:
+def _writes(instruction: Instruction) -> bool:
+    return effect(instruction) in (Effect.WRITES, Effect.CALL)
+
+
+class _Sinker(Certainty):
     def __init__(self, function: Function) -> None:
-        self.dominators = Dominators(function)
-        self.after = postdominators(function)
-        self.nest = find_loops(function)
+        super().__init__(function)
         self.home = homes(function)
         self.users = users(function)
+        self.writing = {block for block in function.blocks if any(map(_writes, block.body))}
 
     def run(self) -> bool:
         """Users go first, so that a whole chain follows its last link."""
@@ -58,7 +61,7 @@ class _Sinker:
             staying = []
             overwritten = False
             for instruction in reversed(block.body):
-                overwritten |= effect(instruction) in (Effect.WRITES, Effect.CALL)
+                overwritten |= _writes(instruction)
                 place = block
                 if is_pure(instruction) or (instruction.op == "load" and not overwritten):
                     place = self.best_place(instruction, block)
@@ -89,21 +92,22 @@ class _Sinker:
             path.append(latest)
             latest = self.dominators.parent[latest]
         if instruction.op == "load":
-            path = [place for place in path[-1:] if self.dominators.predecessors[place] == [block]]
+            path = self.without_writes(path)
 
         best = block
-        always = self.always_after(best)
         for place in reversed(path):
             loop = self.nest.innermost.get(place)
-            if (loop is None or best in loop) and (place not in always or loop is not self.nest.innermost.get(best)):
-                best, always = place, self.always_after(place)
+            if (loop is None or best in loop) and not self.run_together(best, place):
+                best = place
         return best
 
-    def always_after(self, block: Block) -> set[Block]:
-        """The nearest blocks that run whenever this one does."""
-        chain: set[Block] = set()
-        step = self.after[block]
-        while step is not None and len(chain) < MAX_CLIMB:
-            chain.add(step)
-            step = self.after[step]
-        return chain
+    def without_writes(self, path: list[Block]) -> list[Block]:
+        """The part of a path, which is listed from its end, that has no joins and no writes before its last block."""
+        kept: list[Block] = []
+        for place in reversed(path):
+            if len(self.dominators.predecessors[place]) > 1:
+                break
+            kept.insert(0, place)
+            if place in self.writing:
+                break
+        return kept

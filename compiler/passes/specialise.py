@@ -7,7 +7,7 @@ Aliasing that the procedure cannot notice is left alone. For imp, which has no r
 from __future__ import annotations
 
 from compiler.ir import costs
-from compiler.ir.editing import clone_function, remove_uncalled, replace_uses
+from compiler.ir.editing import clone_function, remove_uncalled, replace_uses, share_huge_arrays
 from compiler.ir.graph import callees_first, calls
 from compiler.ir.nodes import Function, Instruction, Module, Type, Value
 from compiler.ir.references import Usage, usages
@@ -54,6 +54,7 @@ def _merge_parameters(module: Module, function: Function, pattern: Pattern, grou
     name = ".".join([function.name, *map(str, pattern)])
     while name in module.functions:
         name += "."
+    share_huge_arrays(module, function)
     copy = module.functions[name] = clone_function(function, name)
     kept = sorted(set(pattern))
     merged: dict[Instruction, Value] = {

@@ -16,7 +16,7 @@ from compiler.ir.ranges import Ranges
 from compiler.ir.ssa import repair
 from compiler.options import Options
 
-ROUNDS = 3  # each takes an edge one block further
+ROUNDS = 4  # each takes an edge one block further
 MAX_COPIED = 12  # instructions of one block
 MAX_SOURCES = 24  # a join with more is left alone
 
@@ -46,47 +46,42 @@ def _find_threads(function: Function, options: Options) -> list[Thread]:
     threads = []
     for block in function.blocks:
         sources = dominators.predecessors[block]
-        if not 1 < len(sources) <= MAX_SOURCES or len(block.body) > MAX_COPIED:
-            continue
-        loop = nest.innermost.get(block)
-        is_header = loop is not None and loop.header is block
-        branch = block.terminator
-        if branch.op == "jump" and not block.body and not is_header:
-            threads += [(source, block, 0) for source in _feeding_a_branch(block, sources)]
-        if branch.op != "branch":
+        # A join that only leads on to a branch is copied first, so that the next round can pass the branch.
+        path = [block, *block.successors] if block.terminator.op == "jump" else [block]
+        branch = path[-1].terminator
+        copied = [instruction for step in path for instruction in step.body[: MAX_COPIED + 1]]
+        if branch.op != "branch" or not 1 < len(sources) <= MAX_SOURCES or len(copied) > MAX_COPIED:
             continue
         saved = costs.time(branch, options) * costs.frequency(nest.depth(block)) / len(sources)
-        if not costs.pays(options, saved, sum(costs.size(instruction, options) for instruction in block.body)):
+        if not costs.pays(options, saved, sum(costs.size(instruction, options) for instruction in copied)):
             continue
+        headed = [loop for step in path if (loop := nest.innermost.get(step)) and loop.header is step]
         for source in sources:
-            left, right = _compared(block, source)
+            left, right = _compared(source, path)
             outcome = None
             if isinstance(left, Const) and isinstance(right, Const):
                 outcome = holds(str(branch.attribute), left, right)
             elif left is not None and right is not None and left.type is Type.NAT:
                 ranges = ranges or Ranges(function, dominators)
                 outcome = ranges.decide(str(branch.attribute), left, right, (source, block))
-            if outcome is not None and not (is_header and loop and branch.blocks[not outcome] in loop):
-                threads.append((source, block, int(not outcome)))
+            if outcome is None:
+                continue
+            if not any(branch.blocks[not outcome] in loop or (loop.header is not path[-1]) for loop in headed):
+                threads.append((source, block, int(not outcome) if len(path) == 1 else 0))
     return threads
 
 
-def _feeding_a_branch(block: Block, sources: list[Block]) -> list[Block]:
-    """The sources whose constant this empty block only hands on to a branch in the next one."""
-    target = block.successors[0]
-    if target.terminator.op != "branch" or len(target.body) > MAX_COPIED:
-        return []
-    tested = [incoming(phi, block) for phi in target.phis if phi in target.terminator.args]
-    handed = [phi for phi in block.phis if phi in tested]
-    return [source for source in sources if any(isinstance(incoming(phi, source), Const) for phi in handed)]
-
-
-def _compared(block: Block, source: Block) -> tuple[Value | None, Value | None]:
-    """What the block's branch compares, in terms of values at the end of `source`; None if the block computes it."""
-    values: dict[Value, Value | None] = {phi: incoming(phi, source) for phi in block.phis}
-    for instruction in block.body:
-        values[instruction] = fold(instruction, [values.get(each, each) or each for each in instruction.args])
-    left, right = block.terminator.args
+def _compared(source: Block, path: list[Block]) -> tuple[Value | None, Value | None]:
+    """What the branch that ends `path` compares, in terms of values at the end of `source`; None for a new value."""
+    values: dict[Value, Value | None] = {}
+    for block in path:
+        arriving = [incoming(phi, source) for phi in block.phis]
+        values.update(zip(block.phis, [values.get(value, value) for value in arriving], strict=True))
+        for instruction in block.body:
+            args = [values.get(each, each) for each in instruction.args]
+            values[instruction] = None if None in args else fold(instruction, [each for each in args if each])
+        source = block
+    left, right = source.terminator.args
     return values.get(left, left), values.get(right, right)
 
 
