@@ -22,8 +22,9 @@ _STARTS = 3  # how many variables are tried in the accumulator at a loop's heade
 
 
 class Assigned(NamedTuple):
-    """A node's code: a fit for each operation, and the moves before the final jump."""
+    """A node's code: the registers at its start, a fit for each operation, and the moves before the final jump."""
 
+    entering: Registers
     fits: list[Fit]
     closing: list[Line]
 
@@ -56,12 +57,13 @@ class _Assignment:
         for node in self.nodes:
             if node not in self.entering:
                 self._assign_trace(node)
-        return {node: Assigned(self.fits[node], self._closing(node, self.leaving[node])) for node in self.nodes}
+        return {
+            node: Assigned(self.entering[node], self.fits[node], self._closing(node, self.leaving[node]))
+            for node in self.nodes
+        }
 
     def _closing(self, node: Node, registers: Registers) -> list[Line]:
-        if len(node.successors) != 1 or node.successors[0] not in self.entering:
-            return []
-        return self.target.shuffle(registers, self.entering[node.successors[0]])
+        return self.target.shuffle(registers, self.entering[node.successors[0]]) if len(node.successors) == 1 else []
 
     def _assign_trace(self, first: Node) -> None:
         trace = self._trace(first)

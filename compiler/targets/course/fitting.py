@@ -132,7 +132,7 @@ class Fitter:
             else:
                 result.append(draft.swapping(source))
                 home = self.hints.get(draft.held[0], NONE)
-                result += [clear.swapping(source) for clear in cleared if clear.moves[-1].y == home]
+                result += [clear.swapping(source) for clear in cleared if clear.moves[-1].y == home != source]
         for clear in cleared:
             if content == FREE:
                 result.append(clear)

@@ -14,6 +14,7 @@ from compiler.ir.nodes import Module
 from compiler.targets.assembly import Assembly, Variable
 from compiler.targets.course import cells, jumps, listing
 from compiler.targets.course.assignment import assign
+from compiler.targets.course.auditing import audit
 from compiler.targets.course.coalescing import coalesce
 from compiler.targets.course.code import Procedure
 from compiler.targets.course.emission import Emitter
@@ -55,7 +56,9 @@ def generate_for(target: Target, module: Module) -> Assembly:
     emitter = Emitter(target)
     for procedure in procedures:
         cells.address_cells(procedure, layout, target)
-        emitter.add(procedure, assign(procedure, target, effort))
+        code = assign(procedure, target, effort)
+        audit(code, target)
+        emitter.add(procedure, code)
     instructions = listing.without_labels(_polish(emitter.lines, target))
     spans = tuple(line.span for line in instructions)
     return Assembly(target.isa.name, listing.spell(instructions, target), spans, _variables(survey, layout) * plain)
