@@ -13,6 +13,7 @@ from collections.abc import Container, Iterator
 from fractions import Fraction
 
 from compiler.ir.graph import Dominators, homes
+from compiler.ir.loops import find_loops
 from compiler.ir.nodes import Block, Function, Instruction, Value
 from compiler.ir.operations import ARITHMETIC, MAX_FOLDED_BITS, natural, negate
 from compiler.ir.polynomials import Polynomial
@@ -21,6 +22,7 @@ MAX_TERMS = 24
 MAX_DEGREE = 6
 MAX_CONDITIONS = 10  # how many of the branches above a block are consulted
 MAX_STEPS = 40  # of one proof
+FEW_STEPS = 6
 MAX_CYCLE = 24  # instructions searched to see whether a phi only grows, or only shrinks
 
 Comparison = tuple[str, Value, Value]
@@ -50,6 +52,8 @@ class Algebra:
         self._conditions: dict[Block, list[Comparison]] = {self.dominators.order[0]: []}
         self._directions: dict[Instruction, int] = {}
         self._steps = 0
+        self._in_loops = find_loops(function).innermost
+        self._told: dict[Comparison, list[Polynomial]] = {}
         for block, parent in self.dominators.parent.items():
             only_way_in = len(self.dominators.predecessors[block]) == 1
             self._conditions[block] = self._conditions_on(parent, block) if only_way_in else self._conditions[parent]
@@ -58,13 +62,16 @@ class Algebra:
                 self._forms[value] = form
 
     def form(self, value: Value) -> Polynomial:
-        if isinstance(value, Instruction):
-            return self._forms.get(value) or Polynomial.variable(self.numbers[value])
-        return Polynomial.of(natural(value) or 0)
+        if value not in self._forms:  # a constant, or opaque, or not derived yet
+            if isinstance(value, Instruction):
+                self._forms[value] = Polynomial.variable(self.numbers[value])
+            else:
+                self._forms[value] = Polynomial.of(natural(value) or 0)
+        return self._forms[value]
 
-    def proves(self, goal: Polynomial, block: Block, successor: Block | None = None) -> bool:
+    def proves(self, goal: Polynomial, block: Block, successor: Block | None = None, steps: int = MAX_STEPS) -> bool:
         """Whether the whole number `goal` is at least 0 in `block`, or on the edge from it to `successor`."""
-        self._steps = MAX_STEPS
+        self._steps = steps
         return self._search(goal, self._facts(self._conditions_on(block, successor)), ())
 
     def same(self, first: Polynomial, second: Polynomial, block: Block, successor: Block | None = None) -> bool | None:
@@ -82,8 +89,10 @@ class Algebra:
             return left + right
         if value.op == "mul":
             return left * right
-        if value.op == "sub" and (is_exact or self.proves(left - right, self.homes[value])):
-            return left - right
+        if value.op == "sub":
+            # Between unrelated values, as most are, a long search finds nothing.
+            steps = MAX_STEPS if right.degree == 0 or self.homes[value] in self._in_loops else FEW_STEPS
+            return left - right if is_exact or self.proves(left - right, self.homes[value], steps=steps) else None
         if value.op == "div" and is_exact and right.integer:
             return left * Fraction(1, right.integer)
         return None
@@ -94,12 +103,13 @@ class Algebra:
 
     def _facts(self, conditions: list[Comparison]) -> list[Polynomial]:
         facts = []
-        for relation, left, right in conditions:
-            gap = self.form(right) - self.form(left)
-            if relation != "ne":
-                facts += [gap, -gap] if relation == "eq" else [gap - 1 if relation == "lt" else gap]
-            elif 0 in (natural(left), natural(right)):
-                facts.append(self.form(left) + self.form(right) - 1)
+        for condition in conditions:
+            # An induction may look at a comparison further down a loop before its operands have their forms.
+            forms = self.form(condition[1]), self.form(condition[2])
+            told = self._told.get(condition)
+            if told is None or told[0] is not forms[0] or told[1] is not forms[1]:
+                told = self._told[condition] = [*forms, *_implied(condition[0], *forms)]
+            facts += told[2:]
         return facts
 
     def _search(self, goal: Polynomial, facts: list[Polynomial], split: tuple[Block, ...]) -> bool:
@@ -116,7 +126,7 @@ class Algebra:
             weight = fact.terms.get(monomial, 0)
             if weight * coefficient > 0:
                 scale = coefficient * weight if abs(weight) == 1 else Fraction(coefficient) / weight
-                if self._search(goal - fact * scale, [other for other in facts if other is not fact], split):
+                if self._search(goal.plus(fact, -scale), [other for other in facts if other is not fact], split):
                     return True
         if coefficient > 0 and self._search(goal - Polynomial([(monomial, coefficient)]), facts, split):
             return True
@@ -190,6 +200,13 @@ class Algebra:
                 swapped = value.op == "add" and (value.args[1] is phi or natural(value.args[0]) is not None)
                 pending.append(value.args[swapped])
         return True
+
+
+def _implied(relation: str, left: Polynomial, right: Polynomial) -> list[Polynomial]:
+    gap = right - left
+    if relation == "ne":
+        return [] if left.terms and right.terms else [left + right - 1]
+    return [gap, -gap] if relation == "eq" else [gap - 1 if relation == "lt" else gap]
 
 
 def _is_small(form: Polynomial) -> bool:

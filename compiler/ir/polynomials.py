@@ -22,7 +22,7 @@ class Polynomial:
         sums: dict[Monomial, Number] = {}
         for monomial, coefficient in terms:
             sums[monomial] = sums.get(monomial, 0) + coefficient
-        self.terms = {monomial: coefficient for monomial, coefficient in sums.items() if coefficient}
+        self.terms = sums if all(sums.values()) else {monomial: total for monomial, total in sums.items() if total}
 
     @staticmethod
     def of(number: Polynomial | Number) -> Polynomial:
@@ -32,14 +32,24 @@ class Polynomial:
     def variable(variable: int) -> Polynomial:
         return Polynomial([((variable,), 1)])
 
-    def __add__(self, other: Polynomial | Number) -> Polynomial:
-        return Polynomial([*self.terms.items(), *Polynomial.of(other).terms.items()])
+    def plus(self, other: Polynomial | Number, factor: Number) -> Polynomial:
+        """`self + other * factor`, in one go: proofs do little else."""
+        result = Polynomial.__new__(Polynomial)
+        sums = result.terms = dict(self.terms)
+        for monomial, coefficient in other.terms.items() if isinstance(other, Polynomial) else [((), other)]:
+            sums[monomial] = total = sums.get(monomial, 0) + coefficient * factor
+            if not total:
+                del sums[monomial]
+        return result
 
-    def __neg__(self) -> Polynomial:
-        return Polynomial((monomial, -coefficient) for monomial, coefficient in self.terms.items())
+    def __add__(self, other: Polynomial | Number) -> Polynomial:
+        return self.plus(other, 1)
 
     def __sub__(self, other: Polynomial | Number) -> Polynomial:
-        return self + -other
+        return self.plus(other, -1)
+
+    def __neg__(self) -> Polynomial:
+        return Polynomial().plus(self, -1)
 
     def __mul__(self, other: Polynomial | Number) -> Polynomial:
         return Polynomial(
@@ -99,6 +109,9 @@ class Polynomial:
         """Replace several variables at once."""
         terms: list[tuple[Monomial, Number]] = []
         for monomial, coefficient in self.terms.items():
+            if replacements.keys().isdisjoint(monomial):
+                terms.append((monomial, coefficient))
+                continue
             product = Polynomial([(tuple(each for each in monomial if each not in replacements), coefficient)])
             for variable in monomial:
                 if variable in replacements:
