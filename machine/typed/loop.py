@@ -18,7 +18,7 @@ from machine.typed.values import ENGLISH, RUSSIAN, Fault, show
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
-    from typing import Any
+    from typing import Any, NoReturn
 
     from machine.console import Console
     from machine.limits import Limits
@@ -79,7 +79,7 @@ class Decoder:
         return self.run.primitives[instruction.mnemonic]
 
 
-def unset(name: str) -> None:
+def unset(name: str) -> NoReturn:
     raise Fault(unset_message(name))
 
 

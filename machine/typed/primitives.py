@@ -57,7 +57,8 @@ def _nonzero(divisor: Any) -> Any:
 
 def _quotient(left: int, right: int) -> int:
     """Truncates toward zero, where Python floors."""
-    return left // _nonzero(right) if (left < 0) == (right < 0) else -(-left // _nonzero(right))
+    _nonzero(right)
+    return left // right if (left < 0) == (right < 0) else -(-left // right)
 
 
 def _remainder(left: int, right: int) -> int:

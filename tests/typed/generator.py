@@ -1,7 +1,7 @@
 """Seeded random programs in func, nova and StarLight.
 
-Every program is valid and ends, but many end in a run-time error, which is part of what must not change. Loops have their
-own counters, and a function that may recurse takes a `depth` that each call lowers.
+Every program is valid and ends, but many end in a run-time error, which is part of what must not change. Loops have
+their own counters, and a function that may recurse takes a `depth` that each call lowers.
 """
 
 import random
@@ -35,7 +35,7 @@ class Func:
     def expression(self, names, size, depth):
         pick, roll = self.chance.choice, self.chance.random()
         if size <= 0 or roll < 0.1:
-            return pick([*names * 5, *"1 2 3 7 -1 -5 0 10 65536 2147483647 -2147483648".split()])
+            return pick([*names * 5, *map(str, (1, 2, 3, 7, -1, -5, 0, 10, 65536, 2**31 - 1, -(2**31)))])
         if roll < 0.4 and depth:
             return self.call(names, size, depth)
         left, right, third = (self.expression(names, size - 1, depth) for _ in range(3))
@@ -212,12 +212,12 @@ class _Holes:
 
 
 SHARED_OPERATIONS = {
-    "int": "({int} + {int}); ({int} + {int}); ({int} - {int}); ({int} * {int}); ({int} / {divisor}); ({int} % {divisor}); "
-    "(-{int}); abs({int}); min({int}, {int}); max({int}, {int}); (({int} % 9) ** 2)",
+    "int": "({int} + {int}); ({int} + {int}); ({int} - {int}); ({int} * {int}); ({int} / {divisor}); "
+    "({int} % {divisor}); (-{int}); abs({int}); min({int}, {int}); max({int}, {int}); (({int} % 9) ** 2)",
     "float": "({float} + {float}); ({float} - {float}); ({float} * {float}); ({float} * {float}); ({float} / 4.0); "
     "(1.0 / (abs({float}) + 0.5)); (-{float}); sqrt(abs({float})); min({float}, {float})",
-    "bool": "({int} {relation} {int}); ({int} {relation} {int}); ({float} {relation} {float}); ({str} {relation} {str}); "
-    "({bool} == {bool})",
+    "bool": "({int} {relation} {int}); ({int} {relation} {int}); ({float} {relation} {float}); "
+    "({str} {relation} {str}); ({bool} == {bool})",
     "str": '({str} + "x"); ("" + {str})',
 }
 

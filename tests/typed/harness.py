@@ -60,7 +60,7 @@ def evaluate(checked, stdin=INPUT):
 
 
 def check(text, language, levels=LEVELS):
-    """Assert that every level and engine agrees with the evaluator. Gives the outcome, or None if the run is too long."""
+    """Assert that every level and engine agrees with the evaluator. Gives the outcome; None if it is too long."""
     checked = analyse(text, language)
     programs = {level: assemble(checked, level) for level in levels}
     try:

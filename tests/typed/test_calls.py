@@ -10,8 +10,8 @@ from tests.typed.harness import build, check, run
 DEPTH = {
     "func": "f(n)={[n]?((f((n-1))+1)):(0)}\nf(%d)",
     "nova": "func f: int(n: int) { return n == 0 ? 0 : f(n - 1) + 1; } func main: void() { print(f(%d)); }",
-    "starlight": "ЗВЕЗДА ФОТОН f(n: квазар): квазар { ЕСЛИ (n == 0) { ВЕРНУТЬ 0; } ВЕРНУТЬ f(n - 1) + 1; } ИЗЛУЧАТЬ(f(%d));"
-    " ЗАКРЫТАЯ_ЗВЕЗДА",
+    "starlight": "ЗВЕЗДА ФОТОН f(n: квазар): квазар { ЕСЛИ (n == 0) { ВЕРНУТЬ 0; } ВЕРНУТЬ f(n - 1) + 1; }"
+    " ИЗЛУЧАТЬ(f(%d)); ЗАКРЫТАЯ_ЗВЕЗДА",
 }
 
 

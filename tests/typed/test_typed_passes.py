@@ -75,6 +75,16 @@ def test_a_global_is_not_its_constant_before_it_is_set():
     assert check(text, "starlight").output == "0\n5\n"
 
 
+@pytest.mark.parametrize("read", ["length(g.inner.items)", "g.inner.size"])
+def test_an_unset_global_may_be_read_ahead_of_its_test(read):
+    declarations = "struct S { items: int[]; size: int; } struct T { inner: S; } let g: T;"
+    setting = "if (n > 5) { g = {inner: {items: [1], size: 1}}; }"
+    outcome = check(
+        main(setting + f"for (let i: int = 0; i < n; i++) {{ print(i); print({read}); }}", declarations), "nova"
+    )
+    assert outcome[:2] == ("0\n", "'g' is read before it has a value")
+
+
 def test_variables_that_change_places_in_a_loop():
     body = "let a: int = 1; let b: int = 2; let c: int = 3; while (n-- > 1) { let t: int = a; a = b; b = c; c = t; }"
     assert check(main(body + "print(a, b, c);"), "nova").output == "3 1 2\n"

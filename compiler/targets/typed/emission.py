@@ -1,6 +1,7 @@
 """Write one function as instructions of the typed machine.
 
-Blocks go in reverse postorder, and a jump to the next one is left out. Phis become moves on the edges that lead to them.
+Blocks go in reverse postorder, and a jump to the next one is left out. Phis become moves on the edges that lead to
+them.
 """
 
 from __future__ import annotations

@@ -3,8 +3,8 @@
 Registers are free, but moves are not, and every register makes a call's frame larger. So:
 
 - A phi shares a register with each argument whose life does not overlap its own.
-- A variable that is still a region, as all are at -O0, has a register. A load is that register if the variable keeps its
-  value for as long as the load is needed, and a value that is only computed to be stored is computed there.
+- A variable that is still a region, as all are at -O0, has a register. A load is that register if the variable keeps
+  its value for as long as the load is needed, and a value that is only computed to be stored is computed there.
 - Values that do not outlive their block share a few temporaries.
 """
 
@@ -68,9 +68,12 @@ class Registers:
                 value = instruction.args[2]
                 if position and value is code[position - 1] and self._uses[value] == 1:
                     self.names[value] = self.names[region]
-            elif instruction not in self.names and uses_here[instruction] == self._uses[instruction]:
-                if last_use.get(instruction, position) < next_store.get(region, len(code)):
-                    self.names[instruction] = self.names[region]
+            elif (
+                instruction not in self.names
+                and uses_here[instruction] == self._uses[instruction]
+                and last_use.get(instruction, position) < next_store.get(region, len(code))
+            ):
+                self.names[instruction] = self.names[region]
 
         free = {type: names[::-1] for type, names in self._temporaries.items()}
         borrowed: set[Value] = set()
@@ -125,24 +128,31 @@ def _live_at_definitions(function: Function, order: list[Block], bits: dict[Valu
             for argument, source in zip(phi.args, phi.blocks, strict=True):
                 if source in on_leaving:
                     on_leaving[source] |= bits.get(argument, 0)
-    live_in = dict.fromkeys(order, 0)
     result: dict[Value, int] = {}
+
+    def walk_back(block: Block, live: int) -> int:
+        live |= on_leaving[block]
+        for instruction in (block.terminator, *reversed(block.body)):
+            if instruction in bits:
+                live = result[instruction] = live & ~bits[instruction]
+            for argument in instruction.args:
+                live |= bits.get(argument, 0)
+        at_once = [value for value in (function.parameters if block is order[0] else block.phis) if value in bits]
+        defined = sum(bits[value] for value in at_once)
+        result.update(dict.fromkeys(at_once, live | defined))
+        return live & ~defined
+
+    live_in = {block: walk_back(block, 0) for block in order}
+    live_out = dict.fromkeys(order, 0)
+    passes_through = {block: walk_back(block, (1 << len(bits)) - 1) for block in order}
+    backwards = [(block, successor) for block in reversed(order) for successor in block.successors]
     changed = True
     while changed:
         changed = False
-        for block in reversed(order):
-            live = on_leaving[block]
-            for successor in block.successors:
-                live |= live_in[successor]
-            for instruction in (block.terminator, *reversed(block.body)):
-                if instruction in bits:
-                    live = result[instruction] = live & ~bits[instruction]
-                for argument in instruction.args:
-                    if argument in bits:
-                        live |= bits[argument]
-            at_once = [value for value in (function.parameters if block is order[0] else block.phis) if value in bits]
-            defined = sum(bits[value] for value in at_once)
-            result.update(dict.fromkeys(at_once, live | defined))
-            changed |= live & ~defined != live_in[block]
-            live_in[block] = live & ~defined
+        for block, successor in backwards:
+            if (live := live_out[block] | live_in[successor]) != live_out[block]:
+                live_out[block], changed = live, True
+                live_in[block] |= live & passes_through[block]
+    for block in order:
+        walk_back(block, live_out[block])
     return result

@@ -1,8 +1,8 @@
 """Translate a whole program to Python, run it, and turn its exceptions into the machine's errors.
 
 A call is a Python call, with the depth as an extra argument. Beyond the depth that Python can bear, a function hands
-itself to the `loop` engine, which also enforces the limit on depth. A function's tail call of itself is a loop; any other
-returns a tuple of the callee and its arguments, for the nearest real call to make.
+itself to the `loop` engine, which also enforces the limit on depth. A function's tail call of itself is a loop; any
+other returns a tuple of the callee and its arguments, for the nearest real call to make.
 """
 
 from __future__ import annotations
@@ -20,10 +20,10 @@ from machine.limits import Watch
 from machine.typed import primitives
 from machine.typed.loop import Decoder, Interpreter, unset
 from machine.typed.primitives import NOT_FINITE, PRIMITIVES, overflow_message
-from machine.typed.python.flow import find_blocks, is_self_tail_call, last_place_to_restart
+from machine.typed.python.flow import find_blocks, find_loops, is_self_tail_call, last_place_to_restart
 from machine.typed.python.ranges import Ranges
 from machine.typed.python.statements import Site, local_name, starting_values, write_blocks
-from machine.typed.python.structure import structure
+from machine.typed.python.structure import DEEPEST_LOOPS, structure
 from machine.typed.run import PYTHON_ERRORS, Run, global_name, trace_of
 from machine.typed.values import Fault
 
@@ -93,7 +93,8 @@ class Translation:
         stored = sorted({instruction.target for instruction in code if instruction.mnemonic == "store"})
         heading.append(f" global {', '.join(['fuel', *map(global_name, stored)])}")
         heading += [" " + text for text, _ in starting_values(function, blocks[0])]
-        body = write_blocks(self, function, blocks, Ranges(blocks, INTEGER_BITS[program.language]))
+        loops = find_loops(blocks, DEEPEST_LOOPS)
+        body = write_blocks(self, function, blocks, Ranges(blocks, INTEGER_BITS[program.language], loops is not None))
         if not is_leaf:
             deepest = min(PYTHON_DEPTH, primitives.MAX_DEPTH - 1)
             restart = f"return interpret({function.number}, depth, [{', '.join(parameters)}])"
@@ -102,7 +103,7 @@ class Translation:
                 body[place][0][:0] = [(text, None) for text in descent]
             else:
                 heading += [" " + text for text in descent]
-        return [*((text, None) for text in heading), *structure(blocks, body)]
+        return [*((text, None) for text in heading), *structure(blocks, body, loops)]
 
     def execute(self) -> None:
         run = self.run

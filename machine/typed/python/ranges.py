@@ -24,13 +24,13 @@ _MOST_FACTS = 64  # carried along one edge, which keeps the analysis linear
 
 
 class Ranges:
-    def __init__(self, blocks: list[Block], bits: int) -> None:
+    def __init__(self, blocks: list[Block], bits: int, is_structured: bool) -> None:
         self.low, self.high = self.anything = -(1 << bits - 1), (1 << bits - 1) - 1
         self.at_start: dict[Block, State] = {}
         self._edges: dict[Block, dict[tuple[Block, int], State]] = {block: {} for block in blocks}
-        if any(not self._sweep(blocks, widen=True) for _ in range(_MOST_SWEEPS)):
+        if is_structured and any(not self._sweep(blocks, widen=True) for _ in range(_MOST_SWEEPS)):
             self._sweep(blocks, widen=False)
-        else:
+        else:  # loops so tangled or deep that it would take too long: keep to what each block shows
             self.at_start = {block: {} for block in blocks}
 
     def of(self, operand: Operand, state: State) -> Interval:

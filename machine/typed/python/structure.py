@@ -1,16 +1,16 @@
 """Turn a graph of blocks into Python's `if`, `while`, `break` and `continue`.
 
 The code follows the dominator tree, as in Ramsey's "Beyond Relooper". A block with one way in is nested in the arm that
-leads to it. A join comes after its dominator, and a loop's exit after the loop, so a forward jump is a matter of falling
-out of whatever encloses it. Python cannot leave several statements at once. Where jumps to different blocks fall to
-the same point, each first sets the variable `go` to its target, and the blocks from there on test it.
+leads to it. A join comes after its dominator, and a loop's exit after the loop, so a forward jump is a matter of
+falling out of whatever encloses it. Python cannot leave several statements at once. Where jumps to different blocks
+fall to the same point, each first sets the variable `go` to its target, and the blocks from there on test it.
 
 A graph that is irreducible, or nests deeper than Python allows, becomes one loop that dispatches on `go`.
 """
 
 from __future__ import annotations
 
-from machine.typed.python.flow import Block, find_loops
+from machine.typed.python.flow import Block
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     # The jumps that fall out of some code, by target. The lists hold those that do not set `go` yet.
     Falling = dict[Block, list["_Goto"]]
 
-_DEEPEST_LOOPS = 17  # Python refuses 20
+DEEPEST_LOOPS = 17  # Python refuses 20
 _DEEPEST_ARMS = 12  # from here on the larger arm of an `if` goes after it, so that indentation grows as a logarithm
 
 
@@ -42,9 +42,8 @@ class _While:
         self.body = body
 
 
-def structure(blocks: list[Block], code: dict[Block, Translated]) -> list[Line]:
+def structure(blocks: list[Block], code: dict[Block, Translated], loops: dict[Block, list[Block]] | None) -> list[Line]:
     """The body of a function, indented by one level."""
-    loops = find_loops(blocks, _DEEPEST_LOOPS)
     if loops is None:
         statements = [_Goto(blocks[0], sets_go=True), _While(_dispatch(blocks, code))]
     else:

@@ -1,4 +1,4 @@
-"""The primitives at the edges of their ranges. The evaluator shares them, so no comparison with it could find a fault."""
+"""The primitives at the edges of their ranges. The evaluator shares them, so it is no witness here."""
 
 import pytest
 

@@ -198,7 +198,8 @@ def test_a_run_leaves_the_recursion_limit_as_it_was():
 
 SQUARE = code(
     'i0 = call "square" 7;store $i0 i0;return',
-    'global $i0;variable $i0 "total" 1;function "square" i0 -> int;variable i0 "x" 2;i1 = mul_i32 i0 i0 @3:1+1;return i1',
+    'global $i0;variable $i0 "total" 1;function "square" i0 -> int;variable i0 "x" 2;'
+    "i1 = mul_i32 i0 i0 @3:1+1;return i1",
 )
 
 

@@ -55,8 +55,8 @@ def _is_recursive(function: Function, module: Module) -> bool:
 def _save_and_restore(function: Function, regions: list[Region]) -> None:
     """Give each call of `function` its own copy of the variables that nested functions use.
 
-    Functions are not values, so a nested function always means the variables of its owner's latest call. One global
-    for each is then enough, if every call puts back what it found there. This is Dijkstra's display, a variable at a time.
+    Functions are not values, so a nested function always means the variables of its owner's latest call. One global for
+    each is then enough, if every call puts back what it found there. This is Dijkstra's display, a variable at a time.
     """
     saved = [Instruction("load", (region, SCALAR), region.holds, span=function.span) for region in regions]
     function.blocks[0].body[:0] = saved

@@ -1,7 +1,7 @@
 """Make structs and arrays behave as values, with only those copies that a program could tell from sharing.
 
-The lowered code shares: reading a variable or a part of one yields the object itself. That is wrong only if the object is
-then written through one holder while another is still live. So start with no copies, let `sharing` find each such
+The lowered code shares: reading a variable or a part of one yields the object itself. That is wrong only if the object
+is then written through one holder while another is still live. So start with no copies, let `sharing` find each such
 write and the read to blame for it, copy there, and look again. A variable that is read for the last time is thereby
 moved, one that is only read is borrowed, and a type that is never written in place is never copied at all.
 

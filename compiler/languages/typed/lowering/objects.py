@@ -13,8 +13,8 @@ class Objects:
     The loads that only lead to the part being assigned are left out. `writes` gives for each such assignment the
     variable that it changes, and the type of the object that it writes into.
 
-    `handed_over` is for `place = f(..., place, ...)`, where the place is a part of a variable. It gives for the call the
-    argument and the variable: the place is about to be overwritten, so the callee is welcome to what it holds.
+    `handed_over` is for `place = f(..., place, ...)`, where the place is a part of a variable. It gives for the call
+    the argument and the variable: the place is about to be overwritten, so the callee is welcome to what it holds.
     """
 
     def __init__(self) -> None:

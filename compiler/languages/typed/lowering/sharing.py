@@ -6,9 +6,9 @@ in two ways, as after `a[i] = a[j]`. Each link blames a read: a copy there would
 conflict with each of its links that covers the type written.
 
 What the caller passed, and what each global held on entry, has an `Origin`: a holder that stays live to the end. A
-conflict with it is the caller's to resolve, since only the caller knows whether it still needs the value. Three rules keep
-functions independent otherwise: a result has no link to itself, a global has none to itself or to another global, and
-the arguments of a call all stay live during it.
+conflict with it is the caller's to resolve, since only the caller knows whether it still needs the value. Three rules
+keep functions independent otherwise: a result has no link to itself, a global has none to itself or to another global,
+and the arguments of a call all stay live during it.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Valu
 from compiler.languages.typed.lowering.objects import Objects
 from compiler.languages.typed.types import ArrayType, StructType, Type
 
-MAX_LINKS = 400  # at one point; past this a read is simply copied, so that the analysis stays linear
+MAX_LINKS = 30  # of one holder; past this a read of it is simply copied, so that the analysis stays linear
 
 
 class Origin(NamedTuple):
@@ -42,7 +42,7 @@ class Link(NamedTuple):
 
 
 class Summary:
-    """The globals that a function uses, the types that it may write in each input, and the inputs its result may share."""
+    """The globals that a function uses, the types it may write in each input, and what its result may share."""
 
     def __init__(self) -> None:
         self.globals: dict[Region, None] = {}
@@ -68,6 +68,9 @@ class Facts:
         written = dict.fromkeys(type for _, type in objects.writes.values())
         self.bits = {type: 1 << position for position, type in enumerate(written)}
         self._inside: dict[Type, int] = {}
+        self._reached: dict[object, int] = {
+            holder: self.bits.get(type, 0) | self.written_inside(type) for holder, type in objects.types.items()
+        }
         # The reads that lead to an argument which is handed over.
         self.handed_over: set[Value] = set()
         for value, _ in objects.handed_over.values():
@@ -83,8 +86,7 @@ class Facts:
 
     def written_in(self, holder: object) -> int:
         """The written types that a holder can reach; 0 if it needs no watching."""
-        type = self.objects.types.get(holder) if isinstance(holder, Instruction | Region) else None
-        return 0 if type is None else self.bits.get(type, 0) | self.written_inside(type)
+        return self._reached.get(holder, 0)
 
 
 def _parts(type: Type) -> list[Type]:
@@ -93,8 +95,17 @@ def _parts(type: Type) -> list[Type]:
     return [type.element] if isinstance(type, ArrayType) else []
 
 
+def _add_links(links: dict[Holder, frozenset[Link]], more: dict[Holder, frozenset[Link]]) -> bool:
+    grown = False
+    for holder, new in more.items():
+        old = links.get(holder, frozenset())
+        if new is not old and not new <= old:
+            links[holder], grown = old | new if old else new, True
+    return grown
+
+
 class Sharing:
-    """The analysis of one function, given the copies so far. It yields the reads to blame, and the function's summary."""
+    """The analysis of one function, given the copies so far. It yields the reads to blame, and a summary."""
 
     def __init__(self, function: Function, facts: Facts) -> None:
         self.facts = facts
@@ -102,12 +113,13 @@ class Sharing:
         self.blamed_directly: set[Instruction] = set()
         self.blamed_indirectly: set[Instruction] = set()
         self.summary = Summary()
-        self.links: set[Link] = set()
+        self.links: dict[Holder, frozenset[Link]] = {}  # by their `holder`
         self._bits: dict[Holder, int] = {}
         order = graph.reverse_postorder(function)
         live_in, steps = self._liveness(order)
 
-        inputs: list[tuple[int | Region, Value]] = [*enumerate(function.parameters), *zip(self.globals, self.globals)]  # noqa: B905
+        inputs: list[tuple[int | Region, Value]] = [*enumerate(function.parameters)]
+        inputs += [(region, region) for region in self.globals]
         for input, holder in inputs:
             self._link(holder, Origin(input), Origin(input), False, facts.written_in(holder))
         at_start = {order[0]: self.links}
@@ -117,13 +129,14 @@ class Sharing:
                 if block not in stale:
                     continue
                 stale.remove(block)
-                self.links = self._among(at_start[block], live_in[block])
+                self.links = dict(at_start[block])
+                self._forget(list(self.links), live_in[block])
                 for instruction, live in steps[block]:
                     self._step(instruction, live)
-                    self.links = self._among(self.links, live)
+                    self._forget([instruction, *instruction.args, *self._hidden_uses(instruction)], live)
                 for successor in block.successors:
-                    if successor not in at_start or not self.links <= at_start[successor]:
-                        at_start[successor] = self.links | at_start.get(successor, set())
+                    is_new = successor not in at_start
+                    if _add_links(at_start.setdefault(successor, {}), self.links) or is_new:
                         stale.add(successor)
 
     # Liveness
@@ -131,21 +144,22 @@ class Sharing:
     def _set_of(self, holders: Iterable[Value]) -> int:
         result = 0
         for holder in holders:
-            if self.facts.written_in(holder):
-                result |= self._bits.setdefault(holder, 1 << len(self._bits))
+            if holder not in self._bits and self.facts.written_in(holder):
+                self._bits[holder] = 1 << len(self._bits)
+            result |= self._bits.get(holder, 0)
         return result
 
     def _defines_and_uses(self, instruction: Instruction) -> tuple[int, int]:
         if instruction.op == "store":
             return self._set_of(instruction.args[:1]), self._set_of(instruction.args[2:])
-        used = list(instruction.args)
+        return self._set_of([instruction]), self._set_of([*instruction.args, *self._hidden_uses(instruction)])
+
+    def _hidden_uses(self, instruction: Instruction) -> Iterable[Region]:
         if instruction in self.facts.objects.writes:
-            used.append(self.facts.objects.writes[instruction][0])
-        elif instruction.op == "call":
-            used += self.facts.summaries[str(instruction.attribute)].globals
-        elif instruction.op == "return":
-            used += self.globals
-        return self._set_of([instruction]), self._set_of(used)
+            return [self.facts.objects.writes[instruction][0]]
+        if instruction.op == "call":
+            return self.facts.summaries[str(instruction.attribute)].globals
+        return self.globals if instruction.op == "return" else []
 
     def _liveness(self, order: list[Block]) -> tuple[dict[Block, int], dict[Block, list[tuple[Instruction, int]]]]:
         """What is live into each block; and its instructions that concern a holder, with what is live after each."""
@@ -175,8 +189,13 @@ class Sharing:
     def _is_live(self, holder: Holder, live: int) -> bool:
         return isinstance(holder, Origin) or bool(live & self._bits.get(holder, 0))
 
-    def _among(self, links: set[Link], live: int) -> set[Link]:
-        return {link for link in links if self._is_live(link.holder, live) and self._is_live(link.other, live)}
+    def _forget(self, holders: list[Holder], live: int) -> None:
+        """Drop the links of those that are dead."""
+        for holder in holders:
+            if holder in self.links and not self._is_live(holder, live):
+                for link in self.links[holder]:
+                    self._unlink(link)
+                del self.links[holder]
 
     # What instructions do
 
@@ -202,13 +221,16 @@ class Sharing:
             case "return" if args:
                 self._return(args[0])
 
-    def _links_of(self, holder: Holder) -> list[Link]:
-        return [link for link in self.links if link.holder == holder]
+    def _links_of(self, holder: Holder) -> frozenset[Link]:
+        return self.links.get(holder, frozenset())
 
     def _link(self, holder: Holder, other: Holder, blame: Instruction | Origin, is_direct: bool, types: int) -> None:
-        if types:
-            self.links.add(Link(holder, other, blame, is_direct, types))
-            self.links.add(Link(other, holder, blame, is_direct, types))
+        for ends in ((holder, other), (other, holder)) if types else ():
+            self.links[ends[0]] = self._links_of(ends[0]) | {Link(*ends, blame, is_direct, types)}
+
+    def _unlink(self, link: Link) -> None:
+        for each in (link, link._replace(holder=link.other, other=link.holder)):
+            self.links[each.holder] = self._links_of(each.holder) - {each}
 
     def _read(self, result: Instruction, sources: list[Value]) -> None:
         """`result` is one of the sources or a part of one, or is made of such."""
@@ -216,7 +238,7 @@ class Sharing:
         types = facts.written_in(result)
         if not types or result in facts.copied:
             return
-        if len(self.links) > MAX_LINKS + 2 * len(self.globals) and sources:
+        if any(len(self._links_of(source)) > MAX_LINKS for source in sources):
             self.blamed_directly.add(result)
             return
         for source, links in [(source, self._links_of(source)) for source in sources]:
@@ -253,8 +275,7 @@ class Sharing:
         summary = self.facts.summaries[str(call.attribute)]
         argument, variable = self.facts.objects.handed_over.get(call, (None, None))
         if argument and variable and variable not in summary.globals and isinstance(argument, Instruction):
-            types = self.facts.written_in(argument)
-            self.links -= {Link(*ends, argument, True, types) for ends in ((argument, variable), (variable, argument))}
+            self._unlink(Link(argument, variable, argument, True, self.facts.written_in(argument)))
         during = live | self._set_of([*call.args, *summary.globals])
         for input, types in summary.writes.items():
             self._write(call.args[input] if isinstance(input, int) else input, types, during)

@@ -38,6 +38,10 @@ def _lower_type(type: types.Type) -> Type:
     return _SCALARS.get(type, Type.OBJECT)
 
 
+def _field_names(struct: types.StructType) -> str:
+    return " ".join([name for name, _ in struct.fields])
+
+
 class Symbols:
     """The IR's names for a program's functions, and its regions for the variables.
 
@@ -89,14 +93,32 @@ class FunctionLowering:
             parameter = builder.parameter(variable.name, _lower_type(variable.type))
             self.store(variable, self.note(parameter, variable.type))
         if source is self.symbols.program.main:
-            builder.span = None
-            for variable in self.symbols.program.globals:
-                if variable.may_be_unset:
-                    builder.store(self.symbols.region(variable, source, is_flag=True), _FALSE)
+            self.mark_unset_globals()
         self.statements(source.body)
         builder.leave(*[zero(self.function.result)] * (self.function.result is not Type.VOID))
         remove_unreachable(self.function)
         return self.function
+
+    def mark_unset_globals(self) -> None:
+        """An unset global still holds something of its type, as a pass may read a field ahead of the test."""
+        self.builder.span = None
+        blanks: dict[types.Type, Value] = {}
+        for variable in self.symbols.program.globals:
+            if variable.may_be_unset:
+                self.builder.store(self.symbols.region(variable, self.source, is_flag=True), _FALSE)
+                if _lower_type(variable.type) is Type.OBJECT:
+                    self.builder.store(self.symbols.region(variable, self.source), self.blank(variable.type, blanks))
+
+    def blank(self, type: types.Type, made: dict[types.Type, Value]) -> Value:
+        if type not in made:
+            if isinstance(type, types.StructType):
+                fields = [self.blank(part, made) for _, part in type.fields]
+                made[type] = self.builder.emit("struct", *fields, type=Type.OBJECT, attribute=_field_names(type))
+            elif isinstance(type, types.ArrayType):
+                made[type] = self.builder.emit("array", type=Type.OBJECT)
+            else:
+                made[type] = zero(_lower_type(type))
+        return made[type]
 
     # Statements
 
@@ -254,10 +276,10 @@ class FunctionLowering:
                 return self.conditional(node)
             case tree.MakeArray():
                 return self.emit(node, "array", *[self.value(element) for element in node.elements])
-            case tree.MakeStruct(type=types.StructType(fields=fields)):
+            case tree.MakeStruct(type=types.StructType() as struct):
                 values = dict(zip(node.positions, [self.value(value) for value in node.values], strict=True))
-                names = " ".join(name for name, _ in fields)
-                return self.emit(node, "struct", *[values[place] for place in range(len(fields))], attribute=names)
+                fields = [values[position] for position in range(len(values))]
+                return self.emit(node, "struct", *fields, attribute=_field_names(struct))
             case tree.Format():
                 is_russian = self.symbols.program.dialect.name == "starlight"
                 return self.emit(node, "show_ru" if is_russian else "show", self.value(node.value))
@@ -270,15 +292,8 @@ class FunctionLowering:
 
     def conditional(self, node: tree.Conditional) -> Value:
         result = None if node.type is types.VOID else self.builder.local("choice", _lower_type(node.type))
-        then, otherwise, end = Block(), Block(), Block()
-        self.test(node.condition, then, otherwise)
-        for block, arm in ((then, node.then), (otherwise, node.otherwise)):
-            self.builder.enter(block)
-            value = self.value(arm)
-            self.builder.span = arm.span
-            if result:
-                self.builder.store(result, value)
-            self.builder.jump(end)
+        end = Block()
+        self.choose(node, result, end)
         self.builder.enter(end)
         if result is None:
             return _NOTHING
@@ -287,6 +302,21 @@ class FunctionLowering:
             self.objects.types[result] = node.type
         self.builder.span = node.span
         return self.note(self.builder.load(result, type=result.holds), node.type)
+
+    def choose(self, node: tree.Expression, result: Region | None, end: Block) -> None:
+        """Store the value in `result` and go to `end`. Nested conditionals share the one variable and join."""
+        if isinstance(node, tree.Conditional):
+            then, otherwise = Block(), Block()
+            self.test(node.condition, then, otherwise)
+            for block, arm in ((then, node.then), (otherwise, node.otherwise)):
+                self.builder.enter(block)
+                self.choose(arm, result, end)
+            return
+        value = self.value(node)
+        self.builder.span = node.span
+        if result:
+            self.builder.store(result, value)
+        self.builder.jump(end)
 
     def print(self, node: tree.Print) -> Value:
         parts: list[Value] = []
