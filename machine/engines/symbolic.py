@@ -130,9 +130,10 @@ def multiply(value: Value, factor: int) -> Value:
 def halve(value: Value) -> Value:
     if isinstance(value, int):
         return value >> 1
-    base, factor = _split("*", value, 1)
+    scaled, offset = split_offset(value)
+    base, factor = _split("*", scaled, 1)
     if factor % 2 == 0:
-        return base if factor == 2 else ("*", base, factor // 2)
+        return _with_offset(base if factor == 2 else ("*", base, factor // 2), offset >> 1)
     base, shift = _split(">>", value, 0)
     return (">>", base, shift + 1)
 

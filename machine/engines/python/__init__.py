@@ -33,7 +33,8 @@ class PythonEngine:
         self.flow = flow
         self.hot = hot
         self.rounds = rounds
-        self.visits: dict[int, int] = {}
+        self.arrivals: dict[int, dict[int, int]] = {}  # how often each block was reached from each other one
+        self._previous = -1
         self.functions: dict[int, Function] = {}
         self.overdraft = 0  # the most by which any function can overspend
         self.namespace: dict[str, Any] = {"read": self._read, "write": self.state.write}
@@ -47,7 +48,7 @@ class PythonEngine:
         state.memory.compact()
         goal, self._deadline = state.cost + cost, perf_counter() + seconds
         while state.cost < goal and not state.halted and perf_counter() < self._deadline:
-            pc = state.pc
+            pc, previous, self._previous = state.pc, self._previous, state.pc
             if pc in self.functions:
                 fuel = state.allowance(goal - state.cost + self.overdraft) - self.overdraft
                 if fuel > 0:
@@ -56,9 +57,10 @@ class PythonEngine:
                 if fuel <= 0 or (state.pc == pc and state.cost + fuel == self._cost_at_no_fuel):
                     self.loop.advance(500)
                 continue
-            visits = self.visits[pc] = self.visits.get(pc, 0) + 1
+            sources = self.arrivals.setdefault(pc, {})
+            sources[previous] = sources.get(previous, 0) + 1
             wait = self.hot if pc in self.flow.loop_headers else self.hot * WARM_FACTOR
-            if visits > wait and pc not in self.flow.untranslated:
+            if sum(sources.values()) > wait and pc not in self.flow.untranslated:
                 self._translate(pc)
             else:
                 self.loop.advance(min(self.flow.end(pc) - pc, 500))
@@ -75,7 +77,7 @@ class PythonEngine:
         self._arrive(pc, fuel)
 
     def _translate(self, entry: int) -> None:
-        translation = Translation(self.flow, entry, self.rounds)
+        translation = Translation(self.flow, entry, self.rounds, self.arrivals)
         for step in translation.steps:
             self.namespace[f"multiples_{step}"] = tuple(step * turn for turn in range(self.rounds))
         exec(compile(translation.text, "<machine code>", "exec"), self.namespace)

@@ -64,9 +64,15 @@ class Path:
         """A condition for `value > 0`."""
         shared = self.needed_later()
         relation, left, right = ("!=", value, 0) if value in self.computed else comparison(value)
-        if (relation, right) == ("!=", 0):
-            return self.spell(left, shared)
-        return f"{self.spell(left, shared)} {relation} {self.spell(right, shared)}"
+        if (relation, right) != ("!=", 0):
+            return f"{self.spell(left, shared)} {relation} {self.spell(right, shared)}"
+        # A shift is slow, and can wait until a path needs its result.
+        match left:
+            case (">>", base, int(shift)) if left not in self.computed:
+                return f"{self.spell(base, shared)} >= {self.spell(1 << shift, ())}"
+            case ("&", (">>", base, int(shift)) as shifted, 1) if shifted not in self.computed:
+                return f"{self.spell(base, shared)} & {self.spell(1 << shift, ())}"
+        return self.spell(left, shared)
 
     def learn(self, value: Value, positive: bool) -> None:
         """Note the outcome of a test of `value`."""

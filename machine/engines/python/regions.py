@@ -13,6 +13,8 @@ from machine.isa import table
 
 MOST_BLOCKS = 600
 MOST_CALL_DEPTH = 6
+SMALL_LOOP = 24  # blocks
+LONGEST_PRELUDE = 6  # instructions
 
 
 class Region:
@@ -47,6 +49,19 @@ class Region:
 
     def is_loop(self, component: list[int]) -> bool:
         return len(component) > 1 or component[0] in self.successors.get(component[0], ())
+
+    def is_mere_prelude(self, entry: int, nodes: list[int]) -> bool:
+        """Whether a loop's entry only leads into an inner loop that is nearly all of it.
+
+        That is one loop with several ways round. As a nest, it would start its inner loop afresh at most rounds.
+        """
+        if len(self.successors[entry]) != 1 or len(nodes) > SMALL_LOOP:
+            return False
+        (following,) = self.successors[entry]
+        inner = Scope(self, nodes, entry).loops.get(following, [])
+        outside = [self.starts[node] for node in nodes if node not in inner]
+        is_little = sum(self.flow.end(start) - start for start in outside) <= LONGEST_PRELUDE
+        return bool(inner) and is_little and not Scope(self, nodes, following).loops
 
     def _following(self, start: int, returns: tuple[int, ...]) -> list[tuple[int, tuple[int, ...]]]:
         end = self.flow.end(start)

@@ -4,7 +4,7 @@ The function takes `fuel`, the cost that it may spend, and the registers; it ret
 left and the registers. Fuel is tested only as a loop goes round, so it can be overdrawn, by at most `overdraft`.
 Whenever it falls to `floor`, `poll` looks at the clock and gives a lower floor, or else the function returns.
 
-An innermost loop does not even subtract: it iterates over a tuple of the multiples of its cheapest round's cost.
+A long innermost loop does not even subtract: it iterates over a tuple of the multiples of its cheapest round's cost.
 
     while True:
         for spent in multiples_14:
@@ -23,12 +23,14 @@ from itertools import count
 from machine.engines import symbolic
 from machine.engines.flow import Flow, written_registers
 from machine.engines.python.paths import Lines, Path, enter_loop, merge
-from machine.engines.python.regions import Region, Scope
+from machine.engines.python.regions import SMALL_LOOP, Region, Scope
 from machine.engines.symbolic import Value
 from machine.isa import table
 from machine.state import MOST_NEAR_CELLS, NEAR_CELLS
 
 MOST_INSTRUCTIONS = 8000  # in one function, copies included
+MOST_REWRITTEN = 4000  # instructions, in loops whose hopes failed
+FEWEST_ROUNDS = 3  # on average, for which iterating over a tuple is worth setting up
 # CPython refuses 20 nested loops and `try`s, and 100 levels of indentation.
 MOST_LOOPS = 14
 MOST_BRANCHES = 50
@@ -39,10 +41,10 @@ OUT_OF_FUEL = "fuel <= floor and fuel <= (floor := poll(fuel))"
 class _Loop:
     """A loop that is being written, with the paths that have reached its ends."""
 
-    def __init__(self, scope: Scope, depth: int) -> None:
+    def __init__(self, scope: Scope, depth: int, counted: bool) -> None:
         self.scope = scope
         self.depth = depth
-        self.counted = scope.header is not None and not scope.loops
+        self.counted = counted  # whether it iterates over a tuple
         self.repeats: list[Path] = []
         self.breaks: dict[int, list[Path]] = {}
 
@@ -50,17 +52,18 @@ class _Loop:
 class Translation:
     """`text` defines the function `region`. It needs a tuple `multiples_N`, `rounds` long, for each N in `steps`."""
 
-    def __init__(self, flow: Flow, entry: int, rounds: int) -> None:
+    def __init__(self, flow: Flow, entry: int, rounds: int, arrivals: dict[int, dict[int, int]]) -> None:
         self.flow = flow
+        self.arrivals = arrivals
         self.region = Region(flow, entry)
         self.rounds = rounds
         self.steps: set[int] = set()
         self.overdraft = 0
-        self._size = self._branch_depth = 0
+        self._size = self._rewritten = self._branch_depth = 0
 
         parameters = [f"r{number}" for number in range(flow.register_count)]
         body: Lines = ["size = len(near)"]
-        self._loop = _Loop(Scope(self.region, list(self.region.successors), None), 0)
+        self._loop = _Loop(Scope(self.region, list(self.region.successors), None), 0, counted=False)
         self._follow(0, Path(body, [*parameters], (f"v{number}" for number in count())), None)
         self.text = "\n".join(_indented([f"def region(fuel, floor, near, far, {', '.join(parameters)}):", body], ""))
 
@@ -79,7 +82,8 @@ class Translation:
             if too_deep or self._size > MOST_INSTRUCTIONS:
                 return self._leave(path, self.region.starts[node])
             at_header, lines = False, path.lines
-            arms = self._write_loop(node, path) if node in scope.loops else self._write_block(node, path)
+            is_header = node in scope.loops and not self.region.is_mere_prelude(node, scope.loops[node])
+            arms = self._write_loop(node, path) if is_header else self._write_block(node, path)
             if len(arms) == 1:
                 node, path = arms[0]
                 continue
@@ -137,14 +141,15 @@ class Translation:
     def _write_body(self, header: int, entering: Path) -> tuple[_Loop, Path, Lines]:
         """Give the loop, the state at its header, and its body.
 
-        Registers that enter equal share a variable, and those that enter constant need none. That is only a hope: an
-        innermost loop is written again until every round keeps it, and an outer one relies only on what it never sets.
+        Registers that enter equal share a variable, and those that enter constant need none. That is only a hope: a
+        small loop is written again until every round keeps it, and a large one relies only on what it never sets.
         """
         outer, live = self._loop, self.flow.live[self.region.starts[header]]
         nodes = outer.scope.loops[header]
         scope = Scope(self.region, nodes, header)
         entering.forget_dead(live)
-        doubted = self._written_in(nodes) & live if scope.loops else 0
+        is_hopeful = (not scope.loops or len(nodes) <= SMALL_LOOP) and self._rewritten < MOST_REWRITTEN
+        doubted = 0 if is_hopeful else self._written_in(nodes) & live
         groups = [
             -1 - number
             if doubted >> number & 1
@@ -153,18 +158,26 @@ class Translation:
             else entering.registers.index(value)
             for number, value in enumerate(entering.registers)
         ]
+        counted = not scope.loops and self._runs_long(header, nodes)
         size, overdraft = self._size, self.overdraft
         while True:
             top = enter_loop(entering.fork([]), groups)
             body: Lines = []
-            loop = self._loop = _Loop(scope, outer.depth + 1)
+            loop = self._loop = _Loop(scope, outer.depth + 1, counted)
             self._follow(header, top.fork(body), None, at_header=True)
             self._loop = outer
-            if not scope.loops and groups != (kept := _groups_kept(groups, top, loop.repeats, live)):
+            if is_hopeful and groups != (kept := _groups_kept(groups, top, loop.repeats, live)):
+                self._rewritten += self._size - size
                 groups, self._size, self.overdraft = kept, size, overdraft
                 continue
             entering.lines += top.lines
             return loop, top, body
+
+    def _runs_long(self, header: int, nodes: list[int]) -> bool:
+        """Judge by the rounds that were interpreted."""
+        arrivals, inside = self.arrivals.get(self.region.starts[header], {}), {self.region.starts[n] for n in nodes}
+        entries = sum(count for source, count in arrivals.items() if source not in inside)
+        return sum(arrivals.values()) >= FEWEST_ROUNDS * entries
 
     def _written_in(self, nodes: list[int]) -> int:
         written = 0
