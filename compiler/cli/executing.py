@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from argparse import ArgumentParser, Namespace
 
 import machine
@@ -24,7 +25,7 @@ def add_arguments(command: str, parser: ArgumentParser) -> None:
 def run(command: str, arguments: Namespace) -> int:
     text = decode_code(arguments.file, files.read_bytes(arguments.file, MAX_CODE_BYTES), arguments.encoding)
     try:
-        execute(machine.assemble(text, arguments.machine), machine.Console.of_streams(), arguments)
+        execute(machine.assemble(text, arguments.machine), make_console(arguments), arguments)
     except machine.MachineError as error:
         from compiler.languages import LANGUAGES
         from compiler.source import Source
@@ -41,6 +42,15 @@ def decode_code(path: str, data: bytes, encoding: str | None) -> str:
         return decode(data, encoding)
     except DecodeError as error:
         raise UsageError(f"cannot read {files.display_name(path)}: {error}") from None
+
+
+def input_encoding(arguments: Namespace) -> str:
+    """That of input which is not Unicode. It matters only to nova and StarLight: the other languages read digits."""
+    return str(arguments.encoding or "cp1251")
+
+
+def make_console(arguments: Namespace, to_stderr: bool = False) -> machine.Console:
+    return machine.Console.of_streams(stdout=sys.stderr if to_stderr else sys.stdout, legacy=input_encoding(arguments))
 
 
 def execute(program: machine.Program, console: machine.Console, arguments: Namespace) -> None:

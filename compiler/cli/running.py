@@ -24,7 +24,7 @@ def add_arguments(command: str, parser: ArgumentParser) -> None:
 def run(command: str, arguments: Namespace) -> int:
     source, language = sources.read_source(arguments.file, arguments)
     chosen = sources.read_options(language, arguments)
-    console = machine.Console.of_streams(legacy=language.legacy_encoding)
+    console = executing.make_console(arguments)
     spans = None
     try:
         checked = sources.analyse(source, language)

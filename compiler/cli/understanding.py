@@ -27,7 +27,6 @@ class Subject(NamedTuple):
     listing: Listing
     description: str
     tree: object = None
-    legacy_encoding: str = "cp1250"
 
 
 def add_arguments(command: str, parser: ArgumentParser) -> None:
@@ -85,7 +84,7 @@ def _compile(data: bytes, arguments: Namespace) -> Subject:
     checked = sources.analyse(source, language)
     listing = Listing.of_assembly(source, pipeline.generate(checked, chosen))
     description = f"{language.name} for the {chosen.target} machine at -O{chosen.level}"
-    return Subject(listing, description, checked.tree, language.legacy_encoding)
+    return Subject(listing, description, checked.tree)
 
 
 def _profile(subject: Subject, arguments: Namespace) -> int:
@@ -97,8 +96,7 @@ def _profile(subject: Subject, arguments: Namespace) -> int:
         if output is not None:
             files.refuse_overwriting(output, arguments.file, files.STANDARD)
     # A page on stdout must not begin with the program's output.
-    stdout = sys.stderr if arguments.html == files.STANDARD else sys.stdout
-    console = machine.Console.of_streams(stdout=stdout, legacy=subject.legacy_encoding)
+    console = executing.make_console(arguments, to_stderr=arguments.html == files.STANDARD)
     profile = measure(listing, console, executing.limits(arguments))
     if arguments.html is not None:
         files.write_output(arguments.html, format_page(profile, subject.description))
@@ -122,9 +120,9 @@ def _debug(subject: Subject, arguments: Namespace) -> int:
 
     script = [command for commands in arguments.command for command in commands.split(";")]
     if arguments.script is not None:
-        script += _read_text(arguments.script, subject).split("\n")
-    given_input = None if arguments.input is None else _read_text(arguments.input, subject)
-    terminal = Terminal(given_input, subject.legacy_encoding)
+        script += _read_text(arguments.script, arguments).split("\n")
+    given_input = None if arguments.input is None else _read_text(arguments.input, arguments)
+    terminal = Terminal(given_input, executing.input_encoding(arguments))
     debugger = Debugger(subject.listing, subject.tree, terminal, executing.limits(arguments))
     at_prompt = terminal.is_interactive and not script
     try:
@@ -136,8 +134,8 @@ def _debug(subject: Subject, arguments: Namespace) -> int:
     return errors.WRONG_USAGE if debugger.mistakes and not at_prompt else errors.DONE
 
 
-def _read_text(path: str, subject: Subject) -> str:
+def _read_text(path: str, arguments: Namespace) -> str:
     try:
-        return decode(files.read_bytes(path, executing.MAX_CODE_BYTES), None, subject.legacy_encoding)
+        return decode(files.read_bytes(path, executing.MAX_CODE_BYTES), None, executing.input_encoding(arguments))
     except DecodeError as error:
         raise UsageError(f"cannot read {files.display_name(path)}: {error}") from None

@@ -55,6 +55,14 @@ def test_encoding_settles_what_is_ambiguous(frugalc):
     assert frugalc("run", "a.nova", "--encoding", "utf-8").status == 2
 
 
+@pytest.mark.parametrize("command", ["run a.nova", "exec a.mr"])
+def test_input_in_an_old_code_page(frugalc, command):
+    frugalc("build", "a.nova", files={"a.nova": "func main:void() { print(input()); }"})
+    assert frugalc(*command.split(), stdin="звезда".encode("cp1251")).stdout == "звезда\n"
+    for encoding in ("cp1250", "utf-8"):
+        assert frugalc(*command.split(), "--encoding", "cp1250", stdin="żółć".encode(encoding)).stdout == "żółć\n"
+
+
 @pytest.mark.parametrize(("text", "home"), [(IMP, "acc8"), (ALPHA, "reg6")])
 def test_kompilator_compiles_for_the_home_machine(frugalc, text, home):
     assert frugalc("in.imp", "out", files={"in.imp": text}, entry=cli.kompilator) == (0, "", "")

@@ -56,6 +56,11 @@ def test_a_write_that_the_system_cuts_short_keeps_the_old_file(shell, folder):
     assert not list(folder.glob(".*"))
 
 
+def test_output_cut_short_is_noticed_without_buffering(shell):
+    status, _, stderr = shell("ulimit -f 1; python -uB -m compiler dump a.nova --stage ast > tree")
+    assert (status, stderr) == (2, "frugalc: error: cannot write the output: File too large\n")
+
+
 def test_closed_streams_do_no_harm(shell):
     assert shell("frugalc run a.func <&- >&- 2>&-") == (0, "", "")
 

@@ -22,7 +22,7 @@ PROMPT = "(frugalc) "
 class Terminal(machine.Console):
     """The program's console. It remembers the input, so that a restart needs none of it again."""
 
-    def __init__(self, given_input: str | None = None, legacy: str = "cp1250") -> None:
+    def __init__(self, given_input: str | None, legacy: str) -> None:
         super().__init__()
         self.is_interactive = sys.stdin.isatty() and sys.stdout.isatty()
         self._legacy = legacy
