@@ -35,10 +35,10 @@ _SMALLER_FIRST = """
 
 @cache
 def multiplications(kind: Multiplication) -> list[Form]:
-    start = "RST R;" + _SMALLER_FIRST * kind.compare
+    start = "RST R;" * (not kind.adding) + _SMALLER_FIRST * kind.compare
     setup = 1 + 19 * kind.compare
     return [
-        form(start + loop, setup + time, A="x>0", X="x>", Y="y>", R=">r")
+        form(start + loop, setup + time, A="x>0", X="x>", Y="y>", R="z>r" if kind.adding else ">r")
         for loop, time in ((_BASE_TWO, 24 * kind.bits + 8), (_BASE_FOUR, 18 * kind.bits + 12))
     ]
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from compiler.targets.acc8 import routines
-from compiler.targets.course.forms import FREE, YES, Form, Forms, Line, Slot, form
+from compiler.targets.course.forms import FREE, YES, Form, Forms, Line, Slot, form, pinned
 from compiler.targets.course.target import Division, Multiplication, Registers, Target
 from machine.isa.acc8 import ACC8
 
@@ -62,6 +62,17 @@ class Acc8(Target):
 
     def leave(self, has_result: bool, sites: int) -> Forms:
         return (Form([Line("RTRN", 0)], [Slot(place, FREE, register=place) for place in range(1 + has_result)]),)
+
+    def call_routine(self, form: Form, site: int) -> Forms:
+        """The accumulator carries the link, so it can bring no operand."""
+        slots = [Slot(FREE, FREE), *form.slots[1:], Slot(FREE, FREE)]
+        return (Form([Line("CALL", 0, label=YES)], pinned(slots)),)
+
+    def routine(self, form: Form, sites: int) -> list[Line]:
+        link, wanted = Line("SWP", 0, len(form.slots)), form.slots[0].source
+        twins = [place for place, slot in enumerate(form.slots) if place and wanted != FREE and slot.source == wanted]
+        fetch = [line for twin in twins for line in (Line("RST", 0), Line("ADD", 0, twin))]
+        return [link, *fetch, *form.code, link, Line("RTRN", 0)]
 
     def shuffle(self, registers: Registers, goal: Registers) -> list[Line]:
         """Each swap takes the accumulator's variable home and picks up the one that was there."""

@@ -59,7 +59,7 @@ class Slot(NamedTuple):
 class Form:
     """`time` is the expected cost of code that loops or branches; for straight code the machine's table gives it."""
 
-    __slots__ = ("accumulator", "code", "labels", "order", "size", "slots", "time")
+    __slots__ = ("accumulator", "code", "labels", "order", "results", "size", "slots", "time")
 
     def __init__(
         self, code: Iterable[Line], slots: Sequence[Slot], accumulator: int = NONE, time: float | None = None
@@ -69,6 +69,7 @@ class Form:
         self.accumulator = accumulator
         self.time = time
         self.size = sum(line.op != "LABEL" for line in self.code)
+        self.results = 1 + max([FREE, *(slot.result for slot in slots)])
         self.labels = max((line.label for line in self.code), default=NONE) + 1
         # The order in which slots claim registers, without and with an accumulator: operands first.
         places = sorted(range(len(slots)), key=lambda place: (slots[place].source == FREE, not slots[place].kept))
@@ -103,6 +104,11 @@ def _slot(text: str) -> Slot:
     before, changes, after = text.partition(">")
     source = "xyz".index(before) if before else FREE
     return Slot(source, {"r": 0, "s": 1, "0": literal(0), "": FREE}[after], kept=not changes)
+
+
+def pinned(slots: Iterable[Slot]) -> list[Slot]:
+    """Tie slots to the first registers, in order."""
+    return [slot._replace(register=register) for register, slot in enumerate(slots)]
 
 
 def on(slot: str, steps: Iterable[str]) -> str:

@@ -12,19 +12,21 @@ from collections.abc import Hashable
 
 from compiler.ir.nodes import Module
 from compiler.targets.assembly import Assembly, Variable
-from compiler.targets.course import cells, jumps, listing
-from compiler.targets.course.assignment import assign
-from compiler.targets.course.auditing import audit
-from compiler.targets.course.coalescing import coalesce
+from compiler.targets.course.allocation import cells
+from compiler.targets.course.allocation.assignment import assign
+from compiler.targets.course.allocation.auditing import audit
+from compiler.targets.course.allocation.coalescing import coalesce
+from compiler.targets.course.allocation.spilling import spill
+from compiler.targets.course.analysis.survey import Survey
 from compiler.targets.course.code import Procedure
-from compiler.targets.course.emission import Emitter
-from compiler.targets.course.endings import share_endings
+from compiler.targets.course.finishing import jumps, listing
+from compiler.targets.course.finishing.emission import Emitter
+from compiler.targets.course.finishing.endings import share_endings
+from compiler.targets.course.finishing.peephole import improve
 from compiler.targets.course.forms import Line
 from compiler.targets.course.memory import Layout, lay_out, with_cells
-from compiler.targets.course.peephole import improve
-from compiler.targets.course.selection import select
-from compiler.targets.course.spilling import spill
-from compiler.targets.course.survey import Survey
+from compiler.targets.course.selection.sharing import Routines
+from compiler.targets.course.selection.visitor import select
 from compiler.targets.course.target import Target
 
 _FULL_EFFORT = 400  # a program with more IR instructions than this shares the same budgets among them
@@ -36,21 +38,22 @@ def generate_for(target: Target, module: Module) -> Assembly:
     effort = min(1.0, _FULL_EFFORT / size)
     plain, cells_cost = target.options.level == "0", target.addresses_in_registers
 
-    def prepare(layout: Layout) -> tuple[list[Procedure], dict[Hashable, float]]:
-        procedures = [select(known, survey, layout, target) for known in survey.functions]
+    def prepare(layout: Layout) -> tuple[list[Procedure], Routines, dict[Hashable, float]]:
+        routines = Routines(survey.functions, target)
+        procedures = [select(known, survey, layout, routines, target) for known in survey.functions]
         spilled: dict[Hashable, float] = {}
         for procedure, known in zip(procedures, survey.functions, strict=True):
             coalesce(procedure)
             spill(procedure, target, effort * len(known.home) / size)
             spilled |= cells.share_cells(procedure, target)
-        return procedures, spilled
+        return procedures, routines, spilled
 
     layout = lay_out(survey.demand, {}, cells_cost, interleave=not plain)
-    procedures, spilled = prepare(layout)
+    procedures, routines, spilled = prepare(layout)
     if cells_cost and spilled and effort > 0.2:
         guess, layout = layout, lay_out(survey.demand, spilled, cells_cost, interleave=not plain)
         if guess.arrays != layout.arrays or any(layout.cells[cell] != guess.cells[cell] for cell in guess.cells):
-            procedures, spilled = prepare(layout)
+            procedures, routines, spilled = prepare(layout)
     layout = with_cells(layout, spilled, cells_cost)
 
     emitter = Emitter(target)
@@ -59,6 +62,8 @@ def generate_for(target: Target, module: Module) -> Assembly:
         code = assign(procedure, target, effort)
         audit(code, target)
         emitter.add(procedure, code)
+    for routine in routines.in_use():
+        emitter.add_routine(routine.name, target.routine(routine.form, routine.sites))
     instructions = listing.without_labels(_polish(emitter.lines, target))
     spans = tuple(line.span for line in instructions)
     return Assembly(target.isa.name, listing.spell(instructions, target), spans, _variables(survey, layout) * plain)

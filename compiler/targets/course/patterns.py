@@ -19,6 +19,7 @@ JUMP = (form("JUMP yes"),)
 
 ADD = (form("ADD A Y", A="x>r", Y="y"), form("ADD A X", A="y>r", X="x"))
 SUBTRACT = (form("SUB A Y", A="x>r", Y="y"),)
+SUBTRACT_FROM_NEXT = (form("INC A; SUB A Y", A="x>r", Y="y"),)
 
 IS_ZERO = (form("JZERO A yes; JUMP no", A="x"),)
 # x < y exactly when y - x is not 0, and exactly when x + 1 - y is 0. Either operand may thus be the one destroyed.

@@ -15,10 +15,11 @@ Registers = tuple[int, ...]  # what each register holds
 
 
 class Multiplication(NamedTuple):
-    """x * y. `bits` is the expected length of the factor looped over; that is x, or with `compare` the smaller."""
+    """x * y, and with `adding` plus z. The loop runs over x, or with `compare` the smaller, which has about `bits`."""
 
     bits: float
     compare: bool
+    adding: bool = False
 
 
 class Division(NamedTuple):
@@ -104,6 +105,14 @@ class Target(ABC):
     @abstractmethod
     def leave(self, has_result: bool, sites: int) -> Forms:
         """Return to the link x, with the result y."""
+
+    @abstractmethod
+    def call_routine(self, form: Form, site: int) -> Forms:
+        """A call of a shared copy of `form`, whose slots become the first registers; the next one holds the link."""
+
+    @abstractmethod
+    def routine(self, form: Form, sites: int) -> list[Line]:
+        """That copy, with its return."""
 
     @abstractmethod
     def shuffle(self, registers: Registers, goal: Registers) -> list[Line]:

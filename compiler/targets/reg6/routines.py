@@ -32,19 +32,24 @@ def _long_loop(x: str, y: str) -> str:
 
 @cache
 def multiplications(kind: Multiplication) -> list[Form]:
+    slots = {"X": "x>", "Y": "y>", "R": "z>r" if kind.adding else ">r"}
+    spare = "R"  # is zero before and after the comparison
+    if kind.adding and kind.compare:
+        spare, slots["T"] = "T", ">"
+
     def variant(code: str, time: float) -> Form:
-        return form(f"RST R; {code}; end:", time, X="x>", Y="y>", R=">r")
+        return form(f"RST {spare};" * (kind.compare or not kind.adding) + f"{code}; end:", time, **slots)
 
     short, long = 7 * kind.bits + 7, 5.8 * kind.bits + 6
     if not kind.compare:
         return [variant(_short_loop("X", "Y"), short), variant(_long_loop("X", "Y"), long)]
-    # If X is the larger, R holds the difference, which exchanges the two.
-    compare = "ADD R X; SUB R Y; JZERO R fine;"
-    exchange = compare + "SUB X R; ADD Y R; RST R; fine:"
+    # If X is the larger, the difference exchanges the two.
+    compare, clear = f"ADD {spare} X; SUB {spare} Y; JZERO {spare} fine;", "RST R;" * (spare == "R")
+    exchange = f"{compare} SUB X {spare}; ADD Y {spare}; {clear} fine:"
     return [
         variant(exchange + _short_loop("X", "Y"), short + 17),
         variant(exchange + _long_loop("X", "Y"), long + 17),
-        variant(f"{compare} RST R; {_long_loop('Y', 'X')}; fine: {_long_loop('X', 'Y')}", long + 11.5),
+        variant(f"{compare} {clear} {_long_loop('Y', 'X')}; fine: {_long_loop('X', 'Y')}", long + 11.5),
     ]
 
 

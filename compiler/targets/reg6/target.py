@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from compiler.targets.course.forms import FREE, YES, Form, Forms, Line, Slot, form, literal
+from compiler.targets.course.forms import FREE, NO, YES, Form, Forms, Line, Slot, form, literal, pinned
 from compiler.targets.course.target import Division, Multiplication, Registers, Target
 from compiler.targets.reg6 import routines
 from machine.isa.reg6 import REG6
@@ -64,23 +64,16 @@ class Reg6(Target):
             Slot(source, 0 if has_result and place == 1 else FREE, register=place)
             for place, source in enumerate(sources)
         ]
-        return (Form([Line("JUMP", label=YES), Line("SITE", y=site)], slots, time=1),)
+        return (Form(_call(site), slots, time=1),)
 
     def leave(self, has_result: bool, sites: int) -> Forms:
-        """`RESUME n` becomes a jump to the caller's `SITE n`."""
-        lines: list[Line] = []
-        pending = [(0, 1)]  # the sites that are left: those congruent to `first` modulo `step`
-        while pending:
-            first, step = pending.pop()
-            lines.append(Line("LABEL", label=step + first + 1))
-            if first + step >= sites:
-                lines.append(Line("RESUME", y=first))
-                continue
-            if step > 1:
-                lines.append(Line("SHR", 0))
-            lines.append(Line("JODD", 0, label=3 * step + first + 1))
-            pending += [(first + step, 2 * step), (first, 2 * step)]
-        return (Form(lines, [Slot(place, FREE, register=place) for place in range(1 + has_result)], time=1),)
+        return (Form(_dispatch(0, sites, NO), pinned(Slot(place, FREE) for place in range(1 + has_result)), time=1),)
+
+    def call_routine(self, form: Form, site: int) -> Forms:
+        return (Form(_call(site), pinned([*form.slots, Slot(literal(site), FREE)]), time=1),)
+
+    def routine(self, form: Form, sites: int) -> list[Line]:
+        return [*form.code, *_dispatch(len(form.slots), sites, max(form.labels, NO))]
 
     def shuffle(self, registers: Registers, goal: Registers) -> list[Line]:
         """Copy into each register whose variable is no longer needed there; a free register breaks a cycle."""
@@ -99,3 +92,24 @@ class Reg6(Target):
                 source = sources.pop(place)
             lines += [Line("RST", place), Line("ADD", place, source)]
         return lines
+
+
+def _call(site: int) -> list[Line]:
+    return [Line("JUMP", label=YES), Line("SITE", y=site)]
+
+
+def _dispatch(link: int, sites: int, taken: int) -> list[Line]:
+    """Go back to the site whose number is in `link`, using labels above `taken`. `RESUME n` jumps to `SITE n`."""
+    lines: list[Line] = []
+    pending = [(0, 1)]  # the sites that are left: those congruent to `first` modulo `step`
+    while pending:
+        first, step = pending.pop()
+        lines.append(Line("LABEL", label=taken + step + first))
+        if first + step >= sites:
+            lines.append(Line("RESUME", y=first))
+            continue
+        if step > 1:
+            lines.append(Line("SHR", link))
+        lines.append(Line("JODD", link, label=taken + 3 * step + first))
+        pending += [(first + step, 2 * step), (first, 2 * step)]
+    return lines

@@ -5,6 +5,7 @@ from itertools import chain, product
 
 import pytest
 
+import compiler
 from compiler.targets.course.target import Target
 
 RANDOM = random.Random(1)
@@ -32,6 +33,13 @@ def any_loop(request, monkeypatch):
 def test_multiplication_loops(build, any_loop, level):
     run = build(repeated("r := x * y; WRITE r; WRITE x;"), level)
     assert run(len(PAIRS), *chain(*PAIRS))[0] == [number for x, y in PAIRS for number in (x * y, x)]
+
+
+@pytest.mark.parametrize("factor", "xy")
+def test_multiplication_loops_that_add(build, any_loop, factor):
+    run = build(repeated(f"r := x * {factor}; r := r + i; WRITE r;"))
+    expected = [x * {"x": x, "y": y}[factor] + count for count, (x, y) in enumerate(PAIRS, start=1)]
+    assert run(len(PAIRS), *chain(*PAIRS))[0] == expected
 
 
 @pytest.mark.parametrize(("operators", "parts"), [("/", [0]), ("%", [1]), ("/%", [0, 1])])
@@ -85,3 +93,18 @@ def test_the_loop_runs_over_the_smaller_factor(build):
 def test_one_division_gives_quotient_and_remainder(build):
     both = build(repeated("r := x / y; WRITE r; r := x % y; WRITE r;"))(1, 2**100, 3)[1]
     assert both < build(repeated("r := x / y; WRITE r; WRITE r;"))(1, 2**100, 3)[1] + 50
+
+
+def test_the_shortest_code_shares_its_loops(build, target):
+    source = repeated("r := x * y; WRITE r; x := r / y; y := y + 1; r := r % y; WRITE r; x := x + r;" * 5)
+    run = build(source, "s")
+    for x, y in ((0, 0), (7, 0), (123, 45), (2**70, 9)):
+        given, expected = (x, y), []
+        for _ in range(5):
+            expected += [x * y, x * y % (y + 1)]
+            x, y = divided(x * y, y)[0] + expected[-1], y + 1
+        assert run(1, *given)[0] == expected
+    assert (
+        compiler.compile(source, target=target, level="s").size
+        < 0.6 * compiler.compile(source, target=target, level="0").size
+    )

@@ -41,3 +41,20 @@ def test_constants(build, relation, needed):
             expected += ([7] if RELATIONS[relation](x, constant) else [9, 9]) + [x] * len(needed)
         run = build(program(f"x {relation} {constant}", needed))
         assert run(len(numbers), *chain(*((x, 0) for x in numbers)))[0] == expected, constant
+
+
+@pytest.mark.parametrize("relation", ["<", "<=", ">", ">="])
+@pytest.mark.parametrize(
+    ("then", "otherwise"), [("x - y", "y - x"), ("y - x", "x - y"), ("x", "x - y"), ("x", "y - x")]
+)
+def test_an_arm_that_wants_the_difference(build, relation, then, otherwise):
+    pairs = list(product(range(4), repeat=2))
+    run = build(
+        f"""PROGRAM IS n, x, y, r IN READ n; FOR i FROM 1 TO n DO READ x; READ y; IF x {relation} y
+              THEN r := {then}; WRITE r; WRITE x; ELSE r := {otherwise}; WRITE r; WRITE y; ENDIF ENDFOR END"""
+    )
+    expected = []
+    for x, y in pairs:
+        values = {"x": x, "x - y": max(x - y, 0), "y - x": max(y - x, 0)}
+        expected += [values[then], x] if RELATIONS[relation](x, y) else [values[otherwise], y]
+    assert run(len(pairs), *chain(*pairs))[0] == expected

@@ -7,10 +7,10 @@ import pytest
 from compiler.options import Options
 from compiler.targets.acc8.target import Acc8
 from compiler.targets.course import patterns
-from compiler.targets.course.assignment import Assigned
-from compiler.targets.course.auditing import audit
+from compiler.targets.course.allocation.assignment import Assigned
+from compiler.targets.course.allocation.auditing import audit
+from compiler.targets.course.allocation.fitting import Fitter
 from compiler.targets.course.code import Node, Operation
-from compiler.targets.course.fitting import Fitter
 from compiler.targets.course.forms import FREE, literal
 from compiler.targets.course.target import Division, Multiplication
 from compiler.targets.reg6.target import Reg6
@@ -30,6 +30,7 @@ def test_on_random_registers(kind):
         *(patterns.load(("SHL",)), patterns.store(("INC",)), target.parity(True), target.parity(False)),
         *(target.multiply(Multiplication(8, True))[:1], target.divide(Division(8, True, True, True))[:1]),
     ]
+    choices += [target.call_routine(forms[0], 1) for forms in choices[-2:]]
     for _ in range(4000):
         forms = (generator.choice(generator.choice(choices)),)
         slots = forms[0].slots

@@ -1,7 +1,7 @@
 import random
 from itertools import product
 
-from compiler.targets.course.mincut import Penalties
+from compiler.targets.course.allocation.mincut import Penalties
 
 
 def test_agrees_with_trying_every_assignment():

@@ -4,10 +4,10 @@ import pytest
 
 from compiler.options import Options
 from compiler.targets.acc8.target import Acc8
-from compiler.targets.course.endings import share_endings
+from compiler.targets.course.finishing.endings import share_endings
+from compiler.targets.course.finishing.jumps import tidy
+from compiler.targets.course.finishing.peephole import improve
 from compiler.targets.course.forms import JUMPS, NONE, Line
-from compiler.targets.course.jumps import tidy
-from compiler.targets.course.peephole import improve
 
 
 def listing(text):

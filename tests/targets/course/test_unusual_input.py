@@ -6,7 +6,7 @@ import pytest
 
 from compiler.options import Options
 from compiler.passes import PASSES
-from compiler.targets.course import overflow
+from compiler.targets.course.analysis import overflow
 from tests import random_programs as hunt
 
 

@@ -201,12 +201,26 @@ class Fitter:
         return [draft.swapping(register) for register in self._choose(draft, hint, 1)]
 
     def _pinned(self, draft: _Draft) -> _Draft:
-        """Move the operands to the registers of a calling convention. No other variable is in a register then."""
+        """Move each operand to the register with its slot's number, and all that stays to the registers above."""
         slots, count = self.form.slots, len(draft.slots)
-        now = tuple(slot if slot != NONE and slots[slot].source != FREE else FREE for slot in draft.slots)
-        moves = tuple(self.target.shuffle(now, tuple(place if place in now else FREE for place in range(count))))
+        goal = [FREE] * count  # for each register, the one whose contents it gets
+        others = []
+        for register, (content, place) in enumerate(zip(draft.held, draft.slots, strict=True)):
+            if place != NONE and slots[place].source != FREE:
+                goal[place] = register
+            elif place == NONE and content in self.staying and not self._is_spare_copy(draft, register):
+                others.append(register)
+        for register in sorted(others, reverse=True):
+            goal[register if register >= len(slots) else goal.index(FREE, len(slots))] = register
+        moves = tuple(self.target.shuffle(tuple(range(count)), tuple(goal)))
+        held = [FREE if register == FREE else draft.held[register] for register in goal]
         claims = [place if place < len(slots) else NONE for place in range(count)]
-        return _Draft([FREE] * count, claims, draft.moves + moves, draft.time + self.target.time_of(moves))
+        return _Draft(held, claims, draft.moves + moves, draft.time + self.target.time_of(moves))
+
+    def _is_spare_copy(self, draft: _Draft, register: int) -> bool:
+        """Of two unclaimed copies, only the first is spare."""
+        twins = [at for at, held in enumerate(draft.held) if held == draft.held[register] and at != register]
+        return any(at > register if draft.slots[at] == NONE else self.form.slots[draft.slots[at]].kept for at in twins)
 
     def _after(self, draft: _Draft) -> Registers:
         after: list[int] = []

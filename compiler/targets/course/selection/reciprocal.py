@@ -10,12 +10,13 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import NamedTuple
 
-from compiler.targets.course import conditions, patterns
-from compiler.targets.course.builder import Builder
+from compiler.targets.course import patterns
 from compiler.targets.course.code import Node
 from compiler.targets.course.constants import ADDITION, build_time
 from compiler.targets.course.forms import literal
-from compiler.targets.course.products import multiply_by
+from compiler.targets.course.selection import conditions
+from compiler.targets.course.selection.builder import Builder
+from compiler.targets.course.selection.products import multiply_by
 
 _LONGEST_PERIOD = 12  # of a fraction that is summed period by period
 _LEAST_PRECISION, _MOST_PRECISION = 4, 40  # in bits of the fraction

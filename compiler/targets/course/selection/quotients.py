@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from compiler.targets.course import conditions, reciprocal
-from compiler.targets.course.builder import Builder
 from compiler.targets.course.constants import build_time, exponent_of
 from compiler.targets.course.forms import literal, number_in
-from compiler.targets.course.products import LONGEST_CHAIN
+from compiler.targets.course.selection import conditions, reciprocal
+from compiler.targets.course.selection.builder import Builder
+from compiler.targets.course.selection.products import LONGEST_CHAIN
 from compiler.targets.course.target import Division
 
 
@@ -44,8 +44,11 @@ def divide(builder: Builder, dividend: Dividend, divisor: int, results: Results,
         if target.weight(frequency, plan.time, plan.size) < looping:
             _deliver(builder, reciprocal.divide(builder, dividend.operand, number, plan, kind.quotient), results)
             return
-    filled = [builder.variable() if result is None else result for result in results[: 1 + kind.quotient]]
-    builder.emit(forms, (dividend.operand, builder.hoist(divisor)), filled)
+    filled = [builder.variable() if result is None else result for result in results]
+    routine = builder.routines.division
+    forms = routine.call() if routine else forms
+    operation = builder.emit(forms, (dividend.operand, builder.hoist(divisor)), filled[: forms[0].results])
+    operation.callee = routine.name if routine else ""
 
 
 def _reduce_sum(builder: Builder, dividend: Dividend, divisor: int, rest: int, kind: Division) -> None:

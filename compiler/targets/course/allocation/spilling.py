@@ -14,11 +14,11 @@ from collections.abc import Hashable, Iterable
 from itertools import accumulate
 
 from compiler.targets.course import patterns
+from compiler.targets.course.allocation.pressure import Event, Passage, Pressure
+from compiler.targets.course.allocation.residence import Price, Residence, junction_after, junction_before, settle
 from compiler.targets.course.code import Cycle, Kind, Node, Operation, Procedure
 from compiler.targets.course.constants import build_time
 from compiler.targets.course.forms import literal
-from compiler.targets.course.pressure import Event, Passage, Pressure
-from compiler.targets.course.residence import Price, Residence, junction_after, junction_before, settle
 from compiler.targets.course.target import Target
 
 Ranges = list[tuple[int, int]]

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from compiler.ir.nodes import Block, Instruction, Region, Value
 from compiler.ir.operations import RELATIONS, natural
-from compiler.targets.course.survey import Knowledge
+from compiler.targets.course.analysis.survey import Knowledge
 from compiler.targets.course.target import Target
 
-_NEARBY = 3  # the largest k for which y ± k is put off
+_SMALL = 3  # the largest k for which y ± k is put off
 _USES_LOOKED_AT = 64
+_NEAR = 3  # in instructions: how far work may be moved, which lengthens the lives of its operands
 
 
 class Folds:
-    """An `absorbed` instruction is part of a neighbour, and one of three tables leads from that neighbour to it.
+    """An `absorbed` instruction is part of a neighbour, and one of five tables leads from that neighbour to it.
 
     `partner` pairs a `div` and a `mod`. `parity_tests` gives, for a branch on x % 2, x and the outcome when x is odd.
     `transfers` gives the `read` before a store and the `load` before a write, where input and output go through memory.
+    `differences` gives the subtraction that a branch does for one of its arms, and `products` the multiplication in a
+    sum.
 
     A `deferred` instruction is y ± k for a small k, while y is still needed. Computing it early would take a copy and a
     second register. So an address is made from y instead, and any other use computes it at the last moment, when y has
@@ -27,6 +30,8 @@ class Folds:
         self.absorbed: set[Instruction] = set()
         self.partner: dict[Instruction, Instruction] = {}
         self.parity_tests: dict[Instruction, tuple[Value, bool]] = {}
+        self.differences: dict[Instruction, Instruction] = {}
+        self.products: dict[Instruction, Instruction] = {}
         self.transfers: dict[Instruction, Instruction] = {}
         self.deferred: dict[Value, tuple[Value, int]] = {}
         if target.options.level == "0":
@@ -39,11 +44,14 @@ class Folds:
                 if instruction.op == "mod" and natural(instruction.args[1]) == 2:
                     self._absorb_parity(instruction, block)
             self._pair_divisions(block)
+            self._absorb_difference(block, target.has_accumulator)
             if target.addresses_in_registers:
                 self._absorb_transfers(block)
             for instruction in block.body:
                 if instruction.op in ("add", "sub"):
                     self._defer(instruction, block)
+                if instruction.op == "add" and not target.options.for_size:
+                    self._absorb_product(instruction)
 
     def _pair_divisions(self, block: Block) -> None:
         waiting: dict[tuple[Value, ...], Instruction] = {}
@@ -74,6 +82,20 @@ class Folds:
         self.parity_tests |= tests
         self.absorbed.add(parity)
 
+    def _absorb_difference(self, block: Block, has_accumulator: bool) -> None:
+        """A comparison is a subtraction, so it can leave the result for an arm that wants the same one."""
+        branch, known = block.terminator, self.known
+        if branch.attribute not in ("lt", "le") or not all(isinstance(side, Instruction) for side in branch.args):
+            return
+        flows = known.frequencies.of_edges[block]
+        for arm, order, _ in sorted(zip(branch.blocks, (-1, 1), flows, strict=True), key=lambda arm: -arm[2]):
+            for each in arm.body[:_NEAR] if known.dominators.predecessors[arm] == [block] else ():
+                if each.op == "sub" and each.args == branch.args[::order] and each not in known.overflowing:
+                    # With no accumulator to go through, subtracting in place is cheaper if the minuend dies.
+                    if has_accumulator or self._is_needed_after(each.args[0], each):
+                        self.differences[branch] = each
+                    return
+
     def _absorb_transfers(self, block: Block) -> None:
         """Only arithmetic may stand between the two, since the first is done where the second is."""
         effects = [each for each in block.body if each.op in ("read", "write", "load", "store", "call")]
@@ -82,6 +104,17 @@ class Folds:
             if transfer and second.args[-1] is first and self._only_use(first, second):
                 self.transfers[second] = first
                 self.absorbed.add(first)
+
+    def _absorb_product(self, addition: Instruction) -> None:
+        """The multiplication loop adds to a register, which may as well start as the other term."""
+        for product, term in (addition.args[::-1], addition.args):
+            if not isinstance(product, Instruction) or product.op != "mul" or not self._only_use(product, addition):
+                continue
+            near = self._place[addition] - self._place[product] <= _NEAR
+            if near and all(isinstance(value, Instruction) for value in (term, *product.args)):
+                self.products[addition] = product
+                self.absorbed.add(product)
+                return
 
     def _only_use(self, value: Instruction, user: Instruction) -> bool:
         return self.known.users.get(value) == [user] and self.known.home[value] is self.known.home[user]
@@ -93,7 +126,7 @@ class Folds:
             instruction in known.overflowing
             or not isinstance(base, Instruction)
             or amount is None
-            or amount > _NEARBY
+            or amount > _SMALL
             or base in self.deferred
         ):
             return

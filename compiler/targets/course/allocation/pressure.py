@@ -10,9 +10,9 @@ from __future__ import annotations
 from enum import Enum
 from typing import NamedTuple
 
+from compiler.targets.course.allocation.liveness import Liveness, anywhere
 from compiler.targets.course.code import Kind, Node, Operation, Procedure
 from compiler.targets.course.forms import Form
-from compiler.targets.course.liveness import Liveness, anywhere
 from compiler.targets.course.target import Target
 
 

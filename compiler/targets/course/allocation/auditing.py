@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from compiler.targets.course.assignment import Assigned
+from compiler.targets.course.allocation.assignment import Assigned
+from compiler.targets.course.allocation.fitting import Fit
 from compiler.targets.course.code import Node, Operation
-from compiler.targets.course.fitting import Fit
 from compiler.targets.course.forms import FREE, NONE, Line, literal, number_in
 from compiler.targets.course.target import Target
 

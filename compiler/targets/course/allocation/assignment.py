@@ -11,10 +11,10 @@ from __future__ import annotations
 from collections import Counter
 from typing import NamedTuple
 
+from compiler.targets.course.allocation.fitting import Fit, Fitter
+from compiler.targets.course.allocation.liveness import Liveness, in_registers
 from compiler.targets.course.code import Node, Operation, Procedure
-from compiler.targets.course.fitting import Fit, Fitter
 from compiler.targets.course.forms import FREE, Line
-from compiler.targets.course.liveness import Liveness, in_registers
 from compiler.targets.course.target import Registers, Target
 
 _WIDEST = {"0": 1, "1": 2, "2": 10, "s": 4}  # of the beam, in loops

@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from compiler.targets.course.constants import counting, steps_to
-from compiler.targets.course.flow import EVERY_REGISTER, STEPS, Run, join, reads, split, writes
+from compiler.targets.course.finishing.flow import EVERY_REGISTER, STEPS, Run, join, reads, split, writes
 from compiler.targets.course.forms import Line
 
 

@@ -12,6 +12,7 @@ from compiler.targets.course import patterns
 from compiler.targets.course.code import Cycle, Kind, Node, Operation, Procedure, common_cycle
 from compiler.targets.course.constants import build_time
 from compiler.targets.course.forms import Forms, literal, number_in
+from compiler.targets.course.selection.sharing import Routines
 from compiler.targets.course.target import Target
 
 _WORTH_A_REGISTER = 8  # a constant that takes no longer than this to build is built where it is used
@@ -20,8 +21,9 @@ _WORTH_A_REGISTER = 8  # a constant that takes no longer than this to build is b
 class Builder:
     """Operands are variables or literals. Methods that compute something return a new variable, or fill `into`."""
 
-    def __init__(self, target: Target, name: str, entry: Node) -> None:
+    def __init__(self, target: Target, routines: Routines, name: str, entry: Node) -> None:
         self.target = target
+        self.routines = routines
         self.procedure = Procedure(name)
         self.entry = self.node = entry
         self.span: Span | None = None

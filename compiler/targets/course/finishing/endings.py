@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from compiler.targets.course.flow import ENDS, Run, join, split
+from compiler.targets.course.finishing.flow import ENDS, Run, join, split
 from compiler.targets.course.forms import JUMPS, Line
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from compiler.targets.course import patterns
-from compiler.targets.course.builder import Builder
 from compiler.targets.course.code import Node
 from compiler.targets.course.forms import Forms, literal, number_in
+from compiler.targets.course.selection.builder import Builder
 
 
 class Test(NamedTuple):

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from compiler.targets.course.allocation.liveness import Liveness, in_memory
 from compiler.targets.course.code import Kind, Procedure
 from compiler.targets.course.forms import literal
-from compiler.targets.course.liveness import Liveness, in_memory
 from compiler.targets.course.memory import Layout
 from compiler.targets.course.target import Target
 

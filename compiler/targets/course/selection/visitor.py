@@ -8,27 +8,29 @@ from __future__ import annotations
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Instruction, Module, Region, Value
 from compiler.ir.operations import natural
-from compiler.targets.course import conditions, patterns, products, quotients
-from compiler.targets.course.access import Access
-from compiler.targets.course.builder import Builder
+from compiler.targets.course import patterns
+from compiler.targets.course.analysis.magnitudes import sums_residues
+from compiler.targets.course.analysis.survey import Knowledge, Survey
 from compiler.targets.course.code import Cycle, Kind, Node, Procedure
-from compiler.targets.course.folding import Folds
 from compiler.targets.course.forms import literal
-from compiler.targets.course.magnitudes import sums_residues
 from compiler.targets.course.memory import Layout
-from compiler.targets.course.survey import Knowledge, Survey
+from compiler.targets.course.selection import conditions, products, quotients
+from compiler.targets.course.selection.access import Access
+from compiler.targets.course.selection.builder import Builder
+from compiler.targets.course.selection.folding import Folds
+from compiler.targets.course.selection.sharing import Routines
 from compiler.targets.course.target import Division, Multiplication, Target
 
 _CLEARLY_SHORTER = 24  # by this many bits, a factor is taken for the smaller without a comparison
 _TINY_BITS = 4  # as is one known to be this short
 
 
-def select(known: Knowledge, survey: Survey, layout: Layout, target: Target) -> Procedure:
-    return _Selection(known, survey, layout, target).procedure()
+def select(known: Knowledge, survey: Survey, layout: Layout, routines: Routines, target: Target) -> Procedure:
+    return _Selection(known, survey, layout, routines, target).procedure()
 
 
 class _Selection:
-    def __init__(self, known: Knowledge, survey: Survey, layout: Layout, target: Target) -> None:
+    def __init__(self, known: Knowledge, survey: Survey, layout: Layout, routines: Routines, target: Target) -> None:
         self.known, self.survey, self.layout, self.target = known, survey, layout, target
         self.function = known.function
         self.folds = Folds(known, target)
@@ -41,9 +43,10 @@ class _Selection:
                 self.cycles[loop] = Cycle(node, self.cycles.get(loop.parent))
             node.cycle = self.cycles.get(loop)
         self.block = self.function.blocks[0]
-        self.builder = Builder(target, self.function.name, self.nodes[self.block])
+        self.builder = Builder(target, routines, self.function.name, self.nodes[self.block])
         self.access = Access(self.builder, layout)
         self.link = self.builder.variable()
+        self.started: dict[Instruction, tuple[int, int]] = {}  # what a branch left of a difference, and the correction
         self.operands: dict[Value, int] = {}
         self.computed: dict[Value, list[tuple[Block, int]]] = {}  # where each deferred value is to be had
 
@@ -100,12 +103,16 @@ class _Selection:
     def instruction(self, instruction: Instruction) -> None:
         builder, args = self.builder, instruction.args
         match instruction.op:
+            case "add" if product := self.folds.products.get(instruction):
+                builder.copy(self.product(product, term=args[args[0] is product]), self.variable(instruction))
             case "add":
                 builder.add(self.operand(args[0]), self.operand(args[1]), self.variable(instruction))
+            case "sub" if instruction in self.started:
+                builder.add_number(*self.started[instruction], self.variable(instruction))
             case "sub":
                 builder.subtract(self.operand(args[0]), self.operand(args[1]), self.variable(instruction))
             case "mul":
-                builder.copy(self.product(*args), self.variable(instruction))
+                builder.copy(self.product(instruction), self.variable(instruction))
             case "div" | "mod":
                 self.division(instruction)
             case "load":
@@ -142,8 +149,8 @@ class _Selection:
         else:
             builder.on_cell(Kind.OUTPUT, self.operand(value) if number is None else builder.storable(number))
 
-    def product(self, left: Value, right: Value) -> int:
-        known, block = self.known, self.block
+    def product(self, product: Instruction, term: Value | None = None) -> int:
+        known, block, (left, right) = self.known, self.block, product.args
         if known.bits(right, block) < known.bits(left, block):
             left, right = right, left
         bits, bound = known.bits(left, block), known.interval(left, block).high
@@ -151,7 +158,8 @@ class _Selection:
         settled = tiny or known.bits(right, block) - bits >= _CLEARLY_SHORTER or left is right
         # Without the comparison the loop is shorter, and still logarithmic.
         compare = not (settled or self.target.options.for_size or known.proves("le", left, right, block))
-        return products.multiply(self.builder, self.operand(left), self.operand(right), Multiplication(bits, compare))
+        operands = [self.operand(value) for value in (left, right, term) if value is not None]
+        return products.multiply(self.builder, operands, Multiplication(bits, compare, adding=term is not None))
 
     def division(self, instruction: Instruction) -> None:
         known, block = self.known, self.block
@@ -196,6 +204,8 @@ class _Selection:
         if branch in self.folds.parity_tests:
             number, when_odd = self.folds.parity_tests[branch]
             test = conditions.Test(self.target.is_odd(), (self.operand(number),), negated=not when_odd)
+        elif branch in self.folds.differences:
+            test = self.test_by_difference(branch, self.folds.differences[branch])
         else:
             test = self.test(str(branch.attribute), *branch.args)
         flows = self.known.frequencies.of_edges[self.block]
@@ -205,6 +215,15 @@ class _Selection:
         for edge, block in zip(edges, branch.blocks, strict=True):
             builder.node = edge
             self.go_to(block, remember=False)
+
+    def test_by_difference(self, branch: Instruction, difference: Instruction) -> conditions.Test:
+        """Compute something that is positive exactly in the arm of `difference`. For that it may have to be 1 more."""
+        in_first_arm = self.known.home[difference] is branch.blocks[0]
+        excess = in_first_arm == (branch.attribute == "le")
+        larger, smaller = map(self.operand, difference.args)
+        tested = self.builder.compute(patterns.SUBTRACT_FROM_NEXT if excess else patterns.SUBTRACT, larger, smaller)
+        self.started[difference] = tested, -excess
+        return conditions.Test(patterns.IS_ZERO, (tested,), negated=in_first_arm)
 
     def test(self, relation: str, left: Value, right: Value) -> conditions.Test:
         if relation == "ne":

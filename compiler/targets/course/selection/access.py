@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from compiler.ir.nodes import Region
 from compiler.targets.course import patterns
-from compiler.targets.course.builder import Builder
 from compiler.targets.course.forms import literal, number_in
 from compiler.targets.course.memory import Layout, Placement
+from compiler.targets.course.selection.builder import Builder
 
 
 class Access:

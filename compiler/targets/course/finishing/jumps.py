@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from compiler.targets.course.flow import ENDS
+from compiler.targets.course.finishing.flow import ENDS
 from compiler.targets.course.forms import JUMPS, Line
 from compiler.targets.course.target import Target
 

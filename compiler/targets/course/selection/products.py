@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from compiler.targets.course import patterns
-from compiler.targets.course.builder import Builder
 from compiler.targets.course.constants import ADDITION, chain
 from compiler.targets.course.forms import literal, number_in
+from compiler.targets.course.selection.builder import Builder
 from compiler.targets.course.target import Multiplication
 
 LONGEST_CHAIN = 256  # in bits; a longer constant is treated like a variable
 
 
-def multiply(builder: Builder, left: int, right: int, kind: Multiplication) -> int:
+def multiply(builder: Builder, operands: list[int], kind: Multiplication) -> int:
+    """The two factors, and the term to add if `kind` says so; then all are variables."""
+    left, right = operands[:2]
     for operand, other in ((left, right), (right, left)):
         number = number_in(other)
         if number is not None and number.bit_length() <= LONGEST_CHAIN:
             return multiply_by(builder, operand, number)
+    if routine := builder.routines.multiplication:
+        product = builder.variable()
+        builder.emit(routine.call(), (left, right), [product]).callee = routine.name
+        return product
     forms = builder.target.lightest(builder.target.multiply(kind), builder.node.frequency)
-    return builder.compute(forms, left, right)
+    return builder.compute(forms, *operands)
 
 
 def multiply_by(builder: Builder, operand: int, number: int) -> int:

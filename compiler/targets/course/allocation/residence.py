@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from compiler.targets.course.allocation.mincut import FALSE, TRUE, Penalties
+from compiler.targets.course.allocation.pressure import Event, Passage, Pressure
 from compiler.targets.course.code import Node
-from compiler.targets.course.mincut import FALSE, TRUE, Penalties
-from compiler.targets.course.pressure import Event, Passage, Pressure
 
 
 class Price(NamedTuple):

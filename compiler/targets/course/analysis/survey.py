@@ -6,10 +6,10 @@ from compiler.ir.graph import Dominators, callees_first
 from compiler.ir.loops import find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Value
 from compiler.ir.ranges import Interval, Ranges
-from compiler.targets.course.frequency import HOTTEST, Frequencies
-from compiler.targets.course.magnitudes import Magnitudes
+from compiler.targets.course.analysis.frequency import HOTTEST, Frequencies
+from compiler.targets.course.analysis.magnitudes import Magnitudes
+from compiler.targets.course.analysis.overflow import overflowing
 from compiler.targets.course.memory import Demand
-from compiler.targets.course.overflow import overflowing
 from compiler.targets.course.target import Target
 
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
-from compiler.targets.course.assignment import Assigned
+from compiler.targets.course.allocation.assignment import Assigned
 from compiler.targets.course.code import Node, Operation, Procedure
-from compiler.targets.course.fitting import Fit
 from compiler.targets.course.forms import NO, NONE, NUMBERED, Line
 from compiler.targets.course.target import Target
 
@@ -29,18 +28,26 @@ class Emitter:
             for operation, fit in zip(node.operations, code[node].fits, strict=True):
                 moves = [*fit.moves, *code[node].closing] if operation is node.operations[-1] else fit.moves
                 self.lines += [Line(line.op, line.x, line.y, NONE, operation.span) for line in moves]
-                self._write_form(node, operation, fit)
+                registers = {slot: place for place, slot in enumerate(fit.slots)}
+                self._write(fit.form.code, registers, operation, node.successors)
 
-    def _write_form(self, node: Node, operation: Operation, fit: Fit) -> None:
-        register = {slot: place for place, slot in enumerate(fit.slots)} | {NONE: NONE}
-        for op, x, y, label, _ in fit.form.code:
+    def add_routine(self, name: str, lines: list[Line]) -> None:
+        """Add code whose slots are already registers."""
+        owner = Operation(())
+        owner.callee = name
+        self.lines.append(Line("LABEL", label=self._label(name)))
+        self._write(lines, {register: register for register in range(self.target.registers)}, owner, [])
+
+    def _write(self, lines: Iterable[Line], register: dict[int, int], operation: Operation, exits: list[Node]) -> None:
+        register[NONE] = NONE
+        for op, x, y, label, _ in lines:
             x, y = register[x], y if op in NUMBERED else register[y]
             if op in ("SITE", "RESUME"):
                 op, y, label = "LABEL" if op == "SITE" else "JUMP", NONE, self._label(operation.callee, y)
             elif label > NO:
                 label = self._label(operation, label)
             elif label != NONE:
-                label = self._label(operation.callee or node.successors[label])
+                label = self._label(operation.callee or exits[label])
             self.lines.append(Line(op, x, y, label, operation.span))
 
 

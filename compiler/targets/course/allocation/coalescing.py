@@ -6,8 +6,8 @@ keep it in memory, in any part of its life.
 
 from __future__ import annotations
 
+from compiler.targets.course.allocation.liveness import Liveness, anywhere
 from compiler.targets.course.code import Kind, Procedure
-from compiler.targets.course.liveness import Liveness, anywhere
 
 
 def coalesce(procedure: Procedure) -> None:

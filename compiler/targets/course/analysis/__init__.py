@@ -1,0 +1,1 @@
+"""What the code generator learns from the IR before it starts."""

@@ -1,0 +1,1 @@
+"""From allocated operations to the text of a code file."""
