@@ -12,15 +12,25 @@ from compiler.passes.levels import PASSES, schedule
 
 __all__ = ["PASSES", "optimise", "schedule"]
 
+LARGE = 4_000  # instructions
+RATION = 4  # in a large program a rationed pass takes one turn in this many, its last among them
+
 
 def optimise(module: Module, options: Options, stop_after: str | None = None) -> None:
     """Rewrite `module` in place. With `stop_after`, stop where the level first names that pass."""
     settled: dict[Function | Module, set[str]] = {}
-    for name in schedule(module.language, options.level):
-        if name not in options.disabled:
+    names = schedule(module.language, options.level)
+    for place, name in enumerate(names):
+        is_off_turn = PASSES[name].is_rationed and names[place + 1 :].count(name) % RATION and _is_large(module)
+        if name not in options.disabled and not is_off_turn:
             _run(name, module, options, settled)
         if name == stop_after:
             return
+
+
+def _is_large(module: Module) -> bool:
+    blocks = (block for function in module.functions.values() for block in function.blocks)
+    return sum(len(block.phis) + len(block.body) + 1 for block in blocks) > LARGE
 
 
 def _run(name: str, module: Module, options: Options, settled: dict[Function | Module, set[str]]) -> None:

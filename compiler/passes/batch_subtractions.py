@@ -11,7 +11,7 @@ from compiler.ir.algebra import Comparison, comparison
 from compiler.ir.editing import incoming
 from compiler.ir.graph import predecessors
 from compiler.ir.loops import Loop
-from compiler.ir.nodes import Block, Const, Function, Instruction, Value
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_pure, natural
 from compiler.options import Options
 from compiler.passes.loop_tools import Code, simple_loops
@@ -27,10 +27,10 @@ def batch_subtractions(function: Function, options: Options) -> bool:
         (latch,) = loop.latches
         if latch.terminator.op != "jump":
             continue
-        is_join = len(sources[latch]) > 1 and not latch.body and latch is not loop.header
+        is_join = len(sources[latch]) > 1 and latch is not loop.header
         for last in sources[latch] if is_join else [latch]:
             if last.terminator.op == "jump" and (conditions := _path(loop, last, sources)):
-                changed |= _batch(loop, last, conditions)
+                changed |= _batch(loop, last, conditions, sources[latch] if is_join else [])
     return changed
 
 
@@ -51,47 +51,61 @@ def _path(loop: Loop, last: Block, sources: dict[Block, list[Block]]) -> list[Co
     return None
 
 
-def _batch(loop: Loop, last: Block, conditions: list[Comparison]) -> bool:
+def _batch(loop: Loop, last: Block, conditions: list[Comparison], joined: list[Block]) -> bool:
+    """`joined` lists the paths that meet in the latch, if there are several."""
     (latch,) = loop.latches
-    # For each variable that the path changes, the phi whose argument is its new value.
-    updates: dict[Instruction, tuple[Instruction, int]] = {}
-    for phi in loop.header.phis:
-        carrier, position = phi, phi.blocks.index(latch)
-        if last is not latch and isinstance(merged := incoming(phi, latch), Instruction) and merged in latch.phis:
-            carrier, position = merged, merged.blocks.index(last)
-        elif last is not latch and incoming(phi, latch) is not phi:
-            return False
-        if carrier.args[position] is not phi:
-            updates[phi] = carrier, position
+    steps = _steps(loop, last)
     varying: set[Value] = {each for block in loop.blocks for each in block.instructions()}
-    varying.difference_update(phi for phi in loop.header.phis if phi not in updates)
-
-    steps: dict[Instruction, Instruction] = {}
-    for phi, (carrier, position) in updates.items():
-        step = carrier.args[position]
-        if not isinstance(step, Instruction) or step.op not in ("add", "sub"):
-            return False
-        if step.args[0] is not phi or step.args[1] in varying:
-            return False
-        steps[phi] = step
+    varying.difference_update(phi for phi in loop.header.phis if phi not in steps)
+    if any(step.args[1] in varying for step in steps.values()):
+        return False
+    shared = latch.body if joined else []  # steps that every path takes
     tested = [phi for phi in steps if any(phi in condition for condition in conditions)]
-    if len(tested) != 1 or steps[tested[0]].op != "sub":
+    if len(tested) != 1 or steps[tested[0]].op != "sub" or steps[tested[0]] in shared:
         return False
     x, y = steps[tested[0]].args
     is_strict = _strictness(conditions, x, y, varying)
-    if is_strict is None or natural(y) in (0, 1):
+    if is_strict is None or natural(y) in (0, 1) or not set(shared).issubset(steps.values()):
         return False
 
     code = Code(steps[tested[0]].span)
     dividend = code.emit("sub", x, _ONE if is_strict else _ZERO)
-    for phi, (carrier, position) in updates.items():
+    for phi, step in steps.items():
         if phi is x:
-            carrier.args[position] = code.emit("add", code.emit("mod", dividend, y), _ONE if is_strict else _ZERO)
+            result = code.emit("add", code.emit("mod", dividend, y), _ONE if is_strict else _ZERO)
         else:
-            total = code.emit("mul", code.emit("div", dividend, y), steps[phi].args[1])
-            carrier.args[position] = code.emit(steps[phi].op, phi, total)
+            trips = code.emit("sub", code.emit("div", dividend, y), _ONE if step in shared else _ZERO)
+            result = code.emit(step.op, phi, code.emit("mul", trips, step.args[1]))
+        user, position = (step, 0) if step in shared else (phi, phi.blocks.index(latch))
+        if joined:
+            arriving = [result if source is last else _through(latch, user.args[position], source) for source in joined]
+            result = Instruction("phi", arriving, Type.NAT, span=code.span, blocks=joined)
+            latch.phis.append(result)
+        user.args[position] = result
     last.body += code.instructions
     return True
+
+
+def _through(latch: Block, value: Value, source: Block) -> Value:
+    """What a value is in the latch when control comes from `source`."""
+    return incoming(value, source) if isinstance(value, Instruction) and value in latch.phis else value
+
+
+def _steps(loop: Loop, last: Block) -> dict[Instruction, Instruction]:
+    """The addition or subtraction by which the path changes each variable that it changes; none if it does more."""
+    (latch,) = loop.latches
+
+    def origin(value: Value) -> Value:
+        return value if last is latch else _through(latch, value, last)
+
+    steps = {}
+    for phi in loop.header.phis:
+        update = origin(incoming(phi, latch))
+        if isinstance(update, Instruction) and update.op in ("add", "sub") and origin(update.args[0]) is phi:
+            steps[phi] = update
+        elif update is not phi:
+            return {}
+    return steps
 
 
 def _strictness(conditions: list[Comparison], x: Value, y: Value, varying: set[Value]) -> bool | None:

@@ -18,7 +18,7 @@ from compiler.ir.nodes import Const, Function, Instruction, Value
 from compiler.ir.polynomials import Polynomial
 from compiler.ir.recurrences import Recurrences
 from compiler.options import Options
-from compiler.passes.loop_tools import Code, Uses, new_phi, replace_by_offset, simple_loops, spare_registers
+from compiler.passes.loop_tools import Code, Uses, new_phi, operands, replace_by_offset, simple_loops, spare_registers
 
 MAX_OFFSET = 3  # the targets add this much in place, and take it away again
 MEMORY_TIME = {"acc8": 55, "reg6": 24}
@@ -57,16 +57,8 @@ def _plan(loop: Loop, algebra: Algebra, uses: Uses, options: Options) -> list[_L
     new_time = sum(_step_time(line.step) + sum(map(abs, line.members.values())) / 2 for line in lines)
 
     steps = {algebra.values[number] for line in lines for number in line.step.variables}
-    freed = len(
-        {
-            argument
-            for value in web
-            if value.op != "phi"
-            for argument in value.args
-            if isinstance(argument, Instruction) and algebra.homes[argument] not in loop and argument not in steps
-            if all(user in web or algebra.homes[user] not in loop for user in uses[argument])
-        }
-    )
+    inputs = {arg for value in web if value.op != "phi" for arg in value.args if isinstance(arg, Instruction)}
+    freed = sum(algebra.homes[value] not in loop for value in inputs - steps - operands(loop, web))
     # A line that only ends the loop will count down, and need no bound.
     freed += sum(_only_tested(line, web, uses) for line in lines if line.step.integer == 1)
     added = len(lines) - sum(value.op == "phi" for value in web)

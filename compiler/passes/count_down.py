@@ -16,9 +16,10 @@ from compiler.ir.graph import users
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.operations import natural
-from compiler.ir.recurrences import Distance, Recurrences
+from compiler.ir.polynomials import Polynomial
+from compiler.ir.recurrences import TRIP, Distance, Recurrences
 from compiler.options import Options
-from compiler.passes.loop_tools import Code, Uses, new_phi, replace_by_offset, simple_loops, spare_registers
+from compiler.passes.loop_tools import Code, Uses, new_phi, operands, replace_by_offset, simple_loops, spare_registers
 
 ZERO_TEST_TIME = {"acc8": 7, "reg6": 2}  # acc8 can test only its accumulator
 SMALL_BOUND = 4  # a comparison with a number up to this is a few decrements and a test for zero
@@ -81,10 +82,11 @@ class _Count:
 
     def _alike(self) -> dict[Instruction, int]:
         """The values that differ from the count by a small constant, as `n - i` does."""
-        found = {}
+        found, count = {}, self.first - Polynomial.variable(TRIP)
         for value in (*self.loop.header.phis, *(each for block in self.loop.own_blocks for each in block.body)):
-            line = self.recurrences.line(value) if value.op in ("phi", "add", "sub") else None
-            offset = (line[0] - self.first).integer if line and line[1].integer == -1 else None
+            # If the value saturates, so does the subtraction that will stand for it.
+            evolution = self.recurrences.evolution(value) if value.op in ("phi", "add", "sub") else None
+            offset = (evolution.polynomial - count).integer if evolution else None
             if offset is not None and abs(offset) <= MAX_OFFSET:
                 found[value] = offset
         return found
@@ -104,7 +106,7 @@ class _Count:
         if options.for_size or costs.time(branch, options) <= ZERO_TEST_TIME[options.target] + (update or 0):
             return False
         bounds = [value for value in branch.args if isinstance(value, Instruction) and not varies(value)]
-        frees_the_bound = any(all(user is branch or not varies(user) for user in uses[bound]) for bound in bounds)
+        frees_the_bound = not operands(self.loop, [branch]).issuperset(bounds)
         # A bound that is spilled costs a load, but a count costs a store too.
         return spare_registers(self.loop, options) >= (0 if frees_the_bound else 1)
 

@@ -14,10 +14,11 @@ from compiler.options import Options
 class Pass:
     """One entry of the table of passes."""
 
-    def __init__(self, name: str, summary: str, whole_module: bool = False) -> None:
+    def __init__(self, name: str, summary: str, whole_module: bool = False, is_rationed: bool = False) -> None:
         self.name = name
         self.summary = summary
         self.whole_module = whole_module
+        self.is_rationed = is_rationed  # slow and often named: a large program gets it only now and then
 
     def run(self, unit: Function | Module, options: Options) -> bool:
         """Rewrite a function, or the module if the pass takes that. True if anything changed."""
@@ -28,7 +29,7 @@ _TABLE = [
     Pass("promote", "turn variables into SSA values"),
     Pass("inline", "replace calls by the callee's body", whole_module=True),
     Pass("propagate_constants", "fold constants, and the branches that they decide"),
-    Pass("rewrite", "apply the identities of naturals"),
+    Pass("rewrite", "apply the identities of naturals", is_rationed=True),
     Pass("number_values", "compute each value once"),
     Pass("remove_dead_code", "remove what cannot affect the output"),
     Pass("simplify_flow", "drop needless branches, blocks and phis"),

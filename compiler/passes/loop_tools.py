@@ -91,6 +91,12 @@ def replace_by_offset(value: Instruction, home: Block, base: Value, offset: int)
     return result
 
 
+def operands(loop: Loop, ignored: Container[Instruction]) -> set[Value]:
+    """What the loop's instructions use, but for the `ignored` ones. Its phis hold on to nothing from outside."""
+    instructions = (each for block in loop.blocks for each in (*block.body, block.terminator))
+    return {argument for each in instructions if each not in ignored for argument in each.args}
+
+
 def spare_registers(loop: Loop, options: Options) -> int:
     """About how many more values the loop could keep without spilling; negative if it spills already."""
     if options.target not in REGISTERS:

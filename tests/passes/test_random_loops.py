@@ -29,7 +29,12 @@ STATEMENTS = [
     *["X := J / V; Y := Y + X;", "X := J % 7; Z := J / 7; Y := X + Z; WRITE Y;", "X := V / J; Y := Y + X;", "WRITE V;"],
     *["X := V % J; IF X = 0 THEN S ENDIF", "X := X / 2;", "X := J * 3; X := X + V; X := X % W; WRITE X;"],
     *["t[J] := V;", "X := t[J];", "t[J] := t[J] + V;", "t[K] := t[K] + V;", "X := J - 1; t[J] := t[X] + V;"],
-    *["X := J + 1; IF t[J] > t[X] THEN Y := t[J]; t[J] := t[X]; t[X] := Y; ENDIF", "IF C THEN S ENDIF"],
+    *[
+        "X := J + V; Y := t[X]; t[X] := Y + 1;",
+        "X := V - J; WRITE X;",
+        "X := J + 1; IF t[J] > t[X] THEN Y := t[J]; t[J] := t[X]; t[X] := Y; ENDIF",
+        "IF C THEN S ENDIF",
+    ],
     "IF C THEN S ELSE S ENDIF",
 ]
 # I is a new iterator, and B a body.
@@ -41,6 +46,9 @@ LOOPS = [
     *["REPEAT B X := X - K; UNTIL X <= V;", "REPEAT X := X + K; B UNTIL X > V;", "REPEAT B X := X - 1; UNTIL X = 0;"],
     *["WHILE X > 0 DO B X := X / 3; ENDWHILE", "WHILE X >= Y DO X := X - Y; Z := Z + K; ENDWHILE"],
     "WHILE X != Y DO IF X > Y THEN X := X - Y; ELSE Y := Y - X; ENDIF ENDWHILE",
+    "WHILE X != Y DO IF X > Y THEN X := X - Y; ELSE Y := Y - X; ENDIF Z := Z + V; ENDWHILE",
+    "WHILE X > 0 DO Z := Z - K; IF X >= Y THEN X := X - Y; ELSE Y := Y - X; ENDIF IF Y = 0 THEN X := 0; ENDIF ENDWHILE",
+    "WHILE X > Y DO Z := Z + 1; IF Y > 0 THEN X := X - Y; ELSE Y := Y + 2; ENDIF ENDWHILE",
     "WHILE Y > 0 DO IF X >= Y THEN X := X - Y; ELSE Z := X; X := Y; Y := Z; ENDIF ENDWHILE",
     "Z := X * X; WHILE Z <= V DO B X := X + K; Z := X * X; ENDWHILE",
     "X := K; WHILE X <= Y DO Z := Y % X; IF Z = 0 THEN Y := Y / X; S ELSE X := X + 1; ENDIF ENDWHILE",
