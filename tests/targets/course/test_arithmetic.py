@@ -60,7 +60,25 @@ def test_remainder_of_a_sum(build):
         assert run(len(terms), modulus, *terms)[0] == sums[1:]
 
 
-CONSTANTS = [*range(18), 24, 25, 31, 33, 60, 100, 101, 255, 1000, 4095, 10**9 + 7, 2**32 + 1, 10**18, 2**64 - 1]
+CONSTANTS = [
+    *range(18),
+    24,
+    25,
+    31,
+    33,
+    60,
+    100,
+    101,
+    255,
+    1000,
+    4095,
+    4099,
+    65537,
+    10**9 + 7,
+    2**32 + 1,
+    10**18,
+    2**64 - 1,
+]
 
 
 @pytest.mark.parametrize("constant", CONSTANTS)
@@ -108,3 +126,11 @@ def test_the_shortest_code_shares_its_loops(build, target):
         compiler.compile(source, target=target, level="s").size
         < 0.6 * compiler.compile(source, target=target, level="0").size
     )
+
+
+@pytest.mark.parametrize("constant", [129, 257, 1027, 65537, 2**31 + 11])
+def test_a_reciprocal_with_a_long_run_of_ones(build, constant):
+    """Its estimate has negative digits, and would be too high first just below a multiple of the divisor."""
+    numbers = [constant * factor + offset for factor in (*range(1, 150), 2**20 + 1, 3**50) for offset in (-1, 0)]
+    run = build(repeated(f"x := x * x; x := x / x; READ r; x := x * r; r := x % {constant}; WRITE r;", "x"))
+    assert run(len(numbers), *chain(*((1, x) for x in numbers)))[0] == [x % constant for x in numbers]

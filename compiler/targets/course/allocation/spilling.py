@@ -62,7 +62,9 @@ class _Spiller:
         if variable not in self.procedure.constants:
             return self.cell_price
         length = build_time(self.procedure.constants[variable])
-        return Price(length - 4, self.target.price * length)  # a constant in a register often has to be copied
+        return Price(
+            max(length - 4, length / 2), self.target.price * length
+        )  # a constant in a register often has to be copied
 
     def _take(self, ranges: Ranges, count: int) -> None:
         room = self.pressure.room

@@ -30,10 +30,11 @@ class Access:
     def store(self, array: Region | int, index: int, amount: int, value: int) -> None:
         operand, steps = self._locate(array, index, amount)
         address = number_in(operand)
+        value = self.builder.hoist(value, in_place=not self.builder.target.has_accumulator)
         if address is None:
-            self.builder.emit(patterns.store(steps), [operand, self.builder.hoist(value)])
+            self.builder.emit(patterns.store(steps), [operand, value])
         else:
-            self.store_cell(address, self.builder.hoist(value))
+            self.store_cell(address, value)
 
     def address(self, array: Region | int, index: int, amount: int) -> int:
         operand, steps = self._locate(array, index, amount)

@@ -15,7 +15,7 @@ from compiler.targets.course.forms import Forms, literal, number_in
 from compiler.targets.course.selection.sharing import Routines
 from compiler.targets.course.target import Target
 
-_WORTH_A_REGISTER = 8  # a constant that takes no longer than this to build is built where it is used
+_WORTH_A_REGISTER = 8  # a constant that takes no longer than this to build is built rather than copied
 
 
 class Builder:
@@ -96,15 +96,18 @@ class Builder:
     def add_number(self, operand: int, amount: int, into: int | None = None) -> int:
         if not amount:
             return self.copy(operand, into)
-        constant = self.hoist(literal(abs(amount)))
+        constant = self.hoist(literal(abs(amount)), in_place=abs(amount) > 8)
         forms = patterns.add_constant(amount) if constant < 0 else patterns.ADD if amount > 0 else patterns.SUBTRACT
         return self.compute(forms, operand, constant, into=into)
 
-    def hoist(self, operand: int) -> int:
-        """In a loop, make a dear literal a variable, so that it may stay in a register if there is room."""
+    def hoist(self, operand: int, in_place: bool = False) -> int:
+        """In a loop, make a literal a variable, so that it may stay in a register if there is room.
+
+        Unless it is used `in_place`, the register has to be copied, so only a dear literal gains.
+        """
         number = number_in(operand)
         preheader = self._preheader()
-        if number is None or preheader is None or build_time(number) <= _WORTH_A_REGISTER:
+        if number is None or preheader is None or (build_time(number) <= _WORTH_A_REGISTER and not in_place):
             return operand
         if (preheader, number, False) not in self._hoisted:
             variable = self._hoisted[preheader, number, False] = self.variable()

@@ -19,6 +19,7 @@ from compiler.targets.course.selection.builder import Builder
 from compiler.targets.course.selection.products import multiply_by
 
 _LONGEST_PERIOD = 12  # of a fraction that is summed period by period
+_LONG_RUN = 7  # of ones in a fraction; a change of sign costs about as much as three additions
 _LEAST_PRECISION, _MOST_PRECISION = 4, 40  # in bits of the fraction
 
 
@@ -41,7 +42,7 @@ def plan(divisor: int, bits: float, bound: int | None) -> Plan:
     expected = max(round(bits) - length + 3, _LEAST_PRECISION)
     enough = needed <= min(expected + 8, _MOST_PRECISION)
     precision = needed if enough else min(expected, _MOST_PRECISION)
-    ones = _fraction(divisor, precision).bit_count()
+    ones = sum(1 if sign > 0 else 4 for _, sign in _digits(_fraction(divisor, precision)))
     cut = Plan(0, precision, enough, time + precision + ADDITION * ones + 8 * (not enough), size + precision + ones)
 
     period = next((bits for bits in range(2, _LONGEST_PERIOD + 1) if (1 << bits) % odd == 1), 0)
@@ -94,14 +95,35 @@ def divide(builder: Builder, dividend: int, divisor: int, plan: Plan, counting: 
     return rest, quotient
 
 
+def _digits(fraction: int) -> list[tuple[int, int]]:
+    """The places and signs of the digits, lowest first. A long run of ones becomes a difference of two powers."""
+    digits, place = [], 0
+    while fraction >> place:
+        rest = fraction >> place
+        if rest & 1:
+            sign = -1 if rest % (1 << _LONG_RUN) == (1 << _LONG_RUN) - 1 else 1
+            digits.append((place, sign))
+            fraction -= sign << place
+        place += 1
+    return digits
+
+
 def _estimate(builder: Builder, operand: int, divisor: int, precision: int) -> int:
-    """⌊operand · f⌋ for the shortened fraction f, by Horner's rule from its last bit, so that nothing grows."""
-    fraction, scale = _fraction(divisor, precision), divisor.bit_length() - 1 + precision
-    ones = [bit for bit in range(fraction.bit_length()) if fraction >> bit & 1]
+    """At most operand · f for the shortened fraction f, by Horner's rule from its last digit, so that nothing grows.
+
+    `total` is the size of the partial sum, which has the sign of its latest digit. Rounding down a negative sum errs
+    upwards; but each shift halves the earlier errors, so that all together stay below 2, which is then taken off.
+    """
+    digits = _digits(_fraction(divisor, precision))
     total = operand
-    for lower, upper in pairwise(ones):
-        total = builder.compute(patterns.horner("SHR", upper - lower, 1), total, operand)
-    return builder.shifted(total, "SHR", scale - ones[-1])
+    for (lower, earlier), (upper, sign) in pairwise(digits):
+        if sign == earlier:
+            total = builder.compute(patterns.horner("SHR", upper - lower, 1), total, operand)
+        else:
+            total = builder.subtract(operand, builder.shifted(total, "SHR", upper - lower))
+    if any(sign < 0 for _, sign in digits):
+        total = builder.add_number(total, -2)
+    return builder.shifted(total, "SHR", divisor.bit_length() - 1 + precision - digits[-1][0])
 
 
 def _sum_periods(builder: Builder, operand: int, divisor: int, period: int) -> int:
