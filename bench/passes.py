@@ -3,8 +3,9 @@
     python -m bench.passes                    every pass
     python -m bench.passes count_down -v      one pass, with a row for each program that it changes
 
-A figure is cost or size without the pass over that with it, so above 1 the pass helps. A program's cost is the geometric
-mean over its inputs, and imp and alpha programs are built for both machines. Costs are exact: every run gives the same.
+A figure is cost or size without the pass over that with it, so above 1 the pass helps. A program's cost is the
+geometric mean over its inputs, and imp and alpha programs are built for both machines. Costs are exact: every run gives
+the same.
 """
 
 from __future__ import annotations

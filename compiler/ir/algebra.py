@@ -1,10 +1,12 @@
 """See naturals as polynomials, and prove inequalities between them.
 
-The *form* of a value is a polynomial that equals it wherever the value may be used. Its variables stand for *opaque* values:
-phis, loads, quotients, and differences that may saturate. A *fact* is a polynomial that is known not to be negative.
+The *form* of a value is a polynomial that equals it wherever the value may be used. Its variables stand for *opaque*
+values: phis, loads, quotients, and differences that may saturate. A *fact* is a polynomial that is known not to be
+negative.
 
-To prove a goal, the prover cancels its latest variable against a fact, as in Fourier-Motzkin elimination, or, for a phi,
-proves the goal on each edge into the phi's block: at a loop's header that is induction. It gives up after a few steps.
+To prove a goal, the prover cancels its latest variable against a fact, as in Fourier-Motzkin elimination, or, for a
+phi, proves the goal on each edge into the phi's block: at a loop's header that is induction. It gives up after a few
+steps.
 """
 
 from __future__ import annotations
@@ -38,7 +40,7 @@ def comparison(source: Block, target: Block) -> Comparison | None:
 
 
 class Algebra:
-    """The forms of a function's values. `exact` holds subtractions and divisions known neither to saturate nor to round."""
+    """The forms of a function's values. The instructions in `exact` are known neither to saturate nor to round."""
 
     def __init__(self, function: Function, exact: Container[Instruction] = ()) -> None:
         self.dominators = Dominators(function)

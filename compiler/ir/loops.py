@@ -1,8 +1,8 @@
 """Find the natural loops of a function, and how they nest.
 
 A depth-first search finds the back edges. Headers are then taken innermost first, and each loop is gathered by walking
-backwards from its latches; a finished loop is stepped over as one node, so the work is near-linear however deep the nest.
-A cycle with a second way in is no natural loop: its blocks count as blocks of the loop around it.
+backwards from its latches; a finished loop is stepped over as one node, so the work is near-linear however deep the
+nest. A cycle with a second way in is no natural loop: its blocks count as blocks of the loop around it.
 """
 
 from __future__ import annotations
@@ -47,7 +47,7 @@ class Loop:
 
 
 class LoopNest:
-    """The loops of a function. Iteration gives inner loops before outer ones, and otherwise follows the control flow."""
+    """The loops of a function, inner ones before outer ones and otherwise in the order of the control flow."""
 
     def __init__(self) -> None:
         self.loops: list[Loop] = []

@@ -1,7 +1,7 @@
 """Solve the recurrences of a loop: what each value is in trip number k, and how many trips there are.
 
-A header phi whose update is itself plus a known polynomial in k is the sum of that polynomial. Induction variables are the
-case of a constant step; sums of them, and sums of those, follow in turn. The loop needs one entry and one latch.
+A header phi whose update is itself plus a known polynomial in k is the sum of that polynomial. Induction variables are
+the case of a constant step; sums of them, and sums of those, follow in turn. The loop needs one entry and one latch.
 """
 
 from __future__ import annotations
@@ -36,7 +36,7 @@ class Distance(NamedTuple):
 
 
 class Recurrences:
-    """`invariants` lists instructions inside the loop that yield the same in every trip; their users must move them out."""
+    """Results may name the `invariants`, though those are inside the loop: the caller will move them out."""
 
     def __init__(self, algebra: Algebra, loop: Loop, invariants: list[Instruction] | None = None) -> None:
         self.algebra = algebra
@@ -114,8 +114,9 @@ class Recurrences:
     def _as_difference(self, value: Value) -> tuple[Value, Polynomial]:
         subtrahend = Polynomial()
         for _ in range(MAX_SUBTRACTIONS):
-            if isinstance(value, Instruction) and value.op == "sub" and self.algebra.homes[value] in self.loop:
-                value, subtrahend = value.args[0], subtrahend + self.algebra.form(value.args[1])
+            if isinstance(value, Instruction) and value.op == "sub" and self.varies(value):
+                subtrahend += self.algebra.form(value.args[1])
+                value = value.args[0]
         return value, subtrahend
 
     def _in_trips(self, form: Polynomial) -> Polynomial | None:

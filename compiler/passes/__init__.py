@@ -1,7 +1,8 @@
 """The optimiser: run a level's list of passes over a module.
 
-A pass is a function of a function (or of the module) and the options, and says whether it changed anything. The lists in
-`levels.py` name the tidying passes many times; a pass is skipped where it found nothing last time and nothing has changed since.
+A pass is a function of a function (or of the module) and the options, and says whether it changed anything. The lists
+in `levels.py` name the tidying passes many times; a pass is skipped where it found nothing last time and nothing has
+changed since.
 """
 
 from __future__ import annotations

@@ -1,8 +1,9 @@
 """Do a run of trips that each subtract y from x as one division, as in Euclid's algorithm by subtraction.
 
-It applies to a path round a loop that has no effect, is taken while y <= x, and changes nothing but x and some counters. All
-the trips that would take it in a row leave x % y; while y < x, they leave (x - 1) % y + 1. If y is 0 the path is taken for ever,
-before and after: x becomes 0 or 1, and still passes its test. Needs loops that are tested at the top.
+It applies to a path round a loop that has no effect, is taken while y <= x, and changes nothing but x and some
+counters. All the trips that would take it in a row leave x % y; while y < x, they leave (x - 1) % y + 1. If y is 0 the
+path is taken for ever, before and after: x becomes 0 or 1, and still passes its test. Needs loops that are tested at
+the top.
 """
 
 from __future__ import annotations
@@ -36,7 +37,7 @@ def batch_subtractions(function: Function, options: Options) -> bool:
 
 def _path(loop: Loop, last: Block, sources: dict[Block, list[Block]]) -> list[Comparison] | None:
     """The conditions on the only way from the header to `last`, if that has no effect."""
-    conditions = []
+    conditions: list[Comparison] = []
     block = last
     for _ in range(MAX_PATH):
         if not all(map(is_pure, block.body)):

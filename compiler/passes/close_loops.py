@@ -1,12 +1,12 @@
 """Replace a loop that has no effect by formulas for the values that it leaves.
 
-The recurrences give each value as a polynomial in the trip number, and the exit test gives the last trip. A loop that leaves
-nothing just goes, provided that it ends. Inner loops go first, and their formulas become recurrences of the loops around them.
+The recurrences give each value as a polynomial in the trip number, and the exit test gives the last trip. A loop that
+leaves nothing just goes, provided that it ends. Inner loops go first, and their formulas become recurrences of the
+loops around them.
 """
 
 from __future__ import annotations
 
-from compiler.ir import costs
 from compiler.ir.algebra import Algebra
 from compiler.ir.editing import incoming, jump, remove_unreachable, rename_incoming, replace_uses
 from compiler.ir.graph import users
@@ -16,7 +16,7 @@ from compiler.ir.operations import is_removable
 from compiler.ir.polynomials import Polynomial
 from compiler.ir.recurrences import TRIP, Distance, Evolution, Recurrences, invariant_instructions
 from compiler.options import Options
-from compiler.passes.loop_tools import MAX_HEIGHT, Code, simple_loops
+from compiler.passes.loop_tools import MAX_HEIGHT, Code, simple_loops, size_of_code, size_of_constant
 
 
 def close_loops(function: Function, options: Options) -> bool:
@@ -83,9 +83,9 @@ def _plan(
     choices = [_formulas(evolutions, distance, recurrences, expand) for expand in (True, False)]
     code, values = min(choices, key=lambda choice: choice[0].time(options))
     # Whatever the formulas cost, the loop costs more when it runs long enough.
-    if options.for_size and code.size(options) > costs.size_of_blocks(loop.own_blocks, options):
-        return None
-    return code, values
+    size = code.size(options) + sum(map(size_of_constant, values.values()))
+    old_size = size_of_code((each for block in loop.own_blocks for each in block.instructions()), options)
+    return None if options.for_size and size > old_size else (code, values)
 
 
 def _shrinks(loop: Loop, algebra: Algebra) -> bool:
@@ -100,7 +100,7 @@ def _shrinks(loop: Loop, algebra: Algebra) -> bool:
 def _formulas(
     evolutions: dict[Instruction, Evolution], distance: Distance, recurrences: Recurrences, expand: bool
 ) -> tuple[Code, dict[Instruction, Value]]:
-    """Evaluate each evolution at the last trip. To `expand` is to multiply out that trip's number, if it is a polynomial."""
+    """Evaluate each evolution at the last trip. To `expand` is to put in a polynomial for that trip's number."""
     algebra = recurrences.algebra
     code = Code(recurrences.loop.header.terminator.span)
     polynomials = [*distance, *(evolution.polynomial for evolution in evolutions.values())]

@@ -1,8 +1,9 @@
 """Run at compile time what does not depend on the input, and put what is left of it in its place.
 
-A trace starts where a function does, or before a loop, and goes on while it can decide every branch. It may end after any loop
-or call that it got through, and the end that pays best is taken. So a program without input becomes its output, a loop of known
-length over unknown values becomes a formula, and a short one is unrolled. Steps and growth have budgets for the whole program.
+A trace starts where a function does, or before a loop, and goes on while it can decide every branch. It may end after
+any loop or call that it got through, and the end that pays best is taken. So a program without input becomes its
+output, a loop of known length over unknown values becomes a formula, and a short one is unrolled. Steps and growth have
+budgets for the whole program.
 """
 
 from __future__ import annotations
@@ -13,14 +14,14 @@ from compiler.ir import costs
 from compiler.ir.editing import remove_incoming, remove_unreachable, rename_incoming, replace_uses
 from compiler.ir.graph import Dominators, calls, homes, users
 from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
-from compiler.ir.operations import is_removable, natural
+from compiler.ir.operations import is_removable
 from compiler.options import Options
-from compiler.passes.loop_tools import Code, simple_loops
+from compiler.passes.loop_tools import Code, simple_loops, size_of_code, size_of_constant, size_of_constants
 from compiler.passes.tracing import Environment, Stuck, Symbolic, Trace
 
 STEPS = 400_000
 STEPS_OF_ANY_TRACE = 300  # even when the budget is spent, a tiny loop gets a try
-GROWTH = 1_500  # in machine instructions
+GROWTH = 3_000  # in machine instructions
 UNROLLED_GROWTH = 40  # to grow by more than this, a trace must save most of its time
 MAX_ENDS = 6  # how many of a trace's last possible ends are weighed
 
@@ -160,15 +161,11 @@ class _Evaluation:
                 trace.store_cells(region, cells, tail)
         code = _needed([*trace.residue.instructions[: end.residue], *tail.instructions], results)
 
-        building = sum(map(_size_of_constant, results.values())) + sum(
-            _size_of_constant(argument)
-            for each in code
-            if each.op in ("write", "load", "store")
-            for argument in each.args
-        )
-        time = building + sum(costs.time(each, self.options) for each in (*code, end.block.terminator))
-        size = building + sum(costs.size(each, self.options) for each in (*code, end.block.terminator))
-        growth = size - costs.size_of_blocks(blocks, self.options)
+        new = [*code, end.block.terminator]
+        building = sum(map(size_of_constant, results.values()))
+        time = building + sum(costs.time(each, self.options) + size_of_constants(each) for each in new)
+        old = (each for block in blocks for each in block.instructions() if each not in start.phis)
+        growth = building + size_of_code(new, self.options) - size_of_code(old, self.options)
         saving = (end.time - time) * costs.frequency(self.nest.depth(start))
         console = sum(costs.time(each, self.options) for each in code if each.op in ("read", "write"))
         limit = self.budget.growth if 2 * (time - console) <= end.time - console else UNROLLED_GROWTH
@@ -179,11 +176,6 @@ class _Evaluation:
     def _is_read_later(self, region: Region, last: Block) -> bool:
         """Outside all loops, every block that can still run comes after `last` in reverse postorder."""
         return self.last_read.get(region, -1) > self.nest.rank[last]
-
-
-def _size_of_constant(value: Value) -> int:
-    """A shift for each bit, and an increment for about every third."""
-    return (natural(value) or 0).bit_length() * 4 // 3
 
 
 def _needed(code: list[Instruction], results: dict[Instruction, Value]) -> list[Instruction]:

@@ -1,7 +1,8 @@
 """Compute before a loop what is the same in every trip.
 
-A hoisted value takes a register for the whole loop, so cheap ones are hoisted only while registers are to spare. An operation
-that may fail moves only from the start of the header, where nothing could be seen to happen before it. Best after rotation.
+A hoisted value takes a register for the whole loop, so cheap ones are hoisted only while registers are to spare. An
+operation that may fail moves only from the start of the header, where nothing could be seen to happen before it. Best
+after rotation.
 """
 
 from __future__ import annotations

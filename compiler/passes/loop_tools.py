@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from compiler.ir import costs
 from compiler.ir.editing import jump, retarget
 from compiler.ir.graph import Dominators
 from compiler.ir.loops import Loop, LoopNest, find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Region, Type, Value
-from compiler.ir.operations import fold, natural
+from compiler.ir.operations import ARITHMETIC, fold, natural
 from compiler.ir.polynomials import Polynomial
 from compiler.options import Options
 from compiler.source import Span
 
-# Loops with deeper nests inside them are left alone. Little time is spent in their own blocks, and looking at every block
-# for each loop around it would be quadratic.
+# Loops with deeper nests inside them are left alone. Little time is spent in their own blocks, and looking at every
+# block for each loop around it would be quadratic.
 MAX_HEIGHT = 6
 
 REGISTERS = {"acc8": 7, "reg6": 5}  # that can hold a value across instructions
@@ -61,7 +61,7 @@ def _funnel(function: Function, sources: list[Block], target: Block) -> None:
 
 
 def is_sure_to_run(block: Block, loop: Loop, dominators: Dominators) -> bool:
-    """Whether the first trip cannot end without `block`. If it can, an index used there may be far beyond all memory."""
+    """Whether the first trip cannot end without `block`. If it can, an index there may lie beyond all memory."""
     return all(dominators.dominates(block, end) for end in (*loop.latches, *(source for source, _ in loop.exits())))
 
 
@@ -123,6 +123,20 @@ def is_long_arithmetic(instruction: Instruction) -> bool:
     return False
 
 
+def size_of_code(instructions: Iterable[Instruction], options: Options) -> int:
+    """With the constants that the cost model takes to be in registers, as they are in a loop but not without one."""
+    return sum(costs.size(instruction, options) + size_of_constants(instruction) for instruction in instructions)
+
+
+def size_of_constants(instruction: Instruction) -> int:
+    return 0 if instruction.op in ARITHMETIC else sum(map(size_of_constant, instruction.args))
+
+
+def size_of_constant(value: Value) -> int:
+    """A shift for each bit, and an increment for about every third. It takes as long as it is."""
+    return (natural(value) or 0).bit_length() * 4 // 3
+
+
 class Code:
     """Straight-line arithmetic on naturals, gathered so that a pass can weigh it before placing it."""
 
@@ -149,7 +163,7 @@ class Code:
     def polynomial(
         self, polynomial: Polynomial, values: Sequence[Value] | Mapping[int, Value], saturates: bool = False
     ) -> Value:
-        """Compute a polynomial whose value is whole. It must be a natural unless it `saturates`, that is, stops at 0."""
+        """Compute a polynomial whose value is whole. It must be a natural, unless it `saturates` to 0."""
         denominator = polynomial.denominator
         plus, minus = (self._horner(part, values) for part in (polynomial * denominator).split_by_sign())
         difference = self.emit("sub", plus, minus)

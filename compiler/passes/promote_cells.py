@@ -36,7 +36,9 @@ def promote_cells(function: Function, options: Options) -> bool:
                 taken.update(accesses)
     exits = {loop: loop.exits()[0] for loop, _, _ in plans}
     afters = {loop: split_edge(function, *edge) for loop, edge in exits.items()}
-    variables = [_promote(loop, afters[loop], *store.args[:2], accesses) for loop, store, accesses in plans]
+    variables = [
+        _promote(loop, afters[loop], store.args[0], store.args[1], accesses) for loop, store, accesses in plans
+    ]
     if variables:
         promote_regions(function, set(variables))
     return changed or bool(variables)

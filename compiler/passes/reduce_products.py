@@ -1,8 +1,9 @@
 """Keep a product up to date by additions, in place of multiplying in every trip.
 
-The *family* of a factor is what it is computed from inside the loop. If that is only phis, sums and differences, then each
-member x gets a twin that equals x * n, since multiplication distributes over both, saturating or not. For x * x the steps must
-be constants: x' = x + c gives x'^2 = x^2 + c(x + x'), and likewise for a difference, where both sides stop at 0 together.
+The *family* of a factor is what it is computed from inside the loop. If that is only phis, sums and differences, then
+each member x gets a twin that equals x * n, since multiplication distributes over both, saturating or not. For x * x
+the steps must be constants: x' = x + c gives x'^2 = x^2 + c(x + x'), and likewise for a difference, where both sides
+stop at 0 together.
 """
 
 from __future__ import annotations
@@ -58,7 +59,7 @@ class _Twins:
         self.made: dict[Value, Value] = {}
 
     def reduce(self, factor: Instruction, product: Instruction, saved: int, is_tight: bool) -> dict[Instruction, Value]:
-        """Give the family of `factor` twins, unless they take longer than the time `saved`. Returns what they replace."""
+        """Give the family of `factor` twins, if they take less than the time `saved`. Returns what they replace."""
         family = self._family(factor)
         if not family:
             return {product: self.made[factor]} if factor in self.made else {}
@@ -89,20 +90,19 @@ class _Twins:
         """The program may carry the product round the loop itself. Adds to `known` the phis that equal twins."""
         twins = {self.home[member]: made[member] for member in family if member.op == "phi"}
         assumed = {phi: twin for block, twin in twins.items() for phi in block.phis}
-        while True:
-            equal: dict[Value, Value] = {**assumed, **known}  # type: ignore[dict-item]
-            confirmed = {
-                phi: twin
-                for phi, twin in assumed.items()
-                if isinstance(twin, Instruction)
-                and all(
-                    equal.get(incoming(phi, source), incoming(phi, source)) == incoming(twin, source)
-                    for source in phi.blocks
-                )
-            }
-            if len(confirmed) == len(assumed):
-                return {**confirmed, **known}
-            assumed = confirmed
+
+        def agrees(phi: Instruction) -> bool:
+            twin = assumed[phi]
+            assert isinstance(twin, Instruction)
+            arriving = (
+                known.get(arg) or assumed.get(arg, arg) if isinstance(arg, Instruction) else arg for arg in phi.args
+            )
+            return [*arriving] == [incoming(twin, source) for source in phi.blocks]
+
+        while refuted := [phi for phi in assumed if not agrees(phi)]:
+            for phi in refuted:
+                del assumed[phi]
+        return {**assumed, **known}
 
     def _family(self, factor: Instruction) -> list[Instruction] | None:
         """The members that have no twin yet."""

@@ -1,7 +1,7 @@
 """Move a loop's test from the top to the bottom: `while c do b` becomes `if c then do b while c`.
 
-Each trip saves a jump. More important, the body is then sure to run once the loop is entered, so that nothing hoisted out of it
-is computed in vain. The header is copied, and the copy is the guard.
+Each trip saves a jump. More important, the body is then sure to run once the loop is entered, so that nothing hoisted
+out of it is computed in vain. The header is copied, and the copy is the guard.
 """
 
 from __future__ import annotations
@@ -36,8 +36,8 @@ def _should_rotate(loop: Loop, options: Options) -> bool:
     if not latch.body and len(loop.own_blocks) == 2 and not loop.children:
         return False  # the header is the whole body
     if options.for_size:  # only if the guard will fold away
-        tested = [incoming(value, entry) if value in header.phis else value for value in header.terminator.args]
-        return not header.body and all(isinstance(value, Const) for value in tested)
+        first: dict[Value, Value] = {phi: incoming(phi, entry) for phi in header.phis}
+        return not header.body and all(isinstance(first.get(arg, arg), Const) for arg in header.terminator.args)
     has_call = any(effect(instruction) is Effect.CALL for instruction in header.body)
     return not has_call and costs.size_of_blocks([header], options) <= MAX_HEADER
 

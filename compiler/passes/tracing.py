@@ -1,7 +1,8 @@
 """Run part of an imp or alpha program at compile time, for as long as its branches do not depend on anything unknown.
 
-A value is a number, an unknown (a value of the IR), or a short linear form in unknowns. What cannot be computed now, and all
-input and output, is written down in order as the *residue*. Stores to known cells are held back, since they may never be needed.
+A value is a number, an unknown (a value of the IR), or a short linear form in unknowns. What cannot be computed now,
+and all input and output, is written down in order as the *residue*. Stores to known cells are held back, since they may
+never be needed.
 """
 
 from __future__ import annotations
