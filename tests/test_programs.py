@@ -15,14 +15,9 @@ TASKS = suite.tasks_to_compile(PROGRAMS)
 LIMITS = machine.Limits(timeout=120)
 
 
-def printed(language, run, execute):
+def printed(run, execute):
     console = machine.Console.of_text(run.input)
-    try:
-        execute(console)
-    except machine.RunError as error:
-        if not hasattr(language.front_end, "error_line"):
-            raise
-        return language.front_end.error_line(error)
+    execute(console)
     return console.output
 
 
@@ -42,11 +37,11 @@ def test_program(task):
     checked = pipeline.analyse(source, language)
     evaluated = {}
     for run in task.expectations.runs:
-        evaluated[run] = printed(language, run, lambda io: language.front_end.evaluate(checked.tree, io, LIMITS, True))
+        evaluated[run] = printed(run, lambda io: language.front_end.evaluate(checked.tree, io, LIMITS, True))
         assert run.difference(evaluated[run]) is None, f"the evaluator, run {run.name}"
     for target in language.targets:
         for level in LEVELS:
             code = machine.assemble(pipeline.generate(checked, Options(level, target, verify=True)).text, target)
             for run, expected in evaluated.items():
-                output = printed(language, run, lambda io, code=code: machine.run(code, io, "auto", LIMITS, junk=True))
+                output = printed(run, lambda io, code=code: machine.run(code, io, "auto", LIMITS, junk=True))
                 assert output == expected, f"-O{level} on {target}, run {run.name}"

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from time import monotonic
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import machine
 from compiler import pipeline
@@ -18,6 +18,7 @@ from compiler.classroom.suite import Program, Task
 from compiler.diagnostics import CompileError
 from compiler.languages import Language
 from compiler.options import Options
+from compiler.targets.typed.failures import func_line
 
 _SPARE_OUTPUT = 1 << 20  # characters beyond those expected
 
@@ -95,13 +96,15 @@ def _judge_rejection(task: Task, language: Language, error: CompileError) -> Ite
         reason = f"expected the first error on line {expected}, got {rejected.reason}"
         yield rejected._replace(verdict=Verdict.WRONG_LINE, reason=reason)
     for run in task.expectations.runs:
-        yield Outcome(Verdict.RIGHT) if _is_expected_error(run, language, error) else rejected
+        is_expected = (
+            _prints_errors(language) and run.difference(cast(Any, language.front_end).error_line(error)) is None
+        )
+        yield Outcome(Verdict.RIGHT) if is_expected else rejected
 
 
-def _is_expected_error(run: Run, language: Language, error: Exception) -> bool:
+def _prints_errors(language: Language) -> bool:
     """func prints its errors as its output, so they can be expected."""
-    error_line = getattr(language.front_end, "error_line", None)
-    return error_line is not None and run.difference(error_line(error)) is None
+    return hasattr(language.front_end, "error_line")
 
 
 def _judge_run(
@@ -120,7 +123,7 @@ def _judge_run(
         line = lines[error.instruction] if lines and error.instruction is not None else None
         place = f"line {line}" if line else f"instruction {error.instruction}"
         outcome = Outcome(Verdict.CRASHED, printable(f"at {place}: {error.message}"), line=line)
-        if lines and _is_expected_error(run, language, error):
+        if _prints_errors(language) and (printed := func_line(error)) and run.difference(printed) is None:
             outcome = Outcome(Verdict.RIGHT)
     else:
         outcome = Outcome(Verdict.RIGHT, cost=result.cost, size=len(code.instructions), machine=code.machine)
