@@ -11,7 +11,7 @@ INPUT = "".join(f"{number}\n" for number in (3, -7, 0, 12, 1, 2147483647, 5, 2, 
 
 def generate(language, seed):
     chance = random.Random(f"{language} {seed}")
-    return {"func": Func, "nova": Nova, "starlight": StarLight}[language](chance).program()
+    return {"func": Func, "nova": Nova, "starlight": StarLight, "aliases": Aliases}[language](chance).program()
 
 
 class Func:
@@ -363,3 +363,29 @@ class Nova(Imperative):
                 lines.append("let {}: {};".format(*self.variables[-1]))
         parts = [self.declare, self.declare, *[lambda: self.statement(2)] * 5, self.print_some]
         return "\n".join([*lines, "func main: void() {", *self.block(1, 2, parts), "}"])
+
+
+class Aliases(Nova):
+    """nova programs that do nothing but pass nested arrays and structs around, write into them, and print them."""
+
+    def __init__(self, chance):
+        super().__init__(chance)
+        self.daring = False
+        self.types = dict.fromkeys(chance.choice([["int[]"], ["int[]", "int[][]"], ["int[]", "Box", "Box[]"]]), 1)
+
+    def expression(self, type, size=2):
+        if type == "int":
+            self.count += 1
+            return str(self.count)
+        places = self.places(type)
+        if size > 0 and self.chance.random() < 0.4 and (call := self.call(type, size)):
+            return call
+        return self.chance.choice(places) if places and self.chance.random() < 0.75 else self.literal(type, size)
+
+    def write(self, size):
+        targets = [place for place in self.places("int", writable=True) if place.endswith("]")]
+        return [f"{self.chance.choice(targets)} = {self.expression('int')};"] if targets else []
+
+    def statement(self, size):
+        choices = {self.declare: 2, self.assign: 4, self.write: 4, self.print: 0.3}
+        return self.weighted(choices | ({self.if_: 0.5, self.loop: 0.7, self.leave: 0.3} if size > 0 else {}))(size - 1)

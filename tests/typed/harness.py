@@ -1,6 +1,8 @@
 """Compile and run typed programs every way, and compare each run with the tree evaluator.
 
 python -m tests.typed.harness nova 0 5000       hunt through seeds 0 to 4999, and shrink the first failure
+
+The other kinds of program are `func`, `starlight` and `aliases`.
 """
 
 import sys
@@ -103,10 +105,11 @@ def shrink(text, language):
     return "\n".join(lines)
 
 
-def main(language, first, end):
+def main(kind, first, end):
+    language = "nova" if kind == "aliases" else kind
     outcomes = []
     for seed in range(int(first), int(end)):
-        text = generate(language, seed)
+        text = generate(kind, seed)
         try:
             outcomes.append(check(text, language))
         except CompileError:

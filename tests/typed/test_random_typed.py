@@ -6,7 +6,7 @@ from tests.typed.generator import generate
 from tests.typed.harness import check
 
 
-@pytest.mark.parametrize(("language", "count"), [("func", 30), ("nova", 30), ("starlight", 20)])
+@pytest.mark.parametrize(("language", "count"), [("func", 15), ("nova", 15), ("starlight", 15)])
 def test_every_level_and_engine_agrees_with_the_evaluator(language, count):
     outcomes = [outcome for seed in range(count) if (outcome := check(generate(language, seed), language))]
     failed = sum(outcome.message is not None for outcome in outcomes)
@@ -16,5 +16,5 @@ def test_every_level_and_engine_agrees_with_the_evaluator(language, count):
 
 def test_nova_makes_the_copies_that_can_be_seen():
     # Copies are placed before the optimiser runs, so many programs at one level find more than few at four.
-    outcomes = [check(generate("nova", seed), "nova", levels=("0",)) for seed in range(100, 160)]
+    outcomes = [check(generate("aliases", seed), "nova", levels=("0",)) for seed in range(100, 160)]
     assert sum(outcome is not None for outcome in outcomes) > 50

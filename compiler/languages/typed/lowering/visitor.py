@@ -140,6 +140,7 @@ class FunctionLowering:
                     self.go(self.continues[-1], Block())
                 case tree.Return():
                     self.return_(statement.value, statement.span)
+            self.builder.span = statement.span  # a jump that follows must not seem to come from an arm that did not run
 
     def go(self, target: Block, following: Block | None = None) -> None:
         """Jump to `target`, and go on there or in `following`."""
