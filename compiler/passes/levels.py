@@ -46,11 +46,13 @@ _TABLE = [
     Pass("merge_arms", "do once what both arms of a branch do"),
     Pass("sink", "compute a value only on the paths that use it"),
     Pass("order_instructions", "order each block so that few values are alive"),
+    Pass("compute_maxima", "take the greater of two numbers without a branch"),
     Pass("exit_early", "leave a loop once its outcome is settled"),
     Pass("tabulate", "look up a costly function of a small number"),
     Pass("delay_stores", "store a travelling item only where it comes to rest"),
     Pass("close_loops", "replace a loop without effect by formulas"),
-    Pass("evaluate", "run at compile time what needs no input; unroll short loops", whole_module=True),
+    Pass("evaluate", "run at compile time what needs no input", whole_module=True),
+    Pass("unroll_loops", "write out the trips of a short inner loop"),
     Pass("batch_subtractions", "turn repeated subtraction into a division"),
     Pass("reduce_products", "keep a product up to date by additions"),
     Pass("reduce_remainders", "keep a remainder up to date by wrapping round"),
@@ -81,7 +83,8 @@ _FULL = [
     *["promote", *_TIDY, "inline", "promote", *_TIDY, "promote", "forward_loads", *_TIDY],
     *["apply_ranges", "combine_linear", "merge_arms", *_TIDY],
     # Remove whole loops, while they still have one exit and their test at the top.
-    *["close_loops", *_TIDY, "evaluate", *_TIDY, "promote", "batch_subtractions", "combine_linear", *_TIDY],
+    *["close_loops", *_TIDY, "evaluate", *_TIDY, "unroll_loops", *_TIDY],
+    *["promote", "batch_subtractions", "combine_linear", *_TIDY],
     # Procedures that remain have shrunk by now, or else get cheaper calls.
     *["inline", "specialise", "pass_by_value", "promote", *_TIDY, "prune_arguments", *_TIDY],
     # Reshape those that remain.
@@ -92,7 +95,7 @@ _FULL = [
     # These hide arithmetic from the other passes.
     *["reduce_divisors", "choose_inductions", *_TIDY, "count_down", *_CLEAR],
     *["replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
-    *["sink", "pair_divisions", "simplify_flow", "order_instructions"],
+    *["compute_maxima", "sink", "pair_divisions", "simplify_flow", "order_instructions"],
 ]
 _TYPED_QUICK = ["promote", *_TIDY_TYPED, "tail_calls", *_CLEAR]
 _TYPED_FULL = [

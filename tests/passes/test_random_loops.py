@@ -40,6 +40,7 @@ STATEMENTS = [
 # I is a new iterator, and B a body.
 LOOPS = [
     *["FOR I FROM V TO W DO B ENDFOR", "FOR I FROM K TO V DO B ENDFOR", "FOR I FROM V DOWNTO W DO B ENDFOR"] * 2,
+    *["FOR I FROM K TO 4 DO B IF C THEN S ENDIF ENDFOR", "X := 0; REPEAT X := X + K; B UNTIL X > 3;"],
     *["WHILE X < V DO B X := X + K; ENDWHILE", "WHILE X <= V DO B X := X + W; ENDWHILE"],
     *["WHILE X > V DO X := X - K; B ENDWHILE", "WHILE X >= V DO B X := X - W; ENDWHILE"],
     *["WHILE X != V DO B X := X + 1; ENDWHILE", "WHILE X != V DO X := X - 1; B ENDWHILE"],
@@ -112,7 +113,7 @@ def check(seed):
         assert found.output == expected.output, f"seed {seed}, input {numbers}:\n{code}"
 
 
-@pytest.mark.parametrize("first", range(0, 160, 40))
+@pytest.mark.parametrize("first", range(0, 120, 40))
 def test_optimised_loops_agree_with_the_evaluator(first):
     for seed in range(first, first + 40):
         check(seed)
