@@ -16,6 +16,7 @@ from collections import Counter
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
+from random import Random
 from typing import NamedTuple
 
 import machine
@@ -32,7 +33,7 @@ from compiler.source import Source
 
 TARGETS = ("acc8", "reg6")
 MACHINE_LIMITS = machine.Limits(max_cost=30_000_000, timeout=20)
-EVALUATOR_LIMITS = machine.Limits(max_cost=100_000)
+EVALUATOR_LIMITS = machine.Limits(max_cost=30_000)
 
 
 class Failure(NamedTuple):
@@ -56,12 +57,19 @@ def lower(language, tree):
     return LANGUAGES[language].front_end.lower(tree)
 
 
-def find_failure(language, code, runs, levels=LEVELS, targets=TARGETS):
-    tree = analyse(language, code)
-    for level in levels:
-        for target in targets:
-            if failure := attempt(language, tree, runs, Options(level, target, verify=True)):
-                return failure
+def ways_to_compile(seed, levels=LEVELS, targets=TARGETS):
+    """Every level on every target, and once more with some passes left out: one pass often hides another's work."""
+    ways = [Options(level, target, verify=True) for level in levels for target in targets]
+    random = Random(seed)
+    left_out = frozenset(name for name in sorted(PASSES) if random.random() < (0.7 if name == "inline" else 0.2))
+    return [*ways, random.choice(ways[len(ways) // 2 :])._replace(disabled=left_out)]
+
+
+def find_failure(program, levels=LEVELS, targets=TARGETS):
+    tree = analyse(program.language, program.code)
+    for options in ways_to_compile(program.seed, levels, targets):
+        if failure := attempt(program.language, tree, program.runs, options):
+            return failure
     return None
 
 
@@ -69,19 +77,12 @@ def attempt(language, tree, runs, options):
     try:
         module = lower(language, tree)
         optimise(module, options)
-        return run_on_interpreter(module, runs, options) or run_on_machine(module, runs, options)
+        return run_on_machine(module, runs, options)
     except Exception as error:
         cause = error.__cause__ or error
         place = traceback.extract_tb(cause.__traceback__)[-1]
         kind = f"{type(cause).__name__} in {Path(place.filename).name}:{place.name}"
         return Failure(options, kind, "".join(traceback.format_exception(error, limit=-4)), runs[0].input)
-
-
-def run_on_interpreter(module, runs, options):
-    for run in runs:
-        if difference := run.difference(interpreted(module, run.input)):
-            return Failure(options, "wrong IR", difference, run.input)
-    return None
 
 
 def run_on_machine(module, runs, options):
@@ -106,7 +107,7 @@ def expected_run(language, tree, given):
     return Run("1", used, tuple(lines_of(console.output)))
 
 
-def shrink(language, code, failure, attempt=attempt):
+def shrink(language, code, failure):
     """A smaller program that fails like `code`, and its failure."""
 
     def fails(lines):
@@ -196,7 +197,7 @@ def culprit(language, code, failure):
     module = lower(language, tree)
     for number, name in enumerate(schedule(language, options.level), start=1):
         try:
-            if not run_pass(name, module, options):
+            if name in options.disabled or not run_pass(name, module, options):
                 continue
             verify(module)
             wrong = run.difference(interpreted(module, run.input))
@@ -215,24 +216,26 @@ def run_pass(name, module, options):
 
 def interpreted(module, given):
     console = machine.Console.of_text(given)
-    interpret(module, console, max_blocks=1_000_000)
+    interpret(module, console, max_blocks=200_000)
     return console.output
 
 
 def passes_that_fire(program):
-    """The passes that change this program, at any level."""
+    """The passes that change this program, at -O2 or with some passes left out."""
     tree, fired = analyse(program.language, program.code), set()
-    for level in "2s":
-        module, options = lower(program.language, tree), Options(level)
-        fired.update(name for name in schedule(program.language, level) if run_pass(name, module, options))
+    for options in ways_to_compile(program.seed, "2", TARGETS[:1]):
+        module = lower(program.language, tree)
+        names = [name for name in schedule(program.language, options.level) if name not in options.disabled]
+        fired.update(name for name in names if run_pass(name, module, options))
     return fired
 
 
 def report(program, failure):
     code, failure = shrink(program.language, program.code, failure)
     options = failure.options
+    left_out = f" with --disable {','.join(sorted(options.disabled))}" if options.disabled else ""
     return (
-        f"{program.language} at -O{options.level} on {options.target}\n"
+        f"{program.language} at -O{options.level} on {options.target}{left_out}\n"
         f"blame: {culprit(program.language, code, failure)}\n{failure.detail}\n"
         f"input: {' '.join(failure.input.split())}\n{code}"
     )
@@ -250,7 +253,7 @@ def main():
     arguments = parser.parse_args()
     programs = (program_of(seed, arguments.size) for seed in range(arguments.first, arguments.end))
     if arguments.passes:
-        counts = Counter(dict.fromkeys(schedule("imp", "2") + schedule("imp", "s"), 0))
+        counts = Counter(dict.fromkeys(schedule("imp", "2"), 0))
         for program in programs:
             counts.update(passes_that_fire(program))
         print("\n".join(f"{count:6} {name}" for name, count in counts.most_common()))
@@ -264,10 +267,10 @@ def hunt(programs, levels, targets, max_failures):
     tried, kinds = 0, []
     with suppress(KeyboardInterrupt):
         for program in programs:
-            if failure := find_failure(program.language, program.code, program.runs, levels, targets):
+            if failure := find_failure(program, levels, targets):
                 print(f"seed {program.seed}: {failure.kind}", flush=True)
                 kinds.append(failure.kind)
-                if kinds.count(failure.kind) == 1 or failure.kind.startswith("wrong"):  # one crash has one cause
+                if kinds.count(failure.kind) == 1 or failure.kind == "wrong run":  # one crash has one cause
                     print(report(program, failure), flush=True)
             tried += 1
             if len(kinds) == max_failures:

@@ -88,6 +88,8 @@ FOR_LOOPS = (
     "$n := $a % 12; FOR $i FROM {$k TO $n|$n DOWNTO $k} DO $m := $i {%|/} {2|$s|$b}; ... ENDFOR",
     "$n := $a % 30; $q := $b % 9; FOR $i FROM {$k TO $n|$n DOWNTO $k} DO $m := $i {%|/} {$q|7|10};"
     " $x := $x + $m; ENDFOR",
+    "$n := $a % 60; $q := $b % 9; $q := $q + 1;"
+    " FOR $i FROM $k TO $n DO $u := $i {%|%|/} {$q|7|10}; $x := $x + $u; ENDFOR",
     "$n := $a % 12; $q := $b; FOR $i FROM {$s|$k} TO $n DO $m := $q {%|/} $i; {$x := $x + $m;|...} ENDFOR",
     "$n := $a % 6; FOR $i FROM $k TO $n DO $x := $b $op $c; {|...} ENDFOR",
     "$n := $a % 6; $m := $b; FOR $i FROM 1 TO $n DO IF $m $rel $k THEN ... {|ELSE ...} ENDIF ENDFOR",
