@@ -20,7 +20,7 @@ ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYT
 class Measurement(NamedTuple):
     seconds: float  # of CPU, user and system
     wall_seconds: float
-    megabytes: float  # at the peak
+    megabytes: float  # at the peak; on Linux, never less than the measuring process holds
     stdout: str
     stderr: str
 

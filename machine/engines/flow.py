@@ -37,12 +37,23 @@ class Flow:
 
         order = reverse_postorder(starts, self._successors_over_calls)
         self.rank = {start: rank for rank, start in enumerate(order)}
+        self._sources: dict[int, list[int]] = {start: [] for start in starts}
+        for start in starts:
+            for target in self._successors_over_calls(start):
+                self._sources[target].append(start)
         self.loop_headers = {
-            target
-            for start in starts
-            for target in self._successors_over_calls(start)
-            if self.rank[target] <= self.rank[start]
+            start for start in starts if any(self.rank[source] >= self.rank[start] for source in self._sources[start])
         }
+
+    def loop_body(self, header: int) -> set[int]:
+        """The blocks that lead back to a loop's header, without those of the routines that they call."""
+        body, work = {header}, [header]
+        while work:
+            for source in self._sources[work.pop()]:
+                if source not in body and self.rank[source] > self.rank[header]:
+                    body.add(source)
+                    work.append(source)
+        return body
 
     def end(self, start: int) -> int:
         """The instruction after the block that starts at `start`."""

@@ -7,7 +7,8 @@ stopping, as it does on numbers past 64 bits, is tried ever more rarely.
 
 from __future__ import annotations
 
-from time import perf_counter
+import sys
+from time import perf_counter, process_time
 
 from machine.engines.loop import LoopEngine
 from machine.errors import EngineError, MachineError
@@ -22,9 +23,11 @@ if TYPE_CHECKING:
 SECONDS_BEFORE_FUSING = 0.008
 SECONDS_BEFORE_PYTHON = 0.008
 SECONDS_BEFORE_NATIVE = 0.04
-SECONDS_TO_ANALYSE = 2e-6  # an instruction of the program
-SECONDS_TO_COMPILE = 2e-5  # an instruction of a chunk; less than it takes, since a hot chunk tends to stay hot
+SECONDS_TO_DECODE = 4e-6  # these two are for each instruction of the program
+SECONDS_TO_ANALYSE = 1e-5
+SECONDS_TO_COMPILE = 6e-5  # an instruction of a chunk; less than it takes, since a hot chunk tends to stay hot
 SHORTEST_PAUSE, LONGEST_PAUSE = 0.0002, 0.25  # seconds on the python engine, before native code is tried again
+SHARE_BESIDE_NATIVE = 0.15  # of the python engine's time for translating code that may soon be compiled anyway
 PROBES, PROBE_STEPS = 1000, 23
 MOST_STEPS = 1000  # in a slice of the loop engine: few, since a step can suddenly meet a huge number
 
@@ -51,7 +54,7 @@ def run(state: State, engine: str, executions: list[int] | None = None) -> None:
 def _interpret(loop: LoopEngine, seconds: float, executions: list[int] | None = None) -> None:
     state, pace, began = loop.state, Pace(MOST_STEPS, MOST_STEPS), _clock(loop.state)
     while not state.halted and (elapsed := _clock(state) - began) < seconds:
-        if executions is None and elapsed > SECONDS_BEFORE_FUSING + SECONDS_TO_ANALYSE * len(loop.code):
+        if executions is None and elapsed > SECONDS_BEFORE_FUSING + SECONDS_TO_DECODE * len(loop.code):
             loop.hurry(pace.begin())
         else:
             loop.advance(pace.begin(), executions)
@@ -69,7 +72,7 @@ def _translate(loop: LoopEngine, engine: str) -> None:
         python.run(float("inf"))
         return
     try:
-        _alternate(python, native)
+        _alternate(python, native, has_waited=engine == "auto")
     finally:
         native.close()
 
@@ -128,10 +131,11 @@ def _meets_big_numbers(python: PythonEngine) -> bool:
     return False
 
 
-def _alternate(python: TimedPython, native: NativeEngine) -> None:
+def _alternate(python: TimedPython, native: NativeEngine, has_waited: bool) -> None:
     """Run native code whenever it pays, and the python engine in between."""
     state, pause = python.state, SHORTEST_PAUSE
     lost: dict[range, float] = {}  # for each chunk, the time spent in Python for want of its code
+    python.engine.share = SHARE_BESIDE_NATIVE
     while not state.halted:
         began, cost = _clock(state), state.cost
         native.run()
@@ -146,14 +150,16 @@ def _alternate(python: TimedPython, native: NativeEngine) -> None:
         pc, chunk = state.pc, native.chunk_at(state.pc)
         price = SECONDS_TO_COMPILE * len(chunk)
         lost[chunk] = lost.get(chunk, 0.0) + python.run(min(pause, price / 2))
-        if lost[chunk] >= price and not state.halted:
+        # In `auto`, the wait before loading LLVM has paid for the first chunk.
+        if (lost[chunk] >= price or has_waited) and not state.halted:
+            has_waited = False
             native.compile(pc)
             lost[chunk], pause = -4 * price, SHORTEST_PAUSE  # compiling it again only adds an entry
 
 
 def _clock(state: State) -> float:
-    """Seconds, without those spent waiting for input."""
-    return perf_counter() - state.console.waited
+    """Seconds of work, to which prices are compared. Windows counts CPU time too coarsely for that."""
+    return perf_counter() - state.console.waited if sys.platform == "win32" else process_time()
 
 
 def _check(state: State) -> None:

@@ -123,6 +123,7 @@ def on_loop(state, rng):
 
 def on_python(state, rng):
     engine = PythonEngine(LoopEngine(state), Flow(state.program), hot=rng.randrange(3), rounds=rng.randint(1, 4))
+    engine.credit = float("inf")
     while not state.halted:
         engine.advance(60, rng.choice([1, 100, 5000]))
 

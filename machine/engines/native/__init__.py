@@ -34,6 +34,7 @@ class NativeEngine:
         self.chunks = chunks.cut(flow, longest_chunk)
         self.entries = chunks.entries(flow, self.chunks)
         self.compiled: set[range] = set()
+        self.marks = False  # whether the code looks for big cells, which makes it much slower to compile
         self.overdraft = max(sum(flow.code[pc].cost for pc in chunk) for chunk in self.chunks)
         self.context = Words(runtime.CONTEXT_WORDS)
         self.functions = Words(len(flow.code))
@@ -55,9 +56,9 @@ class NativeEngine:
         chunk = self.chunk_at(pc)
         self.entries.add(pc)
         entries = self.entries.intersection(chunk)
-        name = f"chunk{chunk.start}.{len(entries)}"
+        name = f"chunk{chunk.start}.{len(entries)}.{self.marks}"
         before = resident_bytes()
-        self.compiler.add(Translation(self.flow, chunk, entries, self.state.memory.blank, name).text)
+        self.compiler.add(Translation(self.flow, chunk, entries, self.state.memory.blank, self.marks, name).text)
         self.state.watch.memory_before += resident_bytes() - before
         address = self.compiler.address(name)
         for entry in entries:
@@ -79,6 +80,11 @@ class NativeEngine:
         for number, value in enumerate(registers):
             self.context.words[number] = value
         self.memory.take_over()
+        if self.memory.big and not self.marks:
+            self.marks = True
+            self.compiled.clear()
+            for entry in self.entries:
+                self.functions.words[entry] = 0
         while self._run_slice():
             state.watch.check(state.cost)
         if self.context.words[runtime.HAS_INPUT]:

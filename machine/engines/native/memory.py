@@ -1,7 +1,8 @@
 """Memory as native code sees it, and its exchange with the Python engines' memory.
 
 A cell is one word: its value, exclusive-or the blank value, so that fresh memory of zeros is blank. A number that does
-not fit is kept in `big`, and the cell holds the mark BIG, at which native code stops.
+not fit is kept in `big`, and the cell holds the mark BIG, at which native code stops. Code that is compiled while
+there is no such number does not look for the mark, and so may store it as a number like any other.
 
 Python takes the near cells over whole, and far ones as it touches them. A hand-over therefore costs no more than the
 work that was done, however much memory is in use.
@@ -63,7 +64,7 @@ class NativeMemory:
         if self.blank:
             values = [value ^ self.blank for value in values]
         if self.big and BIG in values:
-            values = [self.big[address] if value == BIG else value for address, value in enumerate(values)]
+            values = [self.big.pop(address, BIG) if value == BIG else value for address, value in enumerate(values)]
         self.memory.near[:] = values
 
     def close(self) -> None:
@@ -78,7 +79,7 @@ class NativeMemory:
 
     def _get(self, address: int) -> int:
         value = (self.flat.words[address] if address < FLAT_CELLS else self._far(address).value) ^ self.blank
-        return self.big[address] if value == BIG else value
+        return self.big.get(address, BIG) if value == BIG else value
 
     def _put(self, address: int, value: int) -> None:
         if value >= BIG:

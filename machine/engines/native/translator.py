@@ -31,10 +31,11 @@ declare ptr @far_cell(ptr, i64)
 class Translation:
     """`text` defines the function `name`. It can be entered at `entries`, which are all the start of a block."""
 
-    def __init__(self, flow: Flow, chunk: range, entries: set[int], blank: int, name: str) -> None:
+    def __init__(self, flow: Flow, chunk: range, entries: set[int], blank: int, marks: bool, name: str) -> None:
         self.flow = flow
         self.chunk = chunk
         self.blank = blank
+        self.marks = marks  # whether any cell may be marked as big
         self.lines: list[str] = []
         self.registers: list[Value] = []
         self.computed: dict[Value, str] = {}
@@ -178,13 +179,17 @@ class Translation:
 
     def _load(self, address: Value) -> str:
         word = self._blanked(self._define(f"load i64, ptr {self._cell(address)}"))
-        self._give_up_if(self._define(f"icmp eq i64 {word}, {BIG}"))
+        self._give_up_at_mark(word)
         return word
 
     def _store(self, address: Value, value: Value) -> str:
         word = self._word(value)
-        self._give_up_if(self._define(f"icmp eq i64 {word}, {BIG}"))
+        self._give_up_at_mark(word)
         return f"store i64 {self._blanked(word)}, ptr {self._cell(address)}"
+
+    def _give_up_at_mark(self, word: str) -> None:
+        if self.marks:
+            self._give_up_if(self._define(f"icmp eq i64 {word}, {BIG}"))
 
     def _blanked(self, word: str) -> str:
         return self._define(f"xor i64 {word}, {self.blank}") if self.blank else word

@@ -30,10 +30,14 @@ class Region:
         self.successors: dict[int, list[int]] = {}
         places: list[tuple[int, tuple[int, ...]]] = [(entry, ())]
         numbers = {places[0]: 0}
+        # What follows a loop need not be hot, and an enclosing loop gets a function that starts at its own header.
+        body = flow.loop_body(entry) if entry in flow.loop_headers else None
         for node, (start, returns) in enumerate(places):
-            # An enclosing loop gets a function of its own, which starts at its header.
-            encloses = not returns and flow.rank.get(start, 0) < flow.rank.get(entry, 0) and start in flow.loop_headers
-            if encloses or start in flow.untranslated or len(self.successors) == MOST_BLOCKS:
+            if body is None:
+                is_outside = start in flow.loop_headers and flow.rank[start] < flow.rank.get(entry, 0)
+            else:
+                is_outside = start not in body
+            if (is_outside and not returns) or start in flow.untranslated or len(self.successors) == MOST_BLOCKS:
                 continue
             following = self._following(start, returns)
             for place in following:
@@ -42,10 +46,6 @@ class Region:
                     places.append(place)
                     self.starts.append(place[0])
             self.successors[node] = [numbers[place] for place in following]
-
-        first = strong_components(0, lambda node: self.successors.get(node, ()))[0]
-        if self.is_loop(first):  # what follows the loop need not be hot
-            self.successors = {node: self.successors[node] for node in first}
 
     def is_loop(self, component: list[int]) -> bool:
         return len(component) > 1 or component[0] in self.successors.get(component[0], ())
