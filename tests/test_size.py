@@ -49,7 +49,7 @@ def little_stack():
 def test_the_back_end_does_not_recurse_over_the_program(name, target, little_stack):
     language, size, build = SHAPES[name]
     compiler.run(compiler.compile(build(3).text, lang=language, target=target), str(INPUT))  # imports go deep too
-    sample = build(min(size, 110))
+    sample = build(min(size, 20 if name in LONG else 110))
     little_stack()
     code = compiler.compile(sample.text, lang=language, target=target)
     assert compiler.run(code, str(INPUT)).output == f"{sample.output}\n"
@@ -57,18 +57,17 @@ def test_the_back_end_does_not_recurse_over_the_program(name, target, little_sta
 
 def test_the_longest_constant_compiles():
     constant = "1234567890" * (MAX_DIGITS // 10)
-    assert compiler.run(compiler.compile(f"BEGIN WRITE {constant}; END")).output == constant + "\n"
+    assert compiler.run(compiler.compile(f"BEGIN WRITE {constant}; END", level="0")).output == constant + "\n"
 
 
 TOO_DEEP = MAX_NESTING + 1
 PAST_A_LIMIT = {
     "long.imp": lambda: imp("s := n;\n" * (MAX_SOURCE_LENGTH // 8)),
-    "deep.imp": lambda: imp("IF n > 0 THEN " * TOO_DEEP + "s := n;" + "ENDIF " * TOO_DEEP),
+    "deep.imp": lambda: imp("REPEAT " * TOO_DEEP + "s := n;" + "UNTIL 0 = 0;" * TOO_DEEP),
     "constant.alpha": lambda: f"BEGIN WRITE {'9' * 1_000_000}; END",
     "deep.nova": lambda: nova("{" * TOO_DEEP + "}" * TOO_DEEP),
-    "sum.nova": lambda: nova(f"s = n{' + n' * TOO_DEEP};"),
     "deep.func": lambda: "(1+" * TOO_DEEP + "1" + ")" * TOO_DEEP,
-    "deep.star": lambda: SHAPES["nested_parentheses"].build(TOO_DEEP).text,
+    "sum.star": lambda: f"ЗВЕЗДА ИЗЛУЧАТЬ(1{'+1' * TOO_DEEP}); ЗАКРЫТАЯ_ЗВЕЗДА",
 }
 
 

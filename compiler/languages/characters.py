@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from compiler.diagnostics import quote
 
+_DOUBLE_QUOTES, _SINGLE_QUOTES = "“”„‟«»″", "‘’‚‛‹›′´"
 _TYPOGRAPHIC = (
-    ("“”„‟«»″", "quote", 'a plain "'),
-    ("‘’‚‛‹›′´", "quote", "a plain '"),
+    (_DOUBLE_QUOTES, "quote", 'a plain "'),
+    (_SINGLE_QUOTES, "quote", "a plain '"),
     ("‐‑‒–—―−", "dash", "a plain -"),
     ("×∗·", "sign", "*"),
     ("÷∕⁄", "sign", "/"),
@@ -38,10 +39,22 @@ def describe_stray(text: str, start: int) -> tuple[int, str]:
     identity = f"U+{ord(character):04X} {name(character, '').lower()}".rstrip()
     for characters, kind, plain in _TYPOGRAPHIC:
         if character in characters:
-            return 1, f"typographic {kind} {character} ({identity}); write {plain} instead"
+            length = _quotation_length(text, start) if kind == "quote" else 1
+            return length, f"typographic {kind} {character} ({identity}); write {plain} instead"
     if not character.isprintable():
         return end - start, f"unknown invisible character ({identity})"
     return end - start, f"unknown character {quote(character)}" + ("" if character.isascii() else f" ({identity})")
+
+
+def _quotation_length(text: str, start: int) -> int:
+    """Up to the closing quote, if the line has one: the words in between were not meant as tokens."""
+    quotes = _DOUBLE_QUOTES + '"' if text[start] in _DOUBLE_QUOTES else _SINGLE_QUOTES + "'"
+    for offset in range(start + 1, len(text)):
+        if text[offset] == "\n":
+            break
+        if text[offset] in quotes:
+            return offset + 1 - start
+    return 1
 
 
 def _is_foreign_letter(*characters: str) -> bool:

@@ -214,6 +214,7 @@ class Grammar:
         self._unfed_opening = self.opening
         self._parser: Any = None
         self._skipped = False
+        self._resumed: set[tuple[str, int]] = set()
 
     @classmethod
     def conflicts(cls) -> list[str]:
@@ -269,6 +270,9 @@ class Grammar:
             after = getattr(context, "end", 0)
             if resumption := self.resume(context.type, min(offending, self._first_token_from(after)), offending):
                 token_type, value, self._next = resumption
+                if (context.type, offending) in self._resumed:  # a second try at one place could repeat for ever
+                    self._next = max(self._next, offending + 1)
+                self._resumed.add((context.type, offending))
                 self._parser.errok()
                 end = max(after, self.tokens[self._next - 1].span.end)
                 return _Symbol(token_type, value, end, end, offending)

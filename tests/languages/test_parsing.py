@@ -89,6 +89,16 @@ def test_parsing_resumes_after_a_semicolon():
     assert [line for line, _ in errors] == [1, 3]
 
 
+def test_a_recovery_that_makes_no_progress_still_ends():
+    class Stuck(Sums):
+        mends = False
+
+        def resume(self, context, first, offending):
+            return "SEMICOLON", ";", offending
+
+    assert Stuck(Report(Source("sums", "1; ) 2;"))).parse() == [("1", 1), ("2", 2)]
+
+
 def test_a_missing_semicolon_costs_no_statement():
     tree, errors = parse("1 + 2\n3 + 4;")
     assert [text for text, _ in tree] == ["1 + 2", "3 + 4"]
@@ -100,7 +110,7 @@ def test_a_missing_semicolon_costs_no_statement():
     [
         ("$", "unknown character '$'"),
         ("–", "typographic dash – (U+2013 en dash); write a plain - instead"),
-        ("“", 'typographic quote “ (U+201C left double quotation mark); write a plain " instead'),
+        ("“a; b”", 'typographic quote “ (U+201C left double quotation mark); write a plain " instead'),
         ("\u200b", "unknown invisible character (U+200B zero width space)"),
         ("żółć", "unknown character 'ż' (U+017C latin small letter z with dot above)"),
     ],

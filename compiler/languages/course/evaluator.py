@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator
 from compiler.diagnostics import quote
 from compiler.languages.course import tree
 from compiler.languages.course.checker import describe_bad_index
+from compiler.source import Span
 from machine.console import Console
 from machine.errors import MachineError, RunError
 from machine.limits import NO_LIMITS, Limits, Watch
@@ -45,7 +46,8 @@ def evaluate(program: tree.Program, console: Console, limits: Limits = NO_LIMITS
     try:
         evaluator.run(program.main)
     except MachineError as error:
-        error.line = error.line or evaluator.line
+        error.line = evaluator.place.line
+        error.span = evaluator.place  # type: ignore[attr-defined]
         raise
     except MemoryError:
         evaluator.variables.clear()
@@ -71,7 +73,7 @@ class _Evaluator:
         self.checked = checked
         self.watch = Watch(limits, console)
         self.cost = 0
-        self.line = 1
+        self.place = Span(1, 1, 0, 0)  # of what may fail next
         # Without recursion a declaration has one variable at a time, so there is no need for frames.
         self.variables: dict[tree.Declaration, _Variable] = {}
 
@@ -82,7 +84,7 @@ class _Evaluator:
             if command is None:
                 stack.pop()
                 continue
-            self.line = command.span.line
+            self.place = command.span
             self.charge(1)
             if inner := self.execute(command):
                 stack.append(inner)
@@ -151,7 +153,8 @@ class _Evaluator:
             return _OPERATORS[expression.operator](left, right)
         cells, index = self.cell(expression)
         if self.checked and index not in cells:
-            raise RunError(f"{_describe(expression, index)} is read before it is set", line=expression.span.line)
+            self.place = expression.span
+            raise RunError(f"{_describe(expression, index)} is read before it is set")
         return cells.get(index, 0)
 
     def store(self, target: tree.Identifier, value: int) -> None:
@@ -164,7 +167,8 @@ class _Evaluator:
         array = self.variables[identifier.array.declaration]
         index = self.value(identifier.index)
         if self.checked and not array.bounds[0] <= index <= array.bounds[1]:
-            raise RunError(describe_bad_index(identifier.array.name, index, array.bounds), line=identifier.span.line)
+            self.place = identifier.span
+            raise RunError(describe_bad_index(identifier.array.name, index, array.bounds))
         return array.cells, index
 
 
