@@ -41,15 +41,19 @@ def decode(data: bytes, encoding: str | None = None, legacy: str = "cp1250") -> 
         if encoding:
             place = f" (at byte {error.start})" if isinstance(error, UnicodeDecodeError) else ""
             raise DecodeError(f"not valid {encoding} text{place}") from None
-        text = data.decode(_code_page(data, legacy), errors="replace")
+        # Text in a code page hardly ever forms valid sequences. If most do, this is UTF-8 with a few stray bytes.
+        text = data.decode("utf-8", errors="replace")
+        strays = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", errors="ignore")) - strays <= strays:
+            text = data.decode(_code_page(data, legacy), errors="replace")
     if "\0" in text:
         raise DecodeError("binary data, not text")
     return normalise(text)
 
 
 def normalise(text: str) -> str:
-    """End lines with LF, drop a byte-order mark, and make no-break spaces plain."""
-    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    """End lines with LF, drop a byte-order mark and DOS's final Ctrl-Z, and make no-break spaces plain."""
+    text = text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     for space in NO_BREAK_SPACES:
         text = text.replace(space, " ")
     return text

@@ -48,6 +48,7 @@ EFFECTS = {
 }
 MAY_FAIL = table.INPUT_OUTPUT | {table.LOAD_INDIRECT, table.STORE_INDIRECT}
 LONGEST_STEP = 6
+MOST_STEPS = 1000  # to ask for at once: few, since any of them can meet a huge number
 
 
 class _Halt(Exception):
@@ -56,6 +57,14 @@ class _Halt(Exception):
 
 class _Undecoded(Exception):
     """The step at `pc` has yet to be made."""
+
+
+class _Pause(Exception):
+    """Another engine has better code for what follows."""
+
+
+def _pause() -> int:
+    raise _Pause
 
 
 def _undecoded() -> int:
@@ -98,6 +107,10 @@ class LoopEngine:
         else:
             self.advance(count)
 
+    def pause_at(self, pc: int) -> None:
+        """Make `hurry` return when a step leads here."""
+        self.fused.steps[pc] = _pause
+
     def _dispatch(self, decoded: _Steps, count: int, executions: list[int] | None) -> None:
         state, steps, costs = self.state, decoded.steps, decoded.costs
         pc, spent = state.pc, 0
@@ -120,6 +133,8 @@ class LoopEngine:
                 except _Undecoded:
                     steps[pc], costs[pc] = self._decode(pc, decoded.longest)
                     count = turns.__length_hint__() + 1
+        except _Pause:
+            pass
         except _Halt:
             state.halted = True
             if executions is not None:

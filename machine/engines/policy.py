@@ -10,7 +10,7 @@ from __future__ import annotations
 import sys
 from time import perf_counter, process_time
 
-from machine.engines.loop import LoopEngine
+from machine.engines.loop import MOST_STEPS, LoopEngine
 from machine.errors import EngineError, MachineError
 from machine.limits import SLICE_SECONDS, Pace
 from machine.state import State
@@ -25,11 +25,10 @@ SECONDS_BEFORE_PYTHON = 0.008
 SECONDS_BEFORE_NATIVE = 0.04
 SECONDS_TO_DECODE = 4e-6  # these two are for each instruction of the program
 SECONDS_TO_ANALYSE = 1e-5
-SECONDS_TO_COMPILE = 6e-5  # an instruction of a chunk; less than it takes, since a hot chunk tends to stay hot
+SECONDS_TO_COMPILE = 1e-4  # for each instruction of a chunk
 SHORTEST_PAUSE, LONGEST_PAUSE = 0.0002, 0.25  # seconds on the python engine, before native code is tried again
 SHARE_BESIDE_NATIVE = 0.15  # of the python engine's time for translating code that may soon be compiled anyway
-PROBES, PROBE_STEPS = 1000, 23
-MOST_STEPS = 1000  # in a slice of the loop engine: few, since a step can suddenly meet a huge number
+PROBES, PROBE_STEPS = 1000, 23  # a prime, so that the probes do not keep in step with a loop
 
 
 def run(state: State, engine: str, executions: list[int] | None = None) -> None:

@@ -30,6 +30,14 @@ def test_a_named_encoding_settles_the_matter_unless_there_is_a_mark():
     assert decode(RUSSIAN.encode("utf-16"), "koi8-r") == RUSSIAN
 
 
+def test_a_stray_byte_does_not_spoil_utf_8():
+    assert decode(RUSSIAN.encode() + b"\xe9\n", legacy="cp1251") == RUSSIAN + "\ufffd\n"
+
+
+def test_the_end_of_file_mark_of_dos_is_dropped():
+    assert decode(b"HALT\r\n\x1a") == "HALT\n"
+
+
 def test_no_break_spaces_become_plain():
     assert decode("a\u00a0b\u202fc".encode()) == "a b c"
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from time import perf_counter
 
 from machine.engines.flow import Flow
-from machine.engines.loop import LoopEngine
+from machine.engines.loop import MOST_STEPS, LoopEngine
 from machine.engines.python.translator import Translation
 
 TYPE_CHECKING = False
@@ -22,8 +22,9 @@ if TYPE_CHECKING:
 HOT = 60  # visits of a loop's header that take about as long as translating the loop
 WARM_FACTOR = 4  # other blocks wait longer, since the loop around them will usually take them in
 ROUNDS = 256  # of an innermost loop, between two looks at the fuel
-# Translation may take this many seconds, and then this share of the run: a long program may be hot all over, briefly.
-FIRST_CREDIT, SHARE = 0.1, 0.5
+# Finding and translating hot code may take this many seconds, and then this share of the run. A long program can be
+# warm all over, and is then better off on the loop engine.
+FIRST_CREDIT, SHARE = 0.15, 0.4
 MOST_FUEL = 1 << 29  # CPython is fastest on numbers below 2^30
 POLL_EVERY = 20_000  # cost; numbers can grow so large that even this much takes a while
 
@@ -41,7 +42,7 @@ class PythonEngine:
         self.overdraft = 0  # the most by which any function can overspend
         self.namespace: dict[str, Any] = {"read": self._read, "write": self.state.write}
         self.namespace |= {"fetch": self._fetch, "poll": self._poll}
-        self.credit = FIRST_CREDIT  # seconds that may go to translating
+        self.credit = FIRST_CREDIT  # seconds that may go to `_study`
         self.share = SHARE
         self._deadline = 0.0
         self._cost_at_no_fuel = 0
@@ -52,7 +53,7 @@ class PythonEngine:
         state.memory.compact()
         began = perf_counter()
         goal, self._deadline = state.cost + cost, began + seconds
-        while state.cost < goal and not state.halted and perf_counter() < self._deadline:
+        while state.cost < goal and not state.halted and (now := perf_counter()) < self._deadline:
             pc, previous, self._previous = state.pc, self._previous, state.pc
             if pc in self.functions:
                 fuel = state.allowance(goal - state.cost + self.overdraft) - self.overdraft
@@ -60,18 +61,24 @@ class PythonEngine:
                     self._run_functions(fuel)
                 # Near the cost limit, and at a return to nowhere, the loop engine finds the exact place.
                 if fuel <= 0 or (state.pc == pc and state.cost + fuel == self._cost_at_no_fuel):
-                    self.loop.advance(500)
-                continue
-            sources = self.arrivals.setdefault(pc, {})
-            sources[previous] = sources.get(previous, 0) + 1
-            wait = self.hot if pc in self.flow.loop_headers else self.hot * WARM_FACTOR
-            if sum(sources.values()) <= wait or pc in self.flow.untranslated:
-                self.loop.advance(min(self.flow.end(pc) - pc, 500))
+                    self.loop.advance(MOST_STEPS)
             elif self.credit > 0:
-                self._translate(pc)
+                self._study(pc, previous)
+                self.credit -= perf_counter() - now
             else:
-                self.loop.hurry(500)
+                self._previous = -1
+                self.loop.hurry(MOST_STEPS)
         self.credit += (perf_counter() - began) * self.share
+
+    def _study(self, pc: int, previous: int) -> None:
+        """Count a visit to a block; then translate from there if it is hot, or else interpret it."""
+        sources = self.arrivals.setdefault(pc, {})
+        sources[previous] = sources.get(previous, 0) + 1
+        wait = self.hot if pc in self.flow.loop_headers else self.hot * WARM_FACTOR
+        if sum(sources.values()) > wait and pc not in self.flow.untranslated:
+            self._translate(pc)
+        else:
+            self.loop.advance(min(self.flow.end(pc) - pc, MOST_STEPS))
 
     def _run_functions(self, fuel: int) -> None:
         """Go from function to function while there is fuel."""
@@ -85,14 +92,13 @@ class PythonEngine:
         self._arrive(pc, fuel)
 
     def _translate(self, entry: int) -> None:
-        began = perf_counter()
         translation = Translation(self.flow, entry, self.rounds, self.arrivals)
         for step in translation.steps:
             self.namespace[f"multiples_{step}"] = tuple(step * turn for turn in range(self.rounds))
         exec(compile(translation.text, "<machine code>", "exec"), self.namespace)
         self.functions[entry] = self.namespace.pop("region")
         self.overdraft = max(self.overdraft, translation.overdraft)
-        self.credit -= perf_counter() - began
+        self.loop.pause_at(entry)
 
     def _poll(self, fuel: int) -> int:
         return max(fuel - POLL_EVERY, 0) if perf_counter() < self._deadline else fuel
