@@ -19,6 +19,8 @@ Bounds = tuple[int, int | float]
 ANYTHING: Bounds = (0, inf)
 LARGEST = 1 << 256  # greater bounds are dropped: they would grow without end, and overflow beside infinity
 LOOKAHEAD = 40  # values that one guess may look at before the sweep reaches them
+FULL_EFFORT = 800  # instructions; in a larger function every budget shrinks in proportion,
+LEAST_EFFORT = 0.15  # down to this share
 
 
 class Intervals:
@@ -26,6 +28,8 @@ class Intervals:
         self.dominators = dominators
         self.facts = Facts(dominators)
         self.home = homes(function)
+        self.effort = max(min(FULL_EFFORT / len(self.home), 1), LEAST_EFFORT)
+        self._lookahead = int(LOOKAHEAD * self.effort)
         self._known: dict[Instruction, Bounds] = {}
         self._trail: list[Instruction] = []  # the keys of `_known` in order, to take back what rests on a guess
         self._swept: Instruction | None = None
@@ -35,7 +39,7 @@ class Intervals:
         self._contents = self._bound_contents()
         for block in dominators.order:
             for instruction in (*block.phis, *block.body):
-                self._swept, self._steps = instruction, LOOKAHEAD
+                self._swept, self._steps = instruction, self._lookahead
                 self.anywhere(instruction)
 
     def anywhere(self, value: Value) -> Bounds:
@@ -79,7 +83,7 @@ class Intervals:
     def adopt(self, instruction: Instruction, block: Block) -> None:
         """Take in an instruction that a pass has just made."""
         self.home[instruction] = block
-        self._steps = LOOKAHEAD
+        self._steps = self._lookahead
         self.anywhere(instruction)
 
     def _compute(self, value: Instruction) -> Bounds:
@@ -104,7 +108,7 @@ class Intervals:
             mark = len(self._trail)
             self._known[value] = guess
             if value is self._swept:  # guesses within this one share its budget
-                self._steps = LOOKAHEAD
+                self._steps = self._lookahead
             low, high = self._join(returning, block)
             self._retract(mark)
             return min(low, start[0]), max(high, start[1])
@@ -141,7 +145,7 @@ class Intervals:
         for region, stored in self.stores.items():
             high: int | float = 0
             for value, block in stored:
-                self._steps = LOOKAHEAD
+                self._steps = self._lookahead
                 if high < inf:
                     high = max(high, self.at(value, block)[1])
             contents[region] = (0, high)

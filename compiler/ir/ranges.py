@@ -72,7 +72,7 @@ class Ranges:
 
     def at_most(self, left: Value, right: Value, slack: int, place: Place) -> bool:
         """Whether `left <= right + slack` is sure to hold. The slack may be negative."""
-        self._steps = STEPS
+        self._steps = int(STEPS * self._intervals.effort)
         return left.type is Type.NAT and self._prove(left, right, slack, place, DEPTH)
 
     def at_most_unless_zero(self, left: Value, right: Value, slack: int, place: Place) -> bool:

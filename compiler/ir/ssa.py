@@ -13,6 +13,8 @@ from compiler.ir.graph import Dominators, homes
 from compiler.ir.nodes import Block, Const, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import zero
 
+SHORT_LIFE = 32  # blocks
+
 
 class _Variable:
     __slots__ = ("is_exposed", "starts_with_store", "stores", "type", "values")
@@ -53,24 +55,41 @@ def _place_phis(
     frontiers = dominators.frontiers()
     phis: dict[Block, list[tuple[Instruction, _Variable]]] = {block: [] for block in dominators.order}
     for variable in variables:
-        # A variable that is set before all its uses needs no phi outside that scope. Without this, each iterator of a
-        # deep nest would get one in every loop around it.
-        scope = next(iter(variable.starts_with_store))
-        for block in variable.starts_with_store:
-            scope = dominators.common(scope, block)
-        if not variable.starts_with_store.get(scope):
-            scope = dominators.order[0]
+        # Without these two bounds, each temporary and iterator of a deep nest would get a phi at every join around it.
+        live = _short_life(variable, dominators)
+        scope = _scope(variable, dominators)
         placed = {scope}
         pending = list(variable.stores)
         while pending:
             for join in frontiers[pending.pop()]:
-                if join not in placed and dominators.dominates(scope, join):
+                if join not in placed and dominators.dominates(scope, join) and (live is None or join in live):
                     placed.add(join)
                     pending.append(join)
                     phi = Instruction("phi", (), variable.type, span=join.terminator.span)
                     phis[join].append((phi, variable))
                     join.phis.append(phi)
     return phis
+
+
+def _short_life(variable: _Variable, dominators: Dominators) -> set[Block] | None:
+    """The blocks at whose start the variable is alive; None if they are many, since finding them all is quadratic."""
+    pending = [block for block, is_set in variable.starts_with_store.items() if not is_set]
+    live = set(pending)
+    limit = len(live) + SHORT_LIFE
+    while pending and len(live) < limit:
+        for source in dominators.predecessors[pending.pop()]:
+            if source not in live and source not in variable.stores:
+                live.add(source)
+                pending.append(source)
+    return None if pending else live
+
+
+def _scope(variable: _Variable, dominators: Dominators) -> Block:
+    """A block that sets the variable before all its uses, or else the entry."""
+    scope = next(iter(variable.starts_with_store))
+    for block in variable.starts_with_store:
+        scope = dominators.common(scope, block)
+    return scope if variable.starts_with_store.get(scope) else dominators.order[0]
 
 
 def _rename(

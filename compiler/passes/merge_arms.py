@@ -71,7 +71,7 @@ def _hoist(block: Block, replacements: dict[Instruction, Value]) -> None:
 
 
 def _sink_last(arms: list[Block], join: Block, options: Options) -> bool:
-    """Arguments that differ come through a phi. That costs a copy, unless it is a bit that was just tested."""
+    """Values that differ come through a phi. For constants that costs a copy, unless they are a tested bit."""
     if not all(arm.body and arm.body[-1].op in ("store", "write") for arm in arms):
         return False
     lasts = [arm.body[-1] for arm in arms]
@@ -82,7 +82,8 @@ def _sink_last(arms: list[Block], join: Block, options: Options) -> bool:
     if any(argument in join.phis for argument in (*kept.args, *values)):
         return False  # at a loop's header, these would already have their next values
     if any(value != values[0] for value in values):
-        if not options.for_size and set(values) != {Const(0), Const(1)}:
+        is_at_hand = all(isinstance(value, Instruction) for value in values)
+        if not (options.for_size or is_at_hand or set(values) == {Const(0), Const(1)}):
             return False
         join.phis.append(Instruction("phi", values, values[0].type, span=kept.span, blocks=arms))
         kept.args[-1] = join.phis[-1]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from compiler.ir import costs
 from compiler.ir.editing import add_incoming, clone, incoming, jump, remove_incoming, remove_unreachable, retarget
-from compiler.ir.graph import Dominators
+from compiler.ir.graph import Dominators, homes, users
 from compiler.ir.loops import find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import fold, holds
@@ -18,6 +18,7 @@ from compiler.options import Options
 
 ROUNDS = 4  # each takes an edge one block further
 MAX_COPIED = 12  # instructions of one block
+MAX_ESCAPING = 40  # values in one round
 MAX_SOURCES = 24  # a join with more is left alone
 
 Thread = tuple[Block, Block, int]  # control that comes from one block to another goes on to this successor
@@ -27,7 +28,7 @@ def thread_jumps(function: Function, options: Options) -> bool:
     changed = False
     for _ in range(ROUNDS):
         remove_unreachable(function)
-        threads = _find_threads(function, options)
+        threads = _within_budget(function, _find_threads(function, options))
         if not threads:
             break
         copies: dict[Instruction, list[tuple[Block, Value]]] = {}
@@ -69,6 +70,23 @@ def _find_threads(function: Function, options: Options) -> list[Thread]:
             if not any(branch.blocks[not outcome] in loop or (loop.header is not path[-1]) for loop in headed):
                 threads.append((source, block, int(not outcome) if len(path) == 1 else 0))
     return threads
+
+
+def _within_budget(function: Function, threads: list[Thread]) -> list[Thread]:
+    """A value that lives on beyond its copied block may need a phi in every later join, so only some may be copied."""
+    if not threads:
+        return threads
+    home, users_of, nest = homes(function), users(function), find_loops(function)
+    budget = MAX_ESCAPING
+    accepted = set()
+    for block in sorted(dict.fromkeys(block for _, block, _ in threads), key=nest.depth, reverse=True):
+        near = {block, *block.successors}
+        values = (*block.phis, *block.body)
+        escaping = sum(any(home[user] not in near for user in users_of[value]) for value in values)
+        if escaping <= budget:
+            budget -= escaping
+            accepted.add(block)
+    return [thread for thread in threads if thread[1] in accepted]
 
 
 def _compared(source: Block, path: list[Block]) -> tuple[Value | None, Value | None]:

@@ -20,7 +20,7 @@ from machine import Console
 
 NAMES = """apply_ranges combine_linear forward_loads inline merge_arms number_values order_instructions pair_divisions
 pass_by_value promote propagate_constants prune_arguments remove_dead_code remove_dead_stores replace_by_tests rewrite
-delay_stores exit_early rotate_loops simplify_flow sink specialise tabulate thread_jumps""".split()
+compute_maxima delay_stores exit_early rotate_loops simplify_flow sink specialise tabulate thread_jumps""".split()
 
 
 class Writer:
