@@ -1,7 +1,8 @@
 """Hunt for miscompilations: compile random programs every way, and compare each with the tree evaluator.
 
-    python -m tests.random_programs 0 5000        seeds 0 to 4999; even seeds are imp, odd ones alpha
-    python -m tests.random_programs 0 300 --passes   how many of the programs each pass changes
+    python -m tests.random_programs 0 5000             seeds 0 to 4999; even seeds are imp, odd ones alpha
+    python -m tests.random_programs 0 500 --mutants    the files of programs/, each with a few random changes
+    python -m tests.random_programs 0 300 --passes     how many of the programs each pass changes
 
 A failing program is shrunk, by deleting and simplifying lines for as long as it stays valid and fails in the same way.
 Then the passes are run one more at a time, to name the first after which the IR interpreter or the machine gives a
@@ -14,6 +15,7 @@ import sys
 import traceback
 from collections import Counter
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from random import Random
@@ -21,7 +23,8 @@ from typing import NamedTuple
 
 import machine
 from compiler.classroom.expectations import Run, lines_of
-from compiler.classroom.generator import DEFAULT_SIZE, generate
+from compiler.classroom import suite
+from compiler.classroom.generator import DEFAULT_SIZE, RandomProgram, generate
 from compiler.classroom.generator.writer import indent
 from compiler.diagnostics import CompileError
 from compiler.ir.interpreter import interpret
@@ -34,6 +37,7 @@ from compiler.source import Source
 TARGETS = ("acc8", "reg6")
 MACHINE_LIMITS = machine.Limits(max_cost=30_000_000, timeout=20)
 EVALUATOR_LIMITS = machine.Limits(max_cost=30_000)
+MUTANT_LIMITS = machine.Limits(max_cost=4_000)
 
 
 class Failure(NamedTuple):
@@ -47,6 +51,58 @@ class Failure(NamedTuple):
 
 def program_of(seed, size=DEFAULT_SIZE):
     return generate(("imp", "alpha")[seed % 2], seed, size)
+
+
+def mutant_of(seed):
+    """A real algorithm, slightly wrong. It nearly fits the idioms that passes look for, and so tests their guards."""
+    random = Random(seed)
+    task = random.choice(examples())
+    language = task.program.language.name
+    code = re.sub(r"#.*" if language == "imp" else r"\[[^\]]*\]", "", task.program.source.text)
+    lines = plain_lines(re.sub(r"(;|THEN|ELSE|DO\b)", r"\1\n", code))
+    inputs = [run.input for run in task.expectations.runs]
+    inputs += [" ".join(str(min(int(word), random.randint(2, 12))) for word in given.split()) for given in inputs]
+    while True:
+        changed = lines
+        for _ in range(random.randint(1, 3)):
+            changed = mutated(changed, random)
+        runs = []
+        with suppress(CompileError):
+            tree = analyse(language, "\n".join(changed))
+            for given in inputs:
+                with suppress(machine.MachineError):
+                    runs.append(expected_run(language, tree, given, MUTANT_LIMITS))
+        if runs and changed != lines and all(len(line) < 100 for run in runs for line in run.output):
+            return RandomProgram(language, seed, layout(changed), tuple(runs))
+
+
+@cache
+def examples():
+    folders = (Path(__file__).parent.parent / "programs" / language for language in ("imp", "alpha"))
+    return [task for folder in folders for task in suite.tasks_to_compile(folder) if task.expectations.runs]
+
+
+def mutated(lines, random):
+    """Change one word, or drop, copy or move one command, or print a variable somewhere."""
+    commands = [number for number, line in enumerate(lines) if line.endswith((";", "THEN", "DO"))]
+    place = random.choice(commands)
+    near = [number for number in commands if abs(number - place) < 6]
+    names = re.findall(r"\b[a-z_]+\b(?![\[(])", " ".join(lines[number] for number in near)) or ["1"]
+    line, other = lines[place], lines[random.choice(near)]
+    words = list(re.finditer(r"\b(?:[a-z_]+\b(?![\[(])|[0-9]+)|(?<= )(?:[-+*/%]|[<>!]?=|[<>])(?= )", line))
+    if words and random.random() < 0.7:
+        word = random.choice(words)
+        kinds = ([*"+-*/%"], ["=", "!=", "<", "<=", ">", ">="])
+        choices = next((kind for kind in kinds if word[0] in kind), [*names, *"0123"] if word[0] in names else "012347")
+        edit = [line[: word.start()] + random.choice(choices) + line[word.end() :]]
+    else:
+        edit = random.choice(([], [line, other], [other, line], [line, f"WRITE {random.choice(names)};"]))
+    return [*lines[:place], *edit, *lines[place + 1 :]]
+
+
+def plain_lines(code):
+    """One line for each command, and for each list of declarations."""
+    return [line.strip() for line in code.replace(",\n", ",").split("\n") if line.strip()]
 
 
 def analyse(language, code):
@@ -100,9 +156,9 @@ def run_on_machine(module, runs, options):
     return None
 
 
-def expected_run(language, tree, given):
+def expected_run(language, tree, given, limits=EVALUATOR_LIMITS):
     console = machine.Console.of_text(given)
-    LANGUAGES[language].front_end.evaluate(tree, console, EVALUATOR_LIMITS, checked=True)
+    LANGUAGES[language].front_end.evaluate(tree, console, limits, checked=True)
     used = "".join(f"{number}\n" for number in given.split()[: console.reads])
     return Run("1", used, tuple(lines_of(console.output)))
 
@@ -113,13 +169,13 @@ def shrink(language, code, failure):
     def fails(lines):
         try:
             tree = analyse(language, "\n".join(lines))
-            run = expected_run(language, tree, failure.input + "1\n" * 20)
+            run = expected_run(language, tree, failure.input + "\n1" * 20)
         except (CompileError, machine.MachineError):
             return None
         found = attempt(language, tree, [run], failure.options)
         return found if found and found.kind == failure.kind else None
 
-    lines = [line.strip() for line in code.replace(",\n", ",").split("\n") if line.strip()]
+    lines = plain_lines(code)
     smallest, shrinking = failure, True
     while shrinking:
         shrinking = False
@@ -248,10 +304,12 @@ def main():
     parser.add_argument("--size", type=int, default=DEFAULT_SIZE)
     parser.add_argument("--levels", default="".join(LEVELS), help="such as 2s")
     parser.add_argument("--target", choices=TARGETS)
+    parser.add_argument("--mutants", action="store_true", help="change the examples instead of generating programs")
     parser.add_argument("--passes", action="store_true", help="only count the programs that each pass changes")
     parser.add_argument("--max-failures", type=int, default=5)
     arguments = parser.parse_args()
-    programs = (program_of(seed, arguments.size) for seed in range(arguments.first, arguments.end))
+    seeds = range(arguments.first, arguments.end)
+    programs = (mutant_of(seed) if arguments.mutants else program_of(seed, arguments.size) for seed in seeds)
     if arguments.passes:
         counts = Counter(dict.fromkeys(schedule("imp", "2"), 0))
         for program in programs:

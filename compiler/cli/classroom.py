@@ -102,6 +102,8 @@ def _generate(arguments: Namespace) -> int:
         return errors.DONE
     if output == files.STANDARD:
         raise UsageError("--count needs a folder to write to: add -o FOLDER")
+    if os.path.exists(output) and not os.path.isdir(output):
+        raise UsageError(f"--count needs a folder to write to, and {output} is a file")
     os.makedirs(output, exist_ok=True)
     for seed in range(first, first + arguments.count):
         path = os.path.join(output, f"random-{seed}.{language}")

@@ -1,7 +1,9 @@
 """`frugalc grade` and `frugalc test`, on shell scripts that stand in for students' compilers."""
 
+import base64
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -288,3 +290,57 @@ def test_checked_finds_a_bad_index(frugalc):
     files = {"a.imp": "# ? 3\n# > 1\nPROGRAM IS i, t[0:2] IN READ i;\nt[i] := 1; WRITE 1; END"}
     assert frugalc("test", "a.imp", files=files).status == 0
     assert "crashed: at line 4" in frugalc("test", "a.imp", "--checked").stdout
+
+
+def test_a_progress_bar_on_a_terminal(tmp_path, monkeypatch, command_environment):
+    monkeypatch.chdir(tmp_path)
+    write("suite/next.imp", NEXT)
+    command = [sys.executable, "-m", "compiler", "grade", "suite", submit("one", f"sleep 0.1; {GOOD}")]
+    screen, terminal = os.openpty()
+    subprocess.run(command, env=command_environment, stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+    os.close(terminal)
+    shown = b""
+    with suppress(OSError), open(screen, "rb", buffering=0) as reader:
+        while chunk := reader.read(4096):
+            shown += chunk
+    assert shown.startswith(b"\rgrading [....") and b"[###" in shown and shown.endswith(b"\r\x1b[K")
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="the set-ups build with make")
+def test_the_set_ups_in_the_manual(tmp_path, monkeypatch, command_environment):
+    manual = (EXAMPLES.parents[1] / "docs" / "grading.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    for folder in ("source", "submission/.github/grading"):
+        write(f"{folder}/suite/next.imp", NEXT)
+    submit("submission", GOOD, "source")
+    write("submission/Makefile", "kompilator:\n\tcp source kompilator\n")
+    submit("venv/bin", 'exec frugalc "$@"', "frugalc")
+    os.mkdir("results")
+
+    script = re.search(r"file: run_autograder -->\n```sh\n(.*?)```", manual, re.S)[1]
+    subprocess.run(["bash", "-ec", script.replace("/autograder", ".")], env=command_environment, check=True)
+    assert [test["score"] for test in json.loads(Path("results/results.json").read_text())["tests"]] == [1, 1]
+
+    step = re.search(r"run: \|\n(.*?)- uses", manual, re.S)[1]
+    environment = {**command_environment, "RUNNER_TEMP": str(tmp_path), "GITHUB_OUTPUT": str(tmp_path / "output")}
+    subprocess.run(["bash", "-ec", step], cwd="submission", env=environment, check=True)
+    result = json.loads(base64.b64decode(Path("output").read_text().removeprefix("result=")))
+    assert (result["status"], result["max_score"]) == ("pass", 2)
+
+
+def test_a_compiler_that_filters_stdin_to_stdout(grade):
+    submit("one", "grep -q PROGRAM && echo READ INC a WRITE HALT", "compiler")
+    assert grade("one", "--compiler", r'sh -c "./compiler < \"$0\" > \"$1\"" {in} {out}')["one"]["right"] == 2
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        NEXT.replace("\n", "\r").encode(),
+        NEXT.replace("\n", "\r\n").encode("utf-16"),
+        NEXT.replace(" ", "\u00a0").encode("utf-8-sig"),
+        f"# Następna liczba\n{NEXT}".encode("cp1250"),
+    ],
+)
+def test_files_as_people_save_them(frugalc, data):
+    assert frugalc("test", "-q", ".", files={"ŻÓŁW 1.IMP": data})[:2] == (0, "2 passed, 0 failed\n")

@@ -59,6 +59,7 @@ BRANCHES = (
     "IF $x $rel {0|1|$k} THEN ... {|ELSE ...} ENDIF",
     "IF $a $rel $b THEN $x := $a - $b; ELSE $x := $b - $a; ENDIF",
     "IF $x $rel $a THEN $x := $a; ENDIF",
+    "$u := $a {+|+|-} $b; IF {$u > $x|$u >= $x|$x < $u|$u $rel $x} THEN $x := $u; ENDIF",
     "IF $x $rel $k THEN $y := $x {-|/|%} $l; {|ELSE $y := $k - $x;} ENDIF",
     "IF $a $rel $b THEN {|...} IF {$a $rel $b|$b < $a|$a = $b|$a <= $b} THEN ... ELSE ... ENDIF ENDIF",
     "IF $a $rel $b THEN ... ENDIF IF {$a $rel $b|$a > $b|$a != $b} THEN ... ENDIF",
@@ -91,6 +92,10 @@ FOR_LOOPS = (
     "$n := $a % 60; $q := $b % 9; $q := $q + 1;"
     " FOR $i FROM $k TO $n DO $u := $i {%|%|/} {$q|7|10}; $x := $x + $u; ENDFOR",
     "$n := $a % 12; $q := $b; FOR $i FROM {$s|$k} TO $n DO $m := $q {%|/} $i; {$x := $x + $m;|...} ENDFOR",
+    "$n := $a % 12; $m := {0|1}; FOR $i FROM $s TO $n DO $u := $b % $i; IF $u $rel $k THEN $m := {0|1|$i};"
+    " {|ELSE $m := {0|1};} ENDIF ENDFOR WRITE $m;",
+    "$n := $a % 5; FOR $i FROM 1 TO $n DO $m := $b + $i; $m := $m % 999; WHILE $m > 0 DO $u := $m % {10|$s};"
+    " $v := $u * {$u|$c}; $v := $v {*|%|+} $u; $w := $w + $v; $m := $m / 10; ENDWHILE ENDFOR",
     "$n := $a % 6; FOR $i FROM $k TO $n DO $x := $b $op $c; {|...} ENDFOR",
     "$n := $a % 6; $m := $b; FOR $i FROM 1 TO $n DO IF $m $rel $k THEN ... {|ELSE ...} ENDIF ENDFOR",
     "$n := $a % 6; FOR $i FROM 0 TO $n DO IF $i $rel {0|$n|$k} THEN ... ENDIF {|...} ENDFOR",
@@ -168,6 +173,10 @@ ARRAYS = (
     "$n := $lo; WHILE $n {<|<=} $hi DO $T[$n] := $a; {|...$n} $n := $n + $s; ENDWHILE",
     "$n := $lo; $m := $hi; WHILE $n < $m DO IF $T[$n] $rel $T[$m] THEN $u := $T[$n]; $T[$n] := $T[$m]; $T[$m] := $u;"
     " ENDIF {$n := $n + 1;|$m := $m - 1;} ENDWHILE",
+    "$n := $hi; WHILE $n > $lo DO $m := $n - 1; IF $T[$m] $rel $T[$n] THEN $u := $T[$n]; $T[$n] := $T[$m];"
+    " $T[$m] := $u; {||$x := $S[$e];} $n := $m; ELSE $n := $lo; ENDIF ENDWHILE",
+    "$n := $lo + $k; FOR $i FROM {$n TO $hi|$hi DOWNTO $n} DO $m := $i - $k; $u := $S[$m] + $a;"
+    " IF $u {>|>=|<} $T[$i] THEN $T[$i] := $u; ENDIF ENDFOR",
     "$n := $rows - 1; $q := $width; FOR $i FROM 0 TO $n DO FOR $j FROM 1 TO $q DO $m := $i * {$q|$width};"
     " $m := $m + $j; $m := $m - 1; $m := $m + $lo; $T[$m] := $T[$m] + $j; {|...$m} ENDFOR ENDFOR",
     "$T[$e] := $a % 5; FOR $i FROM {$k TO $T[$e]|$T[$e] DOWNTO $k} DO $T[$e] := $T[$e] + 1; {|...} ENDFOR",

@@ -67,6 +67,7 @@ class Writer:
         self.language = language
         self.size = size
         self.procedures: dict[str, list[str]] = {}  # the marks of each one's parameters
+        self.called: set[str] = set()
         self.scope = _Scope(is_main=True)
         self.lines: list[str] = []
         self.budget = 0
@@ -126,6 +127,9 @@ class Writer:
         self._set_variables()
         while self.budget > 0:
             self._statement(depth=0)
+        for name in reversed(self.procedures if scope.is_main else {}):
+            if name not in self.called and self.random.random() < 0.9:
+                self._call(name)
         self._show_results()
         return indent(self.lines)
 
@@ -171,7 +175,7 @@ class Writer:
         self.budget -= 1
         draw = self.random.random()
         if self.procedures and draw < 0.25:
-            self._call()
+            self._call(self.random.choice(list(self.procedures)[-self.random.randint(1, 4) :]))
         elif draw > 0.93 and self.scope.is_main and depth == 0 and self.products_left:
             self.products_left -= 1
             self._fill(shapes.PRODUCT, depth)
@@ -182,12 +186,12 @@ class Writer:
                 shape = self.random.choice(shapes.ARITHMETIC[:8])
             self._fill(shape, depth)
 
-    def _call(self) -> None:
+    def _call(self, name: str) -> None:
         scope, random = self.scope, self.random
-        name = random.choice(list(self.procedures)[-random.randint(1, 4) :])
         if "T" in self.procedures[name] and not scope.arrays:
             self._fill(shapes.ARITHMETIC[0], _DEEPEST)
             return
+        self.called.add(name)
         arguments: list[str] = []
         for mark in self.procedures[name]:
             if mark == "T":
