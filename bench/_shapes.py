@@ -186,6 +186,12 @@ def long_sum(size: int) -> Sample:
     return Sample(nova(f"s = {' + '.join('n' * size)};\n"), INPUT * size)
 
 
+@shape("nova", 10_000)
+def long_condition(size: int) -> Sample:
+    tests = [f"n != {INPUT + 1 + step}" for step in range(size)]
+    return Sample(nova(f"if ({' and '.join(tests)}) {{ s = 1; }}\n"), 1)
+
+
 @shape("starlight", 1000)
 def nested_parentheses(size: int) -> Sample:
     sum_of_all = "(n + " * size + "n" + ")" * size

@@ -62,8 +62,8 @@ rare_collections = _Setting(gc.get_threshold, lambda thresholds: gc.set_threshol
 def deep(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
     """Let `function` recurse ten frames for each level of the deepest tree.
 
-    The recursion must be by plain calls, loops and list comprehensions. Recursion through a built-in, such as `any`
-    over a generator or `map`, uses the C stack, which is far smaller.
+    The recursion must be by plain calls, loops and list comprehensions. A call with `*arguments`, or one through a
+    built-in such as `any` or `map`, uses the C stack, which is far smaller.
     """
 
     @wraps(function)
@@ -79,21 +79,26 @@ def deep(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Res
 def _on_large_stack(work: Callable[[], _Result]) -> _Result:
     """Python 3.10 spends C stack on every call, and only a new thread can choose the size of its stack."""
     import threading
-    from concurrent.futures import Future
 
-    outcome: Future[_Result] = Future()
+    results: list[_Result] = []
+    errors: list[BaseException] = []
 
     def run() -> None:
         try:
-            outcome.set_result(work())
+            results.append(work())
         except BaseException as error:
-            outcome.set_exception(error)
+            errors.append(error)
 
+    thread = threading.Thread(target=run, daemon=True)
     ordinary = threading.stack_size(_STACK_BYTES)
     try:
-        threading.Thread(target=run, daemon=True).start()
+        thread.start()
     except RuntimeError:  # under a cap on memory; the ordinary stack still holds all but the very deepest trees
-        return work()
+        run()
+    else:
+        thread.join()
     finally:
         threading.stack_size(ordinary)
-    return outcome.result()
+    if errors:
+        raise errors[0]
+    return results[0]
