@@ -189,7 +189,7 @@ fail:
 }}
 """
 
-INSTALL = "install llvmlite 0.44 or later (pip install llvmlite), which is frugalc's `native` extra"
+INSTALL = "install llvmlite 0.45 or later (pip install llvmlite), which is frugalc's `native` extra"
 
 
 class Compiler:
@@ -200,7 +200,7 @@ class Compiler:
             from llvmlite import binding
         except (ImportError, OSError):
             raise EngineError(f"the native engine needs llvmlite: {INSTALL}") from None
-        if binding.llvm_version_info < (15,) or not hasattr(binding, "create_pass_builder"):
+        if binding.llvm_version_info < (20,):
             raise EngineError(f"this llvmlite is too old for the native engine: {INSTALL}")
         self.llvm = binding
         self.libc = ctypes.cdll.msvcrt if sys.platform == "win32" else ctypes.CDLL(None)
