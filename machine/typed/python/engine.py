@@ -130,6 +130,8 @@ class Translation:
                 return
         except (Fault, MachineError, MemoryError, RecursionError, *PYTHON_ERRORS) as cause:
             error = self._explain(cause)
+        except SystemError as cause:  # all that Python 3.11 says when it has no memory for another frame
+            error = self._explain(MemoryError().with_traceback(cause.__traceback__))
         raise error.with_traceback(None)  # which would keep every frame alive
 
     def _interpret(self, number: int, depth: int, arguments: list[Any]) -> Any:
