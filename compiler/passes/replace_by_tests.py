@@ -15,6 +15,7 @@ from compiler.options import Options
 
 RULES = [
     Rule("(mul x y)", "(select (eq x 0) 0 y)", "(variable y) (le x 1)"),
+    Rule("(div x y)", "(select (eq y 1) x 0)", "(variable y) (le x 1)"),
     Rule("(mod x y)", "(select (lt x y) x 0)", "(costly y) (le x y)"),
     Rule("(mod x 2)", "(select (lt x 2) x 0)", "(le x 2)"),
     Rule("(mod x y)", "(select (lt x y) x (select (eq y 0) 0 (sub x y)))", "(costly y) (within_twice x y 1)"),

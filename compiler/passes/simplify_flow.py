@@ -25,10 +25,14 @@ from compiler.options import Options
 def simplify_flow(function: Function, options: Options) -> bool:
     changed = _fold_branches(function)
     changed |= remove_unreachable(function)
-    changed |= remove_trivial_phis(function)
+    if _remove_trivial_phis(function):
+        changed = True
+        if _fold_branches(function):
+            remove_unreachable(function)
+            _remove_trivial_phis(function)
     if _skip_empty_blocks(function):
         remove_unreachable(function)
-        remove_trivial_phis(function)
+        _remove_trivial_phis(function)
         changed = True
     return _join_blocks(function) or changed
 
@@ -47,7 +51,7 @@ def _fold_branches(function: Function) -> bool:
     return changed
 
 
-def remove_trivial_phis(function: Function) -> bool:
+def _remove_trivial_phis(function: Function) -> bool:
     """Replace each phi that has only one value to choose from, besides itself."""
     pending = [phi for block in reversed(function.blocks) for phi in block.phis]
     waiting: dict[Value, list[Instruction]] = {}  # the phis to look at again if this value is replaced

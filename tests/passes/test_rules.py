@@ -1,0 +1,102 @@
+"""Every rewrite rule, on all small numbers: as a statement about naturals, and as the engine applies it."""
+
+import operator
+from itertools import product
+from math import isqrt
+
+import pytest
+
+from compiler.ir.interpreter import interpret
+from compiler.ir.nodes import Const
+from compiler.ir.patterns import Rewriter, parse
+from compiler.ir.ranges import Ranges
+from compiler.ir.reader import read_module
+from compiler.ir.verifier import verify
+from compiler.passes import replace_by_tests, rewrite
+from machine import Console
+
+MEANINGS = {
+    "add": operator.add,
+    "sub": lambda a, b: max(a - b, 0),
+    "mul": operator.mul,
+    "div": lambda a, b: a // b if b else 0,
+    "mod": lambda a, b: a % b if b else 0,
+    "root": isqrt,
+    "select": lambda condition, then, otherwise: then if condition else otherwise,
+    "eq": operator.eq,
+    "ne": operator.ne,
+    "lt": operator.lt,
+    "le": operator.le,
+    "within_twice": lambda value, modulus, short: modulus == 0 or value + short <= 2 * modulus,
+    # These only say when a rule pays, so it must be right without them.
+    **dict.fromkeys(("variable", "nonzero", "costly", "not_stepped"), lambda *_: True),
+}
+RULES = pytest.mark.parametrize("rule", [*rewrite.RULES, *replace_by_tests.RULES], ids=" ".join)
+
+
+def meaning(term, numbers):
+    if isinstance(term, tuple):
+        return MEANINGS[term[0].rstrip("!")](*(meaning(each, numbers) for each in term[1:]))
+    return term.value if isinstance(term, Const) else numbers[term]
+
+
+def assignments(rule, limit):
+    """The small values of the rule's names that meet its conditions."""
+    names = [name for name in "xyzjk" if name in rule.pattern.replace(")", " ").split()]
+    for values in product(range(limit), repeat=len(names)):
+        numbers = dict(zip(names, values, strict=True))
+        if all(meaning(condition, numbers) for condition in parse(rule.conditions)):
+            yield numbers
+
+
+@RULES
+def test_rule_is_true(rule):
+    (pattern,), (result,) = parse(rule.pattern), parse(rule.result)
+    cases = list(assignments(rule, 7 if "z" in rule.pattern else 13))
+    assert cases
+    assert [numbers for numbers in cases if meaning(pattern, numbers) != meaning(result, numbers)] == []
+
+
+def program(rule, numbers):
+    """Reads the rule's variables, and writes the pattern's value if tests show that its conditions hold."""
+    lines = ["function <main>()", "start:", "%x = read", "%y = read", "%z = read"]
+
+    def emit(term):
+        if not isinstance(term, tuple):
+            return str(meaning(term, numbers)) if term not in ("x", "y", "z") else f"%{term}"
+        operands = ", ".join(map(emit, term[1:]))
+        name = f"v{len(lines)}"
+        if term[0] in ("eq", "ne", "lt", "le"):
+            lines.extend([f"branch {term[0]} {operands} -> {name}, end", f"{name}:"])
+            return "1"
+        lines.append(f"%{name} = {term[0].rstrip('!')} {operands}")
+        return f"%{name}"
+
+    for condition in parse(rule.conditions):
+        if condition[0] in ("eq", "lt", "le") and set("xyz") & set(condition):
+            emit(condition)
+        elif condition[0] == "within_twice":
+            emit(("lt", "x", "y"))
+    lines.append(f"write {emit(parse(rule.pattern)[0])}")
+    return "\n".join([*lines, "jump -> end", "end:", "return"])
+
+
+def outputs(module):
+    console = Console.of_text(" ".join(f"{x} {y} {z}" for x, y, z in product(range(6), range(4), (0, 3))))
+    for _ in range(48):
+        interpret(module, console)
+        console.write_text(";")
+    return console.output
+
+
+@RULES
+def test_engine_applies_rule(rule):
+    choices = {(numbers.get("j"), numbers.get("k")): numbers for numbers in assignments(rule, 7)}
+    applied = False
+    for numbers in list(choices.values())[-4:]:
+        module = read_module(program(rule, numbers))
+        expected = outputs(module)
+        applied |= Rewriter(module.main, [rule], Ranges(module.main)).run()
+        verify(module)
+        assert outputs(module) == expected
+    assert applied
