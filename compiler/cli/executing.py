@@ -12,6 +12,8 @@ from compiler.cli.errors import UsageError
 from machine.text import DecodeError, decode
 
 MAX_CODE_BYTES = 1 << 27
+# For code files and input that are not Unicode. It is that of nova and StarLight, the only languages with strings.
+LEGACY_ENCODING = "cp1251"
 
 
 def add_arguments(command: str, parser: ArgumentParser) -> None:
@@ -39,14 +41,13 @@ def run(command: str, arguments: Namespace) -> int:
 
 def decode_code(path: str, data: bytes, encoding: str | None) -> str:
     try:
-        return decode(data, encoding)
+        return decode(data, encoding, LEGACY_ENCODING)
     except DecodeError as error:
         raise UsageError(f"cannot read {files.display_name(path)}: {error}") from None
 
 
 def input_encoding(arguments: Namespace) -> str:
-    """That of input which is not Unicode. It matters only to nova and StarLight: the other languages read digits."""
-    return str(arguments.encoding or "cp1251")
+    return str(arguments.encoding or LEGACY_ENCODING)
 
 
 def make_console(arguments: Namespace, to_stderr: bool = False) -> machine.Console:

@@ -30,7 +30,8 @@ def _place(error: MachineError, source: Source, spans: Sequence[Span | None] | N
         return None if error.instruction is None else spans[error.instruction]
     if isinstance(error, CodeError):
         return Span(error.line, error.column, 0, 1)
-    if error.line is None:
-        return None
+    span: Span | None = getattr(error, "span", None)  # an evaluator knows the very expression
+    if span is not None or error.line is None:
+        return span
     line = source.line(error.line)
     return Span(error.line, len(line) - len(line.lstrip()) + 1, 0, len(line.strip()))

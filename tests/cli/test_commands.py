@@ -84,6 +84,11 @@ def test_exec_shows_the_cost_unless_quiet(frugalc):
     assert frugalc("exec", "a.mr", "--machine", "reg6").status == 1
 
 
+def test_a_code_file_in_an_old_code_page(frugalc):
+    code = frugalc("build", "-", stdin='func main:void() { print("Сумма"); }').stdout
+    assert frugalc("exec", "a.mr", files={"a.mr": code.encode("cp1251")}).stdout == "Сумма\n"
+
+
 def test_malformed_code_is_shown_with_a_caret(frugalc):
     status, _, stderr = frugalc("exec", "a.mr", files={"a.mr": "READ\nSWP z\nHALT\n"})
     assert status == 1
@@ -127,7 +132,8 @@ def test_checked_reports_a_bad_index(frugalc):
     assert frugalc("run", "a.alpha", "--checked", stdin=INPUT, files=PROGRAMS) == (0, OUTPUT, "")
     status, _, stderr = frugalc("run", "a.alpha", "--checked", stdin="10")
     assert status == 3
-    assert stderr.startswith("a.alpha:7:")
+    assert stderr.startswith("a.alpha:7:5: error: ")
+    assert stderr.endswith("\n        ^~~~\n")
 
 
 @pytest.mark.parametrize("extra", [[], ["--checked"]])
