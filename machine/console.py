@@ -16,7 +16,6 @@ from machine.text import TYPOGRAPHIC, DecodeError, decode, is_wide, normalise, w
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
     from typing import TextIO
 
     from machine.limits import Watch
@@ -83,6 +82,23 @@ class Console:
         except ValueError:
             raise InputError(f"read {self.reads} failed: {_why_no_natural(word)}") from None
 
+    def peek_naturals(self, most: int) -> list[int]:
+        """The next numbers, as far as they have arrived and are below 10^19. Lines mean nothing after this."""
+        if self._pieces:
+            self._words[:0] = "".join(reversed(self._pieces)).split()[::-1]
+            self._pieces = []
+        numbers = []
+        for word in self._words[: -most - 1 : -1]:
+            if len(word) > 19 or not (word.isdigit() and word.isascii()):
+                break
+            numbers.append(int(word))
+        return numbers
+
+    def skip_naturals(self, count: int) -> None:
+        """Count as read the first of the numbers that were peeked at."""
+        self.reads += count
+        del self._words[len(self._words) - count :]
+
     def read_line(self) -> str | None:
         """The next line without its end, or None when the input has ended."""
         self.reads += 1
@@ -96,10 +112,6 @@ class Console:
 
     def write_natural(self, value: int) -> None:
         self.write_text(f"{self.write_prefix}{format_integer(value)}\n")
-
-    def write_words(self, values: Sequence[int]) -> None:
-        """Write many numbers, each of at most 64 bits."""
-        self.write_text(f"{self.write_prefix}%d\n" * len(values) % tuple(values))
 
     def write_text(self, text: str) -> None:
         self._buffer.append(text)

@@ -90,7 +90,7 @@ class State:
         self.halted = False
         rows = program.instruction_set.rows.values()
         (self.transfer_cost,) = {row.cost for row in rows if row.action in INPUT_OUTPUT}
-        self._unread: list[int] = []
+        self.put_back: list[int] = []
 
     @property
     def io_cost(self) -> int:
@@ -101,13 +101,13 @@ class State:
         return wanted if self.limits.max_cost is None else min(wanted, self.limits.max_cost - self.cost)
 
     def read(self) -> int:
-        value = self._unread.pop() if self._unread else self.console.read_natural()
+        value = self.put_back.pop() if self.put_back else self.console.read_natural()
         self.transfers += 1
         return value
 
     def unread(self, value: int) -> None:
         """Keep a number for the next `read`."""
-        self._unread.append(value)
+        self.put_back.append(value)
         self.transfers -= 1
 
     def write(self, value: int) -> None:

@@ -77,7 +77,7 @@ def test_output_and_cost(engine):
 @every_engine
 @pytest.mark.parametrize(
     ("first", "stride", "value"),
-    [(1, 1, 0), (2**22 - 9000, 1, 2**64 - 3000), (2**62 - 19999, 1, 5), (7, 2**45 + 3, 0), (5, 3, 2**100)],
+    [(1, 1, 0), (2**24 - 9000, 1, 2**64 - 3000), (2**62 - 19999, 1, 5), (7, 2**45 + 3, 0), (5, 3, 2**100)],
 )
 def test_cells_anywhere_hold_anything(engine, first, stride, value):
     output, _, _ = run(FILL_AND_SUM, f"{first} {stride} 20000 {value}", engine)
@@ -227,3 +227,21 @@ def test_running_off_the_end_is_an_error():
     with pytest.raises(RunError, match="without HALT") as caught:
         run(machine.assemble("INC a\nINC a\n"))
     assert (caught.value.instruction, caught.value.line) == (1, 2)
+
+
+@every_engine
+def test_input_that_arrives_bit_by_bit_is_prompted_and_counted_once(engine):
+    lines = [f"{number} {number + 1}\n" for number in range(0, 6000, 2)]
+
+    class Typed(Console):
+        read_prompt = "? "
+
+        def receive(self):
+            return lines.pop(0)
+
+    console = Typed()
+    result = machine.run(
+        code(f"READ again: READ WRITE INC c RST a ADD c {'SHR a ' * 12} JZERO @again HALT"), console, engine
+    )
+    assert console.output == "? " + "".join(f"? {number}\n" for number in range(1, 4097))
+    assert result.io_cost == 100 * (1 + 2 * 4096)

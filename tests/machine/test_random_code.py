@@ -19,7 +19,7 @@ from machine.state import JUNK, State
 
 SEEDS = int(os.environ.get("FRUGALC_SEEDS", "0"))
 EDGES = [2**power + step for power in (32, 62, 63, 64) for step in (-2, -1, 0, 1)] + [2**200]
-ADDRESSES = [0, 1, 2, 3, 4095, 4096, 2**22 - 1, 2**22, 2**22 + 17, 2**40, 2**62]
+ADDRESSES = [0, 1, 2, 3, 4095, 4096, 2**24 - 1, 2**24, 2**24 + 17, 2**40, 2**62]
 COSTS = {"READ": 100, "WRITE": 100, "GET": 100, "PUT": 100, "ADD": 5, "SUB": 5, "SWP": 5, "HALT": 0}
 
 
@@ -154,7 +154,8 @@ def outcome(engine, program, numbers, max_cost, junk, rng):
     except MachineError as error:
         kind = type(error)
     output = [int(line) for line in console.output.split()]
-    assert state.transfers >= len(output)
+    if kind in (None, LimitError):
+        assert state.io_cost == 100 * (len(output) + console.reads)
     return output, kind, state.pc, state.cost
 
 

@@ -15,6 +15,7 @@ from machine.engines.loop import LoopEngine
 from machine.engines.native import chunks, runtime
 from machine.engines.native.memory import NativeMemory, Words
 from machine.engines.native.runtime import BIG, Compiler
+from machine.engines.native.transfers import Transfers
 from machine.engines.native.translator import READS, Translation
 from machine.limits import Pace, resident_bytes
 
@@ -38,7 +39,7 @@ class NativeEngine:
         self.overdraft = max(sum(flow.code[pc].cost for pc in chunk) for chunk in self.chunks)
         self.context = Words(runtime.CONTEXT_WORDS)
         self.functions = Words(len(flow.code))
-        self.output = Words((MOST_FUEL + self.overdraft) // state.transfer_cost + 1)
+        self.transfers = Transfers(state, self.context, MOST_FUEL + self.overdraft)
         self.memory = NativeMemory(state.memory, self.compiler, self.context)
         self.pace = Pace(1 << 16, MOST_FUEL)
         self.blocked = False  # whether the last run stopped for want of compiled code
@@ -87,9 +88,7 @@ class NativeEngine:
                 self.functions.words[entry] = 0
         while self._run_slice():
             state.watch.check(state.cost)
-        if self.context.words[runtime.HAS_INPUT]:
-            self.context.words[runtime.HAS_INPUT] = 0
-            state.unread(self.context.words[runtime.INPUT])
+        self.transfers.hand_back()
         self.memory.hand_back()
         state.registers[:] = self.context.words[: len(registers)].tolist()
 
@@ -105,34 +104,14 @@ class NativeEngine:
         cost_at_no_fuel = state.cost + fuel
         context[runtime.FUEL] = fuel
         while True:
-            context[runtime.OUTPUT_END] = self.output.address
             result = self._run(self.context.address, self.memory.flat.address, self.functions.address, state.pc)
             state.pc = max(result, ~result)
             state.cost = cost_at_no_fuel - ctypes.c_int64(context[runtime.FUEL]).value
-            self._drain_output()
+            self.transfers.play_log()
             if result >= 0:
                 self.pace.end()
                 self.blocked = not self.can_enter(state.pc)
                 return not self.blocked
-            if not self._supply_input():
+            at_read = self.flow.code[state.pc].action in READS and state.pc not in self.flow.untranslated
+            if not (at_read and self.transfers.supply()):
                 return False
-
-    def _drain_output(self) -> None:
-        written = (self.context.words[runtime.OUTPUT_END] - self.output.address) // 8
-        if written:
-            self.state.transfers += written
-            self.state.console.write_words(self.output.words[:written])
-
-    def _supply_input(self) -> bool:
-        """If native code stopped for a number, fetch one. Return whether it can take that number."""
-        state, context = self.state, self.context.words
-        if context[runtime.HAS_INPUT]:  # it had one, and stopped for another reason
-            return False
-        if self.flow.code[state.pc].action not in READS or state.pc in self.flow.untranslated:
-            return False
-        value = state.read()
-        if value >= BIG:
-            state.unread(value)
-            return False
-        context[runtime.INPUT], context[runtime.HAS_INPUT] = value, 1
-        return True

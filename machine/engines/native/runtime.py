@@ -13,15 +13,19 @@ import sys
 from machine.errors import EngineError
 from machine.isa.table import LAST_ADDRESS
 
-FLAT_CELLS = 1 << 22
+FLAT_CELLS = 1 << 24
 PAGE_BITS = 4
 PAGE_BYTES = 8 << PAGE_BITS
 POOL_BYTES = 1 << 20  # pages are cut from pools, each of which starts with a link to the one before
 FIRST_SLOTS = 1 << 10
 BIG = 2**64 - 1  # in a cell, stands for a number that Python holds
 
+# Native code logs each read as the first of these characters, and each write as the second and a line of digits.
+READ_MARK, WRITE_MARK = "?", ">"
+LONGEST_ENTRY = len(f"{WRITE_MARK}{BIG}\n")
+
 # The words of the context, through which Python and native code talk. The registers come first.
-FUEL, HAS_INPUT, INPUT, OUTPUT_END, TABLE, SLOT_MASK, PAGES, POOL, POOL_LEFT, CONTEXT_WORDS = range(8, 18)
+FUEL, INPUT, INPUT_END, LOG_END, TABLE, SLOT_MASK, PAGES, POOL, POOL_LEFT, CONTEXT_WORDS = range(8, 18)
 
 FIELDS = "\n".join(
     f"  %{name} = getelementptr i64, ptr %context, i64 {index}"
@@ -54,6 +58,37 @@ enter:
 done:
   %last = phi i64 [%pc, %next], [%result, %enter]
   ret i64 %last
+}}
+
+; Log a write at `end`, and return the new end.
+define ptr @log_write(ptr %end, i64 %value) {{
+entry:
+  store i8 {ord(WRITE_MARK)}, ptr %end
+  br label %measure
+measure:
+  %digits = phi i64 [1, %entry], [%more, %measure]
+  %upper = phi i64 [%value, %entry], [%shorter, %measure]
+  %shorter = udiv i64 %upper, 10
+  %more = add i64 %digits, 1
+  %measured = icmp eq i64 %shorter, 0
+  br i1 %measured, label %spell, label %measure
+spell:
+  %index = phi i64 [%digits, %measure], [%before, %spell]
+  %rest = phi i64 [%value, %measure], [%tens, %spell]
+  %tens = udiv i64 %rest, 10
+  %units = urem i64 %rest, 10
+  %digit = trunc i64 %units to i8
+  %character = add i8 %digit, {ord("0")}
+  %place = getelementptr i8, ptr %end, i64 %index
+  store i8 %character, ptr %place
+  %before = sub i64 %index, 1
+  %spelled = icmp eq i64 %before, 0
+  br i1 %spelled, label %done, label %spell
+done:
+  %line_end = getelementptr i8, ptr %end, i64 %more
+  store i8 10, ptr %line_end
+  %new_end = getelementptr i8, ptr %line_end, i64 1
+  ret ptr %new_end
 }}
 
 ; The slot that holds a page, or the empty one where it belongs. A slot is a page's number and its place.

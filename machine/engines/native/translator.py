@@ -10,6 +10,8 @@ Only numbers and our own names go into the text.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from machine.engines import symbolic
 from machine.engines.flow import Flow
 from machine.engines.native import runtime
@@ -17,12 +19,14 @@ from machine.engines.native.runtime import BIG, FLAT_CELLS
 from machine.engines.symbolic import Value
 from machine.isa import table
 
+Effect = Callable[[], None]  # writes code that changes memory or the console
 READS = (table.READ, table.READ_CELL)
 DECLARATIONS = """
 declare {i64, i1} @llvm.uadd.with.overflow.i64(i64, i64)
 declare {i64, i1} @llvm.umul.with.overflow.i64(i64, i64)
 declare i64 @llvm.usub.sat.i64(i64, i64)
 declare ptr @far_cell(ptr, i64)
+declare ptr @log_write(ptr, i64)
 !0 = !{!"branch_weights", i32 1, i32 100000}
 !1 = !{!"branch_weights", i32 1, i32 8}
 """
@@ -54,7 +58,7 @@ class Translation:
 
     def _whole_function(self, name: str, entries: list[int]) -> str:
         variables = {f"r{number}": number for number in range(self.flow.register_count)} | {"fuel": runtime.FUEL}
-        fields = {"has_input": runtime.HAS_INPUT, "input": runtime.INPUT, "output_end": runtime.OUTPUT_END}
+        fields = {"input": runtime.INPUT, "input_end": runtime.INPUT_END, "log_end": runtime.LOG_END}
         lines = [f"define i64 @{name}(ptr noalias %context, ptr noalias %cells, i64 %start) nounwind {{", "entry:"]
         lines += [f"%{field} = getelementptr i64, ptr %context, i64 {index}" for field, index in fields.items()]
         for variable, index in variables.items():
@@ -162,18 +166,19 @@ class Translation:
                 self._take_effect(pc, self._store(registers[y], registers[x]))
             case table.READ:
                 registers[x] = self._input()
-                self._take_effect(pc, "store i64 0, ptr %has_input")
+                self._take_effect(pc, self._log_read)
             case table.READ_CELL:
-                self._take_effect(pc, self._store(registers[x], self._input()), "store i64 0, ptr %has_input")
+                self._take_effect(pc, self._store(registers[x], self._input()), self._log_read)
             case table.WRITE:
-                self._take_effect(pc, *self._output(registers[x]))
+                self._take_effect(pc, self._write(registers[x]))
             case table.WRITE_CELL:
-                self._take_effect(pc, *self._output(self._load(registers[x])))
+                self._take_effect(pc, self._write(self._load(registers[x])))
 
-    def _take_effect(self, pc: int, *effects: str) -> None:
+    def _take_effect(self, pc: int, *effects: Effect) -> None:
         """Do what cannot be done twice, and start a checkpoint. All that could overflow is computed first."""
         words = self._live_words(self.flow.live[pc + 1])
-        self.lines += effects
+        for effect in effects:
+            effect()
         self._commit(words)
         self.checkpoint = pc + 1
 
@@ -182,10 +187,11 @@ class Translation:
         self._give_up_at_mark(word)
         return word
 
-    def _store(self, address: Value, value: Value) -> str:
+    def _store(self, address: Value, value: Value) -> Effect:
         word = self._word(value)
         self._give_up_at_mark(word)
-        return f"store i64 {self._blanked(word)}, ptr {self._cell(address)}"
+        store = f"store i64 {self._blanked(word)}, ptr {self._cell(address)}"
+        return lambda: self.lines.append(store)
 
     def _give_up_at_mark(self, word: str) -> None:
         if self.marks:
@@ -211,15 +217,31 @@ class Translation:
         return self._define(f"phi ptr [{flat}, %{before}], [{far}, %{searched}]")
 
     def _input(self) -> str:
-        """A read starts a block, so that Python can fetch the number and come back to it."""
-        self._give_up_if(self._define(f"icmp eq i64 {self._define('load i64, ptr %has_input')}, 0"))
-        return self._define("load i64, ptr %input")
+        """A read starts a block, so that Python can fetch more numbers and come back to it."""
+        place, end = self._define("load ptr, ptr %input"), self._define("load ptr, ptr %input_end")
+        self._give_up_if(self._define(f"icmp eq ptr {place}, {end}"))
+        return self._define(f"load i64, ptr {place}")
 
-    def _output(self, value: Value) -> list[str]:
-        """The buffer has room for all that the fuel can pay for."""
-        word, end = self._word(value), self._define("load ptr, ptr %output_end")
-        following = self._define(f"getelementptr i64, ptr {end}, i64 1")
-        return [f"store i64 {word}, ptr {end}", f"store ptr {following}, ptr %output_end"]
+    def _log_read(self) -> None:
+        self._advance("input", "i64")
+        self.lines.append(f"store i8 {ord(runtime.READ_MARK)}, ptr {self._advance('log_end', 'i8')}")
+
+    def _advance(self, pointer: str, element: str) -> str:
+        """Move a pointer of the context on by one element, and give where it was."""
+        old = self._define(f"load ptr, ptr %{pointer}")
+        new = self._define(f"getelementptr {element}, ptr {old}, i64 1")
+        self.lines.append(f"store ptr {new}, ptr %{pointer}")
+        return old
+
+    def _write(self, value: Value) -> Effect:
+        """The log has room for all that the fuel can pay for."""
+        word = self._word(value)
+
+        def log() -> None:
+            end = self._define(f"call ptr @log_write(ptr {self._define('load ptr, ptr %log_end')}, i64 {word})")
+            self.lines.append(f"store ptr {end}, ptr %log_end")
+
+        return log
 
     # Values
 
