@@ -1,7 +1,7 @@
 """Random imp programs that are dense where the optimiser reasons.
 
-They have few variables, small numbers, comparisons that repeat, indexes that collide and arguments that alias. They read
-cells that were never set, so they are for the IR interpreter, where those hold 0, and not for the machines.
+They have few variables, small numbers, comparisons that repeat, indexes that collide and arguments that alias. They
+read cells that were never set, so they are for the IR interpreter, where those hold 0, and not for the machines.
 """
 
 from compiler.languages.course import imp
@@ -108,12 +108,14 @@ class Writer:
         if kind == 1:
             swap = random.choice(("c := t[w]; t[w] := t[ww]; t[ww] := c;", "c := t[ww]; t[ww] := t[w]; t[w] := c;"))
             step = f"IF t[ww] {random.choice(('<', '>=', '!='))} t[w] THEN {swap} {stray()} w := ww; ELSE w := 0; ENDIF"
-            return f"w := a % 5; t[w] := b; WHILE w > 0 DO ww := w {random.choice(('- 1', '/ 2'))}; {step} {stray()} ENDWHILE"
+            parent = random.choice(("w - 1", "w / 2"))
+            return f"w := a % 5; t[w] := b; WHILE w > 0 DO ww := {parent}; {step} {stray()} ENDWHILE"
         if kind == 2:
             cube = f"d := w % 10; c := d * d; c := c * d; {stray()} b := b + c;"
             return f"FOR j FROM 9 TO 11 DO w := a % 50; w := w + j; REPEAT {cube} w := w / 10; UNTIL w = 0; ENDFOR"
         if kind == 3:
-            return f"d := {self.value()} + {self.value()}; IF d {random.choice(('>', '>=', '<'))} c THEN c := d; ENDIF d := 0;"
+            relation = random.choice((">", ">=", "<"))
+            return f"d := {self.value()} + {self.value()}; IF d {relation} c THEN c := d; ENDIF d := 0;"
         return "w := a % 6; FOR j FROM 1 TO w DO d := j - 1; c := t[d] + t[j]; t[j] := c % m; " + stray() + " ENDFOR"
 
 

@@ -1,7 +1,7 @@
 """The one cost model: every trade of size for speed is settled here.
 
-Sizes are estimates in machine instructions, and times in units of machine cost. A change pays if the time that it saves,
-weighed by how often the code runs, is worth the instructions that it adds; the levels differ only in that price.
+Sizes are estimates in machine instructions, and times in units of machine cost. A change pays if the time that it
+saves, weighed by how often the code runs, is worth the instructions that it adds; the levels differ only in that price.
 """
 
 from __future__ import annotations

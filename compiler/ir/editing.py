@@ -28,7 +28,7 @@ def resolve(value: Value, replacements: MutableMapping[Instruction, Value]) -> V
 
 
 def replace_uses(function: Function, replacements: MutableMapping[Instruction, Value], remove: bool = True) -> bool:
-    """Use each replacement in place of its key, and remove the keys from their blocks. Returns whether there were any."""
+    """Use each replacement in place of its key, and remove the keys from their blocks. True if there were any."""
     if not replacements:
         return False
     for block in function.blocks:

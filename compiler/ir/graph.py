@@ -1,7 +1,7 @@
 """Analyses of the control-flow graph and the call graph.
 
-Nothing here recurses, since programs may nest a thousand deep, and nothing is cached: a pass that changes the control flow
-asks again.
+Nothing here recurses, since programs may nest a thousand deep, and nothing is cached: a pass that changes the control
+flow asks again.
 """
 
 from __future__ import annotations

@@ -53,7 +53,7 @@ class Form:
         return added, added.minus(self)
 
     def build(self, emit: Emit) -> Value:
-        """Compute the form with natural operations; 0 if it is negative. Adding comes first, so nothing saturates early."""
+        """Compute the form on naturals; 0 if it is negative. Adding comes first, so nothing saturates early."""
         total: Value | None = None
         for op, side in zip(("add", "sub"), self.sides(), strict=True):
             groups: dict[int, Value] = {}  # atoms with the same coefficient share one product

@@ -1,8 +1,8 @@
 """The nodes of the IR: a module of functions, made of blocks, made of instructions.
 
-An instruction is also the SSA value that it computes. Lowering puts every source variable in a `Region` and reaches it with
-`load` and `store`; the `promote` pass turns those into values and phis. Nodes keep no use lists and no predecessor lists:
-analyses derive them, so a pass cannot leave them stale.
+An instruction is also the SSA value that it computes. Lowering puts every source variable in a `Region` and reaches it
+with `load` and `store`; the `promote` pass turns those into values and phis. Nodes keep no use lists and no predecessor
+lists: analyses derive them, so a pass cannot leave them stale.
 """
 
 from __future__ import annotations

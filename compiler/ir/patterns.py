@@ -147,7 +147,7 @@ class Rewriter:
         test = (str(branch.attribute), branch.args[0], branch.args[1])
         negated = test[0] in ("ne", "le")
         relation, *args = negate(*test) if negated else test
-        found = self.find(str(relation), args)  # type: ignore[arg-type]
+        found = self.find(str(relation), args)
         if found is None:
             return False
         (relation, left, right), bindings = found
@@ -179,7 +179,7 @@ class Rewriter:
                 return ()
             return self.match_arguments(term, value.args, bindings)
         if isinstance(term, Const) or term in bindings:
-            return (bindings,) if bindings.get(term, term) == value else ()  # type: ignore[arg-type]
+            return (bindings,) if bindings.get(term, term) == value else ()
         return () if term in "jk" and not isinstance(value, Const) else ({**bindings, term: value},)
 
     def check(self, condition: Term, bindings: Bindings) -> bool:

@@ -2,8 +2,8 @@
 
 A comparison is proved on demand, as in the ABCD algorithm. The goal `a <= b + slack` is traded for an easier one by
 going from `a` to something known to be no smaller, or from `b` to something no greater: through a branch above, through
-the operation that made the value, or through every argument of a phi, where a loop is closed by induction. Each question
-has a budget of steps, and "no" only means that no proof was found.
+the operation that made the value, or through every argument of a phi, where a loop is closed by induction. Each
+question has a budget of steps, and "no" only means that no proof was found.
 """
 
 from __future__ import annotations

@@ -167,8 +167,8 @@ def repair(function: Function, copies: Mapping[Instruction, Iterable[tuple[Block
             instruction.args = [reaching(value, block, early[block]) for value in instruction.args]
     stores: dict[Block, list[Instruction]] = {block: [] for block in function.blocks}
     for value in used:  # grows when one copied value stands for another
-        for block, copy in ((home.get(value), value), *copies[value]):
-            if block is not None and block in stores:
+        for block, copy in ((home[value], value), *copies[value]) if value in home else copies[value]:
+            if block in stores:
                 stored = reaching(copy, block, early[block])
                 stores[block].append(Instruction("store", (regions[value], cell, stored)))
     for block in function.blocks:

@@ -1,7 +1,8 @@
 """Compute sums, differences and multiples from their linear forms, where that is cheaper than as written.
 
 First, values with the same form are merged: after `a := a + b; b := a - b`, `b` is the old `a`. Then each web of linear
-instructions is rebuilt from the forms of the values that leave it, as a whole or value by value. Keeps the control flow.
+instructions is rebuilt from the forms of the values that leave it, as a whole or value by value. Keeps the control
+flow.
 """
 
 from __future__ import annotations

@@ -66,7 +66,7 @@ def _plan(loop: Loop, memory: Memory) -> Plan | None:
 
 
 def _is_undisturbed(loop: Loop, memory: Memory, plan: Plan, filling: Instruction) -> bool:
-    """Whether nothing else in the loop touches the hole: the old one until it is filled, or the new one once it opens."""
+    """Whether nothing else in the loop touches a hole: the old until it is filled, or the new once it opens."""
     swap, store, hole = plan
     reference: Value = store.args[0]
     old, new = Form({hole: 1}), memory.forms.of(store.args[1])

@@ -136,7 +136,7 @@ class _Forwarder:
         return result
 
     def is_sure_to_follow(self, index: Form, join: Block) -> bool:
-        """Whether the load runs whenever `join` does. One that might not must stay, as its index may be out of bounds."""
+        """Whether the load runs whenever `join` does. If not it must stay, as its index may be out of bounds."""
         home = self.ranges.home[self.access]
         if index != self.forms.of(self.access.args[1]):
             return False

@@ -42,7 +42,7 @@ def _pressure(body: list[Instruction], leaving: set[Instruction]) -> tuple[int, 
 def _leaving(function: Function) -> dict[Block, set[Instruction]]:
     """Of the values that each block's body touches, those that seem to outlive it.
 
-    This is only an estimate of liveness, by positions in the list of blocks, but a wrong guess costs no more than a copy.
+    This only estimates liveness, by positions in the list of blocks, but a wrong guess costs no more than a copy.
     """
     nest = find_loops(function)
     home = homes(function)
@@ -123,7 +123,7 @@ def _dependences(block: Block) -> dict[Instruction, list[Instruction]]:
     needs: dict[Instruction, list[Instruction]] = {}
     height: dict[Instruction, int] = {}
     last_effect: list[Instruction] = []
-    # Locals could be told apart from all else, but calls and references are rare enough to count as touching everything.
+    # Calls and references are rare enough here to count as touching everything.
     is_opaque = any(
         each.op == "call" or (each.op in ("load", "store") and not isinstance(each.args[0], Region))
         for each in block.body

@@ -20,7 +20,7 @@ MAX_PARAMETERS = 64  # aliasing is worked out for every pair
 
 
 class _Convention:
-    """Which parameters are copied in, and where those that are copied out come back: in a global, or None if returned."""
+    """Which parameters are copied in, and where each that is copied out comes back: a global, or None if returned."""
 
     def __init__(self, function: Function, copied: list[int], usage: Usage) -> None:
         self.copied = copied

@@ -5,9 +5,9 @@
     ---
     the module after, or the word `unchanged`
 
-The options, all optional, are a level such as `-Os`, a target, and `tidy`, which clears dead code and empty blocks after
-the pass. Without a line `function`, the text is the body of the main function. Modules are compared as printed, so
-names are free. Course modules are also run before and after, on small inputs.
+The options, all optional, are a level such as `-Os`, a target, and `tidy`, which clears dead code and empty blocks
+after the pass. Without a line `function`, the text is the body of the main function. Modules are compared as printed,
+so names are free. Course modules are also run before and after, on small inputs.
 
 `python -m tests.passes.test_ir_files PASS` writes what the pass now gives into its file; read the difference.
 """
