@@ -4,8 +4,7 @@
     python -m bench.passes count_down -v      one pass, with a row for each program that it changes
 
 A figure is cost or size without the pass over that with it, so above 1 the pass helps. A program's cost is the
-geometric mean over its inputs, and imp and alpha programs are built for both machines. Costs are exact: every run gives
-the same.
+geometric mean over its inputs. Costs are exact: every run gives the same.
 """
 
 from __future__ import annotations
@@ -15,6 +14,7 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -28,7 +28,7 @@ from compiler.classroom.expectations import parse_expectations
 from compiler.ir.printer import format_module
 from compiler.languages import LANGUAGES
 from compiler.options import Options
-from compiler.passes import PASSES, schedule
+from compiler.passes import PASSES, optimise, schedule
 
 
 class Effect(NamedTuple):
@@ -41,26 +41,29 @@ class Effect(NamedTuple):
     size: float
 
 
-def effects(names: Sequence[str], level: str, path: Path) -> list[Effect]:
+def effects(names: Sequence[str], level: str, target: str | None, path: Path) -> list[Effect]:
     source, language = pipeline.decode(str(path), path.read_bytes())
     checked = pipeline.analyse(source, language)
     runs = parse_expectations(source.text, language.name).runs
-    known: dict[tuple[str, str], tuple[float, int]] = {}
+    target = target if target in language.targets else language.targets[0]
+    generate = import_module(f"compiler.targets.{target}").generate
+    known: dict[str, tuple[float, int]] = {}
 
-    def figures(options: Options) -> tuple[float, int]:
-        key = options.target, format_module(pipeline.optimise(checked, options))
-        if key not in known:
-            program = machine.assemble(pipeline.generate(checked, options).text, options.target)
-            known[key] = geometric_mean(_cost(program, run.input) for run in runs), len(program.instructions)
-        return known[key]
+    def figures(*disabled: str) -> tuple[float, int, set[str]]:
+        module, options = pipeline.lower(checked), Options(level, str(target), frozenset(disabled))
+        active = optimise(module, options)
+        if (text := format_module(module)) not in known:
+            program = machine.assemble(generate(module, options).text, target)
+            costs = [_cost(program, run.input) for run in runs] or [_cost(program, "")]
+            known[text] = geometric_mean(costs), len(program.instructions)
+        return *known[text], active
 
+    cost, size, active = figures()
     found = []
-    for target in language.targets:
-        cost, size = figures(Options(level, target))
-        for name in names:
-            if name in schedule(language.name, level):
-                cost_without, size_without = figures(Options(level, target, frozenset([name])))
-                found.append(Effect(name, path.name, target, cost_without / cost, size_without / size))
+    for name in names:
+        if name in schedule(language.name, level):
+            cost_without, size_without, _ = figures(name) if name in active else (cost, size, active)
+            found.append(Effect(name, path.name, str(target), cost_without / cost, size_without / size))
     return found
 
 
@@ -87,6 +90,7 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(description="Show what each pass saves.")
     parser.add_argument("names", nargs="*", metavar="PASS")
     parser.add_argument("-O", dest="level", default="2", choices="12s")
+    parser.add_argument("--target", choices=("acc8", "reg6"), help="for imp and alpha, in place of their own")
     parser.add_argument("-v", "--verbose", action="store_true")
     chosen = parser.parse_args(arguments)
     if unknown := [name for name in chosen.names if name not in PASSES]:
@@ -101,9 +105,12 @@ def main(arguments: Sequence[str] = ()) -> None:
         for language in LANGUAGES
         if not set(names).isdisjoint(schedule(language, chosen.level))
         for path in sorted((ROOT / "programs" / language).iterdir())
+        if path.suffix in LANGUAGES[language].extensions
     ]
     with ProcessPoolExecutor() as pool:
-        found = [effect for each in pool.map(partial(effects, names, chosen.level), paths) for effect in each]
+        found = [
+            effect for each in pool.map(partial(effects, names, chosen.level, chosen.target), paths) for effect in each
+        ]
     for title, is_typed in (("acc8 and reg6", False), ("the typed machine", True)):
         if part := [effect for effect in found if (effect.target == "typed") == is_typed]:
             print(f"\nOn {title}, at -O{chosen.level}:\n{summary(part)}")

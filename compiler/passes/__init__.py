@@ -17,16 +17,18 @@ LARGE = 4_000  # instructions
 RATION = 4  # in a large program a rationed pass takes one turn in this many, its last among them
 
 
-def optimise(module: Module, options: Options, stop_after: str | None = None) -> None:
-    """Rewrite `module` in place. With `stop_after`, stop where the level first names that pass."""
+def optimise(module: Module, options: Options, stop_after: str | None = None) -> set[str]:
+    """Rewrite `module`, and name the passes that did something. `stop_after` means that pass's first turn."""
+    active = set()
     settled: dict[Function | Module, set[str]] = {}
     names = schedule(module.language, options.level)
     for place, name in enumerate(names):
         is_off_turn = PASSES[name].is_rationed and names[place + 1 :].count(name) % RATION and _is_large(module)
-        if name not in options.disabled and not is_off_turn:
-            _run(name, module, options, settled)
+        if name not in options.disabled and not is_off_turn and _run(name, module, options, settled):
+            active.add(name)
         if name == stop_after:
-            return
+            break
+    return active
 
 
 def _is_large(module: Module) -> bool:
@@ -34,7 +36,7 @@ def _is_large(module: Module) -> bool:
     return sum(len(block.phis) + len(block.body) + 1 for block in blocks) > LARGE
 
 
-def _run(name: str, module: Module, options: Options, settled: dict[Function | Module, set[str]]) -> None:
+def _run(name: str, module: Module, options: Options, settled: dict[Function | Module, set[str]]) -> bool:
     """Run one pass. `settled` holds, for each function and for the module, the passes that have nothing to do there."""
     entry = PASSES[name]
     units: list[Function | Module] = [module] if entry.whole_module else [*module.functions.values()]
@@ -57,3 +59,4 @@ def _run(name: str, module: Module, options: Options, settled: dict[Function | M
             verify(module)
         except Exception as error:
             raise AssertionError(f"the pass {name} broke the IR: {error}") from error
+    return changed

@@ -47,6 +47,7 @@ _TABLE = [
     Pass("sink", "compute a value only on the paths that use it"),
     Pass("order_instructions", "order each block so that few values are alive"),
     Pass("compute_maxima", "take the greater of two numbers without a branch"),
+    Pass("delay_remainders", "reduce a running sum once, after its loop"),
     Pass("exit_early", "leave a loop once its outcome is settled"),
     Pass("tabulate", "look up a costly function of a small number"),
     Pass("delay_stores", "store a travelling item only where it comes to rest"),
@@ -83,7 +84,7 @@ _FULL = [
     *["promote", *_TIDY, "inline", "promote", *_TIDY, "promote", "forward_loads", *_TIDY],
     *["apply_ranges", "combine_linear", "merge_arms", *_TIDY],
     # Remove whole loops, while they still have one exit and their test at the top.
-    *["close_loops", *_TIDY, "evaluate", *_TIDY, "unroll_loops", *_TIDY],
+    *["delay_remainders", "close_loops", *_TIDY, "evaluate", *_TIDY, "unroll_loops", *_TIDY],
     *["promote", "batch_subtractions", "combine_linear", *_TIDY],
     # Procedures that remain have shrunk by now, or else get cheaper calls.
     *["inline", "specialise", "pass_by_value", "promote", *_TIDY, "prune_arguments", *_TIDY],
@@ -91,10 +92,10 @@ _FULL = [
     *["exit_early", "thread_jumps", *_TIDY, "hoist_invariants", "reduce_remainders", "reduce_products"],
     *["rotate_loops", *_TIDY, "apply_ranges", *_TIDY],
     *["promote_cells", "forward_loads", "remove_dead_stores", *_TIDY, "delay_stores", "tabulate"],
-    *["close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
+    *["delay_remainders", "close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
     # These hide arithmetic from the other passes.
     *["reduce_divisors", "choose_inductions", *_TIDY, "count_down", *_CLEAR],
-    *["replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
+    *["apply_ranges", "replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
     *["compute_maxima", "sink", "pair_divisions", "simplify_flow", "order_instructions"],
 ]
 _TYPED_QUICK = ["promote", *_TIDY_TYPED, "tail_calls", *_CLEAR]
