@@ -1,7 +1,8 @@
 """The typed languages beside the same algorithms in plain Python: CPU time of the whole process.
 
 Each program in `workloads/` has a twin in Python, written as one would write it there, and both must print the same.
-The target is twice the twin's time. A run with a limit has to count its instructions, so that is shown as well.
+The target is twice the twin's time. A limit on time makes the code look at a clock, and one on cost makes it count, so
+those are shown as well.
 """
 
 from __future__ import annotations
@@ -32,16 +33,17 @@ def main() -> None:
             [sys.executable, str(path.with_suffix(".py"))],
             [*FRUGALC, "run", str(path)],
             [*FRUGALC, "run", "--timeout", "600", str(path)],
+            [*FRUGALC, "run", "--max-cost", str(10**12), str(path)],
         )
-        # In turns, so that a busy spell of the computer falls on all three.
+        # In turns, so that a busy spell of the computer falls on all.
         rounds = [[measure(command, f"{size}\n") for command in commands] for _ in range(REPEATS)]
         if len({run.stdout for runs in rounds for run in runs}) != 1:
             raise RuntimeError(f"{name} and its twin print different things")
-        plain, ours, limited = (min(runs).seconds for runs in zip(*rounds, strict=True))
+        plain, *ours = (min(runs).seconds for runs in zip(*rounds, strict=True))
         rows.append(
-            (title, name, plain, ours, ours / plain, "yes" if ours <= TARGET * plain else "NO", limited / plain)
+            (title, name, plain, "yes" if ours[0] <= TARGET * plain else "NO", *(each / plain for each in ours))
         )
-    headers = ("workload", "program", "Python, s", "frugalc, s", "ratio", f"within {TARGET:g}x", "ratio with a limit")
+    headers = ("workload", "program", "Python, s", f"within {TARGET:g}x", "ratio", "with --timeout", "with --max-cost")
     print(tabulate(rows, headers, floatfmt=".2f"))
 
 

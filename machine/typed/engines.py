@@ -28,7 +28,7 @@ _STEPS_BETWEEN_LOOKS = 500
 
 
 def run(program: Any, console: Console, engine: str, limits: Limits, metered: bool = True) -> Result:
-    """The cost is exact if `metered` or if there is a limit; otherwise it may be 0."""
+    """The cost is exact if `metered` or if cost is limited; otherwise it may be 0."""
     if engine == "native":
         raise EngineError("the native engine runs acc8 and reg6 code only; typed code runs on auto, loop or python")
     watch = Watch(limits, console)

@@ -83,6 +83,7 @@ class Run:
         self.namespace["fuel"] = self.granted = 0
         self.pace = Pace(most=_LONGEST_SLICE)
         self.bulk = 0
+        self.knows_cost = True
         self.primitives = {name: primitive.function for name, primitive in PRIMITIVES.items()}
         self.is_watched = self.limits.timeout is not None or self.limits.max_memory is not None
         if self.is_watched:
@@ -98,10 +99,14 @@ class Run:
         cost, most = self.cost, self.limits.max_cost
         if most is not None and cost + needed > most:
             raise self.limits.cost_error()
-        self.watch.check(cost)
+        self.check()
         self.pace.end()
         fuel = self.pace.begin() if most is None else min(self.pace.begin(), most - cost)
         self.namespace["fuel"], self.granted = fuel, cost + fuel
+
+    def check(self) -> None:
+        """Raise LimitError if time or memory has run out."""
+        self.watch.check(self.cost if self.knows_cost else None)
 
     def read_line(self) -> str:
         line = self.console.read_line()
@@ -138,7 +143,7 @@ class Run:
             self.bulk += size + (len(result) if isinstance(result, str) else 0)
             if self.bulk > _BULK_PER_CHECK:
                 self.bulk = 0
-                self.watch.check(self.cost)
+                self.check()
             return result
 
         return watched

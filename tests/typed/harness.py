@@ -77,6 +77,8 @@ def check(text, language, levels=LEVELS):
         assert looped[:3] == expected[:3], f"-O{level} differs from the evaluator"
         assert metered == looped, f"the engines differ at -O{level}"
         assert unmetered._replace(cost=looped.cost) == looped, f"the unmetered run differs at -O{level}"
+        timed = run(program, "python", False, timeout=600)
+        assert timed == unmetered, f"the run with a time limit differs at -O{level}"
         most = looped.cost * 2 // 3
         assert run(program, "python", max_cost=most) == run(program, "loop", max_cost=most), (
             f"limits differ at -O{level}"

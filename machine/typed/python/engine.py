@@ -7,13 +7,8 @@ other returns a tuple of the callee and its arguments, for the nearest real call
 
 from __future__ import annotations
 
-import _thread
-import gc
 import math
-import sys
-from time import sleep
 
-from machine.console import FLUSH_SECONDS, Console
 from machine.errors import MachineError
 from machine.isa.typed import INTEGER_BITS
 from machine.limits import Watch
@@ -24,6 +19,7 @@ from machine.typed.python.flow import find_blocks, find_loops, is_self_tail_call
 from machine.typed.python.ranges import Ranges
 from machine.typed.python.statements import Site, local_name, starting_values, write_blocks
 from machine.typed.python.structure import DEEPEST_LOOPS, structure
+from machine.typed.python.surroundings import PYTHON_DEPTH, Alarm, SelfFlushing, room_to_recurse
 from machine.typed.run import PYTHON_ERRORS, Run, global_name, trace_of
 from machine.typed.values import Fault
 
@@ -35,22 +31,23 @@ if TYPE_CHECKING:
     from machine.typed.program import Function
     from machine.typed.python.statements import Line
 
-# From 3.11 on a Python call takes no C stack; on 3.10 it takes some hundred bytes of the usual 8 MB.
-PYTHON_DEPTH = 1_100_000 if sys.version_info >= (3, 11) else 4_000
-
 
 def execute(run: Run, metered: bool) -> int:
     """Run the program and give its cost, or 0 if nothing called for counting it."""
-    metered = metered or run.is_watched or run.limits.max_cost is not None
-    if metered:
-        Translation(run, metered).execute()
+    alarm = Alarm(run)
+    if metered or run.limits.max_cost is not None or (run.is_watched and not alarm.start()):
+        Translation(run, metered=True).execute()
         return run.cost
-    console = run.console = _SelfFlushing(run.console)
-    run.watch = Watch(run.limits, console)
+    run.knows_cost = False
+    console = None if run.is_watched else SelfFlushing(run.console)
+    if console:
+        run.console, run.watch = console, Watch(run.limits, console)
     try:
-        Translation(run, metered).execute()
+        Translation(run, metered=False).execute()
     finally:
-        console.close()
+        alarm.stop()
+        if console:
+            console.close()
     return 0
 
 
@@ -122,7 +119,7 @@ class Translation:
         exec(compile(self.text, "<typed machine>", "exec"), run.namespace)
         main = run.program.main.number
         try:
-            with _room_to_recurse:
+            with room_to_recurse:
                 outcome = run.namespace[f"f{main}"](*[0] * (main not in self.leaves))
                 while type(outcome) is tuple:
                     outcome = outcome[0](0, outcome)
@@ -188,81 +185,3 @@ class Translation:
 def _finite(*values: float) -> None:
     if not all(map(math.isfinite, values)):
         raise Fault(NOT_FINITE)
-
-
-class _RoomToRecurse:
-    """Raises Python's limit on recursion while any run is in progress.
-
-    It also rests the cycle collector: values form no cycles, and it would walk a large array again and again.
-    """
-
-    def __init__(self) -> None:
-        self.lock = _thread.allocate_lock()
-        self.runs = self.ordinary_limit = 0
-        self.was_collecting = False
-
-    def __enter__(self) -> None:
-        with self.lock:
-            if not self.runs:
-                self.ordinary_limit, self.was_collecting = sys.getrecursionlimit(), gc.isenabled()
-                sys.setrecursionlimit(
-                    self.ordinary_limit + 2 * PYTHON_DEPTH
-                )  # a tail call's `t` function is a frame too
-                gc.disable()
-            self.runs += 1
-
-    def __exit__(self, *exception: object) -> None:
-        with self.lock:
-            self.runs -= 1
-            if not self.runs:
-                sys.setrecursionlimit(self.ordinary_limit)
-                if self.was_collecting:
-                    gc.enable()
-
-
-_room_to_recurse = _RoomToRecurse()
-
-
-class _SelfFlushing(Console):
-    """Code that is not metered never pauses, so a thread sees to it that output does not sit in the buffer."""
-
-    def __init__(self, console: Console) -> None:
-        super().__init__()
-        self.console = console
-        self.lock = _thread.allocate_lock()
-        self.is_open = True
-        self.is_flush_due = False
-        self.problem: Exception | None = None  # the thread's, for the program's next write to raise
-
-    def read_line(self) -> str | None:
-        with self.lock:
-            return self.console.read_line()
-
-    def write_text(self, text: str) -> None:
-        with self.lock:
-            if self.problem:
-                raise self.problem
-            self.console.write_text(text)
-            if not self.is_flush_due:
-                self.is_flush_due = True
-                try:
-                    _thread.start_new_thread(self._flush_soon, ())
-                except RuntimeError:  # no room for a thread, as under a tight cap on memory
-                    self.is_flush_due = False
-                    self.console.flush()
-
-    def close(self) -> None:
-        with self.lock:
-            self.is_open = False
-            if self.problem:
-                raise self.problem
-
-    def _flush_soon(self) -> None:
-        sleep(FLUSH_SECONDS)
-        with self.lock:
-            self.is_flush_due = False
-            try:
-                if self.is_open:
-                    self.console.flush()
-            except Exception as problem:
-                self.problem = problem

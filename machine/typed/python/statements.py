@@ -231,7 +231,7 @@ class _Writer:
                 self.settle()
                 self.emit(f"write_text('' + {operands[0]})")  # `+` refuses what is no string
             case "return":
-                self.settle(poll=self.function is self.translation.run.program.main)
+                self.settle(poll=False)
                 self.emit(f"return {''.join(operands)}")
 
     def call(self, instruction: Instruction, result: str, arguments: list[str]) -> None:
@@ -292,3 +292,5 @@ class _Writer:
             self.uncharged = 0
             if poll:
                 self.emit("if fuel < 0: refuel()")
+        elif poll and self.translation.run.is_watched and not self.translation.metered:
+            self.emit("if alarm: look()")

@@ -9,7 +9,8 @@ import pytest
 
 import machine
 from machine.typed import engines
-from machine.typed.python.engine import Translation, _SelfFlushing
+from machine.typed.python.engine import Translation
+from machine.typed.python.surroundings import SelfFlushing
 from machine.typed.run import ILL_TYPED, Run
 from machine.typed.syntax import quoted, split
 
@@ -176,13 +177,13 @@ def test_the_limit_on_time_stops_a_run_and_keeps_its_output(engine, rest):
     "body", ['s0 = move "a";L:;s0 = concat s0 s0;jump L', "o0 = fill 100000 0;o0 = fill 100000 o0;return"]
 )
 def test_the_limit_on_memory_stops_a_run(engine, body):
-    assert outcome(code(body), engine, max_memory=20)[1] == "the memory limit of 20 MB was reached"
+    assert outcome(code(body), engine, metered=False, max_memory=20)[1] == "the memory limit of 20 MB was reached"
 
 
 def test_output_is_sent_while_unmetered_code_is_busy():
     sent, console = io.StringIO(), machine.Console()
     console.send = sent.write
-    flushing = _SelfFlushing(console)
+    flushing = SelfFlushing(console)
     flushing.write_text("a")
     deadline = time.monotonic() + 10
     while not sent.getvalue() and time.monotonic() < deadline:
