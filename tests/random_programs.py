@@ -22,8 +22,8 @@ from random import Random
 from typing import NamedTuple
 
 import machine
-from compiler.classroom.expectations import Run, lines_of
 from compiler.classroom import suite
+from compiler.classroom.expectations import Run, lines_of
 from compiler.classroom.generator import DEFAULT_SIZE, RandomProgram, generate
 from compiler.classroom.generator.writer import indent
 from compiler.diagnostics import CompileError

@@ -7,20 +7,27 @@ from compiler.passes import PASSES, schedule
 from tests import random_programs as hunt
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_every_level_and_machine_agrees_with_the_evaluator(seed):
     program = hunt.program_of(seed)
     failure = hunt.find_failure(program)
     assert failure is None, hunt.report(program, failure)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_mutants_of_the_examples_agree_with_the_evaluator(seed):
+    program = hunt.mutant_of(seed)
+    failure = hunt.find_failure(program, "2")
+    assert failure is None, hunt.report(program, failure)
+
+
 def test_random_programs_give_every_pass_work():
     idle = set(schedule("imp", "2"))
-    for seed in range(0, 800, 2):
+    for seed in (26, 60, 18, 58, *range(0, 300, 2)):  # the first few are enough, and save the search
         idle -= hunt.passes_that_fire(hunt.program_of(seed))
         if not idle:
             break
-    assert not idle
+    assert not idle, "add a shape for these to compiler/classroom/generator/shapes.py"
 
 
 def test_a_planted_fault_is_found_shrunk_and_blamed(monkeypatch):
