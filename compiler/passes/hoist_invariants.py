@@ -7,6 +7,8 @@ after rotation.
 
 from __future__ import annotations
 
+from collections import Counter
+
 from compiler.ir import costs
 from compiler.ir.graph import Dominators
 from compiler.ir.loops import Loop
@@ -80,13 +82,15 @@ def _worth_hoisting(loop: Loop, invariants: dict[Instruction, None], options: Op
         time[instruction] = costs.time(instruction, options) + sum(time.get(arg, 0) for arg in instruction.args)
     others = [each for block in loop.blocks for each in block.instructions() if each not in invariants]
     needed = {argument for instruction in others for argument in instruction.args}
-    parts = {argument for instruction in invariants for argument in instruction.args}
+    parts = Counter(argument for instruction in invariants for argument in instruction.args)
     spare = spare_registers(loop, options)
     chosen = {instruction for instruction in invariants if can_fail(instruction)}
     for instruction in sorted(invariants, key=lambda each: -time[each]):
         if instruction not in needed and instruction in parts:
             continue  # it goes where the invariants made from it go
-        takes_a_place = not any(isinstance(arg, Instruction) and arg not in needed for arg in instruction.args)
+        # If it is the only user of an operand, it inherits that operand's register.
+        operands = (argument for argument in instruction.args if isinstance(argument, Instruction))
+        takes_a_place = all(operand in needed or parts[operand] > 1 for operand in operands)
         if time[instruction] >= WORTH_A_SPILL or spare > 0 or not takes_a_place:
             chosen.add(instruction)
             spare -= takes_a_place
