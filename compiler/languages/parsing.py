@@ -29,21 +29,19 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
-from itertools import chain
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
 
 from ply import lex, yacc
 
 from compiler.diagnostics import Report, quote
 from compiler.languages.characters import describe_stray
-from compiler.languages.prediction import END, Predictor
+from compiler.languages.prediction import END, Predictor, summarise
 from compiler.limits import MAX_ERRORS, MAX_NESTING, MAX_SOURCE_LENGTH
 from compiler.source import Source, Span
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
-_REPAIR_EVIDENCE = 6  # a repair is believed if this many tokens parse after it
 
 
 class Token(NamedTuple):
@@ -148,7 +146,7 @@ class Lexer:
         """Report a malformed token. The parser keeps quiet about the rest of that statement."""
         self.report.error(kind, message, span)
         self.faults.append(span)
-        if len(self.faults) > MAX_ERRORS:
+        if self.report.error_count > MAX_ERRORS:
             raise self.report.failure()
 
     def t_error(self, match: Match) -> None:
@@ -176,14 +174,6 @@ class _Symbol:
         self.start = start
         self.end = end
         self.index = index
-
-
-class _Repair(NamedTuple):
-    """Feed the parser `inserted`, then the tokens from number `resume`; it gets as far as token number `reach`."""
-
-    inserted: str | None
-    resume: int
-    reach: int
 
 
 class _Abandon(Exception):
@@ -342,7 +332,7 @@ class Grammar:
             self.report.error("syntax", self.explain(index, expected) or self._mismatch(index, expected), span)
         if self.report.error_count > MAX_ERRORS:
             raise _Abandon
-        repair = self._best_repair(index, predictor) if self.mends else None
+        repair = predictor.best_repair(self.tokens, index, self.insertable) if self.mends else None
         involved = (symbol and symbol.type, repair and repair.inserted)
         if repair and repair.reach <= len(self.tokens) and any(kind in self.brackets for kind in involved):
             self.nesting_lost_at = min(self.nesting_lost_at, span.start)
@@ -387,40 +377,9 @@ class Grammar:
             token = self.tokens[index]
             found = quote(token.text) if token.text.strip() else self.lexer.describe(token.type)
         grammar, _ = _tables(type(self))
-        left = dict.fromkeys(expected)
-        names = []
-        for nonterminal, phrase in self.phrases.items():
-            starters = [starter for starter in grammar.First[nonterminal] if starter not in ("error", "<empty>")]
-            if all(starter in left for starter in starters):
-                names.append(phrase)
-                left = {token_type: None for token_type in left if token_type not in starters}
-        for phrase, members in self.groups.items():
-            if sum(member in left for member in members) >= 3:
-                names.append(phrase)
-                left = {token_type: None for token_type in left if token_type not in members}
-        names += map(self.lexer.describe, left)
-        return f"found {found}, expected {_either(names)}" if names else f"found {found}, which cannot stand here"
-
-    def _best_repair(self, index: int, predictor: Predictor) -> _Repair | None:
-        """Of inserting a token, deleting this one and replacing it, whichever lets the parse go furthest."""
-        choices: list[tuple[str | None, int]] = [(token_type, index) for token_type in self.insertable]
-        if index < len(self.tokens) and self.tokens[index].text != ";":  # without it two statements would merge
-            choices += [(token_type, index + 1) for token_type in (None, *self.insertable)]
-        repairs = []
-        for inserted, resume in choices:
-            opening = [inserted] if inserted else []
-            rest = (self.tokens[position].type for position in range(resume, len(self.tokens)))
-            reach = resume - len(opening) + predictor.reach(chain(opening, rest, [END]))
-            if reach > len(self.tokens):
-                return _Repair(inserted, resume, reach)
-            if reach >= resume + _REPAIR_EVIDENCE:
-                repairs.append(_Repair(inserted, resume, reach))
-        return max(repairs, key=lambda repair: repair.reach, default=None)
-
-
-def _either(names: Iterable[str]) -> str:
-    *others, last = dict.fromkeys(names)
-    return f"{', '.join(others)} or {last}" if others else last
+        starters = {phrase: grammar.First[nonterminal] for nonterminal, phrase in self.phrases.items()}
+        wanted = summarise(expected, starters, self.groups, self.lexer.describe)
+        return f"found {found}, expected {wanted}" if wanted else f"found {found}, which cannot stand here"
 
 
 class _Table(yacc.LRGeneratedTable):  # type: ignore[misc]
