@@ -100,7 +100,16 @@ class Writer:
         def flag():
             return f"IF {self.condition()} THEN c := {random.choice('000001b')}; ENDIF"
 
-        kind = random.randrange(5)
+        kind = random.randrange(7)
+        if kind > 4:
+            modulus = random.choice(("m", "7", "b"))
+            term = random.choice(("", f"d := d % {modulus};"))
+            step = f"d := {self.value()} * j; {term} c := c + d; " + random.choice(("", *[f"c := c % {modulus};"] * 3))
+            step = random.choice((step, step, f"IF {self.condition()} THEN {step} ENDIF"))
+            loop = f"FOR j FROM 1 TO w DO {step} {stray()} ENDFOR"
+            loop = random.choice((loop, f"FOR k FROM w TO 4 DO {loop} ENDFOR"))
+            end = random.choice(("", f"c := c % {modulus};"))
+            return f"c := {random.choice('0001c')}; w := a % 5; {loop} {end} d := 0; WRITE c;"
         if kind == 0:
             return (
                 f"c := 1; d := 0; w := a % 7; WHILE d < w DO {flag()} {stray() and flag()} d := d + 1; ENDWHILE d := 0;"

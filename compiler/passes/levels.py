@@ -95,7 +95,7 @@ _FULL = [
     *["delay_remainders", "close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
     # These hide arithmetic from the other passes.
     *["reduce_divisors", "choose_inductions", *_TIDY, "count_down", *_CLEAR],
-    *["apply_ranges", "replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
+    *["replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],
     *["compute_maxima", "sink", "pair_divisions", "simplify_flow", "order_instructions"],
 ]
 _TYPED_QUICK = ["promote", *_TIDY_TYPED, "tail_calls", *_CLEAR]

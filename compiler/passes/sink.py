@@ -13,14 +13,26 @@ from compiler.ir.graph import homes, predecessors, users
 from compiler.ir.nodes import Block, Effect, Function, Instruction
 from compiler.ir.operations import effect, is_pure
 from compiler.options import Options
+from compiler.passes.loop_tools import is_long_arithmetic
 
 MAX_CLIMB = 32  # levels of the dominator tree in which a place is looked for
 
 
 def sink(function: Function, options: Options) -> bool:
     remove_unreachable(function)
-    edges = _open_edges(function)
-    changed = _Sinker(function).run()
+    number = {block: index for index, block in enumerate(function.blocks)}
+    sources = predecessors(function)
+    # What only phis use needs a block on their edge. Those that stay empty are taken out again.
+    edges = [
+        (source, split_edge(function, source, target), target)
+        for target in number
+        for source in sources[target]
+        if target.phis
+        and len(set(source.successors)) > 1
+        and not (options.for_size and number[source] >= number[target])
+    ]
+    tails = {middle for source, middle, target in edges if number[source] >= number[target]}
+    changed = _Sinker(function, tails).run()
     for source, middle, target in edges:
         if not middle.body:
             source.terminator.blocks[source.successors.index(middle)] = target
@@ -31,25 +43,14 @@ def sink(function: Function, options: Options) -> bool:
     return changed
 
 
-def _open_edges(function: Function) -> list[tuple[Block, Block, Block]]:
-    """Put a block on each forward edge from a branch to phis, as a place for what only those phis use."""
-    number = {block: index for index, block in enumerate(function.blocks)}
-    sources = predecessors(function)
-    return [
-        (source, split_edge(function, source, target), target)
-        for target in number
-        for source in sources[target]
-        if target.phis and number[source] < number[target] and len(set(source.successors)) > 1
-    ]
-
-
 def _writes(instruction: Instruction) -> bool:
     return effect(instruction) in (Effect.WRITES, Effect.CALL)
 
 
 class _Sinker(Certainty):
-    def __init__(self, function: Function) -> None:
+    def __init__(self, function: Function, tails: set[Block]) -> None:
         super().__init__(function)
+        self.tails = tails  # the blocks on back edges
         self.home = homes(function)
         self.users = users(function)
         self.writing = {block for block in function.blocks if any(map(_writes, block.body))}
@@ -87,6 +88,10 @@ class _Sinker(Certainty):
                 return block
         if latest is None or self.dominators.depth[latest] - self.dominators.depth[block] > MAX_CLIMB:
             return block
+        # A back edge saves only the last trip's work, and may cost a jump in all the others.
+        is_carried = any(user.op == "phi" for user in self.users[instruction])
+        if latest in self.tails and is_carried and not is_long_arithmetic(instruction):
+            latest = self.dominators.parent[latest]
         path = []
         while latest is not block:
             path.append(latest)
