@@ -24,7 +24,7 @@ from typing import BinaryIO, NamedTuple
 from compiler.classroom.results import printable
 from machine.limits import MEGABYTE, Limits
 
-MAX_OUTPUT = 32 * MEGABYTE  # of messages, and of code
+MAX_OUTPUT = 8 * MEGABYTE  # of messages, and of code: a million instructions take seconds to assemble
 
 _LOOK_SECONDS = 0.1
 _KEPT_BYTES = 1000  # from each end of the messages

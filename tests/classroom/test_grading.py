@@ -84,7 +84,7 @@ def is_running(pid):
         (emits("READ\nJUMP end"), "malformed_code", "line 2 of the code"),
         (emits("GET a PUT a HALT"), "malformed_code", "line 1 of the code"),
         ("printf 'a\\0\\0\\0b' > \"$2\"", "malformed_code", "binary data"),
-        ("yes", "over_limit", "printed more than 32 MB"),
+        ("yes", "over_limit", "printed more than 8 MB"),
         ('yes > "$2"', "over_limit", "code file is larger"),
         (emits("WRITE JUMP 0"), "over_limit", "longer than expected"),
     ],

@@ -49,6 +49,11 @@ def test_html_holds_names_only_as_text():
     assert page.count("<circle") == 3
 
 
+def test_a_wide_grid_shows_ranks():
+    page = report("html", {"one": [right(7)] * 9 + [WRONG], "two": [right(5)] * 10}, [CASES[0]] * 10)
+    assert (page.count('title="right: cost 7">2<'), page.count(">✗<")) == (9, 1)
+
+
 @pytest.mark.parametrize("style", FORMATS)
 def test_a_report_with_no_cost_at_all(style):
     cases = [Case("a", Outcome(Verdict.MISSING))]

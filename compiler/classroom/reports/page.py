@@ -24,6 +24,7 @@ _SHORT_VERDICTS = {
     Verdict.BUILD_FAILED: "build",
     Verdict.NOT_COMPILED: "error",
 }
+_WIDE_CASES = 8
 _COLOURED = 6  # submissions, from the top of the ranking; the rest are grey
 _LABEL_WIDTH, _PLOT_WIDTH, _ROW_HEIGHT, _MARGIN = 230, 690, 26, 30
 _LABEL_LENGTH = 30
@@ -50,7 +51,6 @@ def as_html(grades: Grades) -> str:
 <p>By cases right, then by mean rank in cost. The ratios are geometric means over the right cases.</p>
 {_ranking(grades)}
 <h2>Cases</h2>
-<p>A right case shows its cost, in bold if it is the cheapest in the class. Each cell leads to its details.</p>
 {_grid(grades)}
 <h2>Costs</h2>
 {_chart(grades)}
@@ -91,20 +91,29 @@ def _tone(outcome: Outcome) -> str:
 
 
 def _grid(grades: Grades) -> str:
+    """With many cases the cells shrink, so that a whole row stays in view."""
+    is_narrow = len(grades.cases) > _WIDE_CASES
     rows = []
-    if any(case.reference.cost is not None for case in grades.cases):
+    if not is_narrow and any(case.reference.cost is not None for case in grades.cases):
         costs = ("" if case.reference.cost is None else f"{case.reference.cost:,}" for case in grades.cases)
         rows.append(f'<tr class="own"><th scope="row">frugalc</th>{_cells(costs)}</tr>')
     for number, standing in enumerate(grades.standings):
-        cells = []
-        for index, (outcome, rank) in enumerate(zip(standing.outcomes, standing.cost_ranks, strict=True)):
-            word = _SHORT_VERDICTS.get(outcome.verdict, outcome.verdict.value)
-            text = word if outcome.cost is None else f"{outcome.cost:,}"
-            hint = escape(f"{outcome.verdict.value}: {outcome.reason}".removesuffix(": "))
-            link = f'<a href="#s{number}c{index}" title="{hint}">{text}</a>'
-            cells.append(f'<td class="{_tone(outcome)}{" best" * (rank == 1)}">{link}</td>')
+        results = enumerate(zip(standing.outcomes, standing.cost_ranks, strict=True))
+        cells = (_grid_cell(f"s{number}c{index}", outcome, rank, is_narrow) for index, (outcome, rank) in results)
         rows.append(f"<tr>{_link(number, standing)}{''.join(cells)}</tr>")
-    return _table("grid", ["", *(case.name for case in grades.cases)], rows)
+    shown = "rank in cost" if is_narrow else "cost"
+    caption = f"<p>A right case shows its {shown}, in bold if it is the cheapest. Each cell leads to its details.</p>"
+    return caption + _table("grid" + " narrow" * is_narrow, ["", *(case.name for case in grades.cases)], rows)
+
+
+def _grid_cell(anchor: str, outcome: Outcome, rank: int | None, is_narrow: bool) -> str:
+    if is_narrow:
+        text = str(rank or {"right": "✓", "failed": "✗", "unknown": "?"}[_tone(outcome)])
+    else:
+        text = f"{outcome.cost:,}" if rank else _SHORT_VERDICTS.get(outcome.verdict, outcome.verdict.value)
+    detail = f"cost {outcome.cost:,}" if rank else outcome.reason
+    hint = escape(f"{outcome.verdict.value}: {detail}".removesuffix(": "))
+    return f'<td class="{_tone(outcome)}{" best" * (rank == 1)}"><a href="#{anchor}" title="{hint}">{text}</a></td>'
 
 
 def _chart(grades: Grades) -> str:
