@@ -226,7 +226,7 @@ class FunctionLowering:
                 starts = [(otherwise, then)[bool(a.value)] if isinstance(a, tree.Constant) else Block() for a in arms]
                 if starts[0] is starts[1]:  # a branch needs two different targets
                     starts[1] = Block()
-                self.test(condition.condition, *starts)
+                self.test(condition.condition, starts[0], starts[1])  # with a star, the call would take C stack
                 for arm, start in zip(arms, starts, strict=True):
                     if start not in (then, otherwise):
                         builder.enter(start)
