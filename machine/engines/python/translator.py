@@ -24,6 +24,7 @@ from machine.engines import symbolic
 from machine.engines.flow import Flow, written_registers
 from machine.engines.python.paths import Lines, Path, enter_loop, merge
 from machine.engines.python.regions import SMALL_LOOP, Region, Scope
+from machine.engines.python.shortcuts import shortcut
 from machine.engines.symbolic import Value
 from machine.isa import table
 from machine.state import MOST_NEAR_CELLS, NEAR_CELLS
@@ -106,6 +107,7 @@ class Translation:
         """Write a whole loop. Return the nodes that it can leave for, each with a path."""
         start, lines = self.region.starts[header], entering.lines
         loop, top, body = self._write_body(header, entering)
+        lines += shortcut(self.flow, start, top, loop.repeats)
         step = min((path.cost - top.cost for path in loop.repeats), default=0) if loop.counted else 0
         for path in loop.repeats:
             path.move_into(top.registers)
