@@ -36,6 +36,15 @@ def _is_large(module: Module) -> bool:
     return sum(len(block.phis) + len(block.body) + 1 for block in blocks) > LARGE
 
 
+def _may_repeat(unit: Function | Module) -> bool:
+    """Whether any code may run twice: in a loop, or in a procedure that was not inlined."""
+    if isinstance(unit, Module):
+        return len(unit.functions) > 1 or _may_repeat(unit.main)
+    place = {block: number for number, block in enumerate(unit.blocks)}
+    # In any order of the blocks, a cycle has an edge that does not lead forwards.
+    return any(place[target] <= place[block] for block in unit.blocks for target in block.successors)
+
+
 def _run(name: str, module: Module, options: Options, settled: dict[Function | Module, set[str]]) -> bool:
     """Run one pass. `settled` holds, for each function and for the module, the passes that have nothing to do there."""
     entry = PASSES[name]
@@ -44,7 +53,7 @@ def _run(name: str, module: Module, options: Options, settled: dict[Function | M
     for unit in units:
         if name in settled.setdefault(unit, set()):
             continue
-        if not entry.run(unit, options):
+        if (entry.needs_loops and not _may_repeat(unit)) or not entry.run(unit, options):
             settled[unit].add(name)
             continue
         changed = True

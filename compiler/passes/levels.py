@@ -6,19 +6,20 @@ The pass `name` is the function `name` in the module `compiler.passes.name`, imp
 from __future__ import annotations
 
 from importlib import import_module
+from typing import NamedTuple
 
 from compiler.ir.nodes import Function, Module
 from compiler.options import Options
 
 
-class Pass:
+class Pass(NamedTuple):
     """One entry of the table of passes."""
 
-    def __init__(self, name: str, summary: str, whole_module: bool = False, is_rationed: bool = False) -> None:
-        self.name = name
-        self.summary = summary
-        self.whole_module = whole_module
-        self.is_rationed = is_rationed  # slow and often named: a large program gets it only now and then
+    name: str
+    summary: str
+    whole_module: bool = False
+    needs_loops: bool = False  # a program without any does not even import it
+    is_rationed: bool = False  # slow and often named: a large program gets it only now and then
 
     def run(self, unit: Function | Module, options: Options) -> bool:
         """Rewrite a function, or the module if the pass takes that. True if anything changed."""
@@ -28,7 +29,7 @@ class Pass:
 _TABLE = [
     Pass("promote", "turn variables into SSA values"),
     Pass("inline", "replace calls by the callee's body", whole_module=True),
-    Pass("propagate_constants", "fold constants, and the branches that they decide"),
+    Pass("propagate_constants", "fold constants, and the branches that they decide", is_rationed=True),
     Pass("rewrite", "apply the identities of naturals", is_rationed=True),
     Pass("number_values", "compute each value once"),
     Pass("remove_dead_code", "remove what cannot affect the output"),
@@ -47,22 +48,22 @@ _TABLE = [
     Pass("sink", "compute a value only on the paths that use it"),
     Pass("order_instructions", "order each block so that few values are alive"),
     Pass("compute_maxima", "take the greater of two numbers without a branch"),
-    Pass("delay_remainders", "reduce a running sum once, after its loop"),
-    Pass("exit_early", "leave a loop once its outcome is settled"),
-    Pass("tabulate", "look up a costly function of a small number"),
-    Pass("delay_stores", "store a travelling item only where it comes to rest"),
-    Pass("close_loops", "replace a loop without effect by formulas"),
-    Pass("evaluate", "run at compile time what needs no input", whole_module=True),
-    Pass("unroll_loops", "write out the trips of a short inner loop"),
-    Pass("batch_subtractions", "turn repeated subtraction into a division"),
-    Pass("reduce_products", "keep a product up to date by additions"),
-    Pass("reduce_remainders", "keep a remainder up to date by wrapping round"),
-    Pass("reduce_divisors", "divide by d + 1 starting from the division by d"),
-    Pass("rotate_loops", "test at the bottom of a loop"),
-    Pass("hoist_invariants", "compute before a loop what does not change in it"),
-    Pass("promote_cells", "keep an array cell in a value through a loop"),
-    Pass("choose_inductions", "step a sum such as row + j rather than compute it"),
-    Pass("count_down", "end a loop by counting down to zero"),
+    Pass("delay_remainders", "reduce a running sum once, after its loop", needs_loops=True),
+    Pass("exit_early", "leave a loop once its outcome is settled", needs_loops=True),
+    Pass("tabulate", "look up a costly function of a small number", needs_loops=True),
+    Pass("delay_stores", "store a travelling item only where it comes to rest", needs_loops=True),
+    Pass("close_loops", "replace a loop without effect by formulas", needs_loops=True),
+    Pass("evaluate", "run at compile time what needs no input", whole_module=True, needs_loops=True),
+    Pass("unroll_loops", "write out the trips of a short inner loop", needs_loops=True),
+    Pass("batch_subtractions", "turn repeated subtraction into a division", needs_loops=True),
+    Pass("reduce_products", "keep a product up to date by additions", needs_loops=True),
+    Pass("reduce_remainders", "keep a remainder up to date by wrapping round", needs_loops=True),
+    Pass("reduce_divisors", "divide by d + 1 starting from the division by d", needs_loops=True),
+    Pass("rotate_loops", "test at the bottom of a loop", needs_loops=True),
+    Pass("hoist_invariants", "compute before a loop what does not change in it", needs_loops=True),
+    Pass("promote_cells", "keep an array cell in a value through a loop", needs_loops=True),
+    Pass("choose_inductions", "step a sum such as row + j rather than compute it", needs_loops=True),
+    Pass("count_down", "end a loop by counting down to zero", needs_loops=True),
     Pass("settle_globals", "turn globals into constants or locals", whole_module=True),
     Pass("tail_calls", "turn a function's tail calls of itself into a loop"),
     Pass("simplify_typed", "apply the identities of the typed languages"),

@@ -59,6 +59,13 @@ def test_a_pass_is_not_repeated_on_what_has_not_changed(monkeypatch):
     assert ran == list(dict.fromkeys(schedule("imp", "2")))
 
 
+def test_loop_passes_are_spared_a_program_without_loops(monkeypatch):
+    ran = []
+    monkeypatch.setattr(Pass, "run", lambda self, unit, options: ran.append(self.name))
+    optimise(lowered("READ n; WRITE n;"), Options())
+    assert "promote" in ran and "rotate_loops" not in ran and "evaluate" not in ran
+
+
 def test_the_verifier_names_the_pass_at_fault(monkeypatch):
     def lose_the_read(self, function, options):
         del function.blocks[0].body[0]
