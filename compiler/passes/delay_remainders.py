@@ -1,7 +1,7 @@
 """Reduce a running sum modulo m once, after its loop, rather than in every trip.
 
-Programs reduce at each step out of a habit of fixed-width integers, but here a sum cannot overflow, and adding costs the
-same at any length. The *chain* of a loop variable is all that is computed from it in the loop. If that is only sums,
+Programs reduce at each step out of a habit of fixed-width integers, but here a sum cannot overflow, and adding costs
+the same at any length. The *chain* of a loop variable is all that is computed from it in the loop. If it is only sums,
 phis and remainders by m, then without the remainders each value stays congruent to what it was. A sum may have only one
 operand in the chain, so the numbers stay short. For m = 0 every remainder is 0, the last one included.
 """

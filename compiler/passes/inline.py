@@ -14,8 +14,10 @@ from compiler.ir.loops import find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Type, Value
 from compiler.ir.operations import zero
 from compiler.options import Options
+from compiler.passes.loop_tools import is_long_arithmetic
 
 GROWTH_BUDGET = 2500  # instructions that one run may add to a program
+UNROLLING = 2  # how much longer the targets make a product or a division when they aim at speed
 MAX_FREQUENCY = 10**6
 CONSTANT_BONUS = 0.25  # the share of a call's cost that each constant argument is expected to save besides
 
@@ -88,7 +90,8 @@ def _inlined_size(function: Function, options: Options) -> int:
         if is_access and isinstance(instruction.args[0], Instruction) and instruction.args[1] == Const(0):
             size += instruction.op == "store"
         elif instruction.op != "return":
-            size += costs.size(instruction, options)
+            is_unrolled = is_long_arithmetic(instruction) and not options.for_size
+            size += costs.size(instruction, options) * (UNROLLING if is_unrolled else 1)
     return max(size, 1)
 
 

@@ -17,6 +17,7 @@ from compiler.ir.ssa import repair
 from compiler.options import Options
 
 ROUNDS = 4  # each takes an edge one block further
+MANY_BLOCKS = 1000  # a function with more gets one round
 MAX_COPIED = 12  # instructions of one block
 MAX_ESCAPING = 40  # values in one round
 MAX_SOURCES = 24  # a join with more is left alone
@@ -26,7 +27,7 @@ Thread = tuple[Block, Block, int]  # control that comes from one block to anothe
 
 def thread_jumps(function: Function, options: Options) -> bool:
     changed = False
-    for _ in range(ROUNDS):
+    for _ in range(ROUNDS if len(function.blocks) < MANY_BLOCKS else 1):
         remove_unreachable(function)
         threads = _within_budget(function, _find_threads(function, options))
         if not threads:
