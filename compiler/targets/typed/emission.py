@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections import Counter
 
 from compiler.ir import graph
-from compiler.ir.editing import incoming
 from compiler.ir.nodes import Block, Const, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import negate
 from compiler.ir.typed_operations import tail_call
@@ -32,6 +31,7 @@ class FunctionWriter:
         self.registers = Registers(function, order)
         self.names = self.registers.names
         self.numbers = {block: number for number, block in enumerate(order)}
+        self.incoming = {phi: dict(zip(phi.blocks, phi.args, strict=True)) for block in order for phi in block.phis}
         self.spans: list[Span | None] = []
         self.span = function.span
         self.spare: dict[str, str] = {}  # a register of each type, for breaking cycles of moves
@@ -124,7 +124,7 @@ class FunctionWriter:
 
     def moves(self, source: Block, target: Block) -> dict[str, str]:
         """What each register takes along an edge."""
-        moves = {self.names[phi]: self.spell(incoming(phi, source)) for phi in target.phis}
+        moves = {self.names[phi]: self.spell(self.incoming[phi][source]) for phi in target.phis}
         return {register: value for register, value in moves.items() if register != value}
 
     def edge(self, source: Block, target: Block, following: Block | None) -> None:

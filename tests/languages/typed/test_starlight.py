@@ -2,6 +2,7 @@
 
 import pytest
 
+import compiler
 from tests.languages.typed.checks import assert_prints, assert_rejected, run, table
 
 ACCEPTED = table(r"""
@@ -219,3 +220,8 @@ def test_endings(ending):
 )
 def test_a_program_stands_between_the_stars(text, message):
     assert_rejected("starlight", text, message)
+
+
+def test_decomposed_letters_in_words_are_the_composed_ones():
+    text = "ЗВЕЗДА СВЕТ мои\u0306: квазар; ПРИЕ\u0308М_СИГНАЛА(мой); ИЗЛУЧАТЬ(мой); ЗАКРЫТАЯ_ЗВЕЗДА"
+    assert compiler.run(compiler.compile(text), "7").output == "7\n"

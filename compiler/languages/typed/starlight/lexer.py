@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from unicodedata import normalize
 
 from compiler.diagnostics import quote
 from compiler.languages.parsing import Match, pattern
@@ -73,8 +74,9 @@ class StarLightLexer(StatementLexer):
     def t_END(self, match: Match) -> Match:
         return match
 
-    @pattern(r"[^\W\d]\w*")
+    @pattern(r"[^\W\d][\w\u0306\u0308]*")
     def t_NAME(self, match: Match) -> Match:
+        match.value = normalize("NFC", match.value)  # some editors save й and ё as a letter and a mark
         if not all(letter.isascii() or "\u0400" <= letter <= "\u04ff" for letter in match.value):
             message = f"{quote(match.value)} cannot be a name: names have Latin or Cyrillic letters, digits and '_'"
             return self.malformed(match, "unknown-character", message)
