@@ -120,7 +120,7 @@ def chain_of_procedures(size: int) -> Sample:
     return Sample(imp(f"{name(size - 1)}(n, s);\n", "".join(procedures)), INPUT * (size + 1))
 
 
-@shape("imp", 30)
+@shape("imp", 300)
 def doubling_calls(size: int) -> Sample:
     """Inlining everything would make 2^size copies. The input stops the calls early."""
     procedures = [f"PROCEDURE {name(0)}(I n, s) IS IN s := s + n; END\n"]

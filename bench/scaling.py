@@ -20,7 +20,6 @@ from compiler.languages import LANGUAGES
 
 MOST_GROWTH = 15
 MOST_SECONDS = 30
-NOISE_SECONDS = 0.5  # a compilation this quick meets the target whatever its ratio
 GIVE_UP_SECONDS = 120
 
 
@@ -38,7 +37,7 @@ def measure(name: str, target: str, size: int, repeats: int) -> tuple[float, flo
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     if (output := compiler.run(code, str(INPUT), engine="loop").output) != f"{sample.output}\n":
         raise ValueError(f"printed {output.strip()}, not {sample.output}")
-    return min(times), peak
+    return sum(times) / repeats, peak
 
 
 def measure_apart(name: str, target: str, size: int, repeats: int = 1) -> tuple[float, float]:
@@ -54,7 +53,7 @@ def row(name: str, target: str) -> list[object]:
     except Exception as error:  # one shape's failure should not hide the others' figures
         return [name, target, size, None, None, None, None, f"failed: {error!r:.60}"]
     time_growth, memory_growth = seconds / small_seconds, memory / small_memory
-    is_linear = (time_growth <= MOST_GROWTH or seconds < NOISE_SECONDS) and memory_growth <= MOST_GROWTH
+    is_linear = max(time_growth, memory_growth) <= MOST_GROWTH
     verdict = "met" if is_linear and seconds <= MOST_SECONDS else "MISSED"
     return [name, target, size, seconds, time_growth, memory, memory_growth, verdict]
 
