@@ -121,7 +121,9 @@ def big_numbers(folder: Path) -> None:
     for name, source, stdin in cases:
         path = folder / "big.mr"
         path.write_text(compiler.compile(source, lang="imp").text)
-        python, auto = (measure(_exec(path, engine), stdin, repeats=2) for engine in ("python", "auto"))
+        # The two are close, so they take turns, and each keeps its best time.
+        turns = [[measure(_exec(path, engine), stdin) for engine in ("python", "auto")] for _ in range(4)]
+        python, auto = map(min, zip(*turns, strict=True))
         _check_same(name, python, auto)
         rows.append((name, python.seconds, auto.seconds, auto.seconds / python.seconds))
     _report("auto: time against the python engine (target: at most 1.2)", "python", rows)
