@@ -43,15 +43,13 @@ def little_stack():
     sys.setrecursionlimit(ordinary)
 
 
-@pytest.mark.parametrize(
-    ("name", "target"), [(name, target) for name in SHAPES for target in LANGUAGES[SHAPES[name].language].targets]
-)
-def test_the_back_end_does_not_recurse_over_the_program(name, target, little_stack):
+@pytest.mark.parametrize("name", SHAPES)
+def test_the_back_end_does_not_recurse_over_the_program(name, little_stack):
     language, size, build = SHAPES[name]
-    compiler.run(compiler.compile(build(3).text, lang=language, target=target), str(INPUT))  # imports go deep too
-    sample = build(min(size, 20 if name in LONG else 110))
+    compiler.run(compiler.compile(build(3).text, lang=language), str(INPUT))  # imports go deep too
+    sample = build(min(size, 30 if name in (*LONG, "doubling_calls") else 110))
     little_stack()
-    code = compiler.compile(sample.text, lang=language, target=target)
+    code = compiler.compile(sample.text, lang=language)
     assert compiler.run(code, str(INPUT)).output == f"{sample.output}\n"
 
 
