@@ -22,6 +22,8 @@ _ZERO, _ONE = Const(0), Const(1)
 
 
 def batch_subtractions(function: Function, options: Options) -> bool:
+    if options.for_size:
+        return False
     _, loops, changed = simple_loops(function)
     sources = predecessors(function)
     for loop in loops:

@@ -20,7 +20,7 @@ from compiler.ir.recurrences import Recurrences
 from compiler.options import Options
 from compiler.passes.loop_tools import Code, Uses, new_phi, operands, replace_by_offset, simple_loops, spare_registers
 
-MAX_OFFSET = 3  # the targets add this much in place, and take it away again
+MAX_OFFSET = 8  # a few increments cost less than a register
 MEMORY_TIME = {"acc8": 55, "reg6": 24}
 COPY_TIME = 4  # a sum of two values that both live on starts with a copy
 
