@@ -154,14 +154,3 @@ def share_huge_arrays(module: Module, function: Function) -> None:
     """
     module.regions += [region for region in function.regions if region.last - region.first >= HUGE_ARRAY]
     function.regions = [region for region in function.regions if region.last - region.first < HUGE_ARRAY]
-
-
-def clone_function(function: Function, name: str) -> Function:
-    copy = Function(name, function.result, function.span)
-    copy.parameters = [clone(parameter) for parameter in function.parameters]
-    copy.regions = [clone_region(region) for region in function.regions]
-    values: dict[Value, Value] = {}
-    values.update(zip(function.parameters, copy.parameters, strict=True))
-    values.update(zip(function.regions, copy.regions, strict=True))
-    copy.blocks = list(clone_blocks(function.blocks, values).values())
-    return copy

@@ -41,7 +41,6 @@ _TABLE = [
     Pass("remove_dead_stores", "remove stores that nothing reads"),
     Pass("replace_by_tests", "replace a division with few possible answers by a test"),
     Pass("pair_divisions", "share one division between / and %"),
-    Pass("specialise", "copy a procedure for calls that pass one variable twice", whole_module=True),
     Pass("pass_by_value", "pass and return values in place of references", whole_module=True),
     Pass("prune_arguments", "drop parameters and results that are unused or always the same", whole_module=True),
     Pass("merge_arms", "do once what both arms of a branch do"),
@@ -88,10 +87,10 @@ _FULL = [
     *["delay_remainders", "close_loops", *_TIDY, "evaluate", *_TIDY, "unroll_loops", *_TIDY],
     *["promote", "batch_subtractions", "combine_linear", *_TIDY],
     # Procedures that remain have shrunk by now, or else get cheaper calls.
-    *["inline", "specialise", "pass_by_value", "promote", *_TIDY, "prune_arguments", *_TIDY],
+    *["inline", "pass_by_value", "promote", *_TIDY, "prune_arguments", *_TIDY],
     # Reshape those that remain.
     *["exit_early", "thread_jumps", *_TIDY, "hoist_invariants", "reduce_remainders", "reduce_products"],
-    *["rotate_loops", *_TIDY, "apply_ranges", *_TIDY],
+    *["rotate_loops", *_TIDY, "merge_arms", "apply_ranges", *_TIDY],
     *["promote_cells", "forward_loads", "remove_dead_stores", *_TIDY, "delay_stores", "tabulate"],
     *["delay_remainders", "close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
     # These hide arithmetic from the other passes.

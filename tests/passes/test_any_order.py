@@ -18,7 +18,7 @@ NAMES = [
     *["apply_ranges", "combine_linear", "compute_maxima", "delay_stores", "exit_early", "forward_loads", "inline"],
     *["merge_arms", "number_values", "order_instructions", "pair_divisions", "pass_by_value", "promote"],
     *["propagate_constants", "prune_arguments", "remove_dead_code", "remove_dead_stores", "replace_by_tests"],
-    *["rewrite", "rotate_loops", "simplify_flow", "sink", "specialise", "tabulate", "thread_jumps", "delay_remainders"],
+    *["rewrite", "rotate_loops", "simplify_flow", "sink", "tabulate", "thread_jumps", "delay_remainders"],
 ]
 
 

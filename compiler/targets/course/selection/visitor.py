@@ -146,8 +146,25 @@ class _Selection:
         builder, number = self.builder, natural(value)
         if not self.target.addresses_in_registers:
             builder.emit(self.target.write(), [builder.hoist(self.operand(value))])
+        elif number is not None:
+            builder.on_cell(Kind.OUTPUT, builder.storable(number))
+        elif (
+            builder.node.cycle and self.target.options.level == "2" and self.known.interval(value, self.block).high == 1
+        ):
+            self.write_bit(self.operand(value))
         else:
-            builder.on_cell(Kind.OUTPUT, self.operand(value) if number is None else builder.storable(number))
+            builder.on_cell(Kind.OUTPUT, self.operand(value))
+
+    def write_bit(self, bit: int) -> None:
+        """Choosing between two cells that are filled before the loop is cheaper than a store."""
+        builder = self.builder
+        zero, one, after = builder.new_node(0.5), builder.new_node(0.5), builder.new_node(1)
+        builder.branch(patterns.IS_ZERO, [bit], zero, one, chance=0.5)
+        for number, node in enumerate((zero, one)):
+            builder.node = node
+            builder.on_cell(Kind.OUTPUT, builder.storable(number))
+            builder.jump(after)
+        builder.node = after
 
     def product(self, product: Instruction, term: Value | None = None) -> int:
         known, block, (left, right) = self.known, self.block, product.args
