@@ -42,6 +42,8 @@ from compiler.limits import MAX_ERRORS, MAX_NESTING, MAX_SOURCE_LENGTH
 from compiler.source import Source, Span
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
+_Class = TypeVar("_Class")
+_Built = TypeVar("_Built")
 
 
 class Token(NamedTuple):
@@ -156,7 +158,12 @@ class Lexer:
         self.error("unknown-character", message, self.source.span(start, start + length))
 
 
-@cache
+def _once_per_class(build: Callable[[_Class], _Built]) -> Callable[[_Class], _Built]:
+    """`functools.cache`, with a signature that does not make mypy doubt that a class is hashable."""
+    return cache(build)
+
+
+@_once_per_class
 def _master_scanner(lexer: type[Lexer]) -> Any:
     # `optimize` skips PLY's reading of our source files; with `lextab` off it writes nothing.
     return lex.lex(object=lexer(Report(Source("", ""))), optimize=True, lextab=False)
@@ -404,7 +411,7 @@ class _Table(yacc.LRGeneratedTable):  # type: ignore[misc]
                 item.lookaheads.setdefault(state, {}).update(follow)
 
 
-@cache
+@_once_per_class
 def _tables(language: type[Grammar]) -> tuple[Any, Any]:
     """PLY's grammar and LALR(1) tables. `yacc.yacc` would hide conflicts and look for cached files."""
     quoted = {f"'{spelling}'": name for spelling, name in (language.lexer.keywords | language.lexer.symbols).items()}
