@@ -3,7 +3,7 @@
 import pytest
 
 from compiler.options import Options
-from compiler.passes import PASSES, schedule
+from compiler.passes import promote, schedule
 from tests import random_programs as hunt
 
 
@@ -31,17 +31,16 @@ def test_random_programs_give_every_pass_work():
 
 
 def test_a_planted_fault_is_found_shrunk_and_blamed(monkeypatch):
-    promote = PASSES["promote"].run
+    real = promote.promote
 
     def faulty(unit, options):
-        changed = promote(unit, options)
-        for function in unit.functions.values() if hasattr(unit, "functions") else [unit]:
-            for instruction in function.instructions():
-                if instruction.op == "mul":
-                    instruction.op = "add"
+        changed = real(unit, options)
+        for instruction in unit.instructions():
+            if instruction.op == "mul":
+                instruction.op = "add"
         return changed
 
-    monkeypatch.setattr(PASSES["promote"], "run", faulty)
+    monkeypatch.setattr(promote, "promote", faulty)
     failure = seed = None
     for seed in range(1, 40, 2):
         program = hunt.program_of(seed, size=4)
