@@ -56,12 +56,8 @@ def test_a_source_named_like_its_code_is_kept(frugalc):
 
 
 @pytest.mark.parametrize(("command", "option"), WRITERS)
-@pytest.mark.parametrize(
-    ("output", "reason"), [("no/such.mr", "no such file"), (".", "it is a folder"), ("/dev/full", "no space left")]
-)
+@pytest.mark.parametrize(("output", "reason"), [("no/such.mr", "no such file"), (".", "it is a folder")])
 def test_an_unwritable_output(frugalc, command, option, output, reason):
-    if output == "/dev/full" and not os.path.exists(output):
-        pytest.skip("this system has no /dev/full")
     status, _, stderr = frugalc(command, "a.imp", "-O0", option, output, stdin="1", files=PROGRAMS)
     assert status == 2
     assert f"cannot write {output}: {reason}" in stderr

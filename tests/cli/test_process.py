@@ -1,6 +1,5 @@
 """What only a real process shows: pipes, signals, locales, terminals and the limits of the system."""
 
-import os
 import signal
 import subprocess
 
@@ -41,11 +40,11 @@ def test_a_closed_pipe_ends_the_run_silently(shell, command, line):
     assert shell(f"frugalc {command} | head -1") == (141, line, "")
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="this system has no /dev/full")
 @pytest.mark.parametrize("command", ["exec flood.mr", "dump a.imp --stage tokens", "--version"])
 def test_a_full_disk_is_one_message(shell, command):
-    message = "frugalc: error: cannot write the output: No space left on device\n"
-    assert shell(f"frugalc {command} > /dev/full") == (2, "", message)
+    """A limit of 0 on the size of files stands in for the disk."""
+    message = "frugalc: error: cannot write the output: File too large\n"
+    assert shell(f"ulimit -f 0; frugalc {command} > full.txt") == (2, "", message)
 
 
 def test_a_write_that_the_system_cuts_short_keeps_the_old_file(shell, folder):

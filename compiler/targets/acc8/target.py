@@ -50,18 +50,11 @@ class Acc8(Target):
     def divide(self, kind: Division) -> Sequence[Form]:
         return routines.divisions(kind)
 
-    def enter(self, arguments: int) -> Forms:
-        return (Form([], [Slot(FREE, place, register=place) for place in range(1 + arguments)]),)
-
     def call(self, arguments: int, has_result: bool, site: int) -> Forms:
-        slots = [
-            Slot(place - 1 if 1 <= place <= arguments else FREE, 0 if has_result and place == 1 else FREE, False, place)
-            for place in range(self.registers)
-        ]
-        return (Form([Line("CALL", 0, label=YES)], slots),)
+        return (Form([Line("CALL", 0, label=YES)], self.call_slots(FREE, arguments, has_result)),)
 
     def leave(self, has_result: bool, sites: int) -> Forms:
-        return (Form([Line("RTRN", 0)], [Slot(place, FREE, register=place) for place in range(1 + has_result)]),)
+        return (Form([Line("RTRN", 0)], pinned(Slot(place, FREE) for place in range(1 + has_result))),)
 
     def call_routine(self, form: Form, site: int) -> Forms:
         """The accumulator carries the link, so it can bring no operand."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from compiler.ir.costs import PRICE_OF_AN_INSTRUCTION
 from compiler.options import Options
-from compiler.targets.course.forms import Form, Forms, Line
+from compiler.targets.course.forms import FREE, Form, Forms, Line, Slot, pinned
 from machine.isa.table import InstructionSet
 
 Registers = tuple[int, ...]  # what each register holds
@@ -94,9 +94,14 @@ class Target(ABC):
     def divide(self, kind: Division) -> Sequence[Form]:
         """Loops that differ in size and speed. The remainder is the first result and the quotient the second."""
 
-    @abstractmethod
     def enter(self, arguments: int) -> Forms:
         """The start of a procedure. Its results are the link, which says where to return, and the arguments."""
+        return (Form([], pinned(Slot(FREE, place) for place in range(1 + arguments))),)
+
+    def call_slots(self, link: int, arguments: int, has_result: bool) -> list[Slot]:
+        """Every register: the first for the link, the next for the arguments. The result comes back in the second."""
+        sources = [link, *range(arguments)] + [FREE] * (self.registers - 1 - arguments)
+        return pinned(Slot(source, 0 if has_result and place == 1 else FREE) for place, source in enumerate(sources))
 
     @abstractmethod
     def call(self, arguments: int, has_result: bool, site: int) -> Forms:

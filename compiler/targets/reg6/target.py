@@ -55,16 +55,8 @@ class Reg6(Target):
     def divide(self, kind: Division) -> Sequence[Form]:
         return routines.divisions(kind)
 
-    def enter(self, arguments: int) -> Forms:
-        return (Form([], [Slot(FREE, place, register=place) for place in range(1 + arguments)]),)
-
     def call(self, arguments: int, has_result: bool, site: int) -> Forms:
-        sources = [literal(site), *range(arguments)] + [FREE] * (self.registers - 1 - arguments)
-        slots = [
-            Slot(source, 0 if has_result and place == 1 else FREE, register=place)
-            for place, source in enumerate(sources)
-        ]
-        return (Form(_call(site), slots, time=1),)
+        return (Form(_call(site), self.call_slots(literal(site), arguments, has_result), time=1),)
 
     def leave(self, has_result: bool, sites: int) -> Forms:
         return (Form(_dispatch(0, sites, NO), pinned(Slot(place, FREE) for place in range(1 + has_result)), time=1),)
