@@ -30,6 +30,7 @@ from compiler.targets.course.selection.visitor import select
 from compiler.targets.course.target import Target
 
 _FULL_EFFORT = 400  # a program with more IR instructions than this shares the same budgets among them
+_LONGEST_IMPROVED = 50_000  # in lines; beyond that the peephole pass takes seconds to save a few percent
 
 
 def generate_for(target: Target, module: Module) -> Assembly:
@@ -73,7 +74,8 @@ def _polish(lines: list[Line], target: Target) -> list[Line]:
     lines = jumps.tidy(lines, target)
     if target.options.level == "0":
         return lines
-    lines = improve(lines, target.registers)
+    if len(lines) <= _LONGEST_IMPROVED:
+        lines = improve(lines, target.registers)
     for _ in range(1 + 2 * target.options.for_size):
         lines = jumps.tidy(share_endings(lines, add_jumps=target.options.for_size), target)
     return jumps.halt_early(lines)
