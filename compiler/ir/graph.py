@@ -6,12 +6,10 @@ flow asks again.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Iterator
 
 from compiler.ir.nodes import Block, Function, Instruction, Module
-
-Node = TypeVar("Node", bound=Hashable)
+from machine.graph import postorder
 
 
 def predecessors(function: Function) -> dict[Block, list[Block]]:
@@ -23,26 +21,6 @@ def predecessors(function: Function) -> dict[Block, list[Block]]:
             if not sources or sources[-1] is not block:
                 sources.append(block)
     return result
-
-
-def postorder(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> list[Node]:
-    """The nodes reachable from `roots`, each after those that a depth-first search reaches through it."""
-    order = []
-    seen = set()
-    for root in roots:
-        if root in seen:
-            continue
-        seen.add(root)
-        stack = [(root, iter(successors(root)))]
-        while stack:
-            for successor in stack[-1][1]:
-                if successor not in seen:
-                    seen.add(successor)
-                    stack.append((successor, iter(successors(successor))))
-                    break
-            else:
-                order.append(stack.pop()[0])
-    return order
 
 
 def reverse_postorder(function: Function) -> list[Block]:

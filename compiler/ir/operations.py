@@ -122,6 +122,13 @@ def zero(type: Type) -> Const:
     return Const(unset.get(type, 0), type)
 
 
+def is_long_arithmetic(instruction: Instruction) -> bool:
+    """Whether the targets need a loop for this instruction."""
+    if instruction.op == "mul":
+        return all(natural(argument) is None for argument in instruction.args)
+    return is_long_division(instruction)
+
+
 def is_long_division(instruction: Instruction) -> bool:
     """Whether this is a quotient or a remainder that takes more than shifts."""
     if instruction.op not in ("div", "mod"):

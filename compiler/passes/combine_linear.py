@@ -11,12 +11,13 @@ from collections import Counter
 
 from compiler.ir import costs
 from compiler.ir.editing import remove_unreachable, replace_uses
-from compiler.ir.graph import postorder, users
+from compiler.ir.graph import users
 from compiler.ir.linear import Form, Forms
 from compiler.ir.loops import find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.ranges import Ranges
 from compiler.options import Options
+from machine.graph import postorder
 
 HOLDING_COST = 2  # of keeping one more atom alive until the rebuilt value is computed
 

@@ -13,9 +13,9 @@ from compiler.ir import costs
 from compiler.ir.graph import Dominators
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Effect, Function, Instruction, Region, Type, Value
-from compiler.ir.operations import can_fail, effect, is_removable, natural
+from compiler.ir.operations import can_fail, effect, is_long_arithmetic, is_removable, natural
 from compiler.options import Options
-from compiler.passes.loop_tools import is_long_arithmetic, may_touch, simple_loops, spare_registers
+from compiler.passes.loop_tools import may_touch, simple_loops, spare_registers
 
 WORTH_A_SPILL = 28  # an expression that takes this long is no cheaper than fetching its result from memory
 

@@ -12,9 +12,8 @@ from compiler.ir.editing import clone_blocks, clone_region, jump, rename_incomin
 from compiler.ir.graph import callees_first, calls
 from compiler.ir.loops import find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Type, Value
-from compiler.ir.operations import zero
+from compiler.ir.operations import is_long_arithmetic, zero
 from compiler.options import Options
-from compiler.passes.loop_tools import is_long_arithmetic
 
 GROWTH_BUDGET = 2500  # instructions that one run may add to a program
 UNROLLING = 2  # how much longer the targets make a product or a division when they aim at speed

@@ -9,7 +9,7 @@ from compiler.ir.editing import jump, retarget
 from compiler.ir.graph import Dominators
 from compiler.ir.loops import Loop, LoopNest, find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Region, Type, Value
-from compiler.ir.operations import ARITHMETIC, fold, natural
+from compiler.ir.operations import ARITHMETIC, fold, is_long_arithmetic, natural
 from compiler.ir.polynomials import Polynomial
 from compiler.options import Options
 from compiler.source import Span
@@ -111,16 +111,6 @@ def spare_registers(loop: Loop, options: Options) -> int:
         if not loop.children:
             return REGISTERS[options.target] - len(outside) - carried - scratch
         loop = max(loop.children, key=lambda child: len(child.header.phis))
-
-
-def is_long_arithmetic(instruction: Instruction) -> bool:
-    """Whether the targets need a loop for this instruction."""
-    if instruction.op == "mul":
-        return all(natural(argument) is None for argument in instruction.args)
-    if instruction.op in ("div", "mod"):
-        divisor = natural(instruction.args[1])
-        return divisor is None or divisor.bit_count() > 1
-    return False
 
 
 def size_of_code(instructions: Iterable[Instruction], options: Options) -> int:

@@ -10,11 +10,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from compiler.ir.graph import homes, postorder
+from compiler.ir.editing import incoming
+from compiler.ir.graph import homes
 from compiler.ir.loops import find_loops
 from compiler.ir.nodes import Block, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import is_pure
 from compiler.options import Options
+from machine.graph import postorder
 
 
 def order_instructions(function: Function, options: Options) -> bool:
@@ -51,7 +53,7 @@ def _leaving(function: Function) -> dict[Block, set[Instruction]]:
         uses = [(argument, position) for instruction in block.body for argument in instruction.args]
         uses += [(argument, position + 1) for argument in block.terminator.args]
         for successor in block.successors:
-            uses += [(phi.args[phi.blocks.index(block)], position + 1) for phi in successor.phis]
+            uses += [(incoming(phi, block), position + 1) for phi in successor.phis]
         for argument, place in uses:
             if isinstance(argument, Instruction):
                 last_use[argument] = max(last_use.get(argument, 0), place)

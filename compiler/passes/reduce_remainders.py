@@ -11,10 +11,11 @@ from compiler.ir.algebra import Algebra
 from compiler.ir.editing import jump, replace_uses, split_edge
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
+from compiler.ir.operations import is_long_arithmetic
 from compiler.ir.polynomials import Polynomial
 from compiler.ir.recurrences import Recurrences
 from compiler.options import Options
-from compiler.passes.loop_tools import Code, is_long_arithmetic, new_phi, simple_loops
+from compiler.passes.loop_tools import Code, new_phi, simple_loops
 
 UPDATE_TIME = 70  # with a spill, to be on the safe side
 UPDATE_SIZE = 10

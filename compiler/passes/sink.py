@@ -11,9 +11,8 @@ from compiler.ir.certainty import Certainty
 from compiler.ir.editing import remove_unreachable, split_edge
 from compiler.ir.graph import homes, predecessors, users
 from compiler.ir.nodes import Block, Effect, Function, Instruction
-from compiler.ir.operations import effect, is_pure
+from compiler.ir.operations import effect, is_long_arithmetic, is_pure
 from compiler.options import Options
-from compiler.passes.loop_tools import is_long_arithmetic
 
 MAX_CLIMB = 32  # levels of the dominator tree in which a place is looked for
 

@@ -11,10 +11,10 @@ from compiler.ir.editing import clone, jump, rename_incoming
 from compiler.ir.graph import users
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Region, Type, Value
-from compiler.ir.operations import ARITHMETIC
+from compiler.ir.operations import ARITHMETIC, is_long_arithmetic
 from compiler.ir.ranges import Ranges
 from compiler.options import Options
-from compiler.passes.loop_tools import is_long_arithmetic, simple_loops
+from compiler.passes.loop_tools import simple_loops
 
 MAX_ENTRIES = 16
 MAX_STEPS = 8  # instructions of one function

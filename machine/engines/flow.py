@@ -6,7 +6,7 @@ any instruction, and every register counts as live at a return.
 
 from __future__ import annotations
 
-from machine.engines.graph import reverse_postorder
+from machine.graph import reverse_postorder
 from machine.isa import table
 from machine.program import CourseProgram, Instruction
 

@@ -13,7 +13,6 @@ from compiler.languages.typed.types import ERROR
 
 # A state is a set of bits. The lowest says that control can get here at all, so uniting works for that too.
 UNREACHABLE = 0
-REACHABLE = 1
 
 
 class Unparsed(tree.Statement):

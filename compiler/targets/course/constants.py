@@ -74,7 +74,7 @@ class Link(NamedTuple):
 @lru_cache(maxsize=1024)
 def chain(multiplier: int, addition: float, copy: float) -> tuple[Link, ...]:
     """The cheapest links that multiply by `multiplier` (1 or more), given the prices of those steps in shifts."""
-    zeros = _trailing_zeros(multiplier)
+    zeros = trailing_zeros(multiplier)
     odd = multiplier >> zeros
     best: dict[int, tuple[float, int, Link | None]] = {1: (0, 1, None)}
     options: dict[int, list[tuple[int, Link]]] = {}
@@ -101,7 +101,7 @@ def _last_links(odd: int, factoring: bool) -> list[tuple[int, Link]]:
     """Each smaller odd multiplier from which one link leads to `odd`."""
     result = []
     for sign in (1, -1):
-        shift = _trailing_zeros(odd - sign)
+        shift = trailing_zeros(odd - sign)
         result.append(((odd - sign) >> shift, Link(shift, sign)))
         if factoring and odd.bit_length() <= _FACTORING_BITS:
             for shift in range(2, odd.bit_length() - 1):
@@ -110,7 +110,7 @@ def _last_links(odd: int, factoring: bool) -> list[tuple[int, Link]]:
     return result
 
 
-def _trailing_zeros(number: int) -> int:
+def trailing_zeros(number: int) -> int:
     return (number & -number).bit_length() - 1
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from compiler.targets.course.constants import counting
+from compiler.targets.course.constants import counting, trailing_zeros
 from compiler.targets.course.forms import Forms, form, on
 
 COUNTED = 24  # beyond this, building a constant and adding it always beats counting
@@ -57,7 +57,7 @@ def is_below(bound: int, positive: bool) -> Forms:
         form("SUB A Z; JZERO A yes; JUMP no", 6, A="x>", Z="z"),
     ]
     # x < odd * 2^k exactly when x >> k is below odd.
-    zeros = (bound & -bound).bit_length() - 1
+    zeros = trailing_zeros(bound)
     if zeros + (bound >> zeros) <= COUNTED:
         steps = ["SHR"] * zeros + ["DEC"] * ((bound >> zeros) - 1)
         forms.append(form(on("A", steps) + "JZERO A yes; JUMP no", len(steps) + 1, A="x>"))

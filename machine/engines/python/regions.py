@@ -8,7 +8,7 @@ edges back to its header; its strongly connected components are the loops nested
 from __future__ import annotations
 
 from machine.engines.flow import Flow
-from machine.engines.graph import strong_components
+from machine.graph import strong_components
 from machine.isa import table
 
 MOST_BLOCKS = 600

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from machine.graph import reverse_postorder
 from machine.isa.typed import BRANCHES
 
 TYPE_CHECKING = False
@@ -49,7 +50,7 @@ def find_blocks(program: Program, function: Function) -> list[Block]:
             block.successors.append(blocks[end])
         if is_self_tail_call(last):
             block.successors.append(blocks[function.start])
-    order = _reverse_postorder(blocks[function.start])
+    order = reverse_postorder([blocks[function.start]], lambda block: block.successors)
     for number, block in enumerate(order):
         block.number = number
         for successor in block.successors:
@@ -57,21 +58,6 @@ def find_blocks(program: Program, function: Function) -> list[Block]:
     _find_dominators(order)
     _find_live_registers(order)
     return order
-
-
-def _reverse_postorder(entry: Block) -> list[Block]:
-    order = []
-    seen = {entry}
-    stack = [(entry, iter(entry.successors))]
-    while stack:
-        for successor in stack[-1][1]:
-            if successor not in seen:
-                seen.add(successor)
-                stack.append((successor, iter(successor.successors)))
-                break
-        else:
-            order.append(stack.pop()[0])
-    return order[::-1]
 
 
 def _find_dominators(order: list[Block]) -> None:

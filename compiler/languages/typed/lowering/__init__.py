@@ -12,6 +12,7 @@ from compiler.ir.nodes import Function, Instruction, Module, Region
 from compiler.languages.typed import tree
 from compiler.languages.typed.lowering.visitor import FunctionLowering, Symbols
 from compiler.limits import deep
+from machine.graph import postorder
 
 
 @deep
@@ -49,7 +50,7 @@ def _is_recursive(function: Function, module: Module) -> bool:
     def callees(caller: Function) -> list[Function]:
         return [module.functions[str(call.attribute)] for call in graph.calls(caller)]
 
-    return function in graph.postorder(callees(function), callees)
+    return function in postorder(callees(function), callees)
 
 
 def _save_and_restore(function: Function, regions: list[Region]) -> None:

@@ -20,6 +20,7 @@ from compiler.ir import graph
 from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
 from compiler.languages.typed.lowering.objects import Objects
 from compiler.languages.typed.types import ArrayType, StructType, Type
+from machine.graph import postorder
 
 MAX_LINKS = 30  # of one holder; past this a read of it is simply copied, so that the analysis stays linear
 
@@ -81,7 +82,7 @@ class Facts:
     def written_inside(self, type: Type) -> int:
         """The written types among the parts of a `type`, at any depth."""
         if type not in self._inside:
-            self._inside[type] = sum(self.bits.get(part, 0) for part in graph.postorder(_parts(type), _parts))
+            self._inside[type] = sum(self.bits.get(part, 0) for part in postorder(_parts(type), _parts))
         return self._inside[type]
 
     def written_in(self, holder: object) -> int:

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from compiler.ir.graph import postorder
 from compiler.source import Span
 from compiler.targets.course import patterns
 from compiler.targets.course.code import Cycle, Kind, Node, Operation, Procedure, common_cycle
@@ -14,6 +13,7 @@ from compiler.targets.course.constants import build_time
 from compiler.targets.course.forms import Forms, literal, number_in
 from compiler.targets.course.selection.sharing import Routines
 from compiler.targets.course.target import Target
+from machine.graph import postorder
 
 _WORTH_A_REGISTER = 8  # a constant that takes no longer than this to build is built rather than copied
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from compiler.targets.course import patterns
 from compiler.targets.course.code import Node
-from compiler.targets.course.constants import ADDITION, build_time
+from compiler.targets.course.constants import ADDITION, build_time, trailing_zeros
 from compiler.targets.course.forms import literal
 from compiler.targets.course.selection import conditions
 from compiler.targets.course.selection.builder import Builder
@@ -35,7 +35,7 @@ class Plan(NamedTuple):
 
 def plan(divisor: int, bits: float, bound: int | None) -> Plan:
     """For a dividend of about `bits` bits that cannot exceed `bound`."""
-    length, odd = divisor.bit_length(), divisor // (divisor & -divisor)
+    length, odd = divisor.bit_length(), divisor >> trailing_zeros(divisor)
     ones = min(divisor.bit_count(), length // 3 + 1)
     time, size = 2 * length + ADDITION * ones + 35, 2 * length + ones + build_time(divisor) + 14  # of the correction
     needed = _MOST_PRECISION + 1 if bound is None else (bound // divisor).bit_length() + 2
@@ -128,7 +128,7 @@ def _estimate(builder: Builder, operand: int, divisor: int, precision: int) -> i
 
 def _sum_periods(builder: Builder, operand: int, divisor: int, period: int) -> int:
     """With m = (2^p - 1) / odd, 1/odd = m · (2^-p + 2^-2p + ...). Each term loses less than 1 before the last shift."""
-    zeros = (divisor & -divisor).bit_length() - 1
+    zeros = trailing_zeros(divisor)
     term = builder.copy(multiply_by(builder, operand, (1 << period) // (divisor >> zeros)))
     total = builder.copy(term)
     builder.shifted(term, "SHR", period, term)

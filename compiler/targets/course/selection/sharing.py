@@ -7,10 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from compiler.ir.nodes import Instruction
-from compiler.ir.operations import natural
+from compiler.ir.operations import is_long_arithmetic
 from compiler.targets.course.analysis.survey import Knowledge
-from compiler.targets.course.constants import exponent_of
 from compiler.targets.course.forms import Form, Forms
 from compiler.targets.course.target import Division, Multiplication, Target
 
@@ -36,7 +34,11 @@ class Routines:
         if not target.options.for_size:
             return
         loops = [
-            (block, each) for known in functions for block in known.loops.rank for each in block.body if _loops(each)
+            (block, each)
+            for known in functions
+            for block in known.loops.rank
+            for each in block.body
+            if is_long_arithmetic(each)
         ]
         products = sum(each.op == "mul" for _, each in loops)
         divisions = len({(block, *each.args) for block, each in loops if each.op != "mul"})
@@ -53,9 +55,3 @@ class Routines:
 
     def in_use(self) -> list[Routine]:
         return [routine for routine in (self.multiplication, self.division) if routine and routine.sites]
-
-
-def _loops(instruction: Instruction) -> bool:
-    if instruction.op == "mul":
-        return all(natural(factor) is None for factor in instruction.args)
-    return instruction.op in ("div", "mod") and exponent_of(natural(instruction.args[1]) or 3) is None

@@ -5,6 +5,7 @@ Each value gets a variable, and each phi becomes copies on the edges into its bl
 
 from __future__ import annotations
 
+from compiler.ir.editing import incoming
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Instruction, Module, Region, Value
 from compiler.ir.operations import natural
@@ -262,9 +263,7 @@ class _Selection:
     def go_to(self, block: Block, remember: bool) -> None:
         """Set the block's phis, all at once, and jump."""
         builder, node = self.builder, self.nodes[block]
-        moves = {
-            self.variable(phi): self.operand(phi.args[phi.blocks.index(self.block)], remember) for phi in block.phis
-        }
+        moves = {self.variable(phi): self.operand(incoming(phi, self.block), remember) for phi in block.phis}
         builder.copy_all(moves)
         self.put_away(*block.phis)
         builder.jump(node)

@@ -1,14 +1,17 @@
-"""Two classic graph walks, without recursion, since programs can be long."""
+"""Classic graph walks for the engines and the compiler, without recursion, since programs can be long."""
 
 from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Hashable, Iterable
+    from typing import TypeVar
+
+    Node = TypeVar("Node", bound=Hashable)
 
 
-def reverse_postorder(roots: Iterable[int], successors: Callable[[int], Iterable[int]]) -> list[int]:
-    """Every node comes before its successors, but for the edges that close cycles."""
+def postorder(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> list[Node]:
+    """The nodes reachable from `roots`, each after those that a depth-first search reaches through it."""
     seen, order = set(), []
     for root in roots:
         if root in seen:
@@ -23,7 +26,12 @@ def reverse_postorder(roots: Iterable[int], successors: Callable[[int], Iterable
                     break
             else:
                 order.append(stack.pop()[0])
-    return order[::-1]
+    return order
+
+
+def reverse_postorder(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> list[Node]:
+    """Every node comes before its successors, but for the edges that close cycles."""
+    return postorder(roots, successors)[::-1]
 
 
 def strong_components(root: int, successors: Callable[[int], Iterable[int]]) -> list[list[int]]:
