@@ -14,7 +14,7 @@ unexport PYTHONDONTWRITEBYTECODE
 EXAMPLE := programs/imp/binary.imp
 EXAMPLE_INPUT := 100
 
-.PHONY: run asm test test-browser test-install lint bench grade pins venv clean
+.PHONY: run asm test test-browser test-install lint bench grade pins mutants venv clean
 
 run: $(READY)
 ifdef FILE
@@ -48,6 +48,9 @@ grade: $(READY)
 
 pins: $(DEV_READY)
 	$(BIN)/python -m tests.pins
+
+mutants: $(DEV_READY)
+	$(BIN)/python -m tests.support.mutation $(ARGS)
 
 venv: $(DEV_READY)
 
