@@ -94,7 +94,7 @@ def choose_language(source: Source, lang: str | None = None) -> Language:
 def choose_options(
     language: Language, target: str | None = None, level: str = "2", disabled: Iterable[str] = ()
 ) -> Options:
-    from compiler.passes import PASSES
+    from compiler.passes import PASSES, RETIRED
 
     if target not in (None, *language.targets):
         raise ChoiceError(f"{language.name} compiles for {' or '.join(language.targets)}, not for {target}")
@@ -102,6 +102,6 @@ def choose_options(
         raise ChoiceError(f"unknown level '{level}'; the levels are {', '.join(LEVELS)}")
     names = [disabled] if isinstance(disabled, str) else list(disabled)
     for name in names:
-        if name not in PASSES:
+        if name not in PASSES and name not in RETIRED:
             raise ChoiceError(f"unknown pass '{name}'; the passes are {', '.join(PASSES)}")
     return Options(level, target or language.targets[0], frozenset(names))

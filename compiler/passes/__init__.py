@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from compiler.ir.nodes import Function, Module
 from compiler.options import Options
-from compiler.passes.levels import PASSES, schedule
+from compiler.passes.levels import PASSES, RETIRED, schedule
 
-__all__ = ["PASSES", "optimise", "schedule"]
+__all__ = ["PASSES", "RETIRED", "optimise", "schedule"]
 
 LARGE = 4_000  # instructions
 RATION = 4  # in a large program a rationed pass takes one turn in this many, its last among them

@@ -1,8 +1,8 @@
 """Compute before a loop what is the same in every trip.
 
 A hoisted value takes a register for the whole loop, so cheap ones are hoisted only while registers are to spare. An
-operation that may fail moves only from the start of the header, where nothing could be seen to happen before it. Best
-after rotation.
+operation that may fail moves only from the start of the header, where nothing could be seen to happen before it. What
+is not harmless moves only if the first trip is sure to run it, so this pass does most after rotation.
 """
 
 from __future__ import annotations
@@ -13,7 +13,8 @@ from compiler.ir import costs
 from compiler.ir.graph import Dominators
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Effect, Function, Instruction, Region, Type, Value
-from compiler.ir.operations import can_fail, effect, is_long_arithmetic, is_removable, natural
+from compiler.ir.operations import can_fail, effect, is_removable
+from compiler.ir.speculation import is_harmless, sure_to_run
 from compiler.options import Options
 from compiler.passes.loop_tools import may_touch, simple_loops, spare_registers
 
@@ -40,19 +41,18 @@ def _invariants(loop: Loop, dominators: Dominators, local: set[Region]) -> dict[
     varying: set[Value] = set(instructions)
     # One write of each kind and place is enough to judge by.
     writes = [*{_kind(each): each for each in instructions if effect(each) in (Effect.WRITES, Effect.CALL)}.values()]
-    exiting = [source for source, _ in loop.exits()]
+    sure = sure_to_run(loop, dominators)
     found: dict[Instruction, None] = {}
     for block in loop.own_blocks:
         is_first = block is loop.header
         in_every_trip = dominators.dominates(block, loop.latches[0])
-        is_sure = in_every_trip and all(dominators.dominates(block, source) for source in exiting)
         for instruction in block.body:
             if (
                 varying.isdisjoint(instruction.args)
                 and _is_steady(instruction, writes, local)
                 and (is_first or not can_fail(instruction))
-                and (in_every_trip or is_long_arithmetic(instruction))
-                and (instruction.op != "load" or natural(instruction.args[1]) == 0 or is_sure)
+                and in_every_trip
+                and (instruction in sure or is_harmless(instruction))
             ):
                 varying.remove(instruction)
                 found[instruction] = None

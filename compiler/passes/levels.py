@@ -47,10 +47,7 @@ _TABLE = [
     Pass("sink", "compute a value only on the paths that use it"),
     Pass("order_instructions", "order each block so that few values are alive"),
     Pass("compute_maxima", "take the greater of two numbers without a branch"),
-    Pass("delay_remainders", "reduce a running sum once, after its loop", needs_loops=True),
     Pass("exit_early", "leave a loop once its outcome is settled", needs_loops=True),
-    Pass("tabulate", "look up a costly function of a small number", needs_loops=True),
-    Pass("delay_stores", "store a travelling item only where it comes to rest", needs_loops=True),
     Pass("close_loops", "replace a loop without effect by formulas", needs_loops=True),
     Pass("evaluate", "run at compile time what needs no input", whole_module=True, needs_loops=True),
     Pass("unroll_loops", "write out the trips of a short inner loop", needs_loops=True),
@@ -60,7 +57,6 @@ _TABLE = [
     Pass("reduce_divisors", "divide by d + 1 starting from the division by d", needs_loops=True),
     Pass("rotate_loops", "test at the bottom of a loop", needs_loops=True),
     Pass("hoist_invariants", "compute before a loop what does not change in it", needs_loops=True),
-    Pass("promote_cells", "keep an array cell in a value through a loop", needs_loops=True),
     Pass("choose_inductions", "step a sum such as row + j rather than compute it", needs_loops=True),
     Pass("count_down", "end a loop by counting down to zero", needs_loops=True),
     Pass("settle_globals", "turn globals into constants or locals", whole_module=True),
@@ -69,6 +65,8 @@ _TABLE = [
     Pass("forward_parts", "reuse what a field or an element is known to hold"),
 ]
 PASSES = {entry.name: entry for entry in _TABLE}
+# Scripts name these after --disable, so they are still accepted there.
+RETIRED = frozenset({"delay_remainders", "delay_stores", "promote_cells", "tabulate"})
 
 # Most passes leave debris, and rely on these to clear it and to expose what follows from their change.
 _CLEAR = ["remove_dead_code", "simplify_flow"]
@@ -84,15 +82,15 @@ _FULL = [
     *["promote", *_TIDY, "inline", "promote", *_TIDY, "promote", "forward_loads", *_TIDY],
     *["apply_ranges", "combine_linear", "merge_arms", *_TIDY],
     # Remove whole loops, while they still have one exit and their test at the top.
-    *["delay_remainders", "close_loops", *_TIDY, "evaluate", *_TIDY, "unroll_loops", *_TIDY],
+    *["close_loops", *_TIDY, "evaluate", *_TIDY, "unroll_loops", *_TIDY],
     *["promote", "batch_subtractions", "combine_linear", *_TIDY],
     # Procedures that remain have shrunk by now, or else get cheaper calls.
     *["inline", "pass_by_value", "promote", *_TIDY, "prune_arguments", *_TIDY],
     # Reshape those that remain.
     *["exit_early", "thread_jumps", *_TIDY, "hoist_invariants", "reduce_remainders", "reduce_products"],
     *["rotate_loops", *_TIDY, "merge_arms", "apply_ranges", *_TIDY],
-    *["promote_cells", "forward_loads", "remove_dead_stores", *_TIDY, "delay_stores", "tabulate"],
-    *["delay_remainders", "close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
+    *["forward_loads", "remove_dead_stores", *_TIDY],
+    *["close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
     # These hide arithmetic from the other passes.
     *["reduce_divisors", "choose_inductions", *_TIDY, "count_down", *_CLEAR],
     *["replace_by_tests", "thread_jumps", "merge_arms", *_TIDY],

@@ -6,7 +6,6 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 
 from compiler.ir import costs
 from compiler.ir.editing import jump, retarget
-from compiler.ir.graph import Dominators
 from compiler.ir.loops import Loop, LoopNest, find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import ARITHMETIC, fold, is_long_arithmetic, natural
@@ -24,7 +23,7 @@ Uses = dict[Instruction, list[Instruction]]
 
 
 def simple_loops(function: Function) -> tuple[LoopNest, list[Loop], bool]:
-    """Give loops one latch, and one entry that leads nowhere else: the *preheader*.
+    """Give loops one latch of their own, and one entry that leads nowhere else: the *preheader*.
 
     Returns the nest, the loops of that shape with inner ones first, and whether that took new blocks.
     """
@@ -36,7 +35,7 @@ def simple_loops(function: Function) -> tuple[LoopNest, list[Loop], bool]:
         if loop.height <= MAX_HEIGHT:
             if len(loop.entries) > 1 or len(loop.entries[0].successors) > 1:
                 _funnel(function, loop.entries, loop.header)
-            if len(loop.latches) > 1:
+            if len(loop.latches) > 1 or nest.innermost[loop.latches[0]] is not loop:
                 _funnel(function, loop.latches, loop.header)
     changed = len(function.blocks) > before
     if changed:
@@ -58,11 +57,6 @@ def _funnel(function: Function, sources: list[Block], target: Block) -> None:
             block.phis.append(Instruction("phi", values, phi.type, span=phi.span, blocks=sources))
             values = [block.phis[-1]]
         phi.blocks, phi.args = [*arriving, block], [*arriving.values(), values[0]]
-
-
-def is_sure_to_run(block: Block, loop: Loop, dominators: Dominators) -> bool:
-    """Whether the first trip cannot end without `block`. If it can, an index there may lie beyond all memory."""
-    return all(dominators.dominates(block, end) for end in (*loop.latches, *(source for source, _ in loop.exits())))
 
 
 def may_touch(instruction: Instruction, reference: Value, local: Container[Value]) -> bool:

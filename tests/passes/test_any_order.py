@@ -15,10 +15,10 @@ from machine import Console
 from tests.dense_programs import lowered, small_inputs
 
 NAMES = [
-    *["apply_ranges", "combine_linear", "compute_maxima", "delay_stores", "exit_early", "forward_loads", "inline"],
+    *["apply_ranges", "combine_linear", "compute_maxima", "exit_early", "forward_loads", "inline"],
     *["merge_arms", "number_values", "order_instructions", "pair_divisions", "pass_by_value", "promote"],
     *["propagate_constants", "prune_arguments", "remove_dead_code", "remove_dead_stores", "replace_by_tests"],
-    *["rewrite", "rotate_loops", "simplify_flow", "sink", "tabulate", "thread_jumps", "delay_remainders"],
+    *["rewrite", "rotate_loops", "simplify_flow", "sink", "thread_jumps"],
 ]
 
 
