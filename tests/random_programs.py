@@ -135,23 +135,35 @@ def attempt(language, tree, runs, options):
         optimise(module, options)
         return run_on_machine(module, runs, options)
     except Exception as error:
-        cause = error.__cause__ or error
-        place = traceback.extract_tb(cause.__traceback__)[-1]
-        kind = f"{type(cause).__name__} in {Path(place.filename).name}:{place.name}"
-        return Failure(options, kind, "".join(traceback.format_exception(error, limit=-4)), runs[0].input)
+        return crash(error, options, runs[0].input)
+
+
+def crash(error, options, given):
+    cause = error.__cause__ or error
+    place = traceback.extract_tb(cause.__traceback__)[-1]
+    kind = f"{type(cause).__name__} in {Path(place.filename).name}:{place.name}"
+    return Failure(options, kind, "".join(traceback.format_exception(error, limit=-4)), given)
+
+
+def assembled(module, options):
+    target = import_module(f"compiler.targets.{options.target}")
+    return machine.assemble(target.generate(module, options).text, options.target)
+
+
+def wrong_output(run, console):
+    unread = len(run.input.split()) - console.reads
+    return run.difference(console.output) or (f"{unread} numbers were not read" if unread else None)
 
 
 def run_on_machine(module, runs, options):
-    target = import_module(f"compiler.targets.{options.target}")
-    program = machine.assemble(target.generate(module, options).text, options.target)
+    program = assembled(module, options)
     for run in runs:
         console = machine.Console.of_text(run.input)
         try:
             machine.run(program, console, "auto", MACHINE_LIMITS, junk=True)
         except machine.MachineError as error:
             return Failure(options, "wrong run", str(error), run.input)
-        unread = len(run.input.split()) - console.reads
-        if difference := run.difference(console.output) or (unread and f"{unread} numbers were not read"):
+        if difference := wrong_output(run, console):
             return Failure(options, "wrong run", difference, run.input)
     return None
 
@@ -163,8 +175,8 @@ def expected_run(language, tree, given, limits=EVALUATOR_LIMITS):
     return Run("1", used, tuple(lines_of(console.output)))
 
 
-def shrink(language, code, failure):
-    """A smaller program that fails like `code`, and its failure."""
+def shrink(language, code, failure, attempt=attempt):
+    """A smaller program that fails like `code` under `attempt`, and its failure."""
 
     def fails(lines):
         try:

@@ -1,0 +1,130 @@
+"""The kinds of code that passes look for, as pieces of imp. To add one, add a string to `SHAPES`.
+
+`{A|B}` is one of A and B, and choices may nest. `$rel` is any relation and `$op` any operator, drawn anew each time;
+`$lo` and `$hi` are the bounds of the arrays and `$cell` is one constant between them. A name says what a variable is:
+
+    n m       inputs that count trips            s r          results, which are written at the end
+    k e       inputs that index arrays           x y z d q    temporaries
+    a b c     any other inputs                   t u          arrays          i j h   iterators
+
+The declarations, the reads of the inputs, the filling of the arrays and the last writes are added for you. A shape need
+not end or stay in bounds on every input: the inputs on which it does not are skipped.
+"""
+
+_TRIPS = "FOR i FROM {1 TO n|1 TO n|0 TO n|m TO n|n DOWNTO 1|n DOWNTO m} DO"
+_INNER_TRIPS = "FOR j FROM {1 TO n|1 TO m|1 TO i|i TO n|m DOWNTO 1} DO"
+_INVARIANT = (
+    "{x := a / b;|x := a % b;|x := a * b;|x := a / b; x := x * x;|x := t[k];|x := t[$cell] / {10|a};"
+    "|d := {k|n} - 1; x := t[d];|x := t[k] * t[e];|d := t[k] % 4; x := t[d];|x := a * a; x := x * x; x := x * x;}"
+)
+_DEAR_FUNCTION = "{y := d * d; y := y * d;|y := 1000 / d; y := y * y;|y := d * d; y := y * y;} {|y := y % {7|11|b};}"
+
+SHAPES = {
+    "sums": (
+        f"{_TRIPS} s := s {{+|+|-}} {{i|a|1|3}}; {{|r := r + s;}} ENDFOR",
+        f"{_TRIPS} x := i * {{i|a|3}}; {{|x := x * {{i|x}};}} s := s + x; ENDFOR",
+        f"{_TRIPS} {_INVARIANT} {{s := s + x;|s := s + x;|s := x;|s := s + x; r := r + s;}} ENDFOR",
+        f"{_TRIPS} {_INNER_TRIPS} {{s := s + {{1|i|j|a}};|{_INVARIANT} s := s + x;}} ENDFOR {{|r := r + s;}} ENDFOR",
+        f"{_TRIPS} s := s - a; s := s + {{b|i}}; {{|r := i $op a;}} ENDFOR",
+        "x := a; WHILE x {<|<=|!=} b DO x := x + {1|2|3|c}; s := s + {x|1|c}; ENDWHILE {|r := x;}",
+        "x := n; WHILE x {>|>=|!=} {0|1|m} DO x := x - {1|2|3|m}; s := s + {x|1|a}; ENDWHILE {|r := x;}",
+        "x := a + b; x := x + c; y := x + n; FOR i FROM x TO y DO z := i * i; z := z * {z|i}; s := s + z; ENDFOR",
+    ),
+    "invariants": (
+        f"{_TRIPS} {_INVARIANT} {{WRITE x;|y := x + i; WRITE y;|s := s + x; WRITE s;}} ENDFOR",
+        f"{_TRIPS} {{READ y;|y := i;|y := {{a|k|m}};}} IF y $rel {{0|2|c|$hi}} THEN {_INVARIANT} WRITE x; ENDIF ENDFOR",
+        f"{_TRIPS} {_INNER_TRIPS} {_INVARIANT} y := x + j; WRITE y; ENDFOR ENDFOR",
+        f"{_TRIPS} IF a < {{2|4}} THEN x := a * a; x := x * x; x := x * x; x := x * x; x := x * x;"
+        " WRITE x; ENDIF ENDFOR",
+        f"{_TRIPS} x := t[k] {{+|*|/}} a; {{t|u}}[{{i|e|$cell}}] := x + i; s := s + x; ENDFOR",
+    ),
+    "small functions": (
+        f"{_TRIPS} {_INNER_TRIPS} READ x; d := x % {{3|5|10}}; {_DEAR_FUNCTION} {{WRITE y;|s := s + y;}} ENDFOR ENDFOR",
+        f"{_TRIPS} {_INNER_TRIPS} READ d; IF d < {{4|16}} THEN {_DEAR_FUNCTION} WRITE y; ENDIF ENDFOR ENDFOR",
+        f"{_TRIPS} x := m + i; WHILE x > 0 DO d := x % 10; {_DEAR_FUNCTION} s := s + y; x := x / 10; ENDWHILE ENDFOR",
+    ),
+    "repeated subtraction": (
+        "s := a; WHILE s {>=|>} b DO s := s - b; {|r := r + {1|2|c|s|b};} ENDWHILE",
+        "s := a + 1; r := b + 1; WHILE s != r DO IF s > r THEN s := s - r; ELSE r := r - s; ENDIF ENDWHILE",
+        "s := a; r := b; WHILE r > 0 DO IF s >= r THEN s := s - r; ELSE x := s; s := r; r := x; ENDIF ENDWHILE",
+        f"{_TRIPS} s := s + {{a|i|m}}; WHILE s {{>=|>}} b DO s := s - b; {{|r := r + {{1|a}};}} ENDWHILE ENDFOR",
+    ),
+    "products": (
+        f"{_TRIPS} x := i * {{i|a|n|7}}; {{WRITE x;|IF x $rel b THEN s := s + 1; ENDIF|t[x] := i;}} ENDFOR",
+        f"x := b; {_TRIPS} y := x * {{x|a}}; WRITE y; {{x := x {{+|-}} {{1|3|c}};"
+        "|IF y $rel c THEN x := x + 1; ELSE x := x - 2; ENDIF} ENDFOR",
+        "x := {0|1|m}; y := x * x; WHILE y {<|<=} a DO x := x + {1|2}; y := x * x; ENDWHILE s := x;",
+    ),
+    "remainders": (
+        f"{_TRIPS} x := i {{%|/}} {{a|m|3|7}}; {{WRITE x;|s := s + x;|IF x = 0 THEN WRITE i; ENDIF}} ENDFOR",
+        f"y := b; {{|a := a + 1;}} {_TRIPS} x := y % a; {{|z := y / a; s := s + z;}} WRITE x; y := y + {{1|2|5|c}};"
+        " ENDFOR",
+        f"{_TRIPS} {{READ x;|x := a / i;|x := i * i;}} s := s {{+|+|-}} x;"
+        " {s := s % {b|10};|s := s % b;|IF x $rel c THEN s := s % b; ENDIF} ENDFOR",
+    ),
+    "divisors": (
+        "FOR i FROM {0|1|2|m} TO {n|12} DO x := a {%|%|/} i; {s := s + x;|IF x = 0 THEN WRITE i; ENDIF} ENDFOR",
+        "d := {1|2|3|m}; y := d * d; WHILE y <= a DO x := a % d; IF x = 0 THEN {WRITE d;|s := a / d;|a := a / d;} ENDIF"
+        " d := d + {1|2}; y := d * d; ENDWHILE",
+        "d := 2; WHILE a > 1 DO x := a % d; IF x = 0 THEN a := a / d; WRITE d; ELSE d := d + 1; ENDIF ENDWHILE",
+    ),
+    "searches": (
+        f"s := {{0|1}}; {_TRIPS} x := {{a % i|t[i]|i + a}}; IF x $rel {{0|b}} THEN s := {{0|1|1|i}};"
+        " {||r := 1;|ELSE s := {0|1};} ENDIF ENDFOR",
+        "q := 1; x := {0|m}; WHILE q {= 1|> 0} DO x := x + 1; IF x > n THEN q := 0; ELSE"
+        " IF {a|t[x]} $rel {x|b} THEN q := {0|2}; s := x; ENDIF ENDIF ENDWHILE",
+        "x := 0; y := n; WHILE x < y DO d := x + y; d := d / 2; IF {d|t[d]} $rel a THEN x := d + 1; ELSE y := d; ENDIF"
+        " ENDWHILE s := x;",
+    ),
+    "inductions": (
+        f"{_TRIPS} x := i {{+|-}} {{k|1|m}}; {{t[x] := i;|s := s + t[x];|WRITE x;|t[x] := t[i] + 1;}} ENDFOR",
+        f"{_TRIPS} x := {{n|a|$hi}} - i; y := x {{+|-}} {{1|2|b}}; WRITE {{x|y}}; s := s + y; ENDFOR",
+        f"{_TRIPS} {_INNER_TRIPS} x := i * {{2|m}}; x := x + j; {{WRITE x;|t[x] := j;|s := s + t[x];}} ENDFOR ENDFOR",
+        "FOR i FROM {$hi|n} DOWNTO k DO d := i - k; x := t[d] + a; IF x > t[i] THEN t[i] := x; ENDIF ENDFOR",
+        "x := {a|m}; WHILE x {<|<=|!=} {b|n} DO WRITE {c|x|1}; x := x + {1|2|3|c}; ENDWHILE {|s := x;}",
+        "x := {a|n}; REPEAT WRITE {c|x|1}; x := x - {1|2|m}; UNTIL x {<|<=|=} {b|m|0}; {|s := x;}",
+    ),
+    "cells": (
+        f"{_TRIPS} t[k] := t[k] + {{1|i|t[i]|u[i]}}; {{|t[{{e|i|$cell}}] := i;|s := s + t[{{e|i|$cell}}];}} ENDFOR",
+        f"{_TRIPS} IF k $rel {{e|$cell|i}} THEN t[{{k|e|$cell}}] := t[{{k|e|$cell}}] + i; ENDIF ENDFOR",
+        f"{_TRIPS} t[k] := t[k] + 1; {_INNER_TRIPS} IF k $rel $cell THEN t[$cell] := t[$cell] + j; ENDIF"
+        " {|IF k $rel $cell THEN t[$cell] := t[$cell] + a; ENDIF} ENDFOR ENDFOR",
+        f"{_TRIPS} d := i {{-|+}} 1; t[{{i|d}}] := t[d] {{+|-}} {{t[i]|a|u[i]}}; ENDFOR",
+        "t[k] := a; {t|u}[{e|$cell}] := b; {|IF a $rel b THEN t[e] := c; ENDIF} s := t[k]; {|t[k] := {s|c};}",
+        "IF k $rel e THEN s := t[k]; {|ELSE t[e] := a;} ENDIF d := k {+|-} {0|1}; t[d] := b; r := t[k];",
+        "x := t[k]; t[k] := t[e]; t[e] := x; {|t[k] := t[k];} s := t[{k|e|$cell}];",
+    ),
+    "travelling items": (
+        "x := {k|n}; WHILE x > $lo DO d := x - 1; IF t[d] {>|<|>=} t[x] THEN y := t[x]; t[x] := t[d]; t[d] := y;"
+        " x := d; ELSE x := $lo; ENDIF ENDWHILE",
+        "x := k; WHILE x {<|<=} n DO d := {x + 1|x + 2|x * 2|x + m}; y := t[x]; t[x] := t[d]; t[d] := y;"
+        " {||s := s + t[e];} x := d; ENDWHILE",
+        "FOR i FROM $lo TO n DO d := i + 1; IF t[i] > t[d] THEN y := t[i]; t[i] := t[d]; t[d] := y; ENDIF ENDFOR",
+    ),
+    "known trips": (
+        "FOR i FROM {0|1|3} TO {0|2|4|12} DO s := s {+|-|*} {i|a|2}; {|r := r {+|-} s;|WRITE s;} ENDFOR",
+        f"{_TRIPS} READ x; FOR j FROM 1 TO {{2|3|4|8}} DO IF {{x|j}} $rel {{a|2}} THEN x := x {{+|*}} {{j|x|b}};"
+        " ELSE x := x / 2; ENDIF ENDFOR x := a - x; WRITE x; ENDFOR",
+        "FOR i FROM $lo TO $hi DO t[i] := i {*|+|%} {2|a}; ENDFOR t[k] := b; s := t[{e|$cell}];",
+        "x := {6|27|100}; WHILE x > 1 DO x := x / {2|3}; s := s + {a|x}; r := s - {r|b}; ENDWHILE",
+    ),
+    "branches": (
+        "x := a + b; IF x $rel s THEN s := x; {|ELSE r := x;} ENDIF",
+        "s := a; IF {b > s|b >= s|s < b} THEN s := b; ENDIF",
+        "IF a $rel b THEN x := a $op c; {WRITE x;|t[k] := x;} ELSE {|a := b;|READ c;} x := a $op c;"
+        " {WRITE x;|t[{k|e}] := x;} ENDIF",
+        "IF a $rel b THEN {s := t[k];|READ s;} WRITE a; ELSE {|t[e] := b;} {s := t[k];|READ s;} WRITE {a|b}; ENDIF",
+        "IF a $rel {b|3} THEN IF {b|a} $rel {c|4} THEN IF a $rel {c|2} THEN s := c - a; ENDIF r := b - a; ENDIF ENDIF",
+        "IF a $rel b THEN q := {0|1}; ELSE q := {1|c}; ENDIF IF q $rel {0|1} THEN WRITE a; ELSE s := s + q; ENDIF",
+        f"{_INVARIANT} {{|t[e] := c;}} IF c $rel {{0|b}} THEN WRITE x; ENDIF",
+    ),
+    "algebra": (
+        "x := a $op {b|2|3|8}; s := x $op {a|b|c|2|3|8}; {|IF s $rel {0|a|x} THEN r := 1; ENDIF}",
+        "s := a + b; r := s - b; s := s - {r|c}; {|r := r + s;}",
+        "x := a * {2|3|b}; y := a * {1|5|c}; s := x {+|-} y; r := s {+|-|/} {a|x};",
+        "x := a % {c|7}; y := b % {c|7}; s := x {+|+|-|*} y; s := s {%|%|/} {c|7};",
+        "x := a % {2|3}; s := x {*|/|%} b; r := b {*|/|%} x;",
+        "s := a / b; {|a := a + 1;|IF s $rel c THEN WRITE s; ENDIF} {r := a % b;|x := s * b; r := a - x;}",
+        "x := a {/|%} {b|2|10}; {s := x / c;|IF x $rel {0|1|c} THEN s := a {/|%} {b|2|10}; ENDIF}",
+    ),
+}
