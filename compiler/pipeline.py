@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from compiler.diagnostics import CompileError, Diagnostic
 from compiler.languages import LANGUAGES, Language, recognise
-from compiler.limits import rare_collections
 from compiler.options import LEVELS, Options
 from compiler.source import Source
 from machine import text
+from machine.support.process import rare_collections
 
 if TYPE_CHECKING:
     from compiler.ir.nodes import Module

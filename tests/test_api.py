@@ -1,12 +1,18 @@
 """The public API."""
 
+import gc
 import re
+import subprocess
+import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 import compiler
+import machine
+from compiler.limits import deep
 from tests.cli.samples import COUNTDOWN, ENDLESS, IMP, INPUT, OUTPUT, PROGRAMS
 
 
@@ -57,6 +63,55 @@ def test_threads_do_not_disturb_each_other():
     texts = [*PROGRAMS.values()] * 2
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(compiler.compile, texts)) == list(map(compiler.compile, texts))
+
+
+def test_a_deep_run_outlives_a_compilation_that_began_before_it():
+    code = compiler.compile("""
+        func down:int(n:int) { if (n == 0) { return 0; } return down(n - 1) % 1000003 + 1; }
+        func main:void() { print("begun"); print(down(300000)); }""")
+    compiling, running = threading.Event(), threading.Event()
+
+    @deep
+    def compilation():
+        compiling.set()
+        running.wait(60)
+
+    class EndsTheCompilation(machine.Console):
+        def write_text(self, text):
+            running.set()
+            other.join()
+            super().write_text(text)
+
+    settings = sys.getrecursionlimit(), gc.get_threshold(), gc.isenabled()
+    other, console = threading.Thread(target=compilation), EndsTheCompilation()
+    other.start()
+    compiling.wait(60)
+    machine.run(machine.assemble(code.text), console, "python")
+    assert console.output == "begun\n300000\n"
+    assert (sys.getrecursionlimit(), gc.get_threshold(), gc.isenabled()) == settings
+
+
+FIRST_CALLS = """
+import importlib.util, sys
+from concurrent.futures import ThreadPoolExecutor
+import compiler
+from tests.cli.samples import INPUT, PROGRAMS
+
+def work(text):
+    code = compiler.compile(text)
+    has_native = code.machine != "typed" and importlib.util.find_spec("llvmlite")
+    return code, compiler.run(code, INPUT, engine="native" if has_native else "python"), compiler.check(text[:-9])
+
+sys.setswitchinterval(1e-5)
+texts, limit = [*PROGRAMS.values()] * 2, sys.getrecursionlimit()
+with ThreadPoolExecutor(len(texts)) as pool:
+    assert list(pool.map(work, texts)) == list(map(work, texts))
+assert sys.getrecursionlimit() == limit
+"""
+
+
+def test_threads_may_race_to_import_modules_build_tables_and_load_llvm():
+    subprocess.run([sys.executable, "-c", FIRST_CALLS], cwd=Path(__file__).parent.parent, check=True, timeout=120)
 
 
 def test_the_manual_lists_the_whole_api():

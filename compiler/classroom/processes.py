@@ -23,6 +23,7 @@ from typing import BinaryIO, NamedTuple
 
 from compiler.classroom.results import printable
 from machine.limits import MEGABYTE, Limits
+from machine.support.process import set_signal_handler
 
 MAX_OUTPUT = 8 * MEGABYTE  # of messages, and of code: a million instructions take seconds to assemble
 
@@ -73,11 +74,11 @@ def _watch(words: Sequence[str], folder: Path, limits: Limits, product: Path | N
         words, cwd=folder, stdin=subprocess.DEVNULL, stdout=messages, stderr=messages, start_new_session=True
     )
     try:
-        signal.signal(signal.SIGALRM, look)
+        set_signal_handler(signal.SIGALRM, look)
         signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS)
         process.wait()
     finally:
-        signal.signal(signal.SIGALRM, lambda *_: None)  # a look that is already due must not start the timer again
+        set_signal_handler(signal.SIGALRM, lambda *_: None)  # a look that is already due must not start the timer again
         signal.setitimer(signal.ITIMER_REAL, 0)
         _kill_group(process.pid)
         process.wait()

@@ -21,6 +21,8 @@ from multiprocessing.connection import wait
 from time import monotonic
 from typing import Any, NamedTuple
 
+from machine.support.process import set_signal_handler
+
 STOP_SIGNALS = [known for known in signal.Signals if known.name in ("SIGTERM", "SIGHUP")]
 
 _STOP_SECONDS = 2
@@ -123,10 +125,10 @@ class _Worker:
 
 def _serve(connection: Any, jobs: Sequence[Job]) -> None:
     # Ctrl-C is for the parent. A handler, unlike SIG_IGN, is not passed on to the commands that we start.
-    signal.signal(signal.SIGINT, lambda *_: None)
+    set_signal_handler(signal.SIGINT, lambda *_: None)
     for request in STOP_SIGNALS:
         if request == signal.SIGTERM or signal.getsignal(request) is not signal.SIG_IGN:  # nohup keeps its effect
-            signal.signal(request, _leave)
+            set_signal_handler(request, _leave)
     parent = multiprocessing.parent_process()
     assert parent is not None
     with suppress(EOFError, OSError):
@@ -143,5 +145,5 @@ def _serve(connection: Any, jobs: Sequence[Job]) -> None:
 
 def _leave(*_: object) -> None:
     for request in STOP_SIGNALS:  # a second request must not cut the tidying short
-        signal.signal(request, lambda *_: None)
+        set_signal_handler(request, lambda *_: None)
     raise SystemExit

@@ -6,7 +6,6 @@ import os
 import shlex
 import signal
 import sys
-import threading
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -28,6 +27,7 @@ from compiler.cli import errors, files
 from compiler.cli.errors import UsageError
 from compiler.languages import LANGUAGES
 from machine import Limits
+from machine.support.process import SignalsHandled
 
 DEFAULT_COMPILER = "./kompilator {in} {out}"
 TEST_SECONDS, GRADE_SECONDS, BUILD_SECONDS = 60, 10, 600
@@ -268,19 +268,10 @@ def _warn_about_suite(grades: Grades) -> None:
             _say(f"frugalc grade: warning: frugalc itself fails {case.name}, so check that case ({found})")
 
 
-@contextmanager
-def _termination_as_interrupt() -> Iterator[None]:
+def _termination_as_interrupt() -> SignalsHandled:
     """A platform that ends the grader for taking too long should still get the results so far."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
     heeded = [request for request in STOP_SIGNALS if signal.getsignal(request) is not signal.SIG_IGN]  # see nohup
-    before = {request: signal.signal(request, signal.default_int_handler) for request in heeded}
-    try:
-        yield
-    finally:
-        for request, handler in before.items():
-            signal.signal(request, handler)
+    return SignalsHandled(heeded, signal.default_int_handler)
 
 
 @contextmanager

@@ -4,8 +4,6 @@ message and an exit code.
 
 from __future__ import annotations
 
-import atexit
-import gc
 import io
 import os
 import sys
@@ -13,6 +11,7 @@ from collections.abc import Callable
 
 from compiler.cli import errors
 from compiler.cli.errors import UsageError
+from machine.support.process import skip_collection_at_exit
 
 TRACEBACK_VARIABLE = "FRUGALC_TRACEBACK"
 
@@ -20,7 +19,7 @@ TRACEBACK_VARIABLE = "FRUGALC_TRACEBACK"
 def guarded(name: str, command: Callable[[], int]) -> int:
     """Run `command` and return its exit code. Nothing is raised."""
     _prepare_streams()
-    atexit.register(gc.freeze)  # hunting for garbage in a process that is ending would take a tenth of a short run
+    skip_collection_at_exit()
     try:
         try:
             status = command()

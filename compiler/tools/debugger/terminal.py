@@ -7,13 +7,13 @@ from __future__ import annotations
 
 import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from time import monotonic
 
 import machine
 from machine.errors import InputError
+from machine.support.process import SignalsHandled
 from machine.text import DecodeError, decode
 
 PROMPT = "(frugalc) "
@@ -92,17 +92,9 @@ class Terminal(machine.Console):
                 self.watch.deadline += monotonic() - began  # the user's thinking is not the program's time
 
 
-@contextmanager
-def on_interrupt(action: Callable[[], None]) -> Iterator[None]:
+def on_interrupt(action: Callable[[], None]) -> SignalsHandled:
     """Within the block, Ctrl-C calls `action`."""
-    if threading.current_thread() is not threading.main_thread():  # only that one gets signals
-        yield
-        return
-    before = signal.signal(signal.SIGINT, lambda number, frame: action())
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
+    return SignalsHandled([signal.SIGINT], lambda number, frame: action())
 
 
 def _raise_interrupt() -> None:

@@ -12,6 +12,7 @@ import math
 from machine.errors import MachineError
 from machine.isa.typed import INTEGER_BITS
 from machine.limits import Watch
+from machine.support.process import rare_collections, room_to_recurse
 from machine.typed import primitives
 from machine.typed.loop import Decoder, Interpreter, unset
 from machine.typed.primitives import NOT_FINITE, PRIMITIVES, overflow_message
@@ -19,7 +20,7 @@ from machine.typed.python.flow import find_blocks, find_loops, is_self_tail_call
 from machine.typed.python.ranges import Ranges
 from machine.typed.python.statements import Site, local_name, starting_values, write_blocks
 from machine.typed.python.structure import DEEPEST_LOOPS, structure
-from machine.typed.python.surroundings import PYTHON_DEPTH, Alarm, SelfFlushing, room_to_recurse
+from machine.typed.python.surroundings import PYTHON_DEPTH, Alarm, SelfFlushing
 from machine.typed.run import PYTHON_ERRORS, Run, global_name, trace_of
 from machine.typed.values import Fault
 
@@ -119,7 +120,7 @@ class Translation:
         exec(compile(self.text, "<typed machine>", "exec"), run.namespace)
         main = run.program.main.number
         try:
-            with room_to_recurse:
+            with room_to_recurse(2 * PYTHON_DEPTH), rare_collections:  # a tail call's `t` function is a frame too
                 outcome = run.namespace[f"f{main}"](*[0] * (main not in self.leaves))
                 while type(outcome) is tuple:
                     outcome = outcome[0](0, outcome)

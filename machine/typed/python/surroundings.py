@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import _thread
-import gc
 import sys
 from time import sleep
 
@@ -16,39 +15,6 @@ if TYPE_CHECKING:
 
 # From 3.11 on a Python call takes no C stack; on 3.10 it takes some hundred bytes of the usual 8 MB.
 PYTHON_DEPTH = 1_100_000 if sys.version_info >= (3, 11) else 4_000
-
-
-class _RoomToRecurse:
-    """Raises Python's limit on recursion while any run is in progress.
-
-    It also rests the cycle collector: values form no cycles, and it would walk a large array again and again.
-    """
-
-    def __init__(self) -> None:
-        self.lock = _thread.allocate_lock()
-        self.runs = self.ordinary_limit = 0
-        self.was_collecting = False
-
-    def __enter__(self) -> None:
-        with self.lock:
-            if not self.runs:
-                self.ordinary_limit, self.was_collecting = sys.getrecursionlimit(), gc.isenabled()
-                sys.setrecursionlimit(
-                    self.ordinary_limit + 2 * PYTHON_DEPTH
-                )  # a tail call's `t` function is a frame too
-                gc.disable()
-            self.runs += 1
-
-    def __exit__(self, *exception: object) -> None:
-        with self.lock:
-            self.runs -= 1
-            if not self.runs:
-                sys.setrecursionlimit(self.ordinary_limit)
-                if self.was_collecting:
-                    gc.enable()
-
-
-room_to_recurse = _RoomToRecurse()
 
 
 class SelfFlushing(Console):

@@ -1,0 +1,1 @@
+"""What both machines and the compiler build on."""
