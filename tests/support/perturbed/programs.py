@@ -29,7 +29,7 @@ FEWEST_RUNS = 4  # a program with fewer is drawn again
 
 _EVALUATOR_LIMITS = machine.Limits(max_cost=200)
 _LONGEST_NUMBER = 200  # digits
-_ALL_SHAPES = [(family, shape) for family, shapes in SHAPES.items() for shape in shapes]
+ALL_SHAPES = [(family, shape) for family, shapes in SHAPES.items() for shape in shapes]
 
 
 class Program(NamedTuple):
@@ -45,7 +45,7 @@ class Program(NamedTuple):
 
 def program_of(seed):
     random = Random(f"perturbed {seed}")
-    family, shape = _ALL_SHAPES[seed % len(_ALL_SHAPES)]
+    family, shape = ALL_SHAPES[seed % len(ALL_SHAPES)]
     for _ in range(100):
         lowest = random.choice((0, 0, 1))
         bounds = lowest, random.choice((3, 4, 5, 9))
@@ -75,7 +75,7 @@ def lines_of_shape(shape, random):
 def _perturbed(shape, random):
     lines = lines_of_shape(shape, random)
     if random.random() < 0.08:
-        lines += lines_of_shape(random.choice(_ALL_SHAPES)[1], random)
+        lines += lines_of_shape(random.choice(ALL_SHAPES)[1], random)
     for perturb in random.sample(PERTURBATIONS, random.choice((0, 1, 1, 1, 2, 2, 3))):
         lines = perturb(lines, random)
     return into_procedure(lines, random) if random.random() < 0.15 else ([], lines)

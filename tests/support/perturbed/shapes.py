@@ -57,6 +57,7 @@ SHAPES = {
     ),
     "remainders": (
         f"{_TRIPS} x := i {{%|/}} {{a|m|3|7}}; {{WRITE x;|s := s + x;|IF x = 0 THEN WRITE i; ENDIF}} ENDFOR",
+        "{|a := a + 1;} FOR i FROM {0|1|m} TO n DO x := i % a; {|y := i / a; WRITE y;} WRITE x; ENDFOR",
         f"y := b; {{|a := a + 1;}} {_TRIPS} x := y % a; {{|z := y / a; s := s + z;}} WRITE x; y := y + {{1|2|5|c}};"
         " ENDFOR",
         f"{_TRIPS} {{READ x;|x := a / i;|x := i * i;}} s := s {{+|+|-}} x;"
@@ -87,8 +88,10 @@ SHAPES = {
     "cells": (
         f"{_TRIPS} t[k] := t[k] + {{1|i|t[i]|u[i]}}; {{|t[{{e|i|$cell}}] := i;|s := s + t[{{e|i|$cell}}];}} ENDFOR",
         f"{_TRIPS} IF k $rel {{e|$cell|i}} THEN t[{{k|e|$cell}}] := t[{{k|e|$cell}}] + i; ENDIF ENDFOR",
-        f"{_TRIPS} t[k] := t[k] + 1; {_INNER_TRIPS} IF k $rel $cell THEN t[$cell] := t[$cell] + j; ENDIF"
-        " {|IF k $rel $cell THEN t[$cell] := t[$cell] + a; ENDIF} ENDFOR ENDFOR",
+        f"{_TRIPS} t[k] := t[k] + 1; {_INNER_TRIPS} IF k {{=|$rel}} $cell THEN t[$cell] := t[$cell] + j; ENDIF"
+        " IF k $rel $cell THEN t[$cell] := t[$cell] + a; ENDIF ENDFOR ENDFOR",
+        f"{_TRIPS} t[k] := t[k] + 1; {_INNER_TRIPS} IF k {{=|$rel}} e THEN t[e] := t[e] + j;"
+        " {ELSE|ENDIF IF k $rel e THEN} {t[e] := t[e] + a;|s := s + t[e];} ENDIF ENDFOR ENDFOR",
         f"{_TRIPS} d := i {{-|+}} 1; t[{{i|d}}] := t[d] {{+|-}} {{t[i]|a|u[i]}}; ENDFOR",
         "t[k] := a; {t|u}[{e|$cell}] := b; {|IF a $rel b THEN t[e] := c; ENDIF} s := t[k]; {|t[k] := {s|c};}",
         "IF k $rel e THEN s := t[k]; {|ELSE t[e] := a;} ENDIF d := k {+|-} {0|1}; t[d] := b; r := t[k];",
@@ -110,6 +113,7 @@ SHAPES = {
     ),
     "branches": (
         "x := a + b; IF x $rel s THEN s := x; {|ELSE r := x;} ENDIF",
+        f"{_TRIPS} {{READ x;|x := t[i] + a;|x := i * a;}} IF {{x > s|x >= s|s < x}} THEN s := x; ENDIF ENDFOR",
         "s := a; IF {b > s|b >= s|s < b} THEN s := b; ENDIF",
         "IF a $rel b THEN x := a $op c; {WRITE x;|t[k] := x;} ELSE {|a := b;|READ c;} x := a $op c;"
         " {WRITE x;|t[{k|e}] := x;} ENDIF",
@@ -123,6 +127,8 @@ SHAPES = {
         "s := a + b; r := s - b; s := s - {r|c}; {|r := r + s;}",
         "x := a * {2|3|b}; y := a * {1|5|c}; s := x {+|-} y; r := s {+|-|/} {a|x};",
         "x := a % {c|7}; y := b % {c|7}; s := x {+|+|-|*} y; s := s {%|%|/} {c|7};",
+        "{|c := c + 1;} x := a % c; y := b % c; s := x + {y|y|1}; s := s % c;",
+        "x := a % 10; y := b % {10|11}; s := x + y; {s := s % 10;|r := s / 10; s := s % 10;}",
         "x := a % {2|3}; s := x {*|/|%} b; r := b {*|/|%} x;",
         "s := a / b; {|a := a + 1;|IF s $rel c THEN WRITE s; ENDIF} {r := a % b;|x := s * b; r := a - x;}",
         "x := a {/|%} {b|2|10}; {s := x / c;|IF x $rel {0|1|c} THEN s := a {/|%} {b|2|10}; ENDIF}",
