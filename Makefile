@@ -14,7 +14,11 @@ unexport PYTHONDONTWRITEBYTECODE
 EXAMPLE := programs/imp/binary.imp
 EXAMPLE_INPUT := 100
 
-.PHONY: run asm test test-browser test-install lint bench grade pins mutants venv clean
+# The seeds of `make test-perturbed`.
+FIRST := 0
+COUNT := 2000
+
+.PHONY: run asm test test-browser test-install test-perturbed lint bench grade pins mutants venv clean
 
 run: $(READY)
 ifdef FILE
@@ -34,6 +38,9 @@ test-browser: $(DEV_READY)
 
 test-install: $(DEV_READY)
 	$(BIN)/python -m pytest -q -m install $(ARGS)
+
+test-perturbed: $(DEV_READY)
+	$(BIN)/python -m tests.support.perturbed $(FIRST) $(COUNT) --jobs 2 --slow 2 $(ARGS)
 
 lint: $(DEV_READY)
 	$(BIN)/ruff check .
