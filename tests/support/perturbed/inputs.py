@@ -8,8 +8,11 @@ _LATER_READS = 40  # numbers for the READs that follow those of the named inputs
 _HUGE = (2**62 + 5, 2**64 - 1, 2**64, 10**30 + 7)
 
 
-def inputs_for(names, bounds, random):
-    """Endless inputs for a program that first reads `names`. The plainest come first."""
+def inputs_for(names, bounds, compared, random):
+    """Endless inputs for a program that first reads `names`. The plainest come first.
+
+    `compared` has the two sides of each of its comparisons, which are often made equal or nearly so.
+    """
     for number in (0, 1, 2, 3):
         yield _text([number] * (len(names) + _LATER_READS))
     later = [_value(random, 0.1) for _ in range(2 * _LATER_READS)]
@@ -20,7 +23,11 @@ def inputs_for(names, bounds, random):
     while True:
         large_share = random.choice((0, 0, 0.2, 0.6))
         numbers = {name: _number(name, bounds, random, large_share) for name in names}
-        if len(names) > 1 and random.random() < 0.3:
+        for name, other in compared:
+            value = int(other) if other.isdigit() else numbers.get(other)
+            if name in numbers and value is not None and random.random() < 0.4:
+                numbers[name] = max(value + random.choice((0, 0, 0, 1, -1)), 0)
+        if len(names) > 1 and random.random() < 0.2:
             source, copy = random.sample(names, 2)
             numbers[copy] = numbers[source] + random.choice((0, 0, 1))
         yield _text([*numbers.values(), *later[random.randrange(_LATER_READS) :][:_LATER_READS]])

@@ -58,7 +58,8 @@ def program_of(seed):
             tree = analyse("imp", code)
         except CompileError:
             continue
-        runs = _runs(tree, islice(inputs_for(names, bounds, random), INPUTS))
+        compared = re.findall(r"(\w+) (?:[<>!]?=|[<>]) (\w+)", code)
+        runs = _runs(tree, islice(inputs_for(names, bounds, compared, random), INPUTS))
         if len(runs) >= FEWEST_RUNS:
             return Program(seed, family, code, tree, runs, _options(random, bool(procedure)))
     raise ValueError(f"this shape gives no valid program that ends: {shape}")
