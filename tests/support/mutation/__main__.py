@@ -100,6 +100,8 @@ def main():
     KILLERS.write_text(json.dumps(trials.killers, indent=0), encoding="utf-8")
     for test in trials.broken:
         print(f"left out, since it fails without a mutant: {test}", file=sys.stderr)
+    if trials.too_slow:
+        print(f"left out {len(trials.too_slow)} tests that are too slow for the budget", file=sys.stderr)
     outcomes = ", ".join(f"{counts[outcome]} {outcome}" for outcome in ("killed", "survived", "never mattered"))
     print(f"{counts.total()} mutants: {outcomes}")
 

@@ -34,6 +34,7 @@ class Probes(MetaPathFinder):
         self.conditions = []
         self.seen = set()  # of (number, value)
         self._forced = {}
+        self._namespaces = []
 
     def install(self):
         sys.meta_path.insert(0, self)
@@ -42,6 +43,13 @@ class Probes(MetaPathFinder):
         self._forced.clear()
         if mutant is not None:
             self._forced[mutant.number] = mutant.value
+
+    def clear_caches(self):
+        """A remembered result would hide a mutant of the function that gave it."""
+        for namespace in self._namespaces:
+            for each in namespace.values():
+                if hasattr(each, "cache_clear"):
+                    each.cache_clear()
 
     def mutants(self):
         return [Mutant(number, value) for number, each in enumerate(self.conditions) for value in each.values]
@@ -65,6 +73,7 @@ class Probes(MetaPathFinder):
 
         tree = _Instrumenter(path, self.conditions).visit(ast.parse(text))
         namespace[PROBE] = probe
+        self._namespaces.append(namespace)
         exec(compile(ast.fix_missing_locations(tree), str(path), "exec"), namespace)
 
 

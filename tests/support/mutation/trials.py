@@ -14,7 +14,8 @@ import pytest
 from tests.support.mutation.conditions import Mutant
 
 MEMORY = 4 << 30  # bytes; a mutant may loop while it allocates
-SLOWDOWN, GRACE = 5, 0.3  # a test hangs if it takes this many times its own CPU time, and these seconds more
+LONGEST = 3600  # seconds for one test, however large the budget
+SLOWDOWN, GRACE = 5, 0.2  # a test hangs if it takes this many times its own CPU time, and these seconds more
 
 
 class Verdict(NamedTuple):
@@ -34,7 +35,21 @@ class Trials:
         self.killers = killers  # by that name, from earlier runs
         self.report = report
         self.broken = []  # tests that fail without any mutant
+        self.too_slow = set()  # and those that no mutant could afford
         self._has_failed = False
+        self._is_surveying = True
+        self._running = None
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_call(self, item):
+        if not self._is_surveying:
+            return (yield)
+        self._running = item.nodeid
+        signal.setitimer(signal.ITIMER_PROF, min(2 * self.budget + GRACE, LONGEST))
+        try:
+            return (yield)
+        finally:
+            signal.setitimer(signal.ITIMER_PROF, 0)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtest_makereport(self, item, call):
@@ -49,15 +64,10 @@ class Trials:
         if session.testsfailed:
             raise session.Interrupted("the tests could not be collected")
         items = {item.nodeid: item for item in session.items}
+        seconds, relevant = self._survey(items)
+        self.probes.clear_caches()
+        gc.collect()
         gc.freeze()  # or else each fork's collector would copy every page
-        seconds, relevant = {}, defaultdict(list)
-        for name, (has_passed, spent, seen) in zip(items, _forked(self._survey, items.values()), strict=True):
-            if not has_passed:
-                self.broken.append(name)
-                continue
-            seconds[name] = spent
-            for number, value in seen:
-                relevant[Mutant(number, not value)].append(name)
         kills = defaultdict(Counter)
         for mutant, key in self.mutants.items():
             condition = self.probes.conditions[mutant.number]
@@ -78,11 +88,25 @@ class Trials:
         return not self._has_failed
 
     def _survey(self, items):
-        for item in items:
+        """Run each test unmutated, which also warms this process. Gives their times, and those that each mutant needs."""
+        seconds, relevant = {}, defaultdict(list)
+        signal.signal(signal.SIGPROF, self._give_up)
+        for name, item in items.items():
             self.probes.seen.clear()
             start = time.process_time()
-            has_passed = self._passes(item)
-            yield has_passed, time.process_time() - start, self.probes.seen
+            if self._passes(item):
+                seconds[name] = time.process_time() - start
+                for number, value in self.probes.seen:
+                    relevant[Mutant(number, not value)].append(name)
+            elif name not in self.too_slow:
+                self.broken.append(name)
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)
+        self._is_surveying = False
+        return seconds, relevant
+
+    def _give_up(self, *_):
+        self.too_slow.add(self._running)
+        pytest.fail("too slow for the budget")
 
     def _try(self, mutant, tests):
         """Yields once for each test that passes. The timer's signal ends the process, whatever it is doing."""
