@@ -1,0 +1,121 @@
+"""Near misses: code that a pass would get wrong but for one guard. `NAME.txt` holds those of a pass or an analysis.
+
+    === what the guard stops | options
+    an imp program, or IR
+    ? an input
+    ? another
+
+Only behaviour is checked, so a pass is free to rewrite a case in any sound way. The options, all optional, are a level
+such as `-Os`, a target, and the passes to run (by default the one that the file is named after). A program is tried
+twice: with only those passes after a little tidying, and with the whole schedule. A case that lists no inputs gets
+seeded small ones. Cells that were never set hold 0. `make mutants` shows which guards have no case.
+"""
+
+from pathlib import Path
+from random import Random
+from typing import NamedTuple
+
+import pytest
+
+from compiler.ir.interpreter import interpret
+from compiler.ir.verifier import verify
+from compiler.languages import LANGUAGES
+from compiler.options import Options
+from compiler.passes import PASSES, optimise
+from compiler.source import Source
+from machine import Console
+from machine.errors import LimitError
+from tests.passes.test_ir_files import read
+from tests.random_programs import run_pass
+
+FOLDER = Path(__file__).parent
+IMP = LANGUAGES["imp"].front_end
+TIDYING = ["promote", "propagate_constants", "rewrite", "number_values", "remove_dead_code", "simplify_flow"]
+MAX_BLOCKS = 400  # a case that runs longer counts as endless, and must stay so
+MAX_ENDLESS = 4  # such inputs that are tried again
+SLACK = 5  # a pass may add blocks
+
+
+class Case(NamedTuple):
+    title: str
+    code: str
+    inputs: list[str]
+    passes: list[str]
+    options: Options
+
+    @property
+    def is_program(self):
+        return "PROGRAM" in self.code
+
+
+def seeded_inputs():
+    random = Random(0)
+    return [" ".join(str(random.randrange(limit)) for _ in range(24)) for limit in (1, *(2, 3, 4, 6, 9, 12) * 3)]
+
+
+SEEDED_INPUTS = seeded_inputs()
+
+
+def parse_case(name, text):
+    heading, *lines = text.splitlines()
+    title, _, after = heading.partition(" | ")
+    words = after.split()
+    level = next((word[2:] for word in words if word.startswith("-O")), "2")
+    target = "reg6" if "reg6" in words else "acc8"
+    passes = [word for word in words if word not in (f"-O{level}", target)] or [name] * (name in PASSES)
+    inputs = [line[1:] for line in lines if line.startswith("?")] or SEEDED_INPUTS
+    code = "\n".join(line for line in lines if not line.startswith("?"))
+    return Case(f"{name}: {title}", code, inputs, passes, Options(level, target, verify=True))
+
+
+def output(module, given, max_blocks):
+    """None if the run does not end."""
+    console = Console.of_text(given)
+    try:
+        interpret(module, console, max_blocks)
+    except LimitError:
+        return None
+    return console.output
+
+
+def after_passes(module, names, options):
+    for name in names:
+        run_pass(name, module, options)
+        verify(module)
+    return module
+
+
+def lowered(case):
+    return IMP.lower(IMP.analyse(Source("guard", case.code))[0]) if case.is_program else read(case.code)
+
+
+def assert_same_behaviour(case, module):
+    plain, endless = lowered(case), 0
+    for given in case.inputs:
+        expected = output(plain, given, MAX_BLOCKS)
+        endless += expected is None
+        if expected is not None:
+            assert output(module, given, SLACK * MAX_BLOCKS) == expected, f"on the input {given}"
+        elif endless <= MAX_ENDLESS:
+            assert output(module, given, MAX_BLOCKS) is None, f"the input {given} now ends"
+    assert endless < len(case.inputs), "the case never ends"
+
+
+CASES = [
+    parse_case(path.stem, text)
+    for path in sorted(FOLDER.glob("*.txt"))
+    for text in path.read_text(encoding="utf-8").split("=== ")[1:]
+]
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if case.passes], ids=lambda case: case.title)
+def test_passes_alone(case):
+    names = TIDYING + case.passes if case.is_program else case.passes
+    assert_same_behaviour(case, after_passes(lowered(case), names, case.options))
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if case.is_program], ids=lambda case: f"of {case.title}")
+def test_whole_schedule(case):
+    module = lowered(case)
+    optimise(module, case.options)
+    assert_same_behaviour(case, module)
