@@ -1,8 +1,8 @@
 """See naturals as polynomials, and prove inequalities between them.
 
 The *form* of a value is a polynomial that equals it wherever the value may be used. Its variables stand for *opaque*
-values: phis, loads, quotients, and differences that may saturate. A *fact* is a polynomial that is known not to be
-negative.
+values: phis, loads, quotients, fixed products, and differences that may saturate. A *fact* is a polynomial that is
+known not to be negative.
 
 To prove a goal, the prover cancels its latest variable against a fact, as in Fourier-Motzkin elimination, or, for a
 phi, proves the goal on each edge into the phi's block: at a loop's header that is induction. It gives up after a few
@@ -90,7 +90,7 @@ class Algebra:
         if value.op == "add":
             return left + right
         if value.op == "mul":
-            return left * right
+            return left * right if left.degree == 0 or right.degree == 0 or self._evolves(value) else None
         if value.op == "sub":
             # Between unrelated values, as most are, a long search finds nothing.
             steps = MAX_STEPS if right.degree == 0 or self.homes[value] in self._in_loops else FEW_STEPS
@@ -98,6 +98,12 @@ class Algebra:
         if value.op == "div" and is_exact and right.integer:
             return left * Fraction(1, right.integer)
         return None
+
+    def _evolves(self, product: Instruction) -> bool:
+        """Whether a product may change from trip to trip. One that cannot stays opaque, so no formula repeats it."""
+        loop = self._in_loops.get(self.homes[product])
+        variables = [number for factor in product.args for number in self.form(factor).variables]
+        return loop is not None and any(self.homes[self.values[number]] in loop for number in variables)
 
     def _conditions_on(self, block: Block, successor: Block | None) -> list[Comparison]:
         condition = successor and comparison(block, successor)
@@ -144,7 +150,8 @@ class Algebra:
             facts += [fact for fact in known if fact not in facts]
             if goal.denominator == 1 and self.dominators.dominates(block, source):
                 facts.insert(0, goal)  # the induction hypothesis
-            if not self._search(goal.substitute(arriving), facts, split):
+            earlier = goal.substitute(arriving)
+            if earlier is None or earlier.degree > MAX_DEGREE or not self._search(earlier, facts, split):
                 return False
         return True
 

@@ -7,10 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from math import comb, lcm
+from math import comb, lcm, prod
 
 Monomial = tuple[int, ...]  # variables in ascending order, each as often as its power
 Number = int | Fraction
+
+MAX_EXPANSION = 200  # terms
 
 
 class Polynomial:
@@ -86,6 +88,16 @@ class Polynomial:
     def variables(self) -> list[int]:
         return sorted({variable for monomial in self.terms for variable in monomial})
 
+    @property
+    def is_positive(self) -> bool:
+        """Whether no coefficient is negative, so that naturals give it no negative value."""
+        return all(coefficient > 0 for coefficient in self.terms.values())
+
+    def rises_with(self, variable: int) -> bool:
+        """Whether adding 1 to `variable` is sure not to lower it, among naturals."""
+        following = self.substitute({variable: Polynomial.variable(variable) + 1})
+        return following is not None and (following - self).is_positive
+
     def split_by_sign(self) -> tuple[Polynomial, Polynomial]:
         """Two polynomials without negative coefficients, whose difference is this one."""
         return (
@@ -105,8 +117,10 @@ class Polynomial:
             for power in range(highest + 1)
         ]
 
-    def substitute(self, replacements: Mapping[int, Polynomial]) -> Polynomial:
-        """Replace several variables at once."""
+    def substitute(self, replacements: Mapping[int, Polynomial]) -> Polynomial | None:
+        """Replace several variables at once. None if multiplying out would be too much work, which is known first."""
+        if self._expansion(replacements) > MAX_EXPANSION:
+            return None
         terms: list[tuple[Monomial, Number]] = []
         for monomial, coefficient in self.terms.items():
             if replacements.keys().isdisjoint(monomial):
@@ -118,6 +132,15 @@ class Polynomial:
                     product *= replacements[variable]
             terms += product.terms.items()
         return Polynomial(terms)
+
+    def _expansion(self, replacements: Mapping[int, Polynomial]) -> int:
+        """At most how many terms a substitution makes. A sum of n terms to the power p has C(n + p - 1, p)."""
+        total = 0
+        for monomial in self.terms:
+            replaced = [each for each in set(monomial) if each in replacements]
+            powers = [(len(replacements[each].terms), monomial.count(each)) for each in replaced]
+            total += prod(comb(count + power - 1, power) for count, power in powers)
+        return total
 
     def summed(self, variable: int) -> Polynomial:
         """The sum of this polynomial's values for `variable` from 0 to n - 1, with `variable` standing for n."""

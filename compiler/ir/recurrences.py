@@ -129,7 +129,7 @@ class Recurrences:
         if max(degrees, default=0) > MAX_DEGREE:
             return None
         result = form.substitute(self._solved)
-        return result if len(result.terms) <= MAX_TERMS else None
+        return result if result and len(result.terms) <= MAX_TERMS else None
 
 
 def invariant_instructions(loop: Loop, ops: Container[str] = (*ARITHMETIC, "load")) -> list[Instruction]:

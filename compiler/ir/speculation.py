@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from compiler.ir.graph import Dominators
 from compiler.ir.loops import Loop
-from compiler.ir.nodes import Block, Instruction, Region
+from compiler.ir.nodes import Instruction, Region
 from compiler.ir.operations import is_long_arithmetic, is_removable, natural
 
 

@@ -4,12 +4,14 @@ It applies to a path round a loop that has no effect, is taken while y <= x, and
 counters. All the trips that would take it in a row leave x % y; while y < x, they leave (x - 1) % y + 1. If y is 0 the
 path is taken for ever, before and after: x becomes 0 or 1, and still passes its test. Needs loops that are tested at
 the top.
+
+A few trips cost less than a division, so the path is kept, and left for the division only when x is many times y.
 """
 
 from __future__ import annotations
 
 from compiler.ir.algebra import Comparison, comparison
-from compiler.ir.editing import incoming
+from compiler.ir.editing import add_incoming, incoming, jump
 from compiler.ir.graph import predecessors
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
@@ -18,6 +20,7 @@ from compiler.options import Options
 from compiler.passes.loop_tools import Code, simple_loops
 
 MAX_PATH = 6  # blocks
+FEW_TRIPS = 4  # a power of two, so that testing for it takes only shifts
 _ZERO, _ONE = Const(0), Const(1)
 
 
@@ -33,7 +36,7 @@ def batch_subtractions(function: Function, options: Options) -> bool:
         is_join = len(sources[latch]) > 1 and latch is not loop.header
         for last in sources[latch] if is_join else [latch]:
             if last.terminator.op == "jump" and (conditions := _path(loop, last, sources)):
-                changed |= _batch(loop, last, conditions, sources[latch] if is_join else [])
+                changed |= _batch(function, loop, last, conditions)
     return changed
 
 
@@ -54,38 +57,35 @@ def _path(loop: Loop, last: Block, sources: dict[Block, list[Block]]) -> list[Co
     return None
 
 
-def _batch(loop: Loop, last: Block, conditions: list[Comparison], joined: list[Block]) -> bool:
-    """`joined` lists the paths that meet in the latch, if there are several."""
+def _batch(function: Function, loop: Loop, last: Block, conditions: list[Comparison]) -> bool:
     (latch,) = loop.latches
     steps = _steps(loop, last)
     varying: set[Value] = {each for block in loop.blocks for each in block.instructions()}
     varying.difference_update(phi for phi in loop.header.phis if phi not in steps)
     if any(step.args[1] in varying for step in steps.values()):
         return False
-    shared = latch.body if joined else []  # steps that every path takes
     tested = [phi for phi in steps if any(phi in condition for condition in conditions)]
-    if len(tested) != 1 or steps[tested[0]].op != "sub" or steps[tested[0]] in shared:
+    if len(tested) != 1 or steps[tested[0]].op != "sub":
         return False
     x, y = steps[tested[0]].args
     is_strict = _strictness(conditions, x, y, varying)
-    if is_strict is None or natural(y) in (0, 1) or not set(shared).issubset(steps.values()):
+    if is_strict is None or natural(y) in (0, 1) or not all(map(is_pure, latch.body)):
         return False
 
-    code = Code(steps[tested[0]].span)
+    span = steps[tested[0]].span
+    code, batch = Code(span), Block()
     dividend = code.emit("sub", x, _ONE if is_strict else _ZERO)
-    for phi, step in steps.items():
+    for phi in loop.header.phis:
+        result: Value = phi
         if phi is x:
             result = code.emit("add", code.emit("mod", dividend, y), _ONE if is_strict else _ZERO)
-        else:
-            trips = code.emit("sub", code.emit("div", dividend, y), _ONE if step in shared else _ZERO)
-            result = code.emit(step.op, phi, code.emit("mul", trips, step.args[1]))
-        user, position = (step, 0) if step in shared else (phi, phi.blocks.index(latch))
-        if joined:
-            arriving = [result if source is last else _through(latch, user.args[position], source) for source in joined]
-            result = Instruction("phi", arriving, Type.NAT, span=code.span, blocks=joined)
-            latch.phis.append(result)
-        user.args[position] = result
-    last.body += code.instructions
+        elif step := steps.get(phi):
+            result = code.emit(step.op, phi, code.emit("mul", code.emit("div", dividend, y), step.args[1]))
+        add_incoming(phi, batch, result)
+    batch.body, batch.terminator = code.instructions, jump(loop.header, span)
+    function.blocks.append(batch)
+    last.body.append(Instruction("div", (x, Const(FEW_TRIPS)), Type.NAT, span=span))
+    last.terminator = Instruction("branch", (last.body[-1], y), Type.VOID, "lt", span, (*last.successors, batch))
     return True
 
 

@@ -81,20 +81,16 @@ def _web(loop: Loop, algebra: Algebra) -> dict[Instruction, tuple[Polynomial, Po
             continue
         start, step = line
         # Falling, a variable may stop at 0 early, since no member is computed after that. Rising, it must start right.
-        if not _rises(step) or algebra.proves(start, recurrences.entry):
+        if not step.is_positive or algebra.proves(start, recurrences.entry):
             web[value] = line
     return web
-
-
-def _rises(step: Polynomial) -> bool:
-    return all(coefficient > 0 for coefficient in step.terms.values())
 
 
 def _lines(wanted: dict[Instruction, tuple[Polynomial, Polynomial]]) -> list[_Line]:
     """A rising line starts at its lowest member and a falling one at its highest, so that it is always a natural."""
     lines: list[_Line] = []
     for value in sorted(
-        wanted, key=lambda each: wanted[each][0].terms.get((), 0) * (1 if _rises(wanted[each][1]) else -1)
+        wanted, key=lambda each: wanted[each][0].terms.get((), 0) * (1 if wanted[each][1].is_positive else -1)
     ):
         start, step = wanted[value]
         for line in lines:
@@ -123,7 +119,7 @@ def _step_time(step: Polynomial) -> int:
 def _build(loop: Loop, line: _Line, algebra: Algebra) -> dict[Instruction, Value]:
     span = next(iter(line.members)).span
     before, update = Code(span), Code(span)
-    rises = _rises(line.step)
+    rises = line.step.is_positive
     phi = new_phi(loop, before.polynomial(line.start, algebra.values, saturates=True))
     step = before.polynomial(line.step if rises else -line.step, algebra.values)
     phi.args[1] = update.emit("add" if rises else "sub", phi, step)

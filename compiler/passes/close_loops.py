@@ -3,25 +3,57 @@
 The recurrences give each value as a polynomial in the trip number, and the exit test gives the last trip. A loop that
 leaves nothing just goes, provided that it ends. Inner loops go first, and their formulas become recurrences of the
 loops around them.
+
+A loop that makes no trips runs nothing of its body, so what is not harmless is *guarded*: without trips it is skipped,
+and yields 0. The formulas multiply it by the number of trips, so its value cannot matter then. The guards become
+branches only at the end, as a branch would keep the loop around it from being closed.
 """
 
 from __future__ import annotations
 
+from itertools import groupby
+from typing import NamedTuple
+
 from compiler.ir.algebra import Algebra
-from compiler.ir.editing import incoming, jump, remove_unreachable, rename_incoming, replace_uses
+from compiler.ir.editing import incoming, jump, remove_unreachable, rename_incoming, replace_uses, resolve
 from compiler.ir.graph import users
 from compiler.ir.loops import Loop
-from compiler.ir.nodes import Function, Instruction, Value
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_removable
-from compiler.ir.polynomials import Polynomial
 from compiler.ir.recurrences import TRIP, Distance, Evolution, Recurrences, invariant_instructions
+from compiler.ir.speculation import is_harmless, sure_to_run
+from compiler.ir.ssa import repair
 from compiler.options import Options
 from compiler.passes.loop_tools import MAX_HEIGHT, Code, simple_loops, size_of_code, size_of_constant
+from machine.graph import postorder
+
+GUARD_SIZE = 3
+
+Guards = dict[Instruction, list[Value]]  # an instruction runs only if none of these values is 0
+
+
+class _Formulas(NamedTuple):
+    """The code that computes a loop's `results`. If `distance` is 0 there are no trips, and the `idle` part is vain."""
+
+    code: Code
+    results: dict[Instruction, Value]
+    distance: Value
+    idle: list[Instruction]
+
+
+class _Plan(NamedTuple):
+    """What runs in place of a loop, and what stands for each value that is used after it."""
+
+    body: list[Instruction]
+    results: dict[Instruction, Value]
+    guards: Guards
+    exact: list[Instruction]
 
 
 def close_loops(function: Function, options: Options) -> bool:
     changed = False
     exact: set[Instruction] = set()
+    guards: Guards = {}
     for _ in range(MAX_HEIGHT):
         _, loops, reshaped = simple_loops(function)
         changed |= reshaped
@@ -29,28 +61,37 @@ def close_loops(function: Function, options: Options) -> bool:
         if not loops:
             break
         algebra, uses = Algebra(function, exact), users(function)
-        plans = [(loop, plan) for loop in loops if (plan := _plan(loop, algebra, uses, options))]
+        plans = [(loop, plan) for loop in loops if (plan := _plan(loop, algebra, uses, guards, options))]
         if not plans:
             break
         replacements: dict[Instruction, Value] = {}
         lost: set[Value] = set()
         again = False
-        for loop, (code, results) in plans:
+        for loop, plan in plans:
             # Forms see into earlier loops, and may name a value that has just gone with one.
-            if not lost.isdisjoint([*results.values(), *(arg for each in code.instructions for arg in each.args)]):
+            if not lost.isdisjoint(_inputs(plan)):
                 again = True
                 continue
-            lost.update(each for block in loop.own_blocks for each in block.instructions() if each not in results)
-            _replace_loop(loop, code)
+            kept = {*plan.results, *plan.body}
+            lost.update(each for block in loop.own_blocks for each in block.instructions() if each not in kept)
+            _replace_loop(loop, plan.body)
             again |= loop.parent is not None
-            replacements.update(results)
-            exact.update(code.exact)
+            replacements.update(plan.results)
+            guards.update(plan.guards)
+            exact.update(plan.exact)
         remove_unreachable(function)
         replace_uses(function, replacements)
+        guards = {each: [resolve(count, replacements) for count in counts] for each, counts in guards.items()}
         changed = True
         if not again:
             break
+    _branch_on_guards(function, guards)
     return changed
+
+
+def _inputs(plan: _Plan) -> list[Value]:
+    counts = [count for counts in plan.guards.values() for count in counts]
+    return [*plan.results.values(), *counts, *(argument for each in plan.body for argument in each.args)]
 
 
 def _is_candidate(loop: Loop) -> bool:
@@ -62,30 +103,53 @@ def _is_candidate(loop: Loop) -> bool:
 
 
 def _plan(
-    loop: Loop, algebra: Algebra, uses: dict[Instruction, list[Instruction]], options: Options
-) -> tuple[Code, dict[Instruction, Value]] | None:
-    """The code to run in place of the loop, and what stands for each value that is used after it."""
+    loop: Loop, algebra: Algebra, uses: dict[Instruction, list[Instruction]], guards: Guards, options: Options
+) -> _Plan | None:
     invariants = invariant_instructions(loop)
     recurrences = Recurrences(algebra, loop, invariants)
-    results = [
-        value
-        for block in loop.own_blocks
-        for value in (*block.phis, *block.body)
-        if value not in invariants and any(algebra.homes[user] not in loop for user in uses[value])
-    ]
+    values = [value for block in loop.own_blocks for value in (*block.phis, *block.body)]
+    used_after = [value for value in values if any(algebra.homes[user] not in loop for user in uses[value])]
+    results = [value for value in used_after if value not in invariants]
     distance = recurrences.distance(loop.exits()[0][0])
-    is_counted = distance is not None and algebra.proves(distance.step - 1, recurrences.entry)
-    if not results:
-        return (Code(None), {}) if is_counted or _shrinks(loop, algebra) else None
-    evolutions = {value: evolution for value in results if (evolution := recurrences.evolution(value))}
-    if distance is None or not is_counted or len(evolutions) < len(results):
+    if distance is not None and not algebra.proves(distance.step - 1, recurrences.entry):
+        distance = None
+    formulas: _Formulas | None = _Formulas(Code(None), {}, Const(0), [])
+    if results:
+        evolutions = {value: evolution for value in results if (evolution := recurrences.evolution(value))}
+        is_solved = len(evolutions) == len(results)
+        formulas = _best_formulas(evolutions, distance, recurrences, options) if distance and is_solved else None
+    if formulas is None or (distance is None and not _shrinks(loop, algebra)):
         return None
-    choices = [_formulas(evolutions, distance, recurrences, expand) for expand in (True, False)]
-    code, values = min(choices, key=lambda choice: choice[0].time(options))
+
+    sure = sure_to_run(loop, algebra.dominators)
+    skipped = [each for each in (*invariants, *formulas.idle) if each not in sure and not is_harmless(each)]
+    if distance and algebra.proves(distance.start - 1, recurrences.entry):
+        skipped = []
+    new_guards = {each: [*guards.get(each, ()), formulas.distance] for each in skipped}
+    wanted = [*used_after, *formulas.results.values()]
+    body = _ordered(wanted, {*invariants, *formulas.code.instructions}, {**guards, **new_guards})
+    plan = _Plan(
+        body,
+        formulas.results,
+        {each: new_guards.get(each) or guards[each] for each in body if each in new_guards or each in guards},
+        formulas.code.exact,
+    )
+    # An inner loop's guard that changes from trip to trip cannot be tested once for all.
+    if any(value in algebra.homes and recurrences.varies(value) and value not in body for value in _inputs(plan)):
+        return None
     # Whatever the formulas cost, the loop costs more when it runs long enough.
-    size = code.size(options) + sum(map(size_of_constant, values.values()))
+    size = size_of_code(body, options) + sum(map(size_of_constant, plan.results.values()))
     old_size = size_of_code((each for block in loop.own_blocks for each in block.instructions()), options)
-    return None if options.for_size and size > old_size else (code, values)
+    return None if options.for_size and size + GUARD_SIZE * len(plan.guards) > old_size else plan
+
+
+def _ordered(wanted: list[Value], available: set[Instruction], guards: Guards) -> list[Instruction]:
+    """Those of the `available` instructions that the `wanted` values need, each after its arguments and guards."""
+
+    def needs(value: Value) -> list[Value]:
+        return [*guards.get(value, ()), *value.args] if isinstance(value, Instruction) and value in available else []
+
+    return [value for value in postorder(wanted, needs) if isinstance(value, Instruction) and value in available]
 
 
 def _shrinks(loop: Loop, algebra: Algebra) -> bool:
@@ -97,35 +161,96 @@ def _shrinks(loop: Loop, algebra: Algebra) -> bool:
     )
 
 
-def _formulas(
-    evolutions: dict[Instruction, Evolution], distance: Distance, recurrences: Recurrences, expand: bool
-) -> tuple[Code, dict[Instruction, Value]]:
-    """Evaluate each evolution at the last trip. To `expand` is to put in a polynomial for that trip's number."""
-    algebra = recurrences.algebra
-    code = Code(recurrences.loop.header.terminator.span)
+def _best_formulas(
+    evolutions: dict[Instruction, Evolution], distance: Distance, recurrences: Recurrences, options: Options
+) -> _Formulas:
+    choices = [_expanded(evolutions, distance, recurrences), _in_trips(evolutions, distance, recurrences)]
+    return min(filter(None, choices), key=lambda choice: choice.code.time(options))
+
+
+def _operands(evolutions: dict[Instruction, Evolution], distance: Distance, algebra: Algebra) -> dict[int, Value]:
     polynomials = [*distance, *(evolution.polynomial for evolution in evolutions.values())]
-    operands: dict[int, Value] = {
-        number: algebra.values[number] for each in polynomials for number in each.variables if number != TRIP
-    }
-    is_natural = algebra.proves(distance.start, recurrences.entry)
-    last_trip: dict[int, Polynomial] = {}
-    if expand and is_natural and distance.step.integer == 1:
-        last_trip[TRIP] = distance.start
-    else:
-        # The least k with start - k * step <= 0 is the quotient rounded up, or 0 if there is no distance to go.
-        rounded = code.polynomial(distance.start + distance.step - 1, operands, saturates=not is_natural)
-        operands[TRIP] = code.emit("div", rounded, code.polynomial(distance.step, operands))
-    return code, {
-        value: code.polynomial(polynomial.substitute(last_trip), operands, saturates)
+    return {number: algebra.values[number] for each in polynomials for number in each.variables if number != TRIP}
+
+
+def _in_trips(evolutions: dict[Instruction, Evolution], distance: Distance, recurrences: Recurrences) -> _Formulas:
+    """Count the trips, and evaluate each evolution at that number."""
+    code = Code(recurrences.loop.header.terminator.span)
+    operands = _operands(evolutions, distance, recurrences.algebra)
+    is_natural = recurrences.algebra.proves(distance.start, recurrences.entry)
+    # The least k with start - k * step <= 0 is the quotient rounded up, or 0 if there is no distance to go.
+    rounded = code.polynomial(distance.start + distance.step - 1, operands, saturates=not is_natural)
+    trips = operands[TRIP] = code.emit("div", rounded, code.polynomial(distance.step, operands))
+    results = {
+        value: code.polynomial(polynomial, operands, saturates, outermost=TRIP)
         for value, (polynomial, saturates) in evolutions.items()
     }
 
+    def needs_without_trips(value: Value) -> list[Value]:
+        if not isinstance(value, Instruction) or value not in code.instructions:
+            return []
+        return [trips] if value.op == "mul" and trips in value.args else value.args
 
-def _replace_loop(loop: Loop, code: Code) -> None:
+    start = code.polynomial(distance.start, operands, saturates=not is_natural)
+    needed = set(postorder([start, *results.values()], needs_without_trips))
+    return _Formulas(code, results, start, [each for each in code.instructions if each not in needed])
+
+
+def _expanded(
+    evolutions: dict[Instruction, Evolution], distance: Distance, recurrences: Recurrences
+) -> _Formulas | None:
+    """Put n + c itself in for the number of trips, which often cancels terms.
+
+    Only where every product then has a factor about as short as that number. With b - a for it, the formulas would
+    square a and b, which may be huge though the loop is short.
+    """
+    algebra, count = recurrences.algebra, distance.start
+    if distance.step.integer != 1 or count.degree > 1 or len(count.variables) > 1:
+        return None
+    if not algebra.proves(count, recurrences.entry):
+        return None
+    code = Code(recurrences.loop.header.terminator.span)
+    operands = _operands(evolutions, distance, algebra)
+    results = {}
+    for value, (polynomial, saturates) in evolutions.items():
+        final = polynomial.substitute({TRIP: count})
+        if final is None or any(sum(each not in count.variables for each in term) > 1 for term in final.terms):
+            return None
+        results[value] = code.polynomial(final, operands, saturates, outermost=next(iter(count.variables), None))
+    return _Formulas(code, results, code.polynomial(count, operands), [])
+
+
+def _replace_loop(loop: Loop, body: list[Instruction]) -> None:
     """The header stays, as the block that holds the formulas: other loops' plans may name it."""
     ((exiting, after),) = loop.exits()
     header = loop.header
-    header.body = [*invariant_instructions(loop), *code.instructions]
+    header.body = body
     header.phis = []
     header.terminator = jump(after, exiting.terminator.span)
     rename_incoming(after, exiting, header)
+
+
+def _branch_on_guards(function: Function, guards: Guards) -> None:
+    """Put each run of guarded instructions behind its tests."""
+    zeros: dict[Instruction, list[tuple[Block, Value]]] = {}
+    for first in [block for block in function.blocks if any(each in guards for each in block.body)]:
+        runs = [(counts, list(run)) for counts, run in groupby(first.body, lambda each: guards.get(each, []))]
+        block, terminator = first, first.terminator
+        block.body = []
+        for counts, run in runs:
+            if not counts:
+                block.body += run
+                continue
+            skip, join, span = Block(), Block(), run[0].span
+            for count in counts:
+                passed = Block()
+                block.terminator = Instruction("branch", (count, Const(0)), Type.VOID, "ne", span, (passed, skip))
+                function.blocks.append(block := passed)
+            block.body = run
+            block.terminator, skip.terminator = jump(join, span), jump(join, span)
+            zeros.update((each, [(skip, Const(0))]) for each in run)
+            function.blocks += [skip, block := join]
+        block.terminator = terminator
+        for successor in dict.fromkeys(block.successors):
+            rename_incoming(successor, first, block)
+    repair(function, zeros)

@@ -20,6 +20,7 @@ MAX_HEIGHT = 6
 REGISTERS = {"acc8": 7, "reg6": 5}  # that can hold a value across instructions
 
 Uses = dict[Instruction, list[Instruction]]
+Variables = Sequence[Value] | Mapping[int, Value]  # what each variable of a polynomial stands for
 
 
 def simple_loops(function: Function) -> tuple[LoopNest, list[Loop], bool]:
@@ -145,11 +146,20 @@ class Code:
         return self._known[op, left, right]
 
     def polynomial(
-        self, polynomial: Polynomial, values: Sequence[Value] | Mapping[int, Value], saturates: bool = False
+        self, polynomial: Polynomial, values: Variables, saturates: bool = False, outermost: int | None = None
     ) -> Value:
-        """Compute a polynomial whose value is whole. It must be a natural, unless it `saturates` to 0."""
+        """Compute a polynomial whose value is whole. It must be a natural, unless it `saturates` to 0.
+
+        If an `outermost` variable is named, it is a factor of every product but those within its coefficients.
+        """
         denominator = polynomial.denominator
-        plus, minus = (self._horner(part, values) for part in (polynomial * denominator).split_by_sign())
+        if outermost is not None and denominator.bit_count() > 1 and not saturates:
+            # What is added to a sum of squares may be far longer than it, and so stays out of the long division.
+            base = polynomial.coefficients(outermost)[0]
+            if base.degree and base.denominator == 1 and base.is_positive and polynomial.rises_with(outermost):
+                rest = self.polynomial(polynomial - base, values, outermost=outermost)
+                return self.emit("add", rest, self.polynomial(base, values))
+        plus, minus = (self._horner(part, values, outermost) for part in (polynomial * denominator).split_by_sign())
         difference = self.emit("sub", plus, minus)
         quotient = self.emit("div", difference, Const(denominator))
         for result, operand in ((difference, plus), (quotient, difference)):
@@ -157,11 +167,12 @@ class Code:
                 self.exact.append(result)
         return quotient
 
-    def _horner(self, polynomial: Polynomial, values: Sequence[Value] | Mapping[int, Value]) -> Value:
-        """Factor out the variable that most terms share, since each multiplication is a loop."""
+    def _horner(self, polynomial: Polynomial, values: Variables, variable: int | None = None) -> Value:
+        """Factor out `variable`, or else the one that most terms share, since each multiplication is a loop."""
         if polynomial.integer is not None:
             return Const(polynomial.integer)
-        variable = max(polynomial.variables, key=lambda each: sum(each in monomial for monomial in polynomial.terms))
+        if variable is None or variable not in polynomial.variables:
+            variable = max(polynomial.variables, key=lambda each: sum(each in term for term in polynomial.terms))
         result: Value = Const(0)
         for coefficient in reversed(polynomial.coefficients(variable)):
             result = self.emit("add", self.emit("mul", result, values[variable]), self._horner(coefficient, values))

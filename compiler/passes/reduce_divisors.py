@@ -4,6 +4,9 @@ The loop keeps a *multiple* Q and an *excess* U with n = Q * d - U. Raising d by
 the excess by d then says by how much to lower Q, and leaves an excess that is 0 just when d divides n. That quotient
 is about n / d^2 in place of n / d, and a division costs by the bits of its quotient. Where the remainder itself or
 the quotient is wanted, the loop tracks n + 1 instead: then n = (Q - 1) * d + (d - 1 - U).
+
+A whole division starts this off before the loop, so the first trip must be sure to divide. Another follows where a
+divisor is found, perhaps in vain after the last trip, so it must be no longer than the division that found it.
 """
 
 from __future__ import annotations
@@ -14,6 +17,7 @@ from compiler.ir.graph import users
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import natural
+from compiler.ir.speculation import sure_to_run
 from compiler.options import Options
 from compiler.passes.loop_tools import Code, new_phi, simple_loops
 
@@ -72,8 +76,9 @@ class _Plan:
         self.dividend, self.divisor = self.first.args
         self.site = algebra.homes[self.first]
         (entry,), (latch,) = loop.entries, loop.latches
+        is_sure = self.first in sure_to_run(loop, algebra.dominators)
         is_steady = not isinstance(self.dividend, Instruction) or algebra.homes[self.dividend] not in loop
-        if not (is_steady or self.dividend in loop.header.phis) or not algebra.dominators.dominates(self.site, latch):
+        if not (is_steady or self.dividend in loop.header.phis) or not is_sure:
             raise _Unsuitable
         self.remainders = [each for each in divisions if each.op == "mod"]
         self.quotients = [each for each in divisions if each.op == "div"]
@@ -101,6 +106,13 @@ class _Plan:
         """Whether the remainder is known to be 0 there, which is taken to be rare."""
         return any(self.algebra.proves(-self.algebra.form(each), block, successor) for each in self.remainders)
 
+    def _is_no_longer(self, dividend: Value, divisor: Value, edge: Edge) -> bool:
+        """Whether dividing these gives no greater a quotient than the division of this trip."""
+        form, proves = self.algebra.form, self.algebra.proves
+        return dividend in self.quotients or (
+            proves(form(self.dividend) - form(dividend), *edge) and proves(form(divisor) - form(self.divisor), *edge)
+        )
+
     @staticmethod
     def _arriving(dividend: Value, divisor: Value, edge: Edge) -> tuple[Value, Value]:
         source, target = edge
@@ -119,7 +131,7 @@ class _Plan:
             code = self._code_on(edge)
             self.has_step = True
             return multiple, code.emit("add", excess, code.emit("mul", multiple, divisor.args[1]))
-        if self._divides(*edge):
+        if self._divides(*edge) and self._is_no_longer(dividend, divisor, edge):
             return self._afresh(dividend, divisor, edge)
         values = [value for value in (dividend, divisor) if isinstance(value, Instruction)]
         latest = max(values, key=self.algebra.numbers.__getitem__, default=self.first)

@@ -4,6 +4,9 @@ The *family* of a factor is what it is computed from inside the loop. If that is
 each member x gets a twin that equals x * n, since multiplication distributes over both, saturating or not. For x * x
 the steps must be constants: x' = x + c gives x'^2 = x^2 + c(x + x'), and likewise for a difference, where both sides
 stop at 0 together.
+
+The twins' first values are computed before the loop. One of them may be a long multiplication, if the first trip was
+sure to do one like it; the others must be harmless.
 """
 
 from __future__ import annotations
@@ -14,11 +17,11 @@ from compiler.ir.graph import Dominators, homes, users
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import natural
+from compiler.ir.speculation import is_harmless, sure_to_run
 from compiler.options import Options
 from compiler.passes.loop_tools import Code, simple_loops, spare_registers
 
 MAX_FAMILY = 8
-MAX_PRODUCTS_BEFORE = 2  # multiplications that a reduction may add before the loop
 SPILLED_UPDATE = 80  # the time to load and store a twin for which there is no register
 
 
@@ -31,7 +34,9 @@ def reduce_products(function: Function, options: Options) -> bool:
     for loop in loops:
         twins: dict[Value | None, _Twins] = {}
         products = [(each, block) for block in loop.own_blocks for each in block.body if each.op == "mul"]
-        spare = spare_registers(loop, options) if products else 0
+        if not products:
+            continue
+        spare, sure = spare_registers(loop, options), sure_to_run(loop, dominators)
         for product, block in products:
             factor, other = product.args
             if not _varies(factor, loop, home):
@@ -39,7 +44,7 @@ def reduce_products(function: Function, options: Options) -> bool:
             if not isinstance(factor, Instruction) or (other is not factor and _varies(other, loop, home)):
                 continue
             scale = None if other is factor else other
-            family = twins.setdefault(scale, _Twins(loop, home, scale, options))
+            family = twins.setdefault(scale, _Twins(loop, home, sure, scale, options))
             share = 1 if dominators.dominates(block, loop.latches[0]) else 2
             # A product that is only compared with a bound will become the distance to it, in the bound's register.
             is_tight = spare < 0 and [user.attribute for user in uses.get(product, ())] not in (["lt"], ["le"])
@@ -54,8 +59,10 @@ def _varies(value: Value, loop: Loop, home: dict[Instruction, Block]) -> bool:
 class _Twins:
     """The twins in one loop for one `scale`, or for squares if that is None."""
 
-    def __init__(self, loop: Loop, home: dict[Instruction, Block], scale: Value | None, options: Options) -> None:
-        self.loop, self.home, self.scale, self.options = loop, home, scale, options
+    def __init__(
+        self, loop: Loop, home: dict[Instruction, Block], sure: set[Instruction], scale: Value | None, options: Options
+    ) -> None:
+        self.loop, self.home, self.sure, self.scale, self.options = loop, home, sure, scale, options
         self.made: dict[Value, Value] = {}
 
     def reduce(self, factor: Instruction, product: Instruction, saved: int, is_tight: bool) -> dict[Instruction, Value]:
@@ -74,7 +81,7 @@ class _Twins:
         time = sum(costs.time(instruction, self.options) for instruction in updates) + 8 * len(family)
         size = before.size(self.options) + sum(costs.size(instruction, self.options) for instruction in updates)
         saving = (saved - time) * costs.TRIPS - before.time(self.options)
-        if saving <= 0 or sum(each.op == "mul" for each in before.instructions) > MAX_PRODUCTS_BEFORE:
+        if saving <= 0 or not self._may_run_before(before, factor, product, made):
             return {}
         if not costs.pays(self.options, saving, size - costs.size(product, self.options)):
             return {}
@@ -83,6 +90,15 @@ class _Twins:
         for member, code in after.items():
             self._insert(code, self.home[member], member)
         return replaced
+
+    def _may_run_before(self, before: Code, factor: Value, product: Instruction, made: dict[Value, Value]) -> bool:
+        """Whether all is harmless, but for the first value of `product`, or of one a few additions away from it."""
+        while isinstance(factor, Instruction) and factor.op == "add" and natural(factor.args[1]) is not None:
+            factor = factor.args[0]
+        first = None
+        if isinstance(factor, Instruction) and factor in self.loop.header.phis and product in self.sure:
+            first = made[incoming(factor, self.loop.entries[0])]
+        return all(each is first or is_harmless(each) for each in before.instructions)
 
     def _equal_phis(
         self, family: list[Instruction], made: dict[Value, Value], known: dict[Instruction, Value]

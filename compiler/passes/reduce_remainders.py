@@ -2,6 +2,9 @@
 
 The remainder grows by the step's own remainder, and wraps round when it reaches m; the quotient then gains 1. A
 modulus of 0 makes both 0, so the remainder stays right by itself, and a quotient needs a modulus known to be positive.
+
+The start is divided before the loop, which must be harmless or else be what the first trip was sure to do. Dividing
+the step must be harmless, since there may be no second trip.
 """
 
 from __future__ import annotations
@@ -14,6 +17,7 @@ from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_long_arithmetic
 from compiler.ir.polynomials import Polynomial
 from compiler.ir.recurrences import Recurrences
+from compiler.ir.speculation import sure_to_run
 from compiler.options import Options
 from compiler.passes.loop_tools import Code, new_phi, simple_loops
 
@@ -64,6 +68,10 @@ def _line(
     algebra, entry = recurrences.algebra, recurrences.entry
     line = recurrences.line(operands[0])
     if line is None or not all(algebra.proves(part, entry) for part in line):
+        return None
+    start, step = line
+    is_sure = not sure_to_run(recurrences.loop, algebra.dominators).isdisjoint(group)
+    if step.integer is None or start.degree > 1 or (start.integer is None and not is_sure):
         return None
     if any(each.op == "div" for each in group) and not algebra.proves(algebra.form(operands[1]) - 1, entry):
         return None
