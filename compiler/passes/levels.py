@@ -89,6 +89,8 @@ _FULL = [
     # Reshape those that remain.
     *["exit_early", "thread_jumps", *_TIDY, "hoist_invariants", "reduce_remainders", "reduce_products"],
     *["rotate_loops", *_TIDY, "merge_arms", "apply_ranges", *_TIDY],
+    # Behind its guard a loop is sure to run, and long arithmetic may move before it.
+    *["hoist_invariants", "reduce_remainders", "reduce_products", *_TIDY],
     *["forward_loads", "remove_dead_stores", *_TIDY],
     *["close_loops", "hoist_invariants", *_TIDY, "combine_linear", *_TIDY],
     # These hide arithmetic from the other passes.
