@@ -88,7 +88,7 @@ class Trials:
         return not self._has_failed
 
     def _survey(self, items):
-        """Run each test unmutated, which also warms this process. Gives their times, and those that each mutant needs."""
+        """Run each test unmutated, which also warms this process. Gives their times, and those for each mutant."""
         seconds, relevant = {}, defaultdict(list)
         signal.signal(signal.SIGPROF, self._give_up)
         for name, item in items.items():
