@@ -1,14 +1,16 @@
 """Near misses: code that a pass would get wrong but for one guard. `NAME.txt` holds those of a pass or an analysis.
 
     === what the guard stops | options
-    an imp program, or IR
+    an imp program, a nova program, or IR
     ? an input
     ? another
 
 Only behaviour is checked, so a pass is free to rewrite a case in any sound way. The options, all optional, are a level
-such as `-Os`, a target, and the passes to run (by default the one that the file is named after). A program is tried
-twice: with only those passes after a little tidying, and with the whole schedule. A case that lists no inputs gets
-seeded small ones. Cells that were never set hold 0. `make mutants` shows which guards have no case.
+such as `-Os`, a target, and the passes to run (by default the one that the file is named after). An imp program is
+tried twice: with only those passes after a little tidying, and with the whole schedule. A case that lists no inputs
+gets seeded small ones. Cells that were never set hold 0. A nova program is compiled whole, and its first input is 3.
+
+`make mutants` shows which guards have no case.
 """
 
 from pathlib import Path
@@ -27,6 +29,7 @@ from machine import Console
 from machine.errors import LimitError
 from tests.passes.test_ir_files import read
 from tests.random_programs import run_pass
+from tests.typed import harness
 
 FOLDER = Path(__file__).parent
 IMP = LANGUAGES["imp"].front_end
@@ -44,8 +47,8 @@ class Case(NamedTuple):
     options: Options
 
     @property
-    def is_program(self):
-        return "PROGRAM" in self.code
+    def language(self):
+        return "imp" if "PROGRAM" in self.code else "nova" if "func main" in self.code else "ir"
 
 
 def seeded_inputs():
@@ -86,7 +89,7 @@ def after_passes(module, names, options):
 
 
 def lowered(case):
-    return IMP.lower(IMP.analyse(Source("guard", case.code))[0]) if case.is_program else read(case.code)
+    return read(case.code) if case.language == "ir" else IMP.lower(IMP.analyse(Source("guard", case.code))[0])
 
 
 def assert_same_behaviour(case, module):
@@ -108,14 +111,25 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if case.passes], ids=lambda case: case.title)
+def cases_in(*languages):
+    return [case for case in CASES if case.language in languages]
+
+
+@pytest.mark.parametrize("case", [case for case in cases_in("imp", "ir") if case.passes], ids=lambda case: case.title)
 def test_passes_alone(case):
-    names = TIDYING + case.passes if case.is_program else case.passes
+    names = TIDYING + case.passes if case.language == "imp" else case.passes
     assert_same_behaviour(case, after_passes(lowered(case), names, case.options))
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if case.is_program], ids=lambda case: f"of {case.title}")
+@pytest.mark.parametrize("case", cases_in("imp"), ids=lambda case: f"of {case.title}")
 def test_whole_schedule(case):
     module = lowered(case)
     optimise(module, case.options)
     assert_same_behaviour(case, module)
+
+
+@pytest.mark.parametrize("case", cases_in("nova"), ids=lambda case: case.title)
+def test_typed(case):
+    checked = harness.analyse(case.code, "nova")
+    outcome = harness.run(harness.assemble(checked, case.options.level), "loop", max_cost=10_000)
+    assert outcome[:3] == harness.evaluate(checked)[:3]
