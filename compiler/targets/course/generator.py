@@ -3,7 +3,8 @@
     survey -> memory layout -> selection -> coalescing -> spilling -> cells -> assignment -> emission -> polish
 
 Selection needs the addresses of the arrays, while the best layout depends on what is spilled. So the first stages run
-on a first guess, and once more if a short program's spills would move anything.
+on a first guess, and once more if a short program's spills would move anything, or if the arrays leave no room for
+them.
 """
 
 from __future__ import annotations
@@ -24,7 +25,7 @@ from compiler.targets.course.finishing.emission import Emitter
 from compiler.targets.course.finishing.endings import share_endings
 from compiler.targets.course.finishing.peephole import improve
 from compiler.targets.course.forms import Line
-from compiler.targets.course.memory import Layout, lay_out, with_cells
+from compiler.targets.course.memory import Layout, lay_out, pack, with_cells
 from compiler.targets.course.selection.sharing import Routines
 from compiler.targets.course.selection.visitor import select
 from compiler.targets.course.target import Target
@@ -56,6 +57,13 @@ def generate_for(target: Target, module: Module) -> Assembly:
         if guess.arrays != layout.arrays or any(layout.cells[cell] != guess.cells[cell] for cell in guess.cells):
             procedures, routines, spilled = prepare(layout)
     layout = with_cells(layout, spilled, cells_cost)
+    reserved: dict[Hashable, float] = {}
+    while not layout.has_every_cell():
+        # Other addresses can mean other spills. Each further round reserves a cell more, so the rounds come to an end.
+        reserved |= spilled
+        layout = pack(survey.demand, reserved)
+        procedures, routines, spilled = prepare(layout)
+        layout = with_cells(layout, spilled, cells_cost)
 
     emitter = Emitter(target)
     for procedure in procedures:

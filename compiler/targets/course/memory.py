@@ -58,6 +58,10 @@ class Layout(NamedTuple):
     cells: dict[Hashable, int]
     bias: int
 
+    def has_every_cell(self) -> bool:
+        """Whether all the single cells have addresses that exist."""
+        return all(address <= LAST_ADDRESS for address in self.cells.values())
+
 
 class _Extent(NamedTuple):
     low: int
@@ -103,17 +107,32 @@ def lay_out(demand: Demand, spilled: dict[Hashable, float], cells_cost: bool, in
             placements[array] = Placement(0, offset if array.first < LAST_ADDRESS >> 8 else top - array.first)
             top = placements[array].address(array.last) + 1
 
-    if top > LAST_ADDRESS + 1:  # only with no gaps at all will it fit
-        addresses, top = dict(zip(cells, count())), len(cells)
-        for array in sorted(arrays, key=lambda array: array.last - array.first):
-            placements[array] = Placement(0, top - array.first)
-            top += array.last - array.first + 1
-    bias = max([0, *(-placements[array].offset for array in arrays if array in demand.referenced)])
-    return Layout(placements, addresses, bias)
+    if top > LAST_ADDRESS + 1:
+        return pack(demand, spilled)
+    return Layout(placements, addresses, _bias(placements, demand))
+
+
+def pack(demand: Demand, spilled: dict[Hashable, float]) -> Layout:
+    """A layout with no gaps, for arrays that nearly fill the memory.
+
+    If even this is too long, what lies past the last address is an array that is never used, or else the end of the
+    longest. The machine stops at such an address, so no two variables ever share a cell.
+    """
+    use = demand.cells | spilled
+    addresses = dict(zip(sorted(use, key=lambda cell: -use[cell]), count()))
+    placements, top = {}, len(addresses)
+    for array in sorted(demand.arrays, key=lambda array: (not demand.arrays[array], array.last - array.first)):
+        placements[array] = Placement(0, top - array.first)
+        top += array.last - array.first + 1
+    return Layout(placements, addresses, _bias(placements, demand))
+
+
+def _bias(placements: dict[Region, Placement], demand: Demand) -> int:
+    return max([0, *(-placement.offset for array, placement in placements.items() if array in demand.referenced)])
 
 
 def with_cells(layout: Layout, spilled: dict[Hashable, float], cells_cost: bool) -> Layout:
-    """The same layout, with addresses for those of `spilled` that have none."""
+    """The same layout, with addresses for those of `spilled` that have none. They may lie past the last address."""
     taken = set(layout.cells.values())
     extents = [_extent(*item) for item in layout.arrays.items()]
     addresses = (address for address in _free_addresses(extents, cells_cost) if address not in taken)

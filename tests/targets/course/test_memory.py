@@ -51,3 +51,32 @@ def test_arrays_that_nearly_fill_the_memory(build, level):
     )
     assert run(half, half)[0] == [1, 2]
     assert run(half, 7)[0] == [3, 4]
+
+
+NAMES = "a, b, c, d, e, f, g, h, k, m, n, o"
+READING = "".join(f"READ {name};" for name in NAMES.split(", "))
+WRITING = "".join(f"WRITE {name};" for name in NAMES.split(", "))
+
+
+@pytest.mark.parametrize("level", ["0", "1", "2", "s"])
+@pytest.mark.parametrize("by_reference", [False, True])
+@pytest.mark.parametrize(
+    ("first", "last"),
+    [(1, 2**61), (0, 2**61 - 1), (5, 2**62 - 60), (2**61, 2**62), (2**64 - 2**62 + 60, 2**64 - 1)],
+)
+def test_spills_beside_an_array_that_reaches_the_last_address(build, level, by_reference, first, last):
+    storing = "put(t, a, b); put(u, c, d); put(u, e, f);" if by_reference else "t[a] := b; u[c] := d; u[e] := f;"
+    run = build(
+        f"""PROCEDURE put(T v, I at, I what) IS IN v[at] := what; END
+            PROGRAM IS {NAMES}, t[0:9], u[{first}:{last}] IN
+              {READING} {storing} WRITE t[g]; WRITE u[h]; WRITE u[k]; {WRITING} END""",
+        level,
+        ["inline", "prune_arguments"],
+    )
+    given = [9, 21, first, 22, last, 23, 9, first, last, 24, 25, 26]
+    assert run(*given)[0] == [21, 22, 23, *given]
+
+
+def test_an_array_that_is_never_used_takes_no_room(build):
+    run = build(f"PROGRAM IS i, j, t[0:{2**61}], u[2:{2**61}] IN READ i; READ j; t[i] := j; WRITE t[i]; END", "0")
+    assert run(2**61, 7)[0] == [7]
