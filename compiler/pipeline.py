@@ -37,6 +37,13 @@ class Checked(NamedTuple):
     warnings: list[Diagnostic]
 
 
+class Candidate(NamedTuple):
+    """Code, and the level whose passes made its IR."""
+
+    level: str
+    assembly: Assembly
+
+
 def decode(name: str, data: bytes, lang: str | None = None, encoding: str | None = None) -> tuple[Source, Language]:
     """Read a file's bytes. An old code page can be told only from the language, and the language only from the text."""
     for legacy in dict.fromkeys(language.legacy_encoding for language in LANGUAGES.values()):
@@ -67,6 +74,40 @@ def lower(checked: Checked) -> Module:
 
 
 def optimise(checked: Checked, options: Options, stop_after: str | None = None) -> Module:
+    """The IR that `generate` makes its code from, or that IR as it stood after the pass `stop_after`."""
+    if options.for_size:
+        options = options._replace(level=shortest(checked, options).level)
+    return _run_passes(checked, options, stop_after)
+
+
+def generate(checked: Checked, options: Options) -> Assembly:
+    if options.for_size:
+        return shortest(checked, options).assembly
+    return _run_target(_run_passes(checked, options), options)
+
+
+def shortest(checked: Checked, options: Options) -> Candidate:
+    """The code for `-Os`, which is never longer than that of another level.
+
+    Passes judge size by estimates, one step at a time, and a step that lengthens the code may let a later one remove
+    most of it. So every level is compiled. Of equally short results the first is kept.
+    """
+    for_size = options._replace(level="s")
+    best = Candidate("s", _run_target(_run_passes(checked, for_size), for_size))
+    for level in ("2", "1", "0"):
+        other = options._replace(level=level)
+        module = _run_passes(checked, other)
+        assembly = _run_target(module, other)
+        if _length(assembly) < _length(best.assembly):
+            best = Candidate(level, min(_run_target(module, for_size), assembly, key=_length))
+    return best
+
+
+def _length(assembly: Assembly) -> int:
+    return len(assembly.spans)
+
+
+def _run_passes(checked: Checked, options: Options, stop_after: str | None = None) -> Module:
     from compiler import passes
 
     with rare_collections:
@@ -75,10 +116,11 @@ def optimise(checked: Checked, options: Options, stop_after: str | None = None) 
     return module
 
 
-def generate(checked: Checked, options: Options) -> Assembly:
+def _run_target(module: Module, options: Options) -> Assembly:
+    """A target leaves the module as it is."""
     target = import_module(f"compiler.targets.{options.target}")
     with rare_collections:
-        assembly: Assembly = target.generate(optimise(checked, options), options)
+        assembly: Assembly = target.generate(module, options)
     return assembly
 
 
