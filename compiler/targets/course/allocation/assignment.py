@@ -89,13 +89,13 @@ class _Assignment:
 
     def _trace(self, node: Node) -> list[Node]:
         """The likeliest way on from `node`, up to a node that is done or to the edge of a loop."""
-        trace = [node]
+        trace = {node: None}  # a cycle with two ways in has no header to stop at
         while True:
             within = [pair for pair in zip(node.flows, node.successors, strict=True) if pair[1].cycle is node.cycle]
-            node = max(within, key=lambda pair: pair[0], default=(0, trace[0]))[1]
-            if node is trace[0] or node in self.entering or node.is_header or node in trace[-64:]:
-                return trace
-            trace.append(node)
+            node = max(within, key=lambda pair: pair[0], default=(0, node))[1]
+            if node in trace or node in self.entering or node.is_header:
+                return list(trace)
+            trace[node] = None
 
     def _entering(self, node: Node, registers: Registers) -> Registers:
         """What is left of `registers` at the start of `node`. A join keeps no constants and no second copies."""

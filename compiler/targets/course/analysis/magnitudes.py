@@ -6,8 +6,9 @@ from collections.abc import Collection
 from typing import TypeGuard
 
 from compiler.ir.costs import OPERAND_BITS
+from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Instruction, Value
-from compiler.ir.operations import natural
+from compiler.ir.operations import RELATIONS, natural
 
 _INPUT_BITS = 20
 _COUNTER_BITS = 8
@@ -69,6 +70,42 @@ class Magnitudes:
                 return self.bits(value.args[1])
             bits = max(bits, OPERAND_BITS)
         return bits
+
+
+def counts_trips(value: Value, loop: Loop | None) -> bool:
+    """Whether `value` counts up from a small number, or down to one. It is then long only in a very long run."""
+    counter = _unstepped(value)
+    if not _is(counter, "phi"):
+        return False
+    if all(_is_small(arm) or _steps(arm, "add", counter) for arm in counter.args):
+        return True
+    if loop is None or counter not in loop.header.phis:
+        return False
+    returning = [arm for arm, source in zip(counter.args, counter.blocks, strict=True) if source in loop]
+    return all(_steps(arm, "sub", counter) for arm in returning) and all(
+        _stays_while_large(block.terminator, counter, loop) for block, _ in loop.exits()
+    )
+
+
+def _stays_while_large(branch: Instruction, counter: Instruction, loop: Loop) -> bool:
+    sides = [1 << _GROWING_BITS if _unstepped(side) is counter else natural(side) for side in branch.args]
+    if None in sides or not any(map(_is_small, branch.args)):
+        return False
+    return branch.blocks[0 if RELATIONS[str(branch.attribute)](*sides) else 1] in loop
+
+
+def _steps(value: Value, op: str, counter: Instruction) -> bool:
+    return _is(value, op) and _unstepped(value) is counter
+
+
+def _unstepped(value: Value) -> Value:
+    """x, if `value` is x plus or minus a small constant."""
+    return value.args[0] if _is(value, "add", "sub") and _is_small(value.args[1]) else value
+
+
+def _is_small(value: Value) -> bool:
+    number = natural(value)
+    return number is not None and number.bit_length() <= _COUNTER_BITS
 
 
 def sums_residues(value: Value, modulus: Value) -> bool:

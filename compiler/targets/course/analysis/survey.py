@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from copy import copy
+from functools import cached_property
+
 from compiler.ir.graph import Dominators, callees_first
 from compiler.ir.loops import find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Value
@@ -49,6 +52,19 @@ class Knowledge:
             return Interval(int(value.value), int(value.value))
         return self._ranges.interval(value, block) if self._ranges else Interval(0, None)
 
+    def sure_interval(self, value: Value, block: Block) -> Interval:
+        """An interval that holds even if an unset cell was read. For loops that need a bound in order to end."""
+        if self._ranges and self.function.regions and not isinstance(value, Const):
+            return self._ranges_without_contents.interval(value, block)
+        return self.interval(value, block)
+
+    @cached_property
+    def _ranges_without_contents(self) -> Ranges:
+        """Only a function's own regions have known contents, so this is the analysis of one that owns none."""
+        stranger = copy(self.function)
+        stranger.regions = []
+        return Ranges(stranger, self.dominators)
+
     def proves(self, relation: str, left: Value, right: Value, block: Block) -> bool:
         return self._ranges is not None and self._ranges.proves(relation, left, right, block)
 
@@ -80,7 +96,8 @@ class Survey:
                 self._note(region, 0)
             for block, frequency in known.frequencies.of_block.items():
                 for instruction in block.body:
-                    self._note_regions(instruction, frequency)
+                    # For size, an address weighs the same however often it is built.
+                    self._note_regions(instruction, 1 if target.options.for_size else frequency)
                     if instruction.op == "call":
                         callee = str(instruction.attribute)
                         self.sites[instruction] = self.calls[callee]

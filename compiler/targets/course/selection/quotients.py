@@ -22,7 +22,7 @@ class Results(NamedTuple):
 class Dividend(NamedTuple):
     operand: int
     bits: float  # its expected length
-    bound: int | None  # what it is known not to exceed
+    bound: int | None  # what it cannot exceed, whatever memory held at the start
     is_sum: bool  # of things that are probably below the divisor
 
 

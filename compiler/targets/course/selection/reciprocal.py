@@ -34,7 +34,7 @@ class Plan(NamedTuple):
 
 
 def plan(divisor: int, bits: float, bound: int | None) -> Plan:
-    """For a dividend of about `bits` bits that cannot exceed `bound`."""
+    """For a dividend of about `bits` bits that cannot exceed `bound`. Beyond that, the correction might never end."""
     length, odd = divisor.bit_length(), divisor >> trailing_zeros(divisor)
     ones = min(divisor.bit_count(), length // 3 + 1)
     time, size = 2 * length + ADDITION * ones + 35, 2 * length + ones + build_time(divisor) + 14  # of the correction

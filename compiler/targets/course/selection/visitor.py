@@ -5,12 +5,14 @@ Each value gets a variable, and each phi becomes copies on the edges into its bl
 
 from __future__ import annotations
 
+from math import inf
+
 from compiler.ir.editing import incoming
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Instruction, Module, Region, Value
 from compiler.ir.operations import natural
 from compiler.targets.course import patterns
-from compiler.targets.course.analysis.magnitudes import sums_residues
+from compiler.targets.course.analysis.magnitudes import counts_trips, sums_residues
 from compiler.targets.course.analysis.survey import Knowledge, Survey
 from compiler.targets.course.code import Cycle, Kind, Node, Procedure
 from compiler.targets.course.forms import literal
@@ -22,8 +24,9 @@ from compiler.targets.course.selection.folding import Folds
 from compiler.targets.course.selection.sharing import Routines
 from compiler.targets.course.target import Division, Multiplication, Target
 
-_CLEARLY_SHORTER = 24  # by this many bits, a factor is taken for the smaller without a comparison
-_TINY_BITS = 4  # as is one known to be this short
+_TINY_BITS = 4  # a factor known to be this short is taken for the smaller without a comparison
+_SHORT_BITS = 16  # as is one known to be this short,
+_CLEARLY_SHORTER = 24  # if the other seems longer by this many bits
 
 
 def select(known: Knowledge, survey: Survey, layout: Layout, routines: Routines, target: Target) -> Procedure:
@@ -171,21 +174,29 @@ class _Selection:
         known, block, (left, right) = self.known, self.block, product.args
         if known.bits(right, block) < known.bits(left, block):
             left, right = right, left
-        bits, bound = known.bits(left, block), known.interval(left, block).high
-        tiny = bound is not None and bound.bit_length() <= _TINY_BITS
-        settled = tiny or known.bits(right, block) - bits >= _CLEARLY_SHORTER or left is right
         # Without the comparison the loop is shorter, and still logarithmic.
-        compare = not (settled or self.target.options.for_size or known.proves("le", left, right, block))
+        compare = not (self.target.options.for_size or self.is_safe_multiplier(left, right))
         operands = [self.operand(value) for value in (left, right, term) if value is not None]
-        return products.multiply(self.builder, operands, Multiplication(bits, compare, adding=term is not None))
+        kind = Multiplication(known.bits(left, block), compare, adding=term is not None)
+        return products.multiply(self.builder, operands, kind)
+
+    def is_safe_multiplier(self, factor: Value, other: Value) -> bool:
+        """Whether a loop over the bits of `factor` can lose only a little against one over the smaller of the two."""
+        known, block = self.known, self.block
+        bound = known.interval(factor, block).high
+        length = inf if bound is None else bound.bit_length()
+        if length <= _TINY_BITS or factor is other or known.proves("le", factor, other, block):
+            return True
+        seems_shorter = known.bits(other, block) - known.bits(factor, block) >= _CLEARLY_SHORTER
+        return seems_shorter and (length <= _SHORT_BITS or counts_trips(factor, known.loops.innermost.get(block)))
 
     def division(self, instruction: Instruction) -> None:
         known, block = self.known, self.block
         parts = {part.op: self.variable(part) for part in (instruction, self.folds.partner.get(instruction)) if part}
         top, bottom = instruction.args
         bits, is_sum = known.bits(top, block), known.loops.depth(block) > 0 and sums_residues(top, bottom)
-        dividend = quotients.Dividend(self.operand(top), bits, known.interval(top, block).high, is_sum)
-        guard = known.interval(bottom, block).low == 0
+        dividend = quotients.Dividend(self.operand(top), bits, known.sure_interval(top, block).high, is_sum)
+        guard = known.sure_interval(bottom, block).low == 0
         kind = Division(max(bits - known.bits(bottom, block) + 1, 2), "div" in parts, "mod" in parts, guard)
         results = quotients.Results(parts.get("mod"), parts.get("div"))
         quotients.divide(self.builder, dividend, self.operand(bottom), results, kind)
