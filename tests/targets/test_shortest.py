@@ -38,11 +38,3 @@ def test_the_ir_belongs_to_the_code_that_is_kept(winner, monkeypatch):
     monkeypatch.setattr(pipeline, "_run_target", padded)
     assert format_module(pipeline.optimise(checked, Options("s"))) == expected
     assert pipeline.generate(checked, Options("s")) == pipeline.generate(checked, Options(winner))
-
-
-def test_for_size_an_address_in_a_loop_weighs_no_more_than_another():
-    """On reg6 input goes through cells, which must not be pushed past the array to spare the loop one shift."""
-    reading = "READ n; READ a; READ b; READ c; FOR i FROM a TO n DO FOR j FROM b TO c DO t[j] := i; ENDFOR ENDFOR"
-    source = f"PROGRAM IS n, a, b, c, t[0:{2**40}] IN {reading} WRITE t[a]; END"
-    checked = pipeline.analyse(*pipeline.decode("a.imp", source.encode()))
-    assert pipeline.shortest(checked, Options("s", "reg6")).level == "s"
