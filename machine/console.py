@@ -78,7 +78,7 @@ class Console:
             self._words = piece.split()[::-1]
         word = self._words.pop()
         try:
-            return parse_natural(word)
+            return parse_natural(word, self._check_limits)
         except ValueError:
             raise InputError(f"read {self.reads} failed: {_why_no_natural(word)}") from None
 
@@ -111,7 +111,7 @@ class Console:
         return "".join(pieces).removesuffix("\n") if pieces[0] else None
 
     def write_natural(self, value: int) -> None:
-        self.write_text(f"{self.write_prefix}{format_integer(value)}\n")
+        self.write_text(f"{self.write_prefix}{format_integer(value, self._check_limits)}\n")
 
     def write_text(self, text: str) -> None:
         self._buffer.append(text)
@@ -138,6 +138,10 @@ class Console:
 
     def tick(self, now: float, cost: int | None) -> None:
         """Called every few milliseconds of a run."""
+
+    def _check_limits(self) -> None:
+        if self.watch is not None:
+            self.watch.check()
 
     def _next_piece(self) -> str:
         if not self._pieces:

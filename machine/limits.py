@@ -1,7 +1,8 @@
 """Limits on a run, and the watch that enforces those on time and memory.
 
-Whatever runs a program does so in slices of a few milliseconds, and calls `Watch.check` between them. Ctrl-C needs no
-more than that: Python raises KeyboardInterrupt as soon as it has control.
+Whatever runs a program does so in slices of a few milliseconds, and calls `Watch.check` between them. An operation
+that can take longer by itself, on a huge number or array, calls it between its own pieces. Ctrl-C needs no more than
+that: Python raises KeyboardInterrupt as soon as it has control.
 """
 
 from __future__ import annotations
@@ -32,6 +33,11 @@ class Limits:
         self.max_cost = max_cost
         self.timeout = timeout
         self.max_memory = max_memory
+
+    @property
+    def need_watching(self) -> bool:
+        """Whether time or memory is limited."""
+        return self.timeout is not None or self.max_memory is not None
 
     def __repr__(self) -> str:
         return f"Limits(max_cost={self.max_cost}, timeout={self.timeout}, max_memory={self.max_memory})"

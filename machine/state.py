@@ -19,6 +19,11 @@ MOST_NEAR_CELLS = 1 << 26  # nor longer
 SPARSEST = 12  # a cell in the dict takes the room of this many in the list
 # Junk is no valid address and no plausible answer, yet fits a machine word, so that it does not slow a run.
 JUNK = 0x5BAD_5EED_5BAD_5EED
+NARROW_BITS = 1 << 15  # up to this length, a number makes an instruction at most a few times slower
+
+
+class WiderNumber(Exception):
+    """A read has met a number that calls for shorter slices, and has put it back. The next try will succeed."""
 
 
 class Memory:
@@ -75,7 +80,12 @@ class Memory:
 
 
 class State:
-    """`pc` is always an instruction of the program, and `cost` is that of all the instructions before it."""
+    """`pc` is always an instruction of the program, and `cost` is that of all the instructions before it.
+
+    An instruction takes time in proportion to the length of its numbers, so under a limit on time or memory, slices
+    are shorter by `slowdown`. A number gets long only by a bit an instruction, which a look at the registers between
+    slices notices, or else by being read.
+    """
 
     def __init__(self, program: CourseProgram, console: Console, limits: Limits, junk: bool = False) -> None:
         self.program = program
@@ -91,6 +101,7 @@ class State:
         rows = program.instruction_set.rows.values()
         (self.transfer_cost,) = {row.cost for row in rows if row.action in INPUT_OUTPUT}
         self.put_back: list[int] = []
+        self.slowdown = 1  # a power of two
 
     @property
     def io_cost(self) -> int:
@@ -100,8 +111,28 @@ class State:
         """How much of `wanted` cost the limit leaves."""
         return wanted if self.limits.max_cost is None else min(wanted, self.limits.max_cost - self.cost)
 
+    def portion(self, work: int) -> int:
+        """How much can be done between two checks, where on narrow numbers `work` can."""
+        return work // self.slowdown or 1
+
+    def check(self) -> None:
+        """Between two slices: raise LimitError if time or memory has run out."""
+        self.watch.check(self.cost)
+        self._widen(max(self.registers))
+
+    def _widen(self, value: int) -> bool:
+        """Allow for numbers like this one. Return whether they are longer than was allowed for."""
+        if value.bit_length() <= NARROW_BITS * self.slowdown or not self.limits.need_watching:
+            return False
+        self.slowdown = 1 << (value.bit_length() // NARROW_BITS).bit_length()
+        return True
+
     def read(self) -> int:
+        """The next number. Raises `WiderNumber` to end the slice."""
         value = self.put_back.pop() if self.put_back else self.console.read_natural()
+        if self._widen(value):
+            self.put_back.append(value)
+            raise WiderNumber
         self.transfers += 1
         return value
 

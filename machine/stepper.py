@@ -22,7 +22,7 @@ class CourseStepper(State):
         self._engine = self._engine or LoopEngine(self)
         self._steps += 1
         try:
-            if self._steps % CHECK_EVERY == 0:
+            if self._steps % self.portion(CHECK_EVERY) == 0:
                 self.watch.check()
             self._engine.advance(1)
         except MachineError as error:

@@ -12,7 +12,7 @@ from __future__ import annotations
 from itertools import repeat
 
 from machine.isa import table
-from machine.state import NEAR_CELLS, State, jump_error
+from machine.state import NEAR_CELLS, State, WiderNumber, jump_error
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ EFFECTS = {
 }
 MAY_FAIL = table.INPUT_OUTPUT | {table.LOAD_INDIRECT, table.STORE_INDIRECT}
 LONGEST_STEP = 6
-MOST_STEPS = 1000  # to ask for at once: few, since any of them can meet a huge number
+MOST_STEPS = 1000  # to ask for at once, on narrow numbers
 
 
 class _Halt(Exception):
@@ -113,7 +113,7 @@ class LoopEngine:
 
     def _dispatch(self, decoded: _Steps, count: int, executions: list[int] | None) -> None:
         state, steps, costs = self.state, decoded.steps, decoded.costs
-        pc, spent = state.pc, 0
+        pc, spent, count = state.pc, 0, state.portion(count)
         try:
             while count:
                 turns = repeat(None, count)  # unlike a range, this allocates no integers
@@ -133,6 +133,8 @@ class LoopEngine:
                 except _Undecoded:
                     steps[pc], costs[pc] = self._decode(pc, decoded.longest)
                     count = turns.__length_hint__() + 1
+                except WiderNumber:
+                    count = 1
         except _Pause:
             pass
         except _Halt:

@@ -123,6 +123,8 @@ def _meets_big_numbers(python: PythonEngine) -> bool:
         if state.halted:
             break
         python.loop.advance(PROBE_STEPS)
+        if state.slowdown > 1:
+            _check(state)
         if max(state.registers) >> 64 and any(
             value >> 64 for number, value in enumerate(state.registers) if live[state.pc] >> number & 1
         ):
@@ -163,4 +165,4 @@ def _clock(state: State) -> float:
 
 def _check(state: State) -> None:
     if not state.halted:
-        state.watch.check(state.cost)
+        state.check()

@@ -14,6 +14,7 @@ from machine.typed import primitives
 from machine.typed.primitives import TOO_DEEP, unset_message
 from machine.typed.run import PYTHON_ERRORS, Run, global_name, trace_of
 from machine.typed.values import ENGLISH, RUSSIAN, Fault, show
+from machine.typed.watched import name_to_call
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ class Decoder:
         slots = [operand.slot for operand in instruction.operands]
         first, second = [*slots, DISCARD, DISCARD][:2]
         if mnemonic in BRANCHES:
-            return BRANCH, self.run.primitives[BRANCHES[mnemonic]], target, first, second
+            return BRANCH, self.run.primitives[name_to_call(BRANCHES[mnemonic], instruction)], target, first, second
         if mnemonic in ("call", "tail_call"):
             start = self.run.program.functions[target].start
             return CALL if mnemonic == "call" else TAIL_CALL, start, result, slots, self.fresh[target]
@@ -75,8 +76,8 @@ class Decoder:
             case "read_line":
                 return self.run.read_line
             case "write_text":
-                return lambda text: self.run.console.write_text("" + text)  # `+` refuses what is no string
-        return self.run.primitives[instruction.mnemonic]
+                return lambda text: self.run.write_text("" + text)  # `+` refuses what is no string
+        return self.run.primitives[name_to_call(instruction.mnemonic, instruction)]
 
 
 def unset(name: str) -> NoReturn:

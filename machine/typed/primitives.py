@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 import operator
 
+from machine.numbers import never_stop
 from machine.typed import values
 from machine.typed.values import ENGLISH, INFINITY, RUSSIAN, Fault
 
@@ -17,6 +18,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
+
+    from machine.numbers import Check
 
 DIVISION_BY_ZERO = "division by zero"
 NOT_FINITE = "the result is not a finite real number"
@@ -148,9 +151,9 @@ def _fill_shared(count: int, value: Any) -> list[Any]:
     return [value] * count
 
 
-def _fill(count: int, value: Any) -> list[Any]:
+def _fill(count: int, value: Any, check: Check = never_stop) -> list[Any]:
     array = _fill_shared(count, value)
-    return values.deep_copy(array) if type(value) is list else array
+    return values.deep_copy(array, check) if type(value) is list else array
 
 
 FAILS = True
@@ -201,7 +204,7 @@ _TABLE = [
     Primitive("parse_bool", "s>b", lambda text: values.parse_boolean(text, ENGLISH), FAILS),
     Primitive("parse_bool_ru", "s>b", lambda text: values.parse_boolean(text, RUSSIAN), FAILS),
     Primitive("show", "a>s", values.show),
-    Primitive("show_ru", "a>s", lambda value: values.show(value, RUSSIAN)),
+    Primitive("show_ru", "a>s", lambda value, check=never_stop: values.show(value, RUSSIAN, check)),
     # Strings.
     Primitive("concat", "ss>s", operator.add),
     Primitive("length_s", "s>i", len),

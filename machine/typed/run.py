@@ -8,13 +8,13 @@ entries of one dictionary, which is also the namespace of the `python` engine's 
 from __future__ import annotations
 
 from machine.errors import InputError, LimitError, MachineError, RunError
-from machine.limits import MEGABYTE, Pace, Watch
-from machine.typed.primitives import END_OF_INPUT, MAX_LENGTH, PRIMITIVES
-from machine.typed.values import Fault, size_in_bytes
+from machine.limits import Pace, Watch
+from machine.typed.primitives import END_OF_INPUT
+from machine.typed.values import Fault
+from machine.typed.watched import WatchedOperations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import Any
 
     from machine.console import Console
@@ -27,20 +27,6 @@ ILL_TYPED = "a struct or an array does not hold what this code expects"
 PYTHON_ERRORS = (TypeError, AttributeError, LookupError, ArithmeticError, ValueError)
 
 _LONGEST_SLICE = 1 << 16
-_BULK_PER_CHECK = 1 << 18
-
-# The primitives whose time grows with their operands, and for those that can multiply memory, the bytes they will take.
-_BULK = (
-    *("index_of", "last_index_of", "contains", "starts_with", "ends_with", "lower", "upper", "trim", "substring"),
-    *("split", "show", "show_ru", "copy"),
-)
-_GROWTH: dict[str, Callable[..., int]] = {
-    "concat": lambda left, right: len(left) + len(right),
-    "replace": lambda text, old, new: len(text) + (text.count(old) * len(new) if old else 0),
-    "fill": lambda count, value: count * (8 + size_in_bytes(value)) if count <= MAX_LENGTH else 0,
-    "fill_shared": lambda count, value: count * 8 if count <= MAX_LENGTH else 0,
-    "deep_copy": size_in_bytes,
-}
 
 
 class Trace:
@@ -82,12 +68,10 @@ class Run:
         self.namespace: dict[str, Any] = {global_name(home.slot): home.value for home in program.globals.values()}
         self.namespace["fuel"] = self.granted = 0
         self.pace = Pace(most=_LONGEST_SLICE)
-        self.bulk = 0
         self.knows_cost = True
-        self.primitives = {name: primitive.function for name, primitive in PRIMITIVES.items()}
-        self.is_watched = self.limits.timeout is not None or self.limits.max_memory is not None
-        if self.is_watched:
-            self.primitives.update({name: self._watched(name) for name in (*_BULK, *_GROWTH)})
+        self.is_watched = self.limits.need_watching
+        self.operations = WatchedOperations(self.limits, self.check)
+        self.primitives = self.operations.primitives
 
     @property
     def cost(self) -> int:
@@ -112,7 +96,12 @@ class Run:
         line = self.console.read_line()
         if line is None:
             raise InputError(END_OF_INPUT)
+        self.operations.count(len(line))
         return line
+
+    def write_text(self, text: str) -> None:
+        self.operations.count(len(text))
+        self.console.write_text(text)
 
     def failure(self, cause: BaseException, number: int, cost: int) -> MachineError:
         """The error for what the instruction with this number raised; `cost` includes that instruction."""
@@ -130,20 +119,3 @@ class Run:
         error.instruction, error.line, error.cost = number, instruction.line, cost
         error.trace = Trace(self.program, instruction)  # type: ignore[attr-defined]
         return error
-
-    def _watched(self, name: str) -> Callable[..., Any]:
-        """The primitive, made to check the limits: thirty doublings of a string would fit in one slice."""
-        function, growth, most = PRIMITIVES[name].function, _GROWTH.get(name), self.limits.max_memory
-
-        def watched(*operands: Any) -> Any:
-            size = growth(*operands) if growth else len(operands[0]) if isinstance(operands[0], str | list) else 0
-            if growth and most is not None and size > most * MEGABYTE:
-                raise self.limits.memory_error()
-            result = function(*operands)
-            self.bulk += size + (len(result) if isinstance(result, str) else 0)
-            if self.bulk > _BULK_PER_CHECK:
-                self.bulk = 0
-                self.check()
-            return result
-
-        return watched

@@ -2,19 +2,26 @@
 
 Integers, floats, booleans and strings are Python's own. An array is a list. A struct is a list of its fields followed
 by the tuple of their names, so that it can print itself; an array never holds a tuple. A struct can hold itself through
-an array, to any depth, so nothing here recurses.
+an array, to any depth, so nothing here recurses. What walks a whole value calls `check` now and then, so that a limit
+can stop it.
 """
 
 from __future__ import annotations
 
+from machine.numbers import never_stop
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
+
+    from machine.numbers import Check
 
 INFINITY = float("inf")
 ENGLISH = ("false", "true")
 RUSSIAN = ("ЛОЖЬ", "ИСТИНА")
 LONGEST_QUOTE = 40
+ELEMENTS_PER_CHECK = 1 << 12
 
 
 class Fault(Exception):
@@ -30,28 +37,40 @@ def new_struct(names: tuple[str, ...], *fields: Any) -> list[Any]:
     return [*fields, names]
 
 
-def deep_copy(value: list[Any]) -> list[Any]:
+def deep_copy(value: list[Any], check: Check = never_stop) -> list[Any]:
     result = value[:]
-    pending = [result]
+    pending, unchecked = [result], 0
     while pending:
         outer = pending.pop()
         if _may_hold_objects(outer):
             for position, inner in enumerate(outer):
                 if type(inner) is list:
                     outer[position] = inner = inner[:]
-                    pending.append(inner)
+                    if _may_hold_objects(inner):
+                        pending.append(inner)
+                    unchecked += len(inner) + 1
+                    if unchecked > ELEMENTS_PER_CHECK:
+                        unchecked = 0
+                        check()
     return result
 
 
-def size_in_bytes(value: Any) -> int:
+def size_in_bytes(value: Any, check: Check = never_stop) -> int:
     """About how much memory a deep copy of `value` takes."""
-    size = 0
-    pending = [value] if type(value) is list else []
+    size = seen = 0
+    pending = [iter([value])]  # what is left of each list on the way down
     while pending:
-        outer = pending.pop()
-        size += 56 + 8 * len(outer)
-        if _may_hold_objects(outer):
-            pending += [inner for inner in outer if type(inner) is list]
+        for inner in pending[-1]:
+            seen += 1
+            if seen % ELEMENTS_PER_CHECK == 0:
+                check()
+            if type(inner) is list:
+                size += 56 + 8 * len(inner)
+                if _may_hold_objects(inner):
+                    pending.append(iter(inner))
+                    break
+        else:
+            pending.pop()
     return size
 
 
@@ -64,24 +83,33 @@ def format_float(value: float) -> str:
     return repr(value).removesuffix(".0") if value else "0"
 
 
-def show(value: Any, booleans: tuple[str, str] = ENGLISH) -> str:
+def show(value: Any, booleans: tuple[str, str] = ENGLISH, check: Check = never_stop) -> str:
     """Any value as a program prints it."""
     if type(value) is not list:
         return _show_scalar(value, booleans)
     pieces = []
-    pending: list[Any] = [value]  # what is still to be shown, last first; punctuation is a string like any other
+    pending = [_parts(value)]  # what is left of each list on the way down
     while pending:
-        value = pending.pop()
-        if type(value) is not list:
-            pieces.append(_show_scalar(value, booleans))
-            continue
-        names = value[-1] if value and type(value[-1]) is tuple else None
-        pieces.append("[" if names is None else "{")
-        pending.append("]" if names is None else "}")
-        for position in reversed(range(len(value if names is None else names))):
-            pending.append(value[position])
-            pending.append((", " if position else "") + ("" if names is None else names[position] + ": "))
+        for part in pending[-1]:
+            if type(part) is list:
+                pending.append(_parts(part))
+                break
+            pieces.append(_show_scalar(part, booleans))
+            if len(pieces) % ELEMENTS_PER_CHECK == 0:
+                check()
+        else:
+            pending.pop()
     return "".join(pieces)
+
+
+def _parts(value: list[Any]) -> Iterator[Any]:
+    """The elements or fields in the order shown, among punctuation, which is a string like any other."""
+    names = value[-1] if value and type(value[-1]) is tuple else None
+    yield "[" if names is None else "{"
+    for position in range(len(value if names is None else names)):
+        yield (", " if position else "") + ("" if names is None else names[position] + ": ")
+        yield value[position]
+    yield "]" if names is None else "}"
 
 
 def _show_scalar(value: Any, booleans: tuple[str, str]) -> str:

@@ -20,7 +20,7 @@ from compiler.source import Span
 from machine.console import Console
 from machine.errors import MachineError, RunError
 from machine.limits import NO_LIMITS, Limits, Watch
-from machine.numbers import abbreviate, format_integer
+from machine.numbers import abbreviate, divide, format_integer, multiply
 
 _OPERATORS: dict[str, Callable[[int, int], int]] = {
     "+": operator.add,
@@ -136,7 +136,10 @@ class _Evaluator:
     def for_loop(self, loop: tree.For) -> Iterator[tree.Command]:
         first, last = self.value(loop.first), self.value(loop.last)
         iterator = self.variables[loop.iterator] = _Variable()
+        is_large = max(first, last).bit_length() > _LARGE_BITS
         for value in range(first, last - 1, -1) if loop.descending else range(first, last + 1):
+            if is_large:
+                self.watch.check()
             iterator.cells[0] = value
             yield from loop.body
 
@@ -146,16 +149,26 @@ class _Evaluator:
         if isinstance(expression, tree.Binary):
             left = self.value(expression.left)
             right = self.value(expression.right)
-            if (bits := left.bit_length() + right.bit_length()) > _LARGE_BITS and expression.operator == "*":
-                self.charge(bits // _BITS_PER_COST)  # or a few dozen squarings would fill memory under any cost limit
-            elif bits > _LARGE_BITS:
-                self.watch.check()
+            if left.bit_length() + right.bit_length() > _LARGE_BITS:
+                return self.operate_on_large(expression.operator, left, right)
             return _OPERATORS[expression.operator](left, right)
         cells, index = self.cell(expression)
         if self.checked and index not in cells:
             self.place = expression.span
             raise RunError(f"{_describe(expression, index)} is read before it is set")
         return cells.get(index, 0)
+
+    def operate_on_large(self, symbol: str, left: int, right: int) -> int:
+        """The same as `_OPERATORS`, but a limit can stop it."""
+        if symbol == "*":
+            # Without this charge, a few dozen squarings would fill memory under any cost limit.
+            self.charge((left.bit_length() + right.bit_length()) // _BITS_PER_COST)
+            return multiply(left, right, self.watch.check)
+        self.watch.check()
+        if symbol in ("/", "%") and right:
+            quotient, remainder = divide(left, right, self.watch.check)
+            return quotient if symbol == "/" else remainder
+        return _OPERATORS[symbol](left, right)
 
     def store(self, target: tree.Identifier, value: int) -> None:
         cells, index = self.cell(target)
@@ -166,6 +179,8 @@ class _Evaluator:
             return self.variables[identifier.declaration].cells, 0
         array = self.variables[identifier.array.declaration]
         index = self.value(identifier.index)
+        if index.bit_length() > _LARGE_BITS:  # a dict hashes all of it
+            self.watch.check()
         if self.checked and not array.bounds[0] <= index <= array.bounds[1]:
             self.place = identifier.span
             raise RunError(describe_bad_index(identifier.array.name, index, array.bounds))

@@ -21,8 +21,10 @@ from compiler.source import Span
 from machine.console import Console
 from machine.errors import RunError
 from machine.limits import Limits, Pace, Watch
+from machine.numbers import never_stop
 from machine.typed.primitives import END_OF_INPUT, MAX_DEPTH, PRIMITIVES, TOO_DEEP, unset_message
 from machine.typed.values import Fault, new_struct, show
+from machine.typed.watched import WatchedOperations
 
 Action = Callable[[Any], object]
 Node = tree.Expression | tree.Statement
@@ -48,6 +50,8 @@ class Evaluator:
         self.program = program
         self.console = console
         self.limits = limits
+        self.watch = Watch(limits, console)
+        self.operations = WatchedOperations(limits, self.watch.check)
         self.work: list[tuple[Action, Any]] = []
         self.values: list[Any] = []
         # Functions are not values, so a variable always belongs to the latest call of its owner. Globals have no owner.
@@ -71,7 +75,7 @@ class Evaluator:
             raise self.limits.memory_error() from None
 
     def take_steps(self) -> None:
-        work, watch, pace = self.work, Watch(self.limits, self.console), Pace(most=1 << 14)
+        work, watch, pace = self.work, self.watch, Pace(most=1 << 14)
         steps_left = self.limits.max_cost
         while steps_left != 0:
             steps = pace.begin() if steps_left is None else min(pace.begin(), steps_left)
@@ -229,6 +233,7 @@ class Evaluator:
         for outer, position in reversed(trail):
             part, whole = whole, outer.copy()
             whole[position] = part
+            self.operations.count(len(whole))
         self.frames[root.variable.owner][root.variable] = whole
         return old, new
 
@@ -257,11 +262,16 @@ class Evaluator:
             if line is None:
                 raise Fault(END_OF_INPUT)
             self.values.append(line)
+        elif isinstance(node, tree.Primitive):
+            self.values.append(self.operations.primitives[node.name](*operands))
         else:
-            self.values.append(compute(node, operands, self.program.dialect))
+            self.values.append(compute(node, operands, self.program.dialect, self.watch.check))
+        self.operations.count(sum(len(operand) for operand in operands if isinstance(operand, str)))
 
 
-def compute(node: tree.Expression, operands: list[Any], dialect: Dialect) -> Any:
+def compute(
+    node: tree.Expression, operands: list[Any], dialect: Dialect, check: Callable[[], None] = never_stop
+) -> Any:
     """The value of an expression that depends on nothing but the values of its parts. Raises `Fault`."""
     match node:
         case tree.Primitive():
@@ -271,7 +281,7 @@ def compute(node: tree.Expression, operands: list[Any], dialect: Dialect) -> Any
         case tree.Element():
             return _element(*operands)
         case tree.Format():
-            return show(operands[0], (dialect.false, dialect.true))
+            return show(operands[0], (dialect.false, dialect.true), check)
         case tree.Sequence():
             return operands[1]
         case tree.MakeStruct(type=StructType() as struct):

@@ -73,6 +73,8 @@ class NativeEngine:
             if state.halted or self.can_enter(state.pc) or self.chunk_at(state.pc) not in self.compiled:
                 break
             self.loop.advance(1)
+            if state.slowdown > 1 and not state.halted:
+                state.check()
         self.blocked = not self.can_enter(state.pc)
         live = self.flow.live[state.pc]
         registers = [value if live >> number & 1 else 0 for number, value in enumerate(state.registers)]

@@ -38,6 +38,7 @@ class NativeMemory:
         self._free = compiler.libc.free
         word = ctypes.c_uint64
         self._far_cell = ctypes.CFUNCTYPE(word, word, word)(compiler.address("far_cell"))
+        self._far_cell_to_read = ctypes.CFUNCTYPE(word, word, word)(compiler.address("far_cell_to_read"))
         if not ctypes.CFUNCTYPE(ctypes.c_uint8, word)(compiler.address("grow_table"))(context.address) & 1:
             raise MemoryError
 
@@ -78,7 +79,11 @@ class NativeMemory:
         self.memory.backing = None
 
     def _get(self, address: int) -> int:
-        value = (self.flat.words[address] if address < FLAT_CELLS else self._far(address).value) ^ self.blank
+        if address < FLAT_CELLS:
+            word = self.flat.words[address]
+        else:
+            word = ctypes.c_uint64.from_address(self._far_cell_to_read(self.context.address, address)).value
+        value = word ^ self.blank
         return self.big.get(address, BIG) if value == BIG else value
 
     def _put(self, address: int, value: int) -> None:

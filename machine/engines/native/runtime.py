@@ -117,7 +117,31 @@ done:
   ret ptr %slot
 }}
 
-; The place of a cell past the flat array; null if there is no such address, or no memory left.
+@blank_cell = internal constant i64 0
+
+; Where to read a cell past the flat array; null if there is no such address. Reading adds no page.
+define ptr @far_cell_to_read(ptr %context, i64 %address) {{
+entry:
+{FIELDS}
+  %bad = icmp ugt i64 %address, {LAST_ADDRESS}
+  br i1 %bad, label %fail, label %search
+search:
+  %page = lshr i64 %address, {PAGE_BITS}
+  %slots = load ptr, ptr %table
+  %slot_mask = load i64, ptr %mask
+  %slot = call ptr @slot(ptr %slots, i64 %slot_mask, i64 %page)
+  %place = getelementptr ptr, ptr %slot, i64 1
+  %cells = load ptr, ptr %place
+  %absent = icmp eq ptr %cells, null
+  %offset = and i64 %address, {(1 << PAGE_BITS) - 1}
+  %cell = getelementptr i64, ptr %cells, i64 %offset
+  %result = select i1 %absent, ptr @blank_cell, ptr %cell
+  ret ptr %result
+fail:
+  ret ptr null
+}}
+
+; Where to write a cell past the flat array; null if there is no such address, or no memory left.
 define ptr @far_cell(ptr %context, i64 %address) {{
 entry:
 {FIELDS}

@@ -10,7 +10,7 @@ from array import array
 
 from machine.engines.native.memory import Words
 from machine.engines.native.runtime import BIG, INPUT, INPUT_END, LOG_END, LONGEST_ENTRY, READ_MARK, WRITE_MARK
-from machine.state import State
+from machine.state import State, WiderNumber
 
 BATCH = 1024
 
@@ -31,7 +31,10 @@ class Transfers:
         numbers = [] if self.state.put_back else self.state.console.peek_naturals(BATCH)
         self.peeked = bool(numbers)
         if not numbers:
-            numbers = [self.state.read()]
+            try:
+                numbers = [self.state.read()]
+            except WiderNumber:
+                return False
             if numbers[0] >= BIG:
                 self.state.unread(numbers[0])
                 return False

@@ -26,6 +26,7 @@ declare {i64, i1} @llvm.uadd.with.overflow.i64(i64, i64)
 declare {i64, i1} @llvm.umul.with.overflow.i64(i64, i64)
 declare i64 @llvm.usub.sat.i64(i64, i64)
 declare ptr @far_cell(ptr, i64)
+declare ptr @far_cell_to_read(ptr, i64)
 declare ptr @log_write(ptr, i64)
 !0 = !{!"branch_weights", i32 1, i32 100000}
 !1 = !{!"branch_weights", i32 1, i32 8}
@@ -183,14 +184,15 @@ class Translation:
         self.checkpoint = pc + 1
 
     def _load(self, address: Value) -> str:
-        word = self._blanked(self._define(f"load i64, ptr {self._cell(address)}"))
+        cell = self._cell(address, "far_cell_to_read")
+        word = self._blanked(self._define(f"load i64, ptr {cell}"))
         self._give_up_at_mark(word)
         return word
 
     def _store(self, address: Value, value: Value) -> Effect:
         word = self._word(value)
         self._give_up_at_mark(word)
-        store = f"store i64 {self._blanked(word)}, ptr {self._cell(address)}"
+        store = f"store i64 {self._blanked(word)}, ptr {self._cell(address, 'far_cell')}"
         return lambda: self.lines.append(store)
 
     def _give_up_at_mark(self, word: str) -> None:
@@ -200,7 +202,8 @@ class Translation:
     def _blanked(self, word: str) -> str:
         return self._define(f"xor i64 {word}, {self.blank}") if self.blank else word
 
-    def _cell(self, address: Value) -> str:
+    def _cell(self, address: Value, finder: str) -> str:
+        """`finder` is the function of the runtime that gives the place of a far cell."""
         index = self._word(address)
         flat = self._define(f"getelementptr i64, ptr %cells, i64 {index}")
         if isinstance(address, int) and address < FLAT_CELLS:
@@ -209,7 +212,7 @@ class Translation:
         is_far = self._define(f"icmp uge i64 {index}, {FLAT_CELLS}")
         self.lines.append(f"br i1 {is_far}, label %{search}, label %{found}, !prof !1")
         self._begin(search)
-        far = self._define(f"call ptr @far_cell(ptr %context, i64 {index})")
+        far = self._define(f"call ptr @{finder}(ptr %context, i64 {index})")
         self._give_up_if(self._define(f"icmp eq ptr {far}, null"))
         searched = self.label
         self.lines.append(f"br label %{found}")

@@ -11,6 +11,9 @@ from time import perf_counter
 from machine.engines.flow import Flow
 from machine.engines.loop import MOST_STEPS, LoopEngine
 from machine.engines.python.translator import Translation
+from machine.errors import MachineError
+from machine.numbers import divide
+from machine.state import WiderNumber
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,7 +29,8 @@ ROUNDS = 256  # of an innermost loop, between two looks at the fuel
 # warm all over, and is then better off on the loop engine.
 FIRST_CREDIT, SHARE = 0.15, 0.4
 MOST_FUEL = 1 << 29  # CPython is fastest on numbers below 2^30
-POLL_EVERY = 20_000  # cost; numbers can grow so large that even this much takes a while
+POLL_EVERY = 20_000  # cost
+LONGEST_UNPOLLED = 50_000  # instructions; a function looks at the clock only in its loops
 
 
 class PythonEngine:
@@ -39,12 +43,16 @@ class PythonEngine:
         self.arrivals: dict[int, dict[int, int]] = {}  # how often each block was reached from each other one
         self._previous = -1
         self.functions: dict[int, Function] = {}
+        self.sizes: dict[int, int] = {}  # of the functions, in instructions
+        self.steps: set[int] = set()  # each has its tuple of multiples
         self.overdraft = 0  # the most by which any function can overspend
-        self.namespace: dict[str, Any] = {"read": self._read, "write": self.state.write}
+        self.namespace: dict[str, Any] = {"read": self._read, "write": self._write}
         self.namespace |= {"fetch": self._fetch, "poll": self._poll}
         self.credit = FIRST_CREDIT  # seconds that may go to `_study`
         self.share = SHARE
         self._deadline = 0.0
+        self._slowdown = 1  # the state's, when the functions were last fitted to it
+        self._poll_every = POLL_EVERY
         self._cost_at_no_fuel = 0
 
     def advance(self, seconds: float, cost: int = MOST_FUEL) -> None:
@@ -55,6 +63,8 @@ class PythonEngine:
         goal, self._deadline = state.cost + cost, began + seconds
         while state.cost < goal and not state.halted and (now := perf_counter()) < self._deadline:
             pc, previous, self._previous = state.pc, self._previous, state.pc
+            if self._slowdown != state.slowdown:
+                self._fit_to_numbers()
             if pc in self.functions:
                 fuel = state.allowance(goal - state.cost + self.overdraft) - self.overdraft
                 if fuel > 0:
@@ -62,6 +72,8 @@ class PythonEngine:
                 # Near the cost limit, and at a return to nowhere, the loop engine finds the exact place.
                 if fuel <= 0 or (state.pc == pc and state.cost + fuel == self._cost_at_no_fuel):
                     self.loop.advance(MOST_STEPS)
+            elif pc in self.sizes:  # its function is too long for these numbers
+                self.loop.advance(MOST_STEPS)
             elif self.credit > 0:
                 self._study(pc, previous)
                 self.credit -= perf_counter() - now
@@ -84,7 +96,7 @@ class PythonEngine:
         """Go from function to function while there is fuel."""
         state, functions, near, far = self.state, self.functions, self.state.memory.near, self.state.memory.far
         self._cost_at_no_fuel = state.cost + fuel
-        pc, registers, before, floor = state.pc, tuple(state.registers), fuel + 1, max(fuel - POLL_EVERY, 0)
+        pc, registers, before, floor = state.pc, tuple(state.registers), fuel + 1, max(fuel - self._poll_every, 0)
         while fuel < before and pc in functions and (fuel > floor or fuel > (floor := self._poll(fuel))):
             before = fuel
             pc, fuel, registers = functions[pc](fuel, floor, near, far, *registers)
@@ -93,24 +105,55 @@ class PythonEngine:
 
     def _translate(self, entry: int) -> None:
         translation = Translation(self.flow, entry, self.rounds, self.arrivals)
-        for step in translation.steps:
-            self.namespace[f"multiples_{step}"] = tuple(step * turn for turn in range(self.rounds))
+        self._define_multiples(translation.steps)
         exec(compile(translation.text, "<machine code>", "exec"), self.namespace)
-        self.functions[entry] = self.namespace.pop("region")
+        function, self.sizes[entry] = self.namespace.pop("region"), translation.size
+        if self._is_short_enough(entry):
+            self.functions[entry] = function
         self.overdraft = max(self.overdraft, translation.overdraft)
         self.loop.pause_at(entry)
 
+    def _fit_to_numbers(self) -> None:
+        """The numbers have become longer, so make the functions look at the clock after less work."""
+        state = self.state
+        self._slowdown, self._poll_every = state.slowdown, state.portion(POLL_EVERY)
+        self._define_multiples(self.steps)
+        self.functions = {entry: function for entry, function in self.functions.items() if self._is_short_enough(entry)}
+        self.namespace["divmod"] = lambda dividend, divisor: divide(dividend, divisor, state.watch.check)
+
+    def _is_short_enough(self, entry: int) -> bool:
+        return self.sizes[entry] <= self.state.portion(LONGEST_UNPOLLED)
+
+    def _define_multiples(self, steps: set[int]) -> None:
+        self.steps |= steps
+        for step in steps:
+            self.namespace[f"multiples_{step}"] = tuple(step * turn for turn in range(self.state.portion(self.rounds)))
+
     def _poll(self, fuel: int) -> int:
-        return max(fuel - POLL_EVERY, 0) if perf_counter() < self._deadline else fuel
+        return max(fuel - self._poll_every, 0) if perf_counter() < self._deadline else fuel
 
     def _arrive(self, pc: int, fuel: int) -> None:
         self.state.pc, self.state.cost = pc, self._cost_at_no_fuel - fuel
 
-    def _read(self, pc: int, fuel: int) -> int:
+    def _read(self, pc: int, fuel: int) -> int | None:
         self._arrive(pc, fuel)
-        return self.state.read()
+        try:
+            return self.state.read() if self._slowdown == self.state.slowdown else None
+        except WiderNumber:
+            return None
+
+    def _write(self, value: int, pc: int, fuel: int) -> None:
+        try:
+            self.state.write(value)
+        except MachineError:
+            self._arrive(pc, fuel)
+            raise
 
     def _fetch(self, address: int, pc: int, fuel: int) -> int:
+        """Keep a cell that native code has set, for the next load. Reading an unset cell must take no memory."""
         self._arrive(pc, fuel)
-        value = self.state.memory.far[address] = self.state.memory[address]
+        memory = self.state.memory
+        value = memory[address]
+        if value != memory.blank:
+            memory.far[address] = value
         return value

@@ -21,7 +21,7 @@ Form = dict[Value, int]  # the coefficient of each unknown, and under the key 1 
 
 MOST_BITS = 4  # a round
 LONGEST_ROUND = 100  # instructions
-MOST_ROUNDS = 50_000  # no limit can interrupt one division, whose time is quadratic
+MOST_ROUNDS = 50_000  # the time of one division is quadratic
 FEWEST_BITS = 5  # for which a shortcut is faster than the loop
 
 

@@ -51,7 +51,7 @@ class _Loop:
 
 
 class Translation:
-    """`text` defines the function `region`. It needs a tuple `multiples_N`, `rounds` long, for each N in `steps`."""
+    """`text` defines the function `region`. Each N in `steps` needs a tuple `multiples_N`, up to `rounds` long."""
 
     def __init__(self, flow: Flow, entry: int, rounds: int, arrivals: dict[int, dict[int, int]]) -> None:
         self.flow = flow
@@ -60,7 +60,8 @@ class Translation:
         self.rounds = rounds
         self.steps: set[int] = set()
         self.overdraft = 0
-        self._size = self._rewritten = self._branch_depth = 0
+        self.size = 0  # in instructions
+        self._rewritten = self._branch_depth = 0
 
         parameters = [f"r{number}" for number in range(flow.register_count)]
         body: Lines = ["size = len(near)"]
@@ -80,7 +81,7 @@ class Translation:
                 (loop.repeats if node == scope.header else loop.breaks.setdefault(node, [])).append(path)
                 return []
             too_deep = self._branch_depth > MOST_BRANCHES or (node in scope.loops and loop.depth == MOST_LOOPS)
-            if too_deep or self._size > MOST_INSTRUCTIONS:
+            if too_deep or self.size > MOST_INSTRUCTIONS:
                 return self._leave(path, self.region.starts[node])
             at_header, lines = False, path.lines
             is_header = node in scope.loops and not self.region.is_mere_prelude(node, scope.loops[node])
@@ -118,7 +119,7 @@ class Translation:
         if loop.counted:
             self.steps.add(step)
             refill: Lines = [
-                f"fuel -= {step * self.rounds}",
+                f"fuel -= {step} * len(multiples_{step})",
                 f"if not ({OUT_OF_FUEL}):",
                 ["continue"],
                 *out_of_fuel.lines,
@@ -161,7 +162,7 @@ class Translation:
             for number, value in enumerate(entering.registers)
         ]
         counted = not scope.loops and self._runs_long(header, nodes)
-        size, overdraft = self._size, self.overdraft
+        size, overdraft = self.size, self.overdraft
         while True:
             top = enter_loop(entering.fork([]), groups)
             body: Lines = []
@@ -169,8 +170,8 @@ class Translation:
             self._follow(header, top.fork(body), None, at_header=True)
             self._loop = outer
             if is_hopeful and groups != (kept := _groups_kept(groups, top, loop.repeats, live)):
-                self._rewritten += self._size - size
-                groups, self._size, self.overdraft = kept, size, overdraft
+                self._rewritten += self.size - size
+                groups, self.size, self.overdraft = kept, size, overdraft
                 continue
             entering.lines += top.lines
             return loop, top, body
@@ -206,11 +207,11 @@ class Translation:
         """Write one block. Return the nodes that can follow it, each with a path."""
         start, successors = self.region.starts[node], self.region.successors[node]
         for pc in range(start, self.flow.end(start)):
-            if self._size > MOST_INSTRUCTIONS:
+            if self.size > MOST_INSTRUCTIONS:
                 self._leave(path, pc)
                 return []
             instruction = self.flow.code[pc]
-            self._size += 1
+            self.size += 1
             self.overdraft += instruction.cost * (self.rounds if self._loop.counted else 1)
             if instruction.action == table.RETURN:
                 return self._write_computed_jump(pc, path, successors)
@@ -262,13 +263,13 @@ class Translation:
         place = f"{pc}, {self._fuel(path)}"  # for the error, should the instruction fail
         match instruction.action:
             case table.READ:
-                registers[x] = path.define(f"read({place})")
+                registers[x] = self._write_read(pc, path, place)
             case table.WRITE:
-                path.lines.append(f"write({path.atom(registers[x])})")
+                path.lines.append(f"write({path.atom(registers[x])}, {place})")
             case table.READ_CELL:
-                _store(path, registers[x], path.define(f"read({place})"), place)
+                _store(path, registers[x], self._write_read(pc, path, place), place)
             case table.WRITE_CELL:
-                path.lines.append(f"write({path.atom(_load(path, registers[x], place))})")
+                path.lines.append(f"write({path.atom(_load(path, registers[x], place))}, {place})")
             case table.LOAD:
                 registers[x] = _load(path, y, place)
             case table.STORE:
@@ -277,6 +278,14 @@ class Translation:
                 registers[x] = _load(path, registers[y], place)
             case table.STORE_INDIRECT:
                 _store(path, registers[y], registers[x], place)
+
+    def _write_read(self, pc: int, path: Path, place: str) -> str:
+        """`read` gives None for a number so long that the function must not go on at its present pace."""
+        name = path.define(f"read({place})")
+        too_long = path.fork([])
+        self._leave(too_long, pc)
+        path.lines += [f"if {name} is None:", too_long.lines]
+        return name
 
 
 def _groups_kept(groups: list[int | None], top: Path, repeats: list[Path], live: int) -> list[int | None]:
@@ -296,7 +305,7 @@ def _load(path: Path, address: Value, place: str) -> Value:
     if isinstance(address, int) and address in path.cells:
         return path.cells[address]
     index, name = path.atom(address), next(path.names)
-    far: Lines = ["try:", [f"{name} = far[{index}]"], "except KeyError:", [f"{name} = fetch({index}, {place})"]]
+    far: Lines = [f"{name} = far.get({index})", f"if {name} is None:", [f"{name} = fetch({index}, {place})"]]
     _write_access(path, address, [f"{name} = near[{index}]"], far)
     if isinstance(address, int):
         path.cells[address] = name

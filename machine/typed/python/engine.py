@@ -109,7 +109,7 @@ class Translation:
         run.namespace.update({f"do_{name}": function for name, function in run.primitives.items()})
         run.namespace.update(
             read_line=run.read_line,
-            write_text=run.console.write_text,
+            write_text=run.write_text if run.is_watched else run.console.write_text,
             refuel=run.refuel,
             interpret=self._interpret,
             overflow=self._overflow,

@@ -18,6 +18,7 @@ from __future__ import annotations
 from machine.isa.typed import BRANCHES
 from machine.typed.python.flow import is_self_tail_call, used_only_by_next
 from machine.typed.run import global_name
+from machine.typed.watched import name_to_call
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -184,7 +185,15 @@ class _Writer:
         right = branch.operands[1]
         if right.is_constant and right.type == "b" and branch.mnemonic in ("jeq", "jne"):
             return ("" if right.value == (branch.mnemonic == "jeq") else "not ") + operands[0]
-        return _EXPRESSIONS[BRANCHES[branch.mnemonic]].format(*operands)
+        return self.expression(BRANCHES[branch.mnemonic], branch, operands)
+
+    def expression(self, primitive: str, instruction: Instruction, operands: list[str]) -> str:
+        """A comparison of strings must be watched, unless a constant bounds its time."""
+        name = name_to_call(primitive, instruction)
+        has_constant = any(operand.is_constant for operand in instruction.operands)
+        if name != primitive and self.translation.run.is_watched and not has_constant:
+            return f"do_{name}({', '.join(operands)})"
+        return _EXPRESSIONS[primitive].format(*operands)
 
     def instruction(self, instruction: Instruction, operands: list[str]) -> None:
         mnemonic = instruction.mnemonic
@@ -194,7 +203,7 @@ class _Writer:
         if mnemonic in _EXPRESSIONS:
             if mnemonic in ("get", "set", "char_at") and self.ranges.of(instruction.operands[1], self.state)[0] < 0:
                 self.emit(f"if {operands[1]} < 0: raise IndexError")
-            self.emit(assign + _EXPRESSIONS[mnemonic].format(*operands))
+            self.emit(assign + self.expression(mnemonic, instruction, operands))
         elif mnemonic in _UNWATCHED and not self.translation.run.is_watched:
             self.emit(assign + _UNWATCHED[mnemonic].format(*operands))
         elif mnemonic in _FLOATS:

@@ -1,0 +1,79 @@
+"""The primitives as a run with a limit on time or memory needs them.
+
+Slices are counted in instructions, but one instruction on a long string or array can take as long as a million others,
+and thirty doublings of a string would fit in one slice. So such primitives count the characters and elements that they
+handle, and check the limits after every so many.
+"""
+
+from __future__ import annotations
+
+from machine.limits import MEGABYTE
+from machine.typed.primitives import MAX_LENGTH, PRIMITIVES
+from machine.typed.values import size_in_bytes
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from machine.limits import Limits
+    from machine.numbers import Check
+    from machine.typed.program import Instruction
+
+BULK_PER_CHECK = 1 << 18
+
+_COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
+_WALKS = ("show", "show_ru", "fill", "deep_copy")  # these take a `check` of their own
+# The others whose time grows with their operands.
+_BULK = (
+    *("index_of", "last_index_of", "contains", "starts_with", "ends_with", "lower", "upper", "trim", "substring"),
+    *("parse_i32", "parse_i64", "parse_f", "parse_f_comma", "parse_bool", "parse_bool_ru"),
+    *("split", "copy", "concat", "replace", "fill_shared"),
+)
+
+
+def name_to_call(primitive: str, instruction: Instruction) -> str:
+    """The key in `primitives`. Comparing strings has keys of its own, so that comparing numbers stays quick."""
+    return f"{primitive}_s" if primitive in _COMPARISONS and instruction.operands[0].type == "s" else primitive
+
+
+class WatchedOperations:
+    """`primitives` has a function for each name. Without a limit on time or memory they are the plain ones."""
+
+    def __init__(self, limits: Limits, check: Check) -> None:
+        self.limits = limits
+        self.check = check
+        self.bulk = 0
+        self.primitives = {name: primitive.function for name, primitive in PRIMITIVES.items()}
+        self.primitives.update({f"{name}_s": self.primitives[name] for name in _COMPARISONS})
+        # For the primitives that can multiply memory, the bytes that they will take.
+        self._growth: dict[str, Callable[..., int]] = {
+            "concat": lambda left, right: len(left) + len(right),
+            "replace": lambda text, old, new: len(text) + (text.count(old) * len(new) if old else 0),
+            "fill": lambda count, value: count * (8 + size_in_bytes(value, check)) if count <= MAX_LENGTH else 0,
+            "fill_shared": lambda count, value: count * 8 if count <= MAX_LENGTH else 0,
+            "deep_copy": lambda value: size_in_bytes(value, check),
+        }
+        if limits.need_watching:
+            names = (*_WALKS, *_BULK, *(f"{name}_s" for name in _COMPARISONS))
+            self.primitives.update({name: self._watched(name) for name in names})
+
+    def count(self, bulk: int) -> None:
+        self.bulk += bulk
+        if self.bulk > BULK_PER_CHECK:
+            self.bulk = 0
+            self.check()
+
+    def _watched(self, name: str) -> Callable[..., Any]:
+        function, growth, most = self.primitives[name], self._growth.get(name), self.limits.max_memory
+        walks = name in _WALKS
+
+        def watched(*operands: Any) -> Any:
+            size = growth(*operands) if growth else len(operands[0]) if isinstance(operands[0], str | list) else 0
+            if growth and most is not None and size > most * MEGABYTE:
+                raise self.limits.memory_error()
+            result = function(*operands, check=self.check) if walks else function(*operands)
+            self.count(size + (len(result) if isinstance(result, str) else 0))
+            return result
+
+        return watched
