@@ -6,8 +6,8 @@
     2.              starts another run; runs stand one below the other, or in columns split by `|`
     ! 5             the program must be rejected, first on line 5
 
-Everything else in the comment is prose. imp and alpha only read and print numbers, so there prose may also follow the
-numbers of a line, and `\\` continues a long number on the next line.
+Everything else in the comment is prose. imp and alpha only read and print numbers, so there a line may hold several
+marks and numbers, prose may follow them, and `\\` continues a long number on the next line.
 """
 
 from __future__ import annotations
@@ -20,24 +20,19 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
+from compiler.classroom.comments import CommentLine, comment_lines
 from machine.text import DecodeError, decode
 
 NUMERIC_LANGUAGES = ("imp", "alpha")
 
-# A comment of each language, with the white space before it. func has none.
-_BLOCK = r"/\*(.*?)\*/"
-_COMMENTS = {
-    "imp": r"#([^\n]*)",
-    "alpha": r"\[([^\]]*)\]",
-    "nova": r"///([^\n]*)|" + _BLOCK,
-    "starlight": r"//([^\n]*)|" + _BLOCK,
-}
 _REJECTION = re.compile(r"\s*!\s*([0-9]{1,9})\s*")
 _RUN_NUMBER = re.compile(r"\s*([0-9]+)\.(?=[\s?>]|$)")
 _NEXT_COLUMN = re.compile(r"\|(?=\s*[0-9]+\.(?:[\s?>]|$))")
 _ITEM = re.compile(r"\s*([?>]) ?(.*)")
-_NUMBERS = re.compile(r"(?:\s*(?:-?[0-9]+(?!\w)|\{[^}]*\}))+")
-_NUMBER = re.compile(r"-?[0-9]+|\{[^}]*\}")
+_MARK_OR_NUMBER = re.compile(r"\s*([?>]|-?[0-9]+(?!\w)|\{[^}]*\})")
+_MARKED = re.compile(r"\s*(?:[0-9]+\.\s*)?[?>]")
+_MARKED_NUMBER = re.compile(r"(?<![^\s|,;:])([?>])\s*[0-9]")
+_BARE_NUMBERS = re.compile(r"\s*[0-9][0-9\s,]*")
 _SHOWN_LENGTH = 60
 
 
@@ -67,10 +62,14 @@ class Run(NamedTuple):
 
 
 class Expectations(NamedTuple):
-    """Either the runs of a valid program, or the line of an invalid program's first error."""
+    """Either the runs of a valid program, or the line of an invalid program's first error.
+
+    `notes` point out what looks like expectations and was not read.
+    """
 
     runs: tuple[Run, ...] = ()
     error_line: int | None = None
+    notes: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.runs) or self.error_line is not None
@@ -86,13 +85,92 @@ def read_expectations(path: Path, text: str, language: str, encoding: str | None
     """The expectations of the program `text`, stored at `path`: those in its comment, then those beside it."""
     written = parse_expectations(text, language)
     beside = runs_beside(path.with_suffix(""), language in NUMERIC_LANGUAGES, encoding)
-    return Expectations(written.runs + beside, written.error_line)
+    notes = written.notes + tuple(
+        f"{pair['in'].name} is not read: it has no .out file"
+        for pair in _files_beside(path.with_suffix("")).values()
+        if "out" not in pair
+    )
+    if written.error_line is not None and beside:
+        return written._replace(notes=(*notes, "its .out files are not read: the program is to be rejected"))
+    return Expectations(written.runs + beside, written.error_line, notes)
 
 
 def parse_expectations(text: str, language: str) -> Expectations:
     """The expectations in the opening comment of a program."""
     numeric = language in NUMERIC_LANGUAGES
-    comment = "\n".join(_opening_comments(text, language))
+    comments = list(comment_lines(text, language))
+    found = _parse_comment("\n".join(comment.text for comment in comments if comment.is_opening), numeric)
+    first_lines: dict[str, int] = {}
+    for comment in _without_continuations(comments):
+        if reason := _why_unread(comment, numeric, found):
+            first_lines.setdefault(reason, comment.line)
+    return found._replace(notes=tuple(f"line {line} {reason}" for reason, line in first_lines.items()))
+
+
+def revealing_lines(text: str, language: str) -> list[CommentLine]:
+    """The lines of comments that hold expectations, read or not."""
+    numeric = language in NUMERIC_LANGUAGES
+    comments = list(comment_lines(text, language))
+    prose = {
+        comment
+        for comment in _without_continuations(comments)
+        if not _has_marks(comment.text) and not (numeric and _BARE_NUMBERS.fullmatch(comment.text))
+    }
+    return [comment for comment in comments if comment not in prose]
+
+
+def _has_marks(line: str) -> bool:
+    return bool(_REJECTION.fullmatch(line)) or any(map(_MARKED.match, line.split("|")))
+
+
+def _without_continuations(comments: Sequence[CommentLine]) -> Iterator[CommentLine]:
+    """Leave out the lines that carry on a long number."""
+    is_open = False
+    for comment in comments:
+        body = comment.text.strip()
+        if not (is_open and body[:1].isdigit()):
+            yield comment
+        if body:
+            is_open = body.endswith("\\") and body[-2:-1].isdigit()
+
+
+def _why_unread(comment: CommentLine, numeric: bool, found: Expectations) -> str | None:
+    """What to tell the author of a line that looks like expectations and is not read as such."""
+    line = comment.text
+    if numeric and _BARE_NUMBERS.fullmatch(line) and (comment.is_opening or not found):
+        return "is not read: numbers need `?` or `>` before them, in the opening comment"
+    is_marked = _has_marks(line) and (not numeric or bool(re.search(r"[?>!]\s*[0-9{]", line)))
+    if is_marked and not comment.is_opening:
+        return "is not read: expectations must stand before the program"
+    if is_marked and found.error_line is not None:
+        rejection = _REJECTION.fullmatch(line)
+        if not rejection or int(rejection[1]) != found.error_line:
+            return f"is not read: the program is to be rejected on line {found.error_line}"
+    if numeric and comment.is_opening:
+        for cell in line.split("|") if len(found.runs) > 1 else [line]:
+            number = _RUN_NUMBER.match(cell)
+            items, rest = _marked_numbers(cell[number.end() :] if number else cell)
+            marks = _MARKED_NUMBER.findall(rest)
+            if "?" in marks or (items and marks):  # in plain prose, `n > 0` is a comparison
+                return "is not read in full: reading stops at the first word that is neither a mark nor a number"
+    return None
+
+
+def _marked_numbers(cell: str) -> tuple[list[tuple[str, str]], str]:
+    """Each number with the last mark before it, and the prose that follows."""
+    items, mark, position = [], "", 0
+    while word := _MARK_OR_NUMBER.match(cell, position):
+        if word[1] in ("?", ">"):
+            mark = word[1]
+        elif mark:
+            items.append((mark, word[1]))
+        else:
+            break
+        position = word.end()
+    return items, cell[position:]
+
+
+def _parse_comment(comment: str, numeric: bool) -> Expectations:
     if numeric:
         comment = re.sub(r"(?<=[0-9])\\[ \t]*\n\s*(?=[0-9])", "", comment)
     runs = [_Draft("1")]
@@ -117,19 +195,24 @@ def parse_expectations(text: str, language: str) -> Expectations:
 
 def runs_beside(stem: Path, numeric: bool, encoding: str | None = None) -> tuple[Run, ...]:
     """The runs in `STEM.in` and `STEM.out`, then `STEM.1.in` and `STEM.1.out` and so on. Input is optional."""
-    numbered = re.compile(re.escape(stem.name) + r"(?:\.([0-9]+))?\.(?i:(in|out))")
-    files: dict[str, dict[str, Path]] = {}
-    for path in stem.parent.glob(glob.escape(stem.name) + ".*"):
-        if match := numbered.fullmatch(path.name):
-            files.setdefault(match[1] or "", {})[match[2].lower()] = path
     runs = []
-    for number, pair in sorted(files.items(), key=lambda item: (len(item[0]), item[0])):
+    for number, pair in sorted(_files_beside(stem).items(), key=lambda item: (len(item[0]), item[0])):
         if "out" in pair:
             given = _read(pair["in"], encoding) if "in" in pair else ""
             printed = _read(pair["out"], encoding)
             name = number or stem.name
             runs.append(Run(name, given, tuple(printed.split() if numeric else lines_of(printed))))
     return tuple(runs)
+
+
+def _files_beside(stem: Path) -> dict[str, dict[str, Path]]:
+    """By the number of the run, and then by `in` or `out`."""
+    numbered = re.compile(re.escape(stem.name) + r"(?:\.([0-9]+))?\.(?i:(in|out))")
+    files: dict[str, dict[str, Path]] = {}
+    for path in sorted(stem.parent.glob(glob.escape(stem.name) + ".*")):
+        if match := numbered.fullmatch(path.name):
+            files.setdefault(match[1] or "", {})[match[2].lower()] = path
+    return files
 
 
 def format_expectations(runs: Sequence[Run]) -> list[str]:
@@ -152,15 +235,14 @@ class _Draft:
         self.numeric = False
 
     def add(self, cell: str, numeric: bool) -> None:
-        item = _ITEM.fullmatch(cell.rstrip())
-        if not item:
-            return
         self.numeric = numeric
-        lines = self.input if item[1] == "?" else self.output
-        if not numeric:
-            lines.append(item[2])
-        elif numbers := _NUMBERS.match(item[2]):
-            lines += _NUMBER.findall(numbers[0])
+        items = []
+        if numeric:
+            items = _marked_numbers(cell)[0]
+        elif item := _ITEM.fullmatch(cell.rstrip()):
+            items = [(item[1], item[2])]
+        for mark, value in items:
+            (self.input if mark == "?" else self.output).append(value)
 
     def finish(self) -> Run:
         output = (None if self.numeric and line[0] == "{" else line for line in lines_of("\n".join(self.output)))
@@ -175,19 +257,6 @@ def _read(path: Path, encoding: str | None) -> str:
         raise SuiteError(f"cannot read {path}: {(error.strerror or str(error)).lower()}") from None
     except DecodeError as error:
         raise SuiteError(f"cannot read {path}: {error}") from None
-
-
-def _opening_comments(text: str, language: str) -> Iterator[str]:
-    """The text of each comment before the program's first token."""
-    if language not in _COMMENTS:
-        return
-    comment = re.compile(rf"\s*(?:{_COMMENTS[language]})", re.DOTALL)
-    position = 0
-    while match := comment.match(text, position):
-        body = match[match.lastindex or 0]
-        # Block comments often have a margin of stars.
-        yield re.sub(r"(?m)^[ \t]*\*", "", body) if match.lastindex == 2 else body
-        position = match.end()
 
 
 def _cells(line: str, bars: list[int]) -> list[str]:

@@ -9,9 +9,10 @@ from functools import partial
 from math import inf
 from pathlib import Path
 
-from compiler.classroom.judge import Settings, judge_source
+from compiler.classroom.blanking import without_expectations
+from compiler.classroom.judge import Settings, blame_case, judge_source
 from compiler.classroom.results import NOT_RUN, Case, Grades, Outcome, Verdict, printable, rank_class
-from compiler.classroom.submissions import Commands, build, judge_compiler, judge_solution
+from compiler.classroom.submissions import Commands, build, check_ownership, judge_compiler, judge_solution
 from compiler.classroom.suite import Task
 from compiler.classroom.workers import Job, Lost, run_jobs
 from machine import Limits
@@ -46,7 +47,7 @@ def check_programs(tasks: Sequence[Task], settings: Settings, jobs: int) -> Iter
     shown = 0
     for _ in _run(work, jobs):
         while shown < len(tasks) and not work[shown][1].missing:
-            yield tasks[shown], work[shown][1].outcomes
+            yield tasks[shown], [blame_case(outcome) for outcome in work[shown][1].outcomes]
             shown += 1
 
 
@@ -80,6 +81,16 @@ def grade(
             if commands and commands.build:
                 patience = _patience(commands.build_limits)
                 run([(Job(partial(build, submissions[n], commands), n, patience), builds[n]) for n in builds])
+            barred = {
+                name: sheet.outcomes[0]._replace(verdict=Verdict.BUILD_FAILED)
+                for name, sheet in builds.items()
+                if not sheet.outcomes[0].is_right
+            }
+            handed_out = tasks
+            if commands:
+                built = {name: folder for name, folder in submissions.items() if name not in barred}
+                barred |= _without_own_compiler(built, tasks[0], commands, settings.limits, scratch, jobs)
+                handed_out = [_blanked(task, settings) for task in tasks]
             work = []
             for task, sheet in zip(tasks, references, strict=True):
                 if task.program:
@@ -87,18 +98,70 @@ def grade(
                 else:
                     sheet.fill(Outcome(Verdict.MISSING))
             for name, folder in submissions.items():
-                for task, sheet in zip(tasks, sheets[name], strict=True):
-                    if name in builds and not builds[name].outcomes[0].is_right:
-                        sheet.fill(builds[name].outcomes[0]._replace(verdict=Verdict.BUILD_FAILED))
+                for task, sheet in zip(handed_out, sheets[name], strict=True):
+                    if name in barred:
+                        sheet.fill(barred[name])
                     else:
                         work.append((_student_job(folder, task, settings, commands, scratch), sheet))
             run(work)
         except KeyboardInterrupt:
             interrupted = True
     names = [printable(name) for task in tasks for name in task.cases]
-    cases = [Case(name, outcome) for name, outcome in zip(names, _outcomes(references), strict=True)]
-    standings = rank_class(cases, {name: _outcomes(row) for name, row in sheets.items()})
-    return Grades(printable(suite), cases, standings, interrupted)
+    cases = [Case(name, blame_case(outcome)) for name, outcome in zip(names, _outcomes(references), strict=True)]
+    is_invalid = [task.expectations.error_line is not None for task in tasks for _ in task.cases]
+    outcomes = {}
+    for name, row in sheets.items():
+        own = [_settle_blame(outcome, case) for outcome, case in zip(_outcomes(row), cases, strict=True)]
+        outcomes[name] = _discount_rejections(own, cases, is_invalid) if commands else own
+    return Grades(printable(suite), cases, rank_class(cases, outcomes), interrupted)
+
+
+def _without_own_compiler(
+    submissions: dict[str, Path], task: Task, commands: Commands, limits: Limits, scratch: str, jobs: int
+) -> dict[str, Outcome]:
+    """The submissions that would be graded on frugalc. There are none unless an empty folder would be."""
+
+    def check(folders: dict[str, Path]) -> dict[str, Outcome]:
+        assert task.program
+        probe = partial(check_ownership, like=task.program, commands=commands, limits=limits, scratch=scratch)
+        work = [(Job(partial(probe, folder), folder, _patience(limits)), _Sheet(1)) for folder in folders.values()]
+        with closing(_run(work, jobs)) as steps:
+            list(steps)
+        found = zip(folders, _outcomes([sheet for _, sheet in work]), strict=True)
+        return {name: outcome for name, outcome in found if outcome.verdict is Verdict.MISSING}
+
+    empty = Path(scratch, "empty")
+    empty.mkdir()
+    return check(submissions) if check({"": empty}) else {}
+
+
+def _blanked(task: Task, settings: Settings) -> Task:
+    assert task.program
+    return task._replace(program=task.program._replace(data=without_expectations(task.program, settings.encoding)))
+
+
+def _settle_blame(outcome: Outcome, case: Case) -> Outcome:
+    """A student's failed read is the case's fault only if the suite's own program fails there too."""
+    if outcome.verdict is not Verdict.BAD_CASE:
+        return outcome
+    if case.reference.verdict is Verdict.BAD_CASE:
+        return outcome._replace(reason=case.reference.reason)
+    return outcome._replace(verdict=Verdict.CRASHED)
+
+
+def _discount_rejections(outcomes: list[Outcome], cases: Sequence[Case], is_invalid: Sequence[bool]) -> list[Outcome]:
+    """Rejecting a program shows nothing about a compiler that makes code of none."""
+    on_valid = [
+        outcome
+        for outcome, case, invalid in zip(outcomes, cases, is_invalid, strict=True)
+        if not invalid and case.reference.verdict is not Verdict.NOT_COMPILED
+    ]
+    if not on_valid or any(outcome.has_code for outcome in outcomes):
+        return outcomes
+    unearned = Outcome(Verdict.REJECTS_ALL, "a rejection counts only from a compiler that compiled a valid program")
+    if NOT_RUN in on_valid:
+        unearned = NOT_RUN
+    return [unearned._replace(seconds=outcome.seconds) if outcome.is_right else outcome for outcome in outcomes]
 
 
 def _own_job(task: Task, settings: Settings) -> Job:

@@ -19,6 +19,7 @@ from compiler.diagnostics import CompileError
 from compiler.languages import Language
 from compiler.options import Options
 from compiler.targets.typed.failures import func_line
+from machine.errors import InputError
 
 _SPARE_OUTPUT = 1 << 20  # characters beyond those expected
 
@@ -83,7 +84,7 @@ def judge_code(task: Task, text: str, language: Language, settings: Settings) ->
         yield from [Outcome(Verdict.MALFORMED_CODE, reason)] * len(task.cases)
         return
     for run in task.expectations.runs:
-        yield _judge_run(code, run, language, settings)
+        yield _judge_run(code, run, language, settings)._replace(has_code=True)
 
 
 def _judge_rejection(task: Task, language: Language, error: CompileError) -> Iterator[Outcome]:
@@ -123,7 +124,7 @@ def _judge_run(
     except machine.RunError as error:
         line = lines[error.instruction] if lines and error.instruction is not None else None
         place = f"line {line}" if line else f"instruction {error.instruction}"
-        outcome = Outcome(Verdict.CRASHED, printable(f"at {place}: {error.message}"), line=line)
+        outcome = _failure(error, place, line)
         if _prints_errors(language) and (printed := func_line(error)) and run.difference(printed) is None:
             outcome = Outcome(Verdict.RIGHT)
     else:
@@ -133,8 +134,24 @@ def _judge_run(
     return outcome._replace(seconds=monotonic() - started)
 
 
+def _failure(error: machine.RunError, place: str, line: int | None) -> Outcome:
+    """A failed read is put down to the case. Grading takes that back where frugalc's own code has input enough."""
+    verdict = Verdict.BAD_CASE if isinstance(error, InputError) else Verdict.CRASHED
+    return Outcome(verdict, printable(f"at {place}: {error.message}"), line=line)
+
+
+def blame_case(outcome: Outcome) -> Outcome:
+    """Word a failed read of the suite's own program for the author of the case."""
+    if outcome.verdict is not Verdict.BAD_CASE:
+        return outcome
+    return outcome._replace(reason=f"the case gives too little input, or the wrong kind: {outcome.reason}")
+
+
 def _words(line: str | None) -> list[str | None]:
-    return [None] if line is None else [*line.split()]
+    """The numbers of a line as the machine prints them, with no leading zeros."""
+    if line is None:
+        return [None]
+    return [(word.lstrip("0") or "0") if word.isdigit() else word for word in line.split()]
 
 
 def _unspecified_behaviour(checked: pipeline.Checked, run: Run, settings: Settings) -> Outcome | None:
@@ -146,5 +163,5 @@ def _unspecified_behaviour(checked: pipeline.Checked, run: Run, settings: Settin
     except machine.LimitError as error:
         return Outcome(Verdict.OVER_LIMIT, f"the checked run: {error.message}")
     except machine.RunError as error:
-        return Outcome(Verdict.CRASHED, printable(f"at line {error.line}: {error.message}"), line=error.line)
+        return _failure(error, f"line {error.line}", error.line)
     return None

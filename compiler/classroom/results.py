@@ -18,6 +18,8 @@ class Verdict(Enum):
     REJECTED_VALID = "rejected a valid program"
     ACCEPTED_INVALID = "accepted an invalid program"
     WRONG_LINE = "wrong error line"
+    REJECTS_ALL = "compiled no valid program"
+    BAD_CASE = "faulty case"
     CRASHED = "crashed"
     MALFORMED_CODE = "malformed code"
     OVER_LIMIT = "over a limit"
@@ -39,6 +41,7 @@ class Outcome(NamedTuple):
     seconds: float = 0
     file: str | None = None
     line: int | None = None
+    has_code: bool = False  # a student's compiler made code that the machine accepts
 
     @property
     def is_right(self) -> bool:

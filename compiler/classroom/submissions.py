@@ -16,11 +16,12 @@ from pathlib import Path
 from time import monotonic
 from typing import NamedTuple
 
-from compiler.classroom.expectations import SuiteError
+from compiler import pipeline
+from compiler.classroom.expectations import Expectations, SuiteError
 from compiler.classroom.judge import Settings, judge_code, judge_source
 from compiler.classroom.processes import Finished, run_command
 from compiler.classroom.results import Outcome, Verdict, printable
-from compiler.classroom.suite import Task, find_solution, read_program
+from compiler.classroom.suite import Program, Task, find_solution, read_program
 from machine import Limits
 from machine.text import DecodeError, decode
 
@@ -54,6 +55,25 @@ def build(folder: Path, commands: Commands) -> Iterator[Outcome]:
         yield Outcome(Verdict.BUILD_FAILED, reason, finished.messages)
     else:
         yield Outcome(Verdict.RIGHT)
+
+
+def check_ownership(folder: Path, like: Program, commands: Commands, limits: Limits, scratch: str) -> Iterator[Outcome]:
+    """`MISSING` if the command, run in `folder`, reaches frugalc without starting a file of that folder.
+
+    No reading of the command could tell, for it may go through PATH, `python -m`, a shell or a script. So it is given
+    a faulty file with the extension of `like`, and frugalc is known by its diagnostic.
+    """
+    path, data = Path(f"probe{like.path.suffix}"), b"`\n"
+    source, language = pipeline.decode(path.name, data, like.language.name)
+    ours = f":1:1: error: {pipeline.diagnose(source, language)[0].message}"
+    first = commands.compiler[0]
+    if os.path.isabs(first) or not (folder / first).is_file():
+        probe = Task(path.name, Expectations(), Program(path, data, source, language))
+        answer = _compile(folder, probe, commands, limits, scratch)
+        if isinstance(answer, Outcome) and printable(ours) in answer.messages:
+            yield Outcome(Verdict.MISSING, "--compiler runs frugalc itself here, not a compiler of this submission")
+            return
+    yield Outcome(Verdict.RIGHT)
 
 
 def judge_compiler(
@@ -103,7 +123,7 @@ def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scrat
             return Outcome(Verdict.CRASHED, _why_not_started(commands.compiler[0], folder, error))
         finished = finished._replace(messages=finished.messages.replace(f"{work}/", ""))
         has_code = product.is_file() and product.stat().st_size > 0
-        if outcome := _judge_ending(finished, has_code, task.expectations.error_line, commands.check_lines):
+        if outcome := _judge_ending(finished, has_code, task, commands.check_lines):
             return outcome if outcome.is_right else outcome._replace(messages=finished.messages)
         try:
             return decode(product.read_bytes())
@@ -127,9 +147,10 @@ def _empty_folder(scratch: str) -> Iterator[str]:
             shutil.rmtree(work, ignore_errors=True)
 
 
-def _judge_ending(finished: Finished, has_code: bool, error_line: int | None, check_lines: bool) -> Outcome | None:
+def _judge_ending(finished: Finished, has_code: bool, task: Task, check_lines: bool) -> Outcome | None:
     """What the way that a compiler ended says. `None` if it made code of a valid program."""
-    status, messages = finished.status, finished.messages
+    assert task.program
+    status, messages, error_line = finished.status, finished.messages, task.expectations.error_line
     if finished.limit:
         return Outcome(Verdict.OVER_LIMIT, f"the compiler: {finished.limit}")
     if _signal_name(status) or status in _SHELL_CANNOT_RUN or (status and _UNCAUGHT.search(messages)):
@@ -143,9 +164,24 @@ def _judge_ending(finished: Finished, has_code: bool, error_line: int | None, ch
         return None if has_code else Outcome(Verdict.MALFORMED_CODE, "the compiler wrote no code and no message")
     if not has_rejected:
         return Outcome(Verdict.ACCEPTED_INVALID, f"expected an error on line {error_line}")
-    if check_lines and not re.search(rf"(?<!\w){error_line}(?!\w)", messages):
+    if check_lines and not re.search(rf"(?<!\w){error_line}(?!\w)", _own_words(messages, task.program)):
         return Outcome(Verdict.WRONG_LINE, _with_message(f"no mention of line {error_line}", messages, 0))
     return Outcome(Verdict.RIGHT)
+
+
+def _own_words(messages: str, program: Program) -> str:
+    """The messages without the program's name and the lines that they quote, whose numbers name no line."""
+    copy = printable(program.data.decode("utf-8", "replace").removeprefix("\ufeff").replace("\r", "\n"))
+    lines = {line.strip() for line in copy.split("\n")}
+    quotable = sorted((line for line in lines if line and not line.isdigit()), key=len, reverse=True)
+    is_listing = len(quotable) > 1 and all(line in messages for line in quotable)  # which may number every line
+    kept = []
+    for row in messages.split("\n"):
+        quoted = next((line for line in quotable if row.rstrip().endswith(line)), "")
+        rest = row.rstrip().removesuffix(quoted)
+        if not (quoted and is_listing and not any(map(str.isalpha, rest))):
+            kept.append(rest)
+    return "\n".join(kept).replace(printable(program.path.name), "")
 
 
 def _signal_name(status: int) -> str | None:

@@ -100,6 +100,7 @@ def tasks_to_write(suite: Path, encoding: str | None = None) -> list[Task]:
         raise SuiteError(f"{suite} is not a folder")
     runs: dict[str, dict[Run, None]] = {}
     models: dict[str, Program] = {}
+    notes: dict[str, tuple[str, ...]] = {}
     for path in _files(suite):
         is_program = path.suffix.lower() in EXTENSIONS
         if not is_program and path.suffix.lower() != ".out":
@@ -110,9 +111,13 @@ def tasks_to_write(suite: Path, encoding: str | None = None) -> list[Task]:
         found = runs_beside(path.with_name(stem), numeric=False, encoding=encoding)
         if is_program and name not in models:
             model = models[name] = read_program(path, encoding=encoding)
-            found = parse_expectations(model.source.text, model.language.name).runs + found
+            written = parse_expectations(model.source.text, model.language.name)
+            found, notes[name] = written.runs + found, written.notes
         runs.setdefault(name, {}).update(dict.fromkeys(found))
-    return [Task(name, Expectations(tuple(found)), models.get(name)) for name, found in runs.items()]
+    return [
+        Task(name, Expectations(tuple(found), notes=notes.get(name, ())), models.get(name))
+        for name, found in runs.items()
+    ]
 
 
 def find_solution(folder: Path, task: str, lang: str | None = None) -> Path | None:

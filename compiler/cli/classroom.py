@@ -62,7 +62,7 @@ def _add_grade_arguments(parser: ArgumentParser) -> None:
     add("--compiler", metavar="TEMPLATE", help=f"how to call a student's compiler (default: {DEFAULT_COMPILER})")
     add("--check-lines", action="store_true", help="a rejection counts only if it names the faulty line")
     add("--format", choices=FORMATS, metavar="FORMAT", help=f"{', '.join(FORMATS)} (default: from OUT, or table)")
-    add("-o", "--output", metavar="OUT", default=files.STANDARD, help="write the report here (default: stdout)")
+    add("-o", "--output", metavar="OUT", action="append", help="write a report here; may be repeated (default: stdout)")
     _add_judging_options(parser, GRADE_SECONDS)
 
 
@@ -163,6 +163,9 @@ def _test_line(name: str, outcome: Outcome) -> str:
 
 
 def _with_expectations(tasks: Sequence[Task], place: str, quiet: bool = False) -> list[Task]:
+    for task in tasks:
+        for note in task.expectations.notes:
+            _say(f"{task.name}: warning: {note}")
     usable = [task for task in tasks if task.expectations]
     if not usable:
         raise UsageError(
@@ -183,24 +186,43 @@ def _grade(arguments: Namespace) -> int:
         tasks = suite.tasks_to_write(Path(arguments.suite), arguments.encoding)
     tasks = _with_expectations(tasks, arguments.suite)
     submissions = _submissions(arguments.submissions)
-    extension = os.path.splitext(arguments.output)[1].lower().lstrip(".")
-    style = arguments.format or (extension if extension in ("csv", "json", "html") else "table")
-    if style in FOR_ONE_SUBMISSION and len(submissions) > 1:
-        raise UsageError(f"the {style} format holds one submission, and there are {len(submissions)}")
-    _check_output(arguments.output, arguments.suite)
+    styles = _report_styles(arguments.output or [files.STANDARD], arguments.format)
+    for output, style in styles.items():
+        if style in FOR_ONE_SUBMISSION and len(submissions) > 1:
+            raise UsageError(f"the {style} format holds one submission, and there are {len(submissions)}")
+        _check_output(output, arguments.suite)
     settings = _settings(arguments, tasks if commands else [])
     with _progress_bar() as progress, _termination_as_interrupt():
         grades = grading.grade(arguments.suite, tasks, submissions, settings, commands, arguments.jobs, progress)
     _warn_about_suite(grades)
-    report = FORMATS[style](grades)
-    try:
-        files.write_output(arguments.output, report)
-    except UsageError as error:  # hours of grading are not to be lost to a full disk
-        sys.stdout.write(report)
-        raise UsageError(f"{error}; the report went to stdout instead") from None
+    _write_reports(grades, styles)
     if grades.interrupted:
         _say("frugalc grade: interrupted; the report holds the results so far")
     return errors.INTERRUPTED if grades.interrupted else errors.DONE
+
+
+def _report_styles(outputs: Sequence[str], chosen: str | None) -> dict[str, str]:
+    """The format of each output. `--format` decides for a single one, and otherwise where the extension does not."""
+    styles = {}
+    for output in outputs:
+        extension = os.path.splitext(output)[1].lower().lstrip(".")
+        named = extension if extension in ("csv", "json", "html") else None
+        is_chosen = len(set(outputs)) == 1 or (chosen, named) == ("gradescope", "json")  # whose file is results.json
+        styles[output] = (chosen if is_chosen else None) or named or chosen or "table"
+    return styles
+
+
+def _write_reports(grades: Grades, styles: dict[str, str]) -> None:
+    failures = []
+    for output, style in styles.items():
+        report = FORMATS[style](grades)
+        try:
+            files.write_output(output, report)
+        except UsageError as error:  # hours of grading are not to be lost to a full disk
+            sys.stdout.write(report)
+            failures.append(f"{error}; the report went to stdout instead")
+    if failures:
+        raise UsageError("; ".join(failures))
 
 
 def _commands(arguments: Namespace) -> Commands | None:

@@ -19,6 +19,8 @@ _SHORT_VERDICTS = {
     Verdict.REJECTED_VALID: "rejected",
     Verdict.ACCEPTED_INVALID: "accepted",
     Verdict.WRONG_LINE: "line",
+    Verdict.REJECTS_ALL: "no code",
+    Verdict.BAD_CASE: "bad case",
     Verdict.MALFORMED_CODE: "malformed",
     Verdict.OVER_LIMIT: "limit",
     Verdict.BUILD_FAILED: "build",

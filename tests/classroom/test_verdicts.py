@@ -1,0 +1,119 @@
+"""Ways to a false pass or a false fail."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+from compiler.classroom.blanking import without_expectations
+from compiler.classroom.expectations import parse_expectations
+from compiler.classroom.suite import read_program
+from tests.classroom.test_grading import GOOD, INVALID, NEXT, emits, submit, write
+
+ONE = "PROGRAM IS IN WRITE 1; END\n"
+
+
+def verdicts(frugalc, *words):
+    result = frugalc("grade", "suite", *words, "--format", "json")
+    assert result.status == 0, result.stderr
+    report = json.loads(result.stdout)
+    return {one["name"]: [case["verdict"] for case in one["cases"]] for one in report["submissions"]}
+
+
+@pytest.mark.parametrize(
+    ("language", "text"),
+    [("imp", "# ? 6 ? 7 > 1 2\n# >3 and > 4\n"), ("alpha", "[ 1. ? 6 ?7 > 1 | 2. > 9\n > 2 > 3 ]")],
+)
+def test_every_mark_of_a_line_is_read(language, text):
+    assert parse_expectations(text, language).runs[0][1:] == ("6\n7\n", ("1", "2", "3"))
+
+
+@pytest.mark.parametrize(
+    ("files", "warning"),
+    [
+        ({"a.imp": ONE + "# > 1\n"}, "line 2 is not read: expectations must stand before"),
+        ({"a.imp": "# > 1\n# 2 3\n" + ONE}, "line 2 is not read: numbers need"),
+        ({"a.imp": "# > 1 then > 2\n" + ONE}, "line 1 is not read in full"),
+        ({"a.imp": "# > 1\n" + ONE, "a.2.in": "1"}, "a.2.in is not read"),
+        ({"a.imp": INVALID, "a.1.out": "1", "a.2.out": "1"}, ".out files are not read"),
+    ],
+)
+def test_what_is_not_read_is_pointed_out(frugalc, files, warning):
+    assert warning in frugalc("test", "a.imp", files=files).stderr
+
+
+def test_prose_and_long_numbers_get_no_warning():
+    assert not parse_expectations("# For n > 0.\n# > 12\\\n# 34\nPROGRAM # 5\n# > or less", "imp").notes
+
+
+def test_too_little_input_is_the_fault_of_the_case(frugalc):
+    write("suite/next.imp", NEXT.replace("? 4", "   "))
+    for options in ([], ["--checked"]):
+        assert "#1: faulty case: the case gives too little input" in frugalc("test", "suite", *options).stdout
+    found = verdicts(frugalc, submit("good", GOOD), submit("greedy", emits("READ READ HALT")))
+    assert found == {"good": ["bad_case", "right"], "greedy": ["bad_case", "crashed"]}
+
+
+@pytest.mark.parametrize(
+    ("command", "own", "wraps"),
+    [
+        ("kompilator {in} {out}", "right", "right"),
+        ("env kompilator {in} {out}", "missing", "missing"),
+        ("""sh -c 'PATH=.:$PATH; kompilator "$0" "$1"' {in} {out}""", "right", "missing"),
+        ("python -m compiler build {in} -o {out}", "missing", "missing"),
+    ],
+)
+def test_nobody_is_graded_on_frugalc_by_accident(frugalc, monkeypatch, command_environment, command, own, wraps):
+    for name in ("PATH", "PYTHONPATH"):
+        monkeypatch.setenv(name, command_environment[name])
+    write("suite/next.imp", NEXT)
+    os.mkdir("empty")
+    names = "empty", submit("own", GOOD), submit("wraps", 'exec frugalc build "$1" -o "$2"')
+    found = verdicts(frugalc, *names, "--compiler", command)
+    assert found == {"empty": ["missing"] * 2, "own": [own] * 2, "wraps": [wraps] * 2}
+
+
+def test_a_rejection_counts_only_from_a_compiler_that_compiles(frugalc):
+    write("suite/bad.imp", INVALID)
+    write("suite/next.imp", NEXT)
+    found = verdicts(frugalc, submit("fails", "exit 1"), submit("poor", f'grep -q READ "$1" && {emits("HALT")}'))
+    assert (found["fails"][0], found["poor"][0]) == ("rejects_all", "right")
+
+
+def test_quoting_the_program_names_no_line(frugalc):
+    write("suite/bad-4.imp", "# Wrong in line 4.\n# ! 4\nPROGRAM IS n IN\nn := m + 4;\nEND\n")
+    scripts = {"cat": 'cat "$1"', "lists": 'cat -n "$1"', "name": 'echo "$1"', "says": "echo '4 | n := m + 4;'"}
+    found = verdicts(frugalc, *(submit(*item) for item in scripts.items()), "--check-lines")
+    assert found == {"cat": ["wrong_line"], "lists": ["wrong_line"], "name": ["wrong_line"], "says": ["right"]}
+
+
+def test_the_compiler_gets_no_answers(frugalc):
+    write("suite/next.imp", NEXT)
+    verdicts(frugalc, submit("one", 'cp "$1" seen'))
+    assert [line.strip() for line in Path("one/seen").read_text().splitlines()] == ["#", "#", NEXT.splitlines()[2]]
+
+
+@pytest.mark.parametrize(("codec", "end"), [("utf-8-sig", "\n"), ("utf-16", "\r\n"), ("cp1250", "\r")])
+@pytest.mark.parametrize(
+    ("name", "parts"),
+    [
+        ("a.imp", ["#", " > 1\\", "\n#", " 2 ok", "\n# żółw\nPROGRAM #", " ! 4", "\n"]),
+        ("a.alpha", ["[", " 1. ? 1 | 2. ? 2", "\n", " | > 3 ", "][ żółw ] BEGIN"]),
+        ("a.nova", ["///", " ? a", "\n/*\n *", " > b ", '*/ let s = "/// > c";']),
+        ("a.star", ["//", " ! 2", "\n/*", " > b", "*/ x"]),
+    ],
+)
+def test_blanking_changes_nothing_else(tmp_path, name, parts, codec, end):
+    blanked = [" " * len(part) if index % 2 else part for index, part in enumerate(parts)]
+    before, after = ("".join(text).replace("\n", end).encode(codec) for text in (parts, blanked))
+    (tmp_path / name).write_bytes(before)
+    assert without_expectations(read_program(tmp_path / name)) == after
+
+
+def test_every_output_is_written(frugalc):
+    write("suite/next.imp", NEXT)
+    result = frugalc("grade", "suite", submit("one", GOOD), "-o", "a.csv", "-o", "a.json", "-o", "a.html", "-o", "-")
+    assert [Path(f"a.{kind}").read_text()[0] for kind in ("csv", "json", "html")] == ['"', "{", "<"]
+    assert result.stdout.startswith("one: 2 of 2 right")
+    assert frugalc("grade", "suite", "one", "-o", "suite/next.imp", "-o", "b.csv").status == 2
