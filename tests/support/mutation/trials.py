@@ -129,7 +129,7 @@ def _promising_first(tests, seconds, stem, kills):
 
 
 def _affordable(tests, seconds, budget, stem, last_killer):
-    """The last killer, the file's own quick tests, and as many others as the budget pays for."""
+    """The last killer, the file's own quick tests, and as many others as the budget pays for: at least one."""
     chosen = [last_killer] if last_killer in tests else []
     remaining = budget
     for test in tests:
@@ -140,7 +140,7 @@ def _affordable(tests, seconds, budget, stem, last_killer):
         elif seconds[test] <= remaining:
             chosen.append(test)
             remaining -= seconds[test]
-    return chosen
+    return chosen or tests[:1]
 
 
 def _forked(generate, *arguments):
