@@ -5,10 +5,12 @@
     ? an input
     ? another
 
-Only behaviour is checked, so a pass is free to rewrite a case in any sound way. The options, all optional, are a level
-such as `-Os`, a target, and the passes to run (by default the one that the file is named after). An imp program is
-tried twice: with only those passes after a little tidying, and with the whole schedule. A case that lists no inputs
-gets seeded small ones. Cells that were never set hold 0. A nova program is compiled whole, and its first input is 3.
+Only behaviour is checked, so a pass is free to rewrite a case in any sound way. An imp program is tried twice: with
+only its passes after a little tidying, and with the whole schedule. A case that lists no inputs gets seeded small ones,
+and cells that were never set hold 0. A nova program is compiled whole, and its first input is 3.
+
+The options, all optional, are a level such as `-Os`, a target, the passes to run (by default the one that the file is
+named after), and for IR `unchanged`, where a rewrite would do a harm that the interpreter cannot show.
 
 `make mutants` shows which guards have no case.
 """
@@ -20,6 +22,7 @@ from typing import NamedTuple
 import pytest
 
 from compiler.ir.interpreter import interpret
+from compiler.ir.printer import format_module
 from compiler.ir.verifier import verify
 from compiler.languages import LANGUAGES
 from compiler.options import Options
@@ -45,6 +48,7 @@ class Case(NamedTuple):
     inputs: list[str]
     passes: list[str]
     options: Options
+    is_unchanged: bool
 
     @property
     def language(self):
@@ -65,10 +69,10 @@ def parse_case(name, text):
     words = after.split()
     level = next((word[2:] for word in words if word.startswith("-O")), "2")
     target = "reg6" if "reg6" in words else "acc8"
-    passes = [word for word in words if word not in (f"-O{level}", target)] or [name] * (name in PASSES)
+    passes = [word for word in words if word not in (f"-O{level}", target, "unchanged")] or [name] * (name in PASSES)
     inputs = [line[1:] for line in lines if line.startswith("?")] or SEEDED_INPUTS
     code = "\n".join(line for line in lines if not line.startswith("?"))
-    return Case(f"{name}: {title}", code, inputs, passes, Options(level, target, verify=True))
+    return Case(f"{name}: {title}", code, inputs, passes, Options(level, target, verify=True), "unchanged" in words)
 
 
 def output(module, given, max_blocks):
@@ -118,7 +122,10 @@ def cases_in(*languages):
 @pytest.mark.parametrize("case", [case for case in cases_in("imp", "ir") if case.passes], ids=lambda case: case.title)
 def test_passes_alone(case):
     names = TIDYING + case.passes if case.language == "imp" else case.passes
-    assert_same_behaviour(case, after_passes(lowered(case), names, case.options))
+    module = after_passes(lowered(case), names, case.options)
+    assert_same_behaviour(case, module)
+    if case.is_unchanged:
+        assert format_module(module) == format_module(lowered(case))
 
 
 @pytest.mark.parametrize("case", cases_in("imp"), ids=lambda case: f"of {case.title}")
