@@ -40,13 +40,17 @@ def generate_for(target: Target, module: Module) -> Assembly:
     effort = min(1.0, _FULL_EFFORT / size)
     plain, cells_cost = target.options.level == "0", target.addresses_in_registers
 
+    def effort_on(layout: Layout) -> float:
+        """Doubled cells make every access long, and such code is not worth a search."""
+        return 0 if layout.excess else effort
+
     def prepare(layout: Layout) -> tuple[list[Procedure], Routines, dict[Hashable, float]]:
         routines = Routines(survey.functions, target)
         procedures = [select(known, survey, layout, routines, target) for known in survey.functions]
         spilled: dict[Hashable, float] = {}
         for procedure, known in zip(procedures, survey.functions, strict=True):
             coalesce(procedure)
-            spill(procedure, target, effort * len(known.home) / size)
+            spill(procedure, target, effort_on(layout) * len(known.home) / size)
             spilled |= cells.share_cells(procedure, target)
         return procedures, routines, spilled
 
@@ -68,7 +72,7 @@ def generate_for(target: Target, module: Module) -> Assembly:
     emitter = Emitter(target)
     for procedure in procedures:
         cells.address_cells(procedure, layout, target)
-        code = assign(procedure, target, effort)
+        code = assign(procedure, target, effort_on(layout))
         audit(code, target)
         emitter.add(procedure, code)
     for routine in routines.in_use():

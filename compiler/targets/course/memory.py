@@ -52,11 +52,20 @@ class Demand:
 
 
 class Layout(NamedTuple):
-    """A reference is an offset, or a cell's address, plus `bias`, which keeps it from being negative."""
+    """A reference is an offset, or a cell's address, plus `bias`, which keeps it from being negative.
+
+    `excess` addresses of arrays lie past the last one; see `selection/doubling.py`.
+    """
 
     arrays: dict[Region, Placement]
     cells: dict[Hashable, int]
     bias: int
+    excess: int = 0
+
+    @property
+    def first_doubled(self) -> int:
+        """From this address on, two share a cell."""
+        return LAST_ADDRESS + 1 - self.excess
 
     def has_every_cell(self) -> bool:
         """Whether all the single cells have addresses that exist."""
@@ -115,8 +124,8 @@ def lay_out(demand: Demand, spilled: dict[Hashable, float], cells_cost: bool, in
 def pack(demand: Demand, spilled: dict[Hashable, float]) -> Layout:
     """A layout with no gaps, for arrays that nearly fill the memory.
 
-    If even this is too long, what lies past the last address is an array that is never used, or else the end of the
-    longest. The machine stops at such an address, so no two variables ever share a cell.
+    Arrays that are never used come last and need not exist. If the others are still too long, the end of the longest is
+    the excess.
     """
     use = demand.cells | spilled
     addresses = dict(zip(sorted(use, key=lambda cell: -use[cell]), count()))
@@ -124,7 +133,8 @@ def pack(demand: Demand, spilled: dict[Hashable, float]) -> Layout:
     for array in sorted(demand.arrays, key=lambda array: (not demand.arrays[array], array.last - array.first)):
         placements[array] = Placement(0, top - array.first)
         top += array.last - array.first + 1
-    return Layout(placements, addresses, _bias(placements, demand))
+    ends = [placements[array].address(array.last) for array in placements if demand.arrays[array]]
+    return Layout(placements, addresses, _bias(placements, demand), max([LAST_ADDRESS, *ends]) - LAST_ADDRESS)
 
 
 def _bias(placements: dict[Region, Placement], demand: Demand) -> int:

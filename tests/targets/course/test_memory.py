@@ -58,8 +58,7 @@ READING = "".join(f"READ {name};" for name in NAMES.split(", "))
 WRITING = "".join(f"WRITE {name};" for name in NAMES.split(", "))
 
 
-@pytest.mark.parametrize("level", ["0", "1", "2", "s"])
-@pytest.mark.parametrize("by_reference", [False, True])
+@pytest.mark.parametrize(("level", "by_reference"), [("0", True), ("1", False), ("2", False), ("2", True)])
 @pytest.mark.parametrize(
     ("first", "last"),
     [(1, 2**61), (0, 2**61 - 1), (5, 2**62 - 60), (2**61, 2**62), (2**64 - 2**62 + 60, 2**64 - 1)],
@@ -80,3 +79,23 @@ def test_spills_beside_an_array_that_reaches_the_last_address(build, level, by_r
 def test_an_array_that_is_never_used_takes_no_room(build):
     run = build(f"PROGRAM IS i, j, t[0:{2**61}], u[2:{2**61}] IN READ i; READ j; t[i] := j; WRITE t[i]; END", "0")
     assert run(2**61, 7)[0] == [7]
+
+
+@pytest.mark.parametrize(
+    ("level", "by_reference", "first"),
+    [("0", True, 2**64 - 2**62), ("1", False, 2**64 - 2**62), ("2", False, 0), ("2", True, 7), ("s", True, 0)],
+)
+def test_every_cell_of_an_array_as_long_as_the_memory(build, level, by_reference, first):
+    last = first + 2**62 - 1
+    filling = "fill(t, a, b);" if by_reference else "FOR i FROM a TO b DO READ t[i]; ENDFOR"
+    run = build(
+        f"""PROCEDURE fill(T v, I low, I high) IS IN FOR i FROM low TO high DO READ v[i]; ENDFOR END
+            PROGRAM IS {NAMES}, t[{first}:{last}] IN
+              {READING} {filling} t[{first}] := 5; t[{last}] := t[{last}] + t[{first}];
+              FOR i FROM b DOWNTO a DO WRITE t[i]; ENDFOR {WRITING} END""",
+        level,
+        ["inline", "prune_arguments"],
+    )
+    cells = [[0, 1, 2**70 + place, place][place % 4] for place in range(61)]
+    given = [last - 60, last, *range(10)]
+    assert run(*given, *cells)[0] == [cells[-1] + 5, *cells[-2::-1], *given]

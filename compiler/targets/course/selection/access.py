@@ -7,6 +7,7 @@ from compiler.targets.course import patterns
 from compiler.targets.course.forms import literal, number_in
 from compiler.targets.course.memory import Layout, Placement
 from compiler.targets.course.selection.builder import Builder
+from compiler.targets.course.selection.doubling import DoubledCells
 
 
 class Access:
@@ -15,11 +16,15 @@ class Access:
     def __init__(self, builder: Builder, layout: Layout) -> None:
         self.builder = builder
         self.layout = layout
+        self.doubled = DoubledCells(builder, layout)
 
     def reference_to(self, region: Region) -> int:
         return self._placement(region).offset + self.layout.bias
 
     def load(self, array: Region | int, index: int, amount: int, into: int) -> None:
+        if self._may_be_doubled(array, index):
+            self.doubled.load(self.builder.copy(self.address(array, index, amount)), into)
+            return
         operand, steps = self._locate(array, index, amount)
         address = number_in(operand)
         if address is None:
@@ -28,6 +33,9 @@ class Access:
             self.load_cell(address, into)
 
     def store(self, array: Region | int, index: int, amount: int, value: int) -> None:
+        if self._may_be_doubled(array, index):
+            self.doubled.store(self.builder.copy(self.address(array, index, amount)), value)
+            return
         operand, steps = self._locate(array, index, amount)
         address = number_in(operand)
         value = self.builder.hoist(value, in_place=not self.builder.target.has_accumulator)
@@ -45,6 +53,14 @@ class Access:
 
     def store_cell(self, address: int, value: int) -> None:
         self.builder.emit(self.builder.target.store_cell(address), [value, literal(address)])
+
+    def _may_be_doubled(self, array: Region | int, index: int) -> bool:
+        if not self.layout.excess:
+            return False
+        if not isinstance(array, Region):
+            return True
+        number = number_in(index)
+        return self._placement(array).address(array.last if number is None else number) >= self.layout.first_doubled
 
     def _placement(self, region: Region) -> Placement:
         return self.layout.arrays[region] if region.is_array else Placement(0, self.layout.cells[region])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from compiler.ir.nodes import Block, Instruction, Region, Value
 from compiler.ir.operations import RELATIONS, natural
 from compiler.targets.course.analysis.survey import Knowledge
+from compiler.targets.course.memory import Layout
 from compiler.targets.course.target import Target
 
 _SMALL = 3  # the largest k for which y ± k is put off
@@ -25,7 +26,7 @@ class Folds:
     often died.
     """
 
-    def __init__(self, known: Knowledge, target: Target) -> None:
+    def __init__(self, known: Knowledge, target: Target, layout: Layout) -> None:
         self.known = known
         self.absorbed: set[Instruction] = set()
         self.partner: dict[Instruction, Instruction] = {}
@@ -45,7 +46,7 @@ class Folds:
                     self._absorb_parity(instruction, block)
             self._pair_divisions(block)
             self._absorb_difference(block, target.has_accumulator)
-            if target.addresses_in_registers:
+            if target.addresses_in_registers and not layout.excess:  # input and output take a whole cell
                 self._absorb_transfers(block)
             for instruction in block.body:
                 if instruction.op in ("add", "sub"):

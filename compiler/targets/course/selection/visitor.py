@@ -37,7 +37,7 @@ class _Selection:
     def __init__(self, known: Knowledge, survey: Survey, layout: Layout, routines: Routines, target: Target) -> None:
         self.known, self.survey, self.layout, self.target = known, survey, layout, target
         self.function = known.function
-        self.folds = Folds(known, target)
+        self.folds = Folds(known, target, layout)
         self.nodes: dict[Block, Node] = {}
         self.cycles: dict[Loop | None, Cycle] = {}
         for block, frequency in known.frequencies.of_block.items():
