@@ -28,7 +28,7 @@ def merge_arms(function: Function, options: Options) -> bool:
     for block in function.blocks:
         arms = sources[block]
         if len(arms) > 1 and all(arm.terminator.op == "jump" and arm is not block for arm in arms):
-            while _sink_last(arms, block, options):
+            while _sink_last(arms, block):
                 changed = True
     return changed
 
@@ -70,8 +70,11 @@ def _hoist(block: Block, replacements: dict[Instruction, Value]) -> None:
     second.body = list(unmatched)
 
 
-def _sink_last(arms: list[Block], join: Block, options: Options) -> bool:
-    """Values that differ come through a phi. For constants that costs a copy, unless they are a tested bit."""
+def _sink_last(arms: list[Block], join: Block) -> bool:
+    """Values that differ come through a phi. For constants that costs a copy, unless they are a tested bit.
+
+    Nor would it save room: the targets share equal endings anyway, and the longer join would hinder `thread_jumps`.
+    """
     if not all(arm.body and arm.body[-1].op in ("store", "write") for arm in arms):
         return False
     lasts = [arm.body[-1] for arm in arms]
@@ -79,11 +82,10 @@ def _sink_last(arms: list[Block], join: Block, options: Options) -> bool:
     if any(last.op != kept.op or last.args[:-1] != kept.args[:-1] for last in lasts):
         return False
     values = [last.args[-1] for last in lasts]
-    if any(argument in join.phis for argument in (*kept.args, *values)):
-        return False  # at a loop's header, these would already have their next values
+    # What all arms share is defined above them all, so it is no phi of the join, even at a loop's header.
     if any(value != values[0] for value in values):
         is_at_hand = all(isinstance(value, Instruction) for value in values)
-        if not (options.for_size or is_at_hand or set(values) == {Const(0), Const(1)}):
+        if not (is_at_hand or set(values) == {Const(0), Const(1)}):
             return False
         join.phis.append(Instruction("phi", values, values[0].type, span=kept.span, blocks=arms))
         kept.args[-1] = join.phis[-1]

@@ -9,7 +9,7 @@ from __future__ import annotations
 from compiler.ir import costs
 from compiler.ir.editing import add_incoming, clone, incoming, jump, remove_incoming, remove_unreachable, retarget
 from compiler.ir.graph import Dominators, homes, users
-from compiler.ir.loops import find_loops
+from compiler.ir.loops import LoopNest, find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import fold, holds
 from compiler.ir.ranges import Ranges
@@ -44,18 +44,37 @@ def thread_jumps(function: Function, options: Options) -> bool:
 def _find_threads(function: Function, options: Options) -> list[Thread]:
     dominators = Dominators(function)
     nest = find_loops(function)
-    ranges = None
+    known = _known_edges(function, dominators, nest)
+    vanishing = _vanishing(known, dominators, options)
     threads = []
+    for block, decided in known.items():
+        path = _path(block)
+        saved = costs.time(path[-1].terminator, options) * costs.frequency(nest.depth(block))
+        added = sum(_size(step, options) for step in path)
+        if block in vanishing or costs.pays(options, saved / len(dominators.predecessors[block]), added):
+            threads += decided
+    return threads
+
+
+def _path(block: Block) -> list[Block]:
+    """A join that only leads on to a branch is copied first, so that the next round can pass the branch."""
+    return [block, *block.successors] if block.terminator.op == "jump" else [block]
+
+
+def _size(block: Block, options: Options) -> int:
+    return sum(costs.size(instruction, options) for instruction in block.body)
+
+
+def _known_edges(function: Function, dominators: Dominators, nest: LoopNest) -> dict[Block, list[Thread]]:
+    """For each join, the edges into it that know the outcome of the branch ahead and may be sent past it."""
+    ranges = None
+    known: dict[Block, list[Thread]] = {}
     for block in function.blocks:
         sources = dominators.predecessors[block]
-        # A join that only leads on to a branch is copied first, so that the next round can pass the branch.
-        path = [block, *block.successors] if block.terminator.op == "jump" else [block]
+        path = _path(block)
         branch = path[-1].terminator
-        copied = [instruction for step in path for instruction in step.body[: MAX_COPIED + 1]]
-        if branch.op != "branch" or not 1 < len(sources) <= MAX_SOURCES or len(copied) > MAX_COPIED:
-            continue
-        saved = costs.time(branch, options) * costs.frequency(nest.depth(block)) / len(sources)
-        if not costs.pays(options, saved, sum(costs.size(instruction, options) for instruction in copied)):
+        copied = sum(len(step.body) for step in path)
+        if branch.op != "branch" or not 1 < len(sources) <= MAX_SOURCES or copied > MAX_COPIED:
             continue
         headed = [loop for step in path if (loop := nest.innermost.get(step)) and loop.header is step]
         for source in sources:
@@ -69,8 +88,26 @@ def _find_threads(function: Function, options: Options) -> list[Thread]:
             if outcome is None:
                 continue
             if not any(branch.blocks[not outcome] in loop or (loop.header is not path[-1]) for loop in headed):
-                threads.append((source, block, int(not outcome) if len(path) == 1 else 0))
-    return threads
+                known.setdefault(block, []).append((source, block, int(not outcome) if len(path) == 1 else 0))
+    return known
+
+
+def _vanishing(known: dict[Block, list[Thread]], dominators: Dominators, options: Options) -> set[Block]:
+    """The joins whose copies take no more room than is freed, since no edge is left that needs the branch."""
+    settled = {join for join, threads in known.items() if len(threads) == len(dominators.predecessors[join])}
+    vanishing: set[Block] = set()
+    for last in dict.fromkeys(_path(block)[-1] for block in known):
+        direct = [source for source, _, _ in known.get(last, ())]
+        joins = [source for source in dominators.predecessors[last] if source not in direct]
+        if not all(join in settled and _path(join)[-1] is last for join in joins):
+            continue
+        edges = len(direct) + sum(len(known[join]) for join in joins)
+        added = (edges - 1) * _size(last, options) + sum(
+            (len(known[join]) - 1) * _size(join, options) for join in joins
+        )
+        if added <= costs.size(last.terminator, options):
+            vanishing.update((last, *joins))
+    return vanishing
 
 
 def _within_budget(function: Function, threads: list[Thread]) -> list[Thread]:
