@@ -3,10 +3,13 @@
 From each load the search goes backwards until every path has met a store to that cell or a load of it. Indexes are
 linear forms, translated through the phis on the way, so `t[j]` is found to be the `t[j + 1]` of the trip before. Where
 paths join, a phi gathers the values. If only some edges lack the value, the load moves onto them, as long as it was
-sure to follow: this leaves one load before a loop instead of one in every trip.
+sure to follow: this leaves one load before a loop instead of one in every trip. The cell may still be unset there, so
+the value goes only into phis, which carry it to where the source read it.
 """
 
 from __future__ import annotations
+
+from itertools import takewhile
 
 from compiler.ir.editing import add_incoming, incoming, remove_unreachable, replace_uses, resolve, split_edge
 from compiler.ir.linear import Form, Forms
@@ -14,6 +17,7 @@ from compiler.ir.loops import find_loops
 from compiler.ir.memory import Memory
 from compiler.ir.nodes import Block, Function, Instruction, Type, Value
 from compiler.ir.ranges import Ranges
+from compiler.ir.speculation import sure_to_run
 from compiler.options import Options
 
 STEPS = 120  # blocks and accesses that the search for one load may look at
@@ -35,7 +39,7 @@ class _Forwarder:
         self.forms = Forms(self.ranges)
         self.memory = Memory(function, self.forms)
         self.nest = find_loops(function)
-        self.exiting: dict[Block, list[Block]] = {}  # for a loop's header, the blocks in which a trip can end
+        self.sure: dict[Block, set[Instruction]] = {}  # for a loop's header, what its first trip is sure to run
 
         # The state of one search. Its phis and loads enter the function only if it succeeds.
         self.access = function.blocks[0].terminator
@@ -140,13 +144,15 @@ class _Forwarder:
         home = self.ranges.home[self.access]
         if index != self.forms.of(self.access.args[1]):
             return False
+        if home is join:  # but a call may never come back
+            earlier = takewhile(lambda other: other is not self.access, self.memory.accesses[home])
+            return all(other.op != "call" for other in earlier)
         loop = self.nest.innermost.get(home)
-        if home is join or loop is None or loop.header is not join:
-            return home is join
-        if join not in self.exiting:
-            ends = (block for block in loop.own_blocks if any(each not in loop for each in block.successors))
-            self.exiting[join] = [*loop.latches, *ends, *(inner.header for inner in loop.children)]
-        return all(self.dominators.dominates(home, block) for block in self.exiting[join])
+        if loop is None or loop.header is not join:
+            return False
+        if join not in self.sure:
+            self.sure[join] = sure_to_run(loop, self.dominators)
+        return self.access in self.sure[join]
 
     def load_on_edge(self, index: Form, source: Block, join: Block) -> Value:
         code: list[Instruction] = []
