@@ -13,6 +13,7 @@ from compiler.ir.facts import Facts, Place
 from compiler.ir.graph import Dominators, homes
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import ARITHMETIC
+from compiler.ir.speculation import is_harmless
 
 Bounds = tuple[int, int | float]
 
@@ -90,7 +91,7 @@ class Intervals:
         block = self.home[value]
         if value.op in ARITHMETIC:
             return _transfer(value.op, self.at(value.args[0], block, 1), self.at(value.args[1], block, 1))
-        if value.op == "load":
+        if reads_set_cell(value):
             return self._contents.get(value.args[0], ANYTHING)
         if value.op != "phi":
             return ANYTHING
@@ -140,7 +141,7 @@ class Intervals:
         del self._trail[mark:]
 
     def _bound_contents(self) -> dict[Value, Bounds]:
-        """A cell holds one of the numbers stored in its array, or 0 if it was never set."""
+        """A cell holds one of the numbers stored in its array, or 0 where a pass chose that for an unset one."""
         contents: dict[Value, Bounds] = {}
         for region, stored in self.stores.items():
             high: int | float = 0
@@ -151,6 +152,11 @@ class Intervals:
             contents[region] = (0, high)
         self._retract(0)
         return contents
+
+
+def reads_set_cell(instruction: Instruction) -> bool:
+    """Whether it is a load that yields something that was stored. A harmless one may run in vain, on an unset cell."""
+    return instruction.op == "load" and not is_harmless(instruction)
 
 
 def _stores(function: Function, dominators: Dominators) -> dict[Value, list[tuple[Value, Block]]]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from compiler.ir.facts import Place
 from compiler.ir.graph import Dominators
-from compiler.ir.intervals import Bounds, Intervals
+from compiler.ir.intervals import Bounds, Intervals, reads_set_cell
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 
 STEPS = 48  # for one question
@@ -38,6 +38,7 @@ class Ranges:
         self.dominators = dominators or Dominators(function)
         self._intervals = Intervals(function, self.dominators)
         self.home = self._intervals.home
+        self.stores = self._intervals.stores
         self.adopt = self._intervals.adopt
         self._facts = self._intervals.facts
         self._cache: dict[tuple[Value, Place], Bounds] = {}
@@ -111,7 +112,7 @@ class Ranges:
             for smaller, greater, rest in self._easier_goals(left, right, slack, place):
                 if self._prove(smaller, greater, rest, place, depth - 1):
                     return True
-            if isinstance(left, Instruction) and left.op == "load":
+            if isinstance(left, Instruction) and reads_set_cell(left):
                 return self._prove_of_contents(left.args[0], right, slack, depth - 1)
             return self._prove_by_cases(left, right, slack, depth - 1)
         finally:
@@ -185,7 +186,7 @@ class Ranges:
     def _prove_of_contents(self, region: Value, right: Value, slack: int, depth: int) -> bool:
         """Prove the goal of all that is ever stored in a region. `right` must be computed just once, at the start."""
         entry = self.dominators.order[0]
-        stores = self._intervals.stores.get(region)
+        stores = self.stores.get(region)
         if stores is None or not isinstance(right, Instruction) or self.home.get(right) is not entry:
             return False
         if (region, right) in self._assumed:
