@@ -2,6 +2,8 @@
 
 In `(div (mul! x k) y)`, `x`, `y` and `z` stand for any value, `j` and `k` for any constant, and a number for itself.
 `!` asks that the inner value have no other use and lie in the same block, so that the rewrite really removes it.
+`@` asks that it lie in every loop that the outer one does, so that a result which does its work again does so no more
+often than the source did.
 Sums, products and `eq` match in either order. A branch is matched as `eq` or `lt`; `ne` and `le` are their negations.
 
 A condition is a comparison that `Ranges` must prove, or one of the `PREDICATES`. A result may hold
@@ -12,13 +14,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from functools import cache, cached_property
 from math import isqrt
 from typing import Any, NamedTuple
 
 from compiler.ir.editing import jump, rename_incoming, replace_uses, resolve
+from compiler.ir.loops import LoopNest, find_loops
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import ARITHMETIC, fold, natural, negate
+from compiler.ir.origins import is_homegrown
 from compiler.ir.ranges import Ranges
 
 Term = Any  # a name, a `Const`, or a tuple of an operation and its terms
@@ -47,14 +51,15 @@ def parse(text: str) -> tuple[Term, ...]:
     return tuple(stack[0])
 
 
-def _is_costly(ranges: Ranges, block: Block, divisor: Value) -> bool:
+def _is_costly(site: Rewriter, divisor: Value) -> bool:
     """Dividing by it takes more than shifts."""
     number = natural(divisor)
     return number is None or number.bit_count() > 1
 
 
-def _within_twice(ranges: Ranges, block: Block, value: Value, modulus: Value, short: Value) -> bool:
+def _within_twice(site: Rewriter, value: Value, modulus: Value, short: Value) -> bool:
     """`value + short <= 2 * modulus`, unless the modulus is 0."""
+    ranges, block = site.ranges, site.block
     slack = -(natural(short) or 0)
     high = ranges.interval(value, block).high
     if high is not None and high <= 2 * max(ranges.interval(modulus, block).low, 1) + slack:
@@ -73,7 +78,7 @@ def _within_twice(ranges: Ranges, block: Block, value: Value, modulus: Value, sh
     )
 
 
-def _is_not_stepped(ranges: Ranges, block: Block, value: Value, step: Value) -> bool:
+def _is_not_stepped(site: Rewriter, value: Value, step: Value) -> bool:
     """Once a loop has added the step to its variable, the old value is gone, and using it would cost a copy."""
     updates = value.args if isinstance(value, Instruction) and value.op == "phi" else []
     return not any(
@@ -81,11 +86,17 @@ def _is_not_stepped(ranges: Ranges, block: Block, value: Value, step: Value) -> 
     )
 
 
+def _is_quick_product(site: Rewriter, left: Value, right: Value) -> bool:
+    """A product takes a round for each bit of its smaller factor, so the length of one must have been paid for."""
+    return any(is_homegrown(factor, site.block, site.ranges, site.nest) for factor in (left, right))
+
+
 PREDICATES: dict[str, Callable[..., bool]] = {
-    "variable": lambda ranges, block, value: not isinstance(value, Const),
-    "nonzero": lambda ranges, block, value: value != Const(0),  # not the constant 0
+    "variable": lambda site, value: not isinstance(value, Const),
+    "nonzero": lambda site, value: value != Const(0),  # not the constant 0
     "not_stepped": _is_not_stepped,
     "costly": _is_costly,
+    "quick_product": _is_quick_product,
     "within_twice": _within_twice,
 }
 
@@ -167,7 +178,7 @@ class Rewriter:
         return None
 
     def match_arguments(self, pattern: Term, args: list[Value], bindings: Bindings) -> Iterator[Bindings]:
-        for first, second in (args, args[::-1]) if pattern[0].rstrip("!") in ("add", "mul", "eq") else (args,):
+        for first, second in (args, args[::-1]) if pattern[0].rstrip("!@") in ("add", "mul", "eq") else (args,):
             for partial in self.match(pattern[1], first, bindings):
                 yield from self.match(pattern[2], second, partial)
 
@@ -177,17 +188,28 @@ class Rewriter:
                 return ()
             if term[0].endswith("!") and (self.uses[value] > 1 or self.ranges.home.get(value) is not self.block):
                 return ()
+            if term[0].endswith("@") and not self.runs_as_often(value):
+                return ()
             return self.match_arguments(term, value.args, bindings)
         if isinstance(term, Const) or term in bindings:
             return (bindings,) if bindings.get(term, term) == value else ()
         return () if term in "jk" and not isinstance(value, Const) else ({**bindings, term: value},)
+
+    @cached_property
+    def nest(self) -> LoopNest:
+        return find_loops(self.function)
+
+    def runs_as_often(self, operand: Instruction) -> bool:
+        """Whether the operand is computed anew for each run of the present block."""
+        loop, home = self.nest.innermost.get(self.block), self.ranges.home.get(operand)
+        return loop is None or (home is not None and home in loop)
 
     def check(self, condition: Term, bindings: Bindings) -> bool:
         """The terms of a condition compute on constants only, so they add no code."""
         name, *terms = condition
         values = [self.evaluate(term, bindings) for term in terms]
         if name in PREDICATES:
-            return PREDICATES[name](self.ranges, self.block, *values)
+            return PREDICATES[name](self, *values)
         return self.ranges.proves(name, values[0], values[1], self.block)
 
     def evaluate(self, term: Term, bindings: Bindings) -> Value:

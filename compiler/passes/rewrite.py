@@ -41,8 +41,9 @@ PRODUCTS = [
     Rule("(div (mul x j) k)", "(mul x (div j k))", "(eq (mod j k) 0)"),
     Rule("(div (mul x j) k)", "(div x (div k j))", "(eq (mod k j) 0)"),
     Rule("(div (add! (mul x y) z) y)", "(add x (div z y))", "(lt 0 y)"),
-    # A product costs less than the long division whose place it takes.
-    Rule("(div (div! x y) z)", "(div x (mul y z))", "(costly y) (costly z)"),
+    # A product costs less than the long division whose place it takes. But dividing one long number by another may be
+    # over at once, so the input must not be able to make both factors long.
+    Rule("(div (div! x y) z)", "(div x (mul y z))", "(costly y) (costly z) (quick_product y z)"),
     Rule("(div (div! x j) k)", "(div x (mul j k))", "(eq (mod j 2) 0) (eq (mod k 2) 0)"),
 ]
 
@@ -54,7 +55,7 @@ REMAINDERS = [
     Rule("(mod x y)", "x", "(lt x y)"),
     Rule("(mod (mul x y) y)", "0"),
     Rule("(mod (mod x y) y)", "(mod x y)"),
-    Rule("(mod (mod x j) k)", "(mod x k)", "(lt 0 j) (eq (mod j k) 0) (costly k)"),
+    Rule("(mod (mod@ x j) k)", "(mod x k)", "(lt 0 j) (eq (mod j k) 0) (costly k)"),
     Rule("(mod (add x y) y)", "(mod x y)"),
     Rule("(mod (add (mul x y) z) y)", "(mod z y)"),
     Rule("(mod (add (mul x j) z) k)", "(mod z k)", "(eq (mod j k) 0)"),
@@ -62,10 +63,10 @@ REMAINDERS = [
     Rule("(mod (add! x j) k)", "(mod (add x (mod j k)) k)", "(lt 0 k) (le k j)"),
     Rule("(mod (add! (mod! x y) z) y)", "(mod (add x z) y)"),
     # Remainders as people write them without `%`. For a divisor of 0 the product is 0, so all of `x` remains.
-    Rule("(mul (div x y) y)", "(sub x (select (eq y 0) x (mod x y)))", "(variable y)"),
-    Rule("(sub x (mul (div x k) k))", "(mod x k)", "(lt 0 k)"),
-    Rule("(eq x (mul (div x k) k))", "(eq (mod x k) 0)", "(lt 0 k)"),
-    Rule("(lt (mul (div x k) k) x)", "(ne (mod x k) 0)", "(lt 0 k)"),
+    Rule("(mul (div@ x y) y)", "(sub x (select (eq y 0) x (mod x y)))", "(variable y)"),
+    Rule("(sub x (mul (div@ x k) k))", "(mod x k)", "(lt 0 k)"),
+    Rule("(eq x (mul (div@ x k) k))", "(eq (mod x k) 0)", "(lt 0 k)"),
+    Rule("(lt (mul (div@ x k) k) x)", "(ne (mod x k) 0)", "(lt 0 k)"),
     Rule("(add (mul (div x k) k) (mod x k))", "x", "(lt 0 k)"),
 ]
 
@@ -95,7 +96,7 @@ COMPARISONS = [
     Rule("(lt k (mul! x x))", "(lt (root k) x)"),
     Rule("(lt (div! x y) k)", "(lt x (mul y k))", "(costly y) (lt 0 y)"),
     Rule("(lt k (div! x y))", "(le (mul y (add k 1)) x)", "(costly y) (lt 0 y)"),
-    Rule("(lt (div! x y) y)", "(lt x (mul y y))", "(lt 0 y)"),
+    Rule("(lt (div! x y) y)", "(lt x (mul y y))", "(lt 0 y) (quick_product y y)"),
 ]
 
 RULES = [*SUMS, *PRODUCTS, *REMAINDERS, *COMPARISONS]

@@ -29,14 +29,14 @@ MEANINGS = {
     "le": operator.le,
     "within_twice": lambda value, modulus, short: modulus == 0 or value + short <= 2 * modulus,
     # These only say when a rule pays, so it must be right without them.
-    **dict.fromkeys(("variable", "nonzero", "costly", "not_stepped"), lambda *_: True),
+    **dict.fromkeys(("variable", "nonzero", "costly", "not_stepped", "quick_product"), lambda *_: True),
 }
 RULES = pytest.mark.parametrize("rule", [*rewrite.RULES, *replace_by_tests.RULES], ids=" ".join)
 
 
 def meaning(term, numbers):
     if isinstance(term, tuple):
-        return MEANINGS[term[0].rstrip("!")](*(meaning(each, numbers) for each in term[1:]))
+        return MEANINGS[term[0].rstrip("!@")](*(meaning(each, numbers) for each in term[1:]))
     return term.value if isinstance(term, Const) else numbers[term]
 
 
@@ -69,7 +69,7 @@ def program(rule, numbers):
         if term[0] in ("eq", "ne", "lt", "le"):
             lines.extend([f"branch {term[0]} {operands} -> {name}, end", f"{name}:"])
             return "1"
-        lines.append(f"%{name} = {term[0].rstrip('!')} {operands}")
+        lines.append(f"%{name} = {term[0].rstrip('!@')} {operands}")
         return f"%{name}"
 
     for condition in parse(rule.conditions):
@@ -77,6 +77,8 @@ def program(rule, numbers):
             emit(condition)
         elif condition[0] == "within_twice":
             emit(("lt", "x", "y"))
+        elif condition[0] == "quick_product":
+            emit(("lt", "y", Const(100)))
     lines.append(f"write {emit(parse(rule.pattern)[0])}")
     return "\n".join([*lines, "jump -> end", "end:", "return"])
 
