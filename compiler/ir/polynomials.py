@@ -5,7 +5,7 @@ They are exact: nothing here saturates or rounds. `recurrences` decides when a v
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from math import comb, lcm, prod
 
@@ -93,17 +93,32 @@ class Polynomial:
         """Whether no coefficient is negative, so that naturals give it no negative value."""
         return all(coefficient > 0 for coefficient in self.terms.values())
 
-    def rises_with(self, variable: int) -> bool:
-        """Whether adding 1 to `variable` is sure not to lower it, among naturals."""
-        following = self.substitute({variable: Polynomial.variable(variable) + 1})
-        return following is not None and (following - self).is_positive
-
     def split_by_sign(self) -> tuple[Polynomial, Polynomial]:
         """Two polynomials without negative coefficients, whose difference is this one."""
         return (
             Polynomial(term for term in self.terms.items() if term[1] > 0),
             -Polynomial(term for term in self.terms.items() if term[1] < 0),
         )
+
+    def split_into_naturals(self, counts: Collection[int]) -> tuple[Polynomial, Polynomial, int]:
+        """`plus`, `minus` and a denominator, such that this is (plus - minus) / denominator.
+
+        In both, what multiplies each monomial of the other variables is a natural whenever the `counts` are naturals,
+        as (n^2 - n) / 2 is. It is a sum of products of binomial coefficients C(count, j).
+        """
+        binomials = self._rebased(counts, _power_in_binomials)
+        plus, minus = (binomials * binomials.denominator).split_by_sign()
+        return plus._rebased(counts, _binomial), minus._rebased(counts, _binomial), binomials.denominator
+
+    def _rebased(self, variables: Collection[int], image: Callable[[int, int], Polynomial]) -> Polynomial:
+        """Replace each power of these variables by its `image`."""
+        total = Polynomial()
+        for monomial, coefficient in self.terms.items():
+            product = Polynomial([(tuple(each for each in monomial if each not in variables), coefficient)])
+            for variable in sorted(set(monomial).intersection(variables)):
+                product *= image(variable, monomial.count(variable))
+            total += product
+        return total
 
     def coefficients(self, variable: int) -> list[Polynomial]:
         """What multiplies each power of `variable`, from the 0th to the highest."""
@@ -154,3 +169,18 @@ class Polynomial:
             total += coefficient * sums[-1]
             power *= n
         return total
+
+
+def _binomial(variable: int, lower: int) -> Polynomial:
+    """C(variable, lower)."""
+    product = Polynomial.of(1)
+    for each in range(lower):
+        product *= (Polynomial.variable(variable) - each) * Fraction(1, each + 1)
+    return product
+
+
+def _power_in_binomials(variable: int, power: int) -> Polynomial:
+    """A power as a sum of C(variable, j), each written as the jth power. Its weight is the jth difference at 0."""
+    return Polynomial(
+        ((variable,) * j, (-1) ** (j - i) * comb(j, i) * i**power) for j in range(power + 1) for i in range(j + 1)
+    )

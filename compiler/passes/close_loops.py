@@ -21,7 +21,7 @@ from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_removable
 from compiler.ir.recurrences import TRIP, Distance, Evolution, Recurrences, invariant_instructions
-from compiler.ir.speculation import is_harmless, sure_to_run
+from compiler.ir.speculation import is_harmless
 from compiler.ir.ssa import repair
 from compiler.options import Options
 from compiler.passes.loop_tools import MAX_HEIGHT, Code, simple_loops, size_of_code, size_of_constant
@@ -38,6 +38,7 @@ class _Formulas(NamedTuple):
     code: Code
     results: dict[Instruction, Value]
     distance: Value
+    trips: Value
     idle: list[Instruction]
 
 
@@ -48,12 +49,14 @@ class _Plan(NamedTuple):
     results: dict[Instruction, Value]
     guards: Guards
     exact: list[Instruction]
+    trips: Value
 
 
 def close_loops(function: Function, options: Options) -> bool:
     changed = False
     exact: set[Instruction] = set()
     guards: Guards = {}
+    trips: dict[Block, Value] = {}  # of the loops that are closed, by their headers
     for _ in range(MAX_HEIGHT):
         _, loops, reshaped = simple_loops(function)
         changed |= reshaped
@@ -61,7 +64,7 @@ def close_loops(function: Function, options: Options) -> bool:
         if not loops:
             break
         algebra, uses = Algebra(function, exact), users(function)
-        plans = [(loop, plan) for loop in loops if (plan := _plan(loop, algebra, uses, guards, options))]
+        plans = [(loop, plan) for loop in loops if (plan := _plan(loop, algebra, uses, guards, trips, options))]
         if not plans:
             break
         replacements: dict[Instruction, Value] = {}
@@ -79,9 +82,11 @@ def close_loops(function: Function, options: Options) -> bool:
             replacements.update(plan.results)
             guards.update(plan.guards)
             exact.update(plan.exact)
+            trips[loop.header] = plan.trips
         remove_unreachable(function)
         replace_uses(function, replacements)
         guards = {each: [resolve(count, replacements) for count in counts] for each, counts in guards.items()}
+        trips = {header: resolve(count, replacements) for header, count in trips.items()}
         changed = True
         if not again:
             break
@@ -103,7 +108,12 @@ def _is_candidate(loop: Loop) -> bool:
 
 
 def _plan(
-    loop: Loop, algebra: Algebra, uses: dict[Instruction, list[Instruction]], guards: Guards, options: Options
+    loop: Loop,
+    algebra: Algebra,
+    uses: dict[Instruction, list[Instruction]],
+    guards: Guards,
+    trips: dict[Block, Value],
+    options: Options,
 ) -> _Plan | None:
     invariants = invariant_instructions(loop)
     recurrences = Recurrences(algebra, loop, invariants)
@@ -113,15 +123,18 @@ def _plan(
     distance = recurrences.distance(loop.exits()[0][0])
     if distance is not None and not algebra.proves(distance.step - 1, recurrences.entry):
         distance = None
-    formulas: _Formulas | None = _Formulas(Code(None), {}, Const(0), [])
+    formulas = _Formulas(Code(None), {}, Const(0), Const(0), [])
     if results:
         evolutions = {value: evolution for value in results if (evolution := recurrences.evolution(value))}
-        is_solved = len(evolutions) == len(results)
-        formulas = _best_formulas(evolutions, distance, recurrences, options) if distance and is_solved else None
-    if formulas is None or (distance is None and not _shrinks(loop, algebra)):
+        if distance is None or len(evolutions) < len(results):
+            return None
+        formulas = _best_formulas(evolutions, distance, recurrences, _inner_counts(loop, algebra, trips), options)
+    if distance is None and not _shrinks(loop, algebra):
         return None
 
-    sure = sure_to_run(loop, algebra.dominators)
+    # The loop ends and has one way out, so all that dominates that has run, if only in the last trip.
+    ((exiting, _),) = loop.exits()
+    sure = {each for block in loop.own_blocks if algebra.dominators.dominates(block, exiting) for each in block.body}
     skipped = [each for each in (*invariants, *formulas.idle) if each not in sure and not is_harmless(each)]
     if distance and algebra.proves(distance.start - 1, recurrences.entry):
         skipped = []
@@ -133,6 +146,7 @@ def _plan(
         formulas.results,
         {each: new_guards.get(each) or guards[each] for each in body if each in new_guards or each in guards},
         formulas.code.exact,
+        formulas.trips,
     )
     # An inner loop's guard that changes from trip to trip cannot be tested once for all.
     if any(value in algebra.homes and recurrences.varies(value) and value not in body for value in _inputs(plan)):
@@ -141,6 +155,12 @@ def _plan(
     size = size_of_code(body, options) + sum(map(size_of_constant, plan.results.values()))
     old_size = size_of_code((each for block in loop.own_blocks for each in block.instructions()), options)
     return None if options.for_size and size + GUARD_SIZE * len(plan.guards) > old_size else plan
+
+
+def _inner_counts(loop: Loop, algebra: Algebra, trips: dict[Block, Value]) -> list[int]:
+    """The variables that say, but for a constant, how many trips the loops made that were inside this one."""
+    counts = [trips[block] for block in loop.own_blocks if trips.get(block) in algebra.numbers]
+    return [form.variables[0] for form in map(algebra.form, counts) if len(form.variables) == 1]
 
 
 def _ordered(wanted: list[Value], available: set[Instruction], guards: Guards) -> list[Instruction]:
@@ -162,9 +182,13 @@ def _shrinks(loop: Loop, algebra: Algebra) -> bool:
 
 
 def _best_formulas(
-    evolutions: dict[Instruction, Evolution], distance: Distance, recurrences: Recurrences, options: Options
+    evolutions: dict[Instruction, Evolution],
+    distance: Distance,
+    recurrences: Recurrences,
+    inner: list[int],
+    options: Options,
 ) -> _Formulas:
-    choices = [_expanded(evolutions, distance, recurrences), _in_trips(evolutions, distance, recurrences)]
+    choices = [_expanded(evolutions, distance, recurrences), _in_trips(evolutions, distance, recurrences, inner)]
     return min(filter(None, choices), key=lambda choice: choice.code.time(options))
 
 
@@ -173,7 +197,9 @@ def _operands(evolutions: dict[Instruction, Evolution], distance: Distance, alge
     return {number: algebra.values[number] for each in polynomials for number in each.variables if number != TRIP}
 
 
-def _in_trips(evolutions: dict[Instruction, Evolution], distance: Distance, recurrences: Recurrences) -> _Formulas:
+def _in_trips(
+    evolutions: dict[Instruction, Evolution], distance: Distance, recurrences: Recurrences, inner: list[int]
+) -> _Formulas:
     """Count the trips, and evaluate each evolution at that number."""
     code = Code(recurrences.loop.header.terminator.span)
     operands = _operands(evolutions, distance, recurrences.algebra)
@@ -182,7 +208,7 @@ def _in_trips(evolutions: dict[Instruction, Evolution], distance: Distance, recu
     rounded = code.polynomial(distance.start + distance.step - 1, operands, saturates=not is_natural)
     trips = operands[TRIP] = code.emit("div", rounded, code.polynomial(distance.step, operands))
     results = {
-        value: code.polynomial(polynomial, operands, saturates, outermost=TRIP)
+        value: code.formula(polynomial, operands, saturates, [TRIP, *inner])
         for value, (polynomial, saturates) in evolutions.items()
     }
 
@@ -193,7 +219,7 @@ def _in_trips(evolutions: dict[Instruction, Evolution], distance: Distance, recu
 
     start = code.polynomial(distance.start, operands, saturates=not is_natural)
     needed = set(postorder([start, *results.values()], needs_without_trips))
-    return _Formulas(code, results, start, [each for each in code.instructions if each not in needed])
+    return _Formulas(code, results, start, trips, [each for each in code.instructions if each not in needed])
 
 
 def _expanded(
@@ -216,8 +242,9 @@ def _expanded(
         final = polynomial.substitute({TRIP: count})
         if final is None or any(sum(each not in count.variables for each in term) > 1 for term in final.terms):
             return None
-        results[value] = code.polynomial(final, operands, saturates, outermost=next(iter(count.variables), None))
-    return _Formulas(code, results, code.polynomial(count, operands), [])
+        results[value] = code.formula(final, operands, saturates, count.variables or [TRIP])
+    trips = code.polynomial(count, operands)
+    return _Formulas(code, results, trips, trips, [])
 
 
 def _replace_loop(loop: Loop, body: list[Instruction]) -> None:

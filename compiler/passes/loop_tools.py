@@ -153,13 +153,33 @@ class Code:
         If an `outermost` variable is named, it is a factor of every product but those within its coefficients.
         """
         denominator = polynomial.denominator
-        if outermost is not None and denominator.bit_count() > 1 and not saturates:
-            # What is added to a sum of squares may be far longer than it, and so stays out of the long division.
-            base = polynomial.coefficients(outermost)[0]
-            if base.degree and base.denominator == 1 and base.is_positive and polynomial.rises_with(outermost):
-                rest = self.polynomial(polynomial - base, values, outermost=outermost)
-                return self.emit("add", rest, self.polynomial(base, values))
         plus, minus = (self._horner(part, values, outermost) for part in (polynomial * denominator).split_by_sign())
+        return self._quotient(plus, minus, denominator, saturates)
+
+    def formula(self, polynomial: Polynomial, values: Variables, saturates: bool, counts: Sequence[int]) -> Value:
+        """Compute what a loop leaves, given the variables that count trips: its own first, then those of inner loops.
+
+        The other variables may be huge though the loop is short. So they stay out of long divisions, and are multiplied
+        by the counts before they are by each other: a product that no trip reached is then one by 0, which is quick.
+        """
+        others = max((sum(each not in counts for each in term) for term in polynomial.terms), default=0)
+        if others == 0 or (others == 1 and polynomial.denominator.bit_count() == 1):
+            return self.polynomial(polynomial, values, saturates, outermost=counts[0])
+        plus, minus, denominator = polynomial.split_into_naturals(counts)
+        parts = self._counts_first(plus, values, counts), self._counts_first(minus, values, counts)
+        return self._quotient(*parts, denominator, saturates)
+
+    def _counts_first(self, polynomial: Polynomial, values: Variables, counts: Sequence[int]) -> Value:
+        variable = next((each for each in polynomial.variables if each not in counts), None)
+        if variable is None:
+            return self.polynomial(polynomial, values, outermost=counts[0])
+        result: Value = Const(0)
+        for coefficient in reversed(polynomial.coefficients(variable)):
+            product = self.emit("mul", result, values[variable])
+            result = self.emit("add", product, self._counts_first(coefficient, values, counts))
+        return result
+
+    def _quotient(self, plus: Value, minus: Value, denominator: int, saturates: bool) -> Value:
         difference = self.emit("sub", plus, minus)
         quotient = self.emit("div", difference, Const(denominator))
         for result, operand in ((difference, plus), (quotient, difference)):
