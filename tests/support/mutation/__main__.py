@@ -27,9 +27,9 @@ def parse_arguments():
     parser.add_argument(
         "--budget",
         type=float,
-        default=0.1,
+        default=0.05,
         metavar="SECONDS",
-        help="CPU time for each mutant, beyond its file's own quick tests (default: 0.1; inf runs every test)",
+        help="CPU time for each mutant, beyond its file's own quick tests (default: 0.05; inf runs every test)",
     )
     arguments = parser.parse_args()
     paths = sorted(path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py") if path.stem not in ORACLES)

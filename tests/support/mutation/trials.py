@@ -64,7 +64,7 @@ class Trials:
         if session.testsfailed:
             raise session.Interrupted("the tests could not be collected")
         items = {item.nodeid: item for item in session.items}
-        seconds, relevant = self._survey(items)
+        seconds, relevant, reach = self._survey(items)
         self.probes.clear_caches()
         gc.collect()
         gc.freeze()  # or else each fork's collector would copy every page
@@ -72,7 +72,7 @@ class Trials:
         for mutant, key in self.mutants.items():
             condition = self.probes.conditions[mutant.number]
             nearby = kills[condition.path]
-            order = _promising_first(relevant[mutant], seconds, condition.path.stem, nearby)
+            order = _promising_first(relevant[mutant], seconds, condition.path.stem, nearby, reach[condition.path])
             chosen = _affordable(order, seconds, self.budget, condition.path.stem, self.killers.get(key))
             passed = len(_forked(self._try, mutant, [(items[name], seconds[name]) for name in chosen])) if chosen else 0
             killer = chosen[passed] if passed < len(chosen) else None
@@ -88,8 +88,11 @@ class Trials:
         return not self._has_failed
 
     def _survey(self, items):
-        """Run each test unmutated, which also warms this process. Gives their times, and those for each mutant."""
-        seconds, relevant = {}, defaultdict(list)
+        """Run each test unmutated, which also warms this process.
+
+        Gives their times, the tests for each mutant, and how many of each file's mutants each test reaches.
+        """
+        seconds, relevant, reach = {}, defaultdict(list), defaultdict(Counter)
         signal.signal(signal.SIGPROF, self._give_up)
         for name, item in items.items():
             self.probes.seen.clear()
@@ -98,11 +101,12 @@ class Trials:
                 seconds[name] = time.process_time() - start
                 for number, value in self.probes.seen:
                     relevant[Mutant(number, not value)].append(name)
+                    reach[self.probes.conditions[number].path][name] += 1
             elif name not in self.too_slow:
                 self.broken.append(name)
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
         self._is_surveying = False
-        return seconds, relevant
+        return seconds, relevant, reach
 
     def _give_up(self, *_):
         self.too_slow.add(self._running)
@@ -123,9 +127,13 @@ def _is_about(test, stem):
     return f"[{stem}:" in test or f"test_{stem}.py" in test
 
 
-def _promising_first(tests, seconds, stem, kills):
-    """The file's own tests, then the rest; in each group the quick ones, and those that killed its other mutants."""
-    return sorted(tests, key=lambda test: (not _is_about(test, stem), seconds[test] / (1 + kills[test])))
+def _promising_first(tests, seconds, stem, kills, reach):
+    """The file's own tests, then the rest. A test promises more if it reaches much of the file, or has killed in it."""
+
+    def price(test):
+        return seconds[test] / (1 + kills[test]) / reach[test] ** 2
+
+    return sorted(tests, key=lambda test: (not _is_about(test, stem), price(test)))
 
 
 def _affordable(tests, seconds, budget, stem, last_killer):
