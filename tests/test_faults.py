@@ -9,9 +9,11 @@ from pathlib import Path
 
 import pytest
 
+import compiler
 import machine
-from compiler import pipeline
+from compiler import passes, pipeline
 from compiler.classroom import suite
+from compiler.ir.operations import NATURAL_OPERATIONS, natural
 from compiler.ir.polynomials import Polynomial
 from compiler.options import LEVELS, Options
 
@@ -56,3 +58,35 @@ def test_no_polynomial_grows_without_bound(name, monkeypatch):
     program = TASKS[name].program
     pipeline.generate(pipeline.analyse(program.source, program.language), Options())
     assert products > 0
+
+
+def test_evaluation_divides_no_numbers_that_grow_without_bound(monkeypatch):
+    def remainder(_, left, right):
+        assert left.bit_length() < 5_000
+        divided.append(left)
+        return left % right
+
+    divided = []
+    monkeypatch.setitem(NATURAL_OPERATIONS, "mod", NATURAL_OPERATIONS["mod"]._replace(fold=remainder))
+    compiler.compile(
+        """PROGRAM IS p, q, r, s IN
+          p := 1; q := 1; s := 0;
+          FOR i FROM 1 TO 100000 DO p := p + q; q := q + p; r := q % i; s := s + r; ENDFOR
+          WRITE s;
+        END""",
+        lang="imp",
+    )
+    assert len(divided) > 1_000
+
+
+def test_a_nest_that_reads_nothing_becomes_a_number_when_size_matters():
+    """The formulas of the inner loop are longer than it is, but the outer loops fold them."""
+    nest = """PROGRAM IS q, s IN
+      s := 0;
+      FOR i FROM 1 TO 300 DO FOR j FROM i TO 300 DO FOR k FROM j TO 300 DO q := i * k; s := s + q; ENDFOR ENDFOR ENDFOR
+      WRITE s;
+    END"""
+    module = pipeline.lower(pipeline.analyse(*pipeline.decode("nest.imp", nest.encode())))
+    passes.optimise(module, Options("s", "acc8"))
+    (write,) = [each for block in module.main.blocks for each in block.body]
+    assert natural(write.args[0]) == sum(i * sum(range(j, 301)) for i in range(1, 301) for j in range(i, 301))

@@ -19,7 +19,7 @@ from compiler.ir.editing import incoming, jump, remove_unreachable, rename_incom
 from compiler.ir.graph import users
 from compiler.ir.loops import Loop
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
-from compiler.ir.operations import is_removable
+from compiler.ir.operations import TERMINATORS, is_removable
 from compiler.ir.recurrences import TRIP, Distance, Evolution, Recurrences, invariant_instructions
 from compiler.ir.speculation import is_harmless
 from compiler.ir.ssa import repair
@@ -154,7 +154,23 @@ def _plan(
     # Whatever the formulas cost, the loop costs more when it runs long enough.
     size = size_of_code(body, options) + sum(map(size_of_constant, plan.results.values()))
     old_size = size_of_code((each for block in loop.own_blocks for each in block.instructions()), options)
-    return None if options.for_size and size + GUARD_SIZE * len(plan.guards) > old_size else plan
+    is_longer = size + GUARD_SIZE * len(plan.guards) > old_size
+    return None if options.for_size and is_longer and not _is_in_constant_nest(loop) else plan
+
+
+def _is_in_constant_nest(loop: Loop) -> bool:
+    """Whether the loops around this one only compute from constants, so that its formulas should fold to numbers."""
+    nest = loop.parent
+    if nest is None:
+        return False
+    while nest.parent and nest.height < MAX_HEIGHT:
+        nest = nest.parent
+    inside = {each for block in nest.blocks for each in block.instructions()}
+    return all(
+        (is_removable(each) or each.op in TERMINATORS)
+        and all(isinstance(arg, Const) or arg in inside for arg in each.args)
+        for each in inside
+    )
 
 
 def _inner_counts(loop: Loop, algebra: Algebra, trips: dict[Block, Value]) -> list[int]:

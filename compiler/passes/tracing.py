@@ -20,6 +20,7 @@ from compiler.passes.loop_tools import Code
 MAX_CALL_DEPTH = 40
 MAX_TERMS = 4
 MAX_RESIDUE = 2_000
+MAX_SUM_BITS = 4 * MAX_FOLDED_BITS  # sums can grow by a bit in every step, and dividing them takes quadratic time
 SYMBOLIC_STEPS = 12  # what work on unknowns is charged, where work on numbers is charged 1
 
 Symbolic = int | Instruction | Region | Polynomial
@@ -39,13 +40,20 @@ class _Prepared:
         for instruction in block.body:
             row = NATURAL_OPERATIONS.get(instruction.op)
             first, second, *_ = (*map(_operand, instruction.args), 0, 0)
-            self.body.append((instruction, row and row.fold, first, second))
+            self.body.append((instruction, _add if instruction.op == "add" else row and row.fold, first, second))
         self.tested = [*map(_operand, block.terminator.args)]
         self.moves: dict[Block, list[tuple[Instruction, Symbolic]]] = {
             target: [(phi, _operand(phi.args[phi.blocks.index(block)])) for phi in target.phis]
             for target in block.successors
         }
         self.time = sum(costs.time(instruction, options) for instruction in block.instructions())
+
+
+def _add(_: object, left: int, right: int) -> int:
+    total = left + right
+    if total.bit_length() > MAX_SUM_BITS:
+        raise Stuck
+    return total
 
 
 def _operand(value: Value) -> Symbolic:

@@ -36,3 +36,10 @@ def test_sums_of_powers(power):
         polynomial *= X + 2
     for count in range(9):
         assert at(polynomial.summed(0), count, 3) == sum(at(polynomial, x, 3) for x in range(count))
+
+
+def test_the_parts_of_a_split_multiply_other_variables_by_naturals():
+    n, a = Polynomial.variable(0), Polynomial.variable(1)
+    triangle, pyramid = n.summed(0), (n * n).summed(0)
+    assert (pyramid * a - triangle * a * a).split_into_naturals([0]) == (pyramid * a, triangle * a * a, 1)
+    assert (triangle * a).split_into_naturals([1]) == (n * n * a, n * a, 2)
