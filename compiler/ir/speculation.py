@@ -7,6 +7,7 @@ can raise. Anything else may move only to a place from which the source was sure
 |---|---|
 | a load whose index may be out of bounds | the address may lie beyond memory, and the targets take it to be in bounds |
 | long arithmetic | its time grows with its operands, and a chain of squares makes those grow without bound |
+| work on strings | likewise, with `s + s` for the square |
 
 Ranges play no part here. What they say of a load holds only for a cell that was set, and the guard that was left behind
 may be what ensured that. So a harmless load may yield anything, and only harmless instructions can meet that value.
@@ -16,7 +17,7 @@ from __future__ import annotations
 
 from compiler.ir.graph import Dominators
 from compiler.ir.loops import Loop
-from compiler.ir.nodes import Instruction, Region
+from compiler.ir.nodes import Instruction, Region, Type
 from compiler.ir.operations import is_long_arithmetic, is_removable, natural
 
 
@@ -26,6 +27,8 @@ def is_harmless(instruction: Instruction) -> bool:
         return False
     if instruction.op == "load":
         return _is_in_bounds(instruction)
+    if any(argument.type is Type.STR for argument in instruction.args):
+        return instruction.op == "length_s"
     if is_long_arithmetic(instruction):
         # A division takes a round for each bit of its quotient, which a constant dividend bounds.
         return instruction.op != "mul" and natural(instruction.args[0]) is not None

@@ -22,12 +22,14 @@ from compiler.ir.speculation import is_harmless, sure_to_run
         ("%v = load @t, 10", False),
         ("%v = load @t, %x", False),
         ("%v = load %r, 1", False),
+        ("%v: str = concat %s, %s", False),
+        ("%v: int = length_s %s", True),
         ("%v = read", False),
         ("store @t, 1, %x", False),
     ],
 )
 def test_harmless(line, expected):
-    module = read_module(f"function f(%r: ref, %x)\n local @t[1:9]\nstart:\n {line}\n return\n")
+    module = read_module(f"function f(%r: ref, %x, %s: str)\n local @t[1:9]\nstart:\n {line}\n return\n")
     assert is_harmless(module.functions["f"].blocks[0].body[0]) is expected
 
 
