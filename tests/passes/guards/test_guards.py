@@ -123,9 +123,10 @@ def cases_in(*languages):
 def test_passes_alone(case):
     names = TIDYING + case.passes if case.language == "imp" else case.passes
     module = after_passes(lowered(case), names, case.options)
-    assert_same_behaviour(case, module)
     if case.is_unchanged:
         assert format_module(module) == format_module(lowered(case))
+    else:
+        assert_same_behaviour(case, module)
 
 
 @pytest.mark.parametrize("case", cases_in("imp"), ids=lambda case: f"of {case.title}")
