@@ -32,6 +32,7 @@ _ITEM = re.compile(r"\s*([?>]) ?(.*)")
 _MARK_OR_NUMBER = re.compile(r"\s*([?>]|-?[0-9]+(?!\w)|\{[^}]*\})")
 _MARKED = re.compile(r"\s*(?:[0-9]+\.\s*)?[?>]")
 _MARKED_NUMBER = re.compile(r"(?<![^\s|,;:])([?>])\s*[0-9]")
+_LISTED_NUMBER = re.compile(r"\s*[,;]\s*[0-9]")
 _BARE_NUMBERS = re.compile(r"\s*[0-9][0-9\s,]*")
 _SHOWN_LENGTH = 60
 
@@ -151,7 +152,8 @@ def _why_unread(comment: CommentLine, numeric: bool, found: Expectations) -> str
             number = _RUN_NUMBER.match(cell)
             items, rest = _marked_numbers(cell[number.end() :] if number else cell)
             marks = _MARKED_NUMBER.findall(rest)
-            if "?" in marks or (items and marks):  # in plain prose, `n > 0` is a comparison
+            goes_on = marks or _LISTED_NUMBER.match(rest)
+            if "?" in marks or (items and goes_on):  # in plain prose, `n > 0` is a comparison
                 return "is not read in full: reading stops at the first word that is neither a mark nor a number"
     return None
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from compiler.classroom.blanking import without_expectations
 from compiler.classroom.judge import Settings, blame_case, judge_source
 from compiler.classroom.results import NOT_RUN, Case, Grades, Outcome, Verdict, printable, rank_class
+from compiler.classroom.search_path import hiding_our_compiler
 from compiler.classroom.submissions import Commands, build, check_ownership, judge_compiler, judge_solution
 from compiler.classroom.suite import Task
 from compiler.classroom.workers import Job, Lost, run_jobs
@@ -88,6 +89,7 @@ def grade(
             }
             handed_out = tasks
             if commands:
+                commands = commands._replace(search_path=hiding_our_compiler(scratch))
                 built = {name: folder for name, folder in submissions.items() if name not in barred}
                 barred |= _without_own_compiler(built, tasks[0], commands, settings.limits, scratch, jobs)
                 handed_out = [_blanked(task, settings) for task in tasks]

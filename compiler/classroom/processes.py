@@ -26,6 +26,7 @@ from machine.limits import MEGABYTE, Limits
 from machine.support.process import set_signal_handler
 
 MAX_OUTPUT = 8 * MEGABYTE  # of messages, and of code: a million instructions take seconds to assemble
+CUT = "\n...\n"  # stands for the middle of long messages
 
 _LOOK_SECONDS = 0.1
 _KEPT_BYTES = 1000  # from each end of the messages
@@ -40,17 +41,21 @@ class Finished(NamedTuple):
     limit: str | None
 
 
-def run_command(words: Sequence[str], folder: Path, limits: Limits, product: Path | None = None) -> Finished:
-    """Run in `folder`. The file `product` is bounded too. Raises OSError if it cannot start."""
+def run_command(
+    words: Sequence[str], folder: Path, limits: Limits, product: Path | None = None, search_path: str | None = None
+) -> Finished:
+    """Run in `folder`, with `search_path` as PATH. `product` is bounded too. Raises OSError if it cannot start."""
     _adopt_orphans()
     try:
-        return _watch(words, folder, limits, product)
+        return _watch(words, folder, limits, product, search_path)
     except BaseException:  # a request to stop may come at any moment, even while the command starts or is tidied away
         _kill_descendants()
         raise
 
 
-def _watch(words: Sequence[str], folder: Path, limits: Limits, product: Path | None) -> Finished:
+def _watch(
+    words: Sequence[str], folder: Path, limits: Limits, product: Path | None, search_path: str | None
+) -> Finished:
     messages = _message_file()
     messages.seek(0)
     messages.truncate()
@@ -71,7 +76,13 @@ def _watch(words: Sequence[str], folder: Path, limits: Limits, product: Path | N
         signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS)
 
     process = subprocess.Popen(
-        words, cwd=folder, stdin=subprocess.DEVNULL, stdout=messages, stderr=messages, start_new_session=True
+        words,
+        cwd=folder,
+        env=None if search_path is None else _environment(search_path),
+        stdin=subprocess.DEVNULL,
+        stdout=messages,
+        stderr=messages,
+        start_new_session=True,
     )
     try:
         set_signal_handler(signal.SIGALRM, look)
@@ -84,6 +95,11 @@ def _watch(words: Sequence[str], folder: Path, limits: Limits, product: Path | N
         process.wait()
         _kill_descendants()
     return Finished(process.returncode, _ends(messages), reached[0] if reached else _flood(messages, product))
+
+
+@cache
+def _environment(search_path: str) -> dict[str, str]:
+    return {**os.environ, "PATH": search_path}
 
 
 @cache
@@ -129,7 +145,7 @@ def _ends(messages: BinaryIO) -> str:
     size = os.fstat(messages.fileno()).st_size
     data = os.pread(messages.fileno(), 2 * _KEPT_BYTES, 0)
     if size > len(data):
-        data = data[:_KEPT_BYTES] + b"\n...\n" + os.pread(messages.fileno(), _KEPT_BYTES, size - _KEPT_BYTES)
+        data = data[:_KEPT_BYTES] + CUT.encode() + os.pread(messages.fileno(), _KEPT_BYTES, size - _KEPT_BYTES)
     return printable(data.decode("utf-8", "replace")).strip()
 
 

@@ -19,8 +19,10 @@ from typing import NamedTuple
 from compiler import pipeline
 from compiler.classroom.expectations import Expectations, SuiteError
 from compiler.classroom.judge import Settings, judge_code, judge_source
+from compiler.classroom.named_lines import names_line
 from compiler.classroom.processes import Finished, run_command
 from compiler.classroom.results import Outcome, Verdict, printable
+from compiler.classroom.search_path import REFUSAL
 from compiler.classroom.suite import Program, Task, find_solution, read_program
 from machine import Limits
 from machine.text import DecodeError, decode
@@ -41,6 +43,7 @@ class Commands(NamedTuple):
     build: Sequence[str] | None
     build_limits: Limits
     check_lines: bool = False
+    search_path: str | None = None  # the compiler's PATH, if it is not ours
 
 
 def build(folder: Path, commands: Commands) -> Iterator[Outcome]:
@@ -70,7 +73,7 @@ def check_ownership(folder: Path, like: Program, commands: Commands, limits: Lim
     if os.path.isabs(first) or not (folder / first).is_file():
         probe = Task(path.name, Expectations(), Program(path, data, source, language))
         answer = _compile(folder, probe, commands, limits, scratch)
-        if isinstance(answer, Outcome) and printable(ours) in answer.messages:
+        if isinstance(answer, Outcome) and (answer.verdict is Verdict.MISSING or printable(ours) in answer.messages):
             yield Outcome(Verdict.MISSING, "--compiler runs frugalc itself here, not a compiler of this submission")
             return
     yield Outcome(Verdict.RIGHT)
@@ -118,7 +121,7 @@ def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scrat
         if (folder / words[0]).is_file():  # a bare `kompilator` is the student's, not ours on the PATH
             words[0] = os.path.join(os.curdir, words[0])
         try:
-            finished = run_command(words, folder, limits, product)
+            finished = run_command(words, folder, limits, product, commands.search_path)
         except OSError as error:
             return Outcome(Verdict.CRASHED, _why_not_started(commands.compiler[0], folder, error))
         finished = finished._replace(messages=finished.messages.replace(f"{work}/", ""))
@@ -153,6 +156,8 @@ def _judge_ending(finished: Finished, has_code: bool, task: Task, check_lines: b
     status, messages, error_line = finished.status, finished.messages, task.expectations.error_line
     if finished.limit:
         return Outcome(Verdict.OVER_LIMIT, f"the compiler: {finished.limit}")
+    if REFUSAL in messages and not has_code:
+        return Outcome(Verdict.MISSING, REFUSAL)
     if _signal_name(status) or status in _SHELL_CANNOT_RUN or (status and _UNCAUGHT.search(messages)):
         return Outcome(Verdict.CRASHED, _with_message(f"the compiler {_ending(status)}", messages, -1))
     # Many compilers print their errors and still exit with 0.
@@ -164,24 +169,9 @@ def _judge_ending(finished: Finished, has_code: bool, task: Task, check_lines: b
         return None if has_code else Outcome(Verdict.MALFORMED_CODE, "the compiler wrote no code and no message")
     if not has_rejected:
         return Outcome(Verdict.ACCEPTED_INVALID, f"expected an error on line {error_line}")
-    if check_lines and not re.search(rf"(?<!\w){error_line}(?!\w)", _own_words(messages, task.program)):
+    if check_lines and not names_line(messages, task.program, error_line):
         return Outcome(Verdict.WRONG_LINE, _with_message(f"no mention of line {error_line}", messages, 0))
     return Outcome(Verdict.RIGHT)
-
-
-def _own_words(messages: str, program: Program) -> str:
-    """The messages without the program's name and the lines that they quote, whose numbers name no line."""
-    copy = printable(program.data.decode("utf-8", "replace").removeprefix("\ufeff").replace("\r", "\n"))
-    lines = {line.strip() for line in copy.split("\n")}
-    quotable = sorted((line for line in lines if line and not line.isdigit()), key=len, reverse=True)
-    is_listing = len(quotable) > 1 and all(line in messages for line in quotable)  # which may number every line
-    kept = []
-    for row in messages.split("\n"):
-        quoted = next((line for line in quotable if row.rstrip().endswith(line)), "")
-        rest = row.rstrip().removesuffix(quoted)
-        if not (quoted and is_listing and not any(map(str.isalpha, rest))):
-            kept.append(rest)
-    return "\n".join(kept).replace(printable(program.path.name), "")
 
 
 def _signal_name(status: int) -> str | None:

@@ -8,6 +8,7 @@ import pytest
 
 from compiler.classroom.blanking import without_expectations
 from compiler.classroom.expectations import parse_expectations
+from compiler.classroom.named_lines import names_line
 from compiler.classroom.suite import read_program
 from tests.classroom.test_grading import GOOD, INVALID, NEXT, emits, submit, write
 
@@ -35,6 +36,7 @@ def test_every_mark_of_a_line_is_read(language, text):
         ({"a.imp": ONE + "# > 1\n"}, "line 2 is not read: expectations must stand before"),
         ({"a.imp": "# > 1\n# 2 3\n" + ONE}, "line 2 is not read: numbers need"),
         ({"a.imp": "# > 1 then > 2\n" + ONE}, "line 1 is not read in full"),
+        ({"a.imp": "# > 1, 2, 3\n" + ONE}, "line 1 is not read in full"),
         ({"a.imp": "# > 1\n" + ONE, "a.2.in": "1"}, "a.2.in is not read"),
         ({"a.imp": INVALID, "a.1.out": "1", "a.2.out": "1"}, ".out files are not read"),
     ],
@@ -72,6 +74,61 @@ def test_nobody_is_graded_on_frugalc_by_accident(frugalc, monkeypatch, command_e
     names = "empty", submit("own", GOOD), submit("wraps", 'exec frugalc build "$1" -o "$2"')
     found = verdicts(frugalc, *names, "--compiler", command)
     assert found == {"empty": ["missing"] * 2, "own": [own] * 2, "wraps": [wraps] * 2}
+
+
+def test_a_script_does_not_reach_our_kompilator_by_its_bare_name(frugalc, monkeypatch, command_environment):
+    for name in ("PATH", "PYTHONPATH"):
+        monkeypatch.setenv(name, command_environment[name])
+    write("suite/bad.imp", INVALID)
+    write("suite/next.imp", NEXT)
+    submit("own", GOOD, "bin/kompilator")
+    scripts = {"bare": 'kompilator "$@"', "tidy": 'kompilator "$@"; true', "own": 'PATH=bin:$PATH; kompilator "$@"'}
+    found = verdicts(frugalc, *(submit(*item) for item in scripts.items()))
+    assert found == {"bare": ["missing"] * 3, "tidy": ["missing"] * 3, "own": ["accepted_invalid", "right", "right"]}
+
+
+def test_leading_zeros_do_not_change_an_expected_number(frugalc):
+    program = "PROGRAM IS n IN READ n; WRITE n; WRITE 0; END\n"
+    files = {"a.imp": "# ? 010 > 0010 > 00\n" + program, "a.in": "7", "a.out": "07 0"}
+    assert "2 passed, 0 failed" in frugalc("test", "a.imp", files=files).stdout
+    assert "expected 1, got 10" in frugalc("test", "b.imp", files={"b.imp": "# ? 10 > 01 > 0\n" + program}).stdout
+
+
+@pytest.mark.parametrize(
+    "message",
+    [
+        "a.imp:3:7: error",
+        "a.imp:3.7-9: syntax error",
+        "3:7-3:9 error",
+        "a.imp(3,7): error",
+        "error at [3, 7]",
+        "line 3, column 7",
+        "col. 7 of line 3",
+        "Ln 3, Col 7",
+        "line:col 3:7",
+        "line 3, characters 7-9",
+        "Błąd w linii 3, w kolumnie 7",
+        "linia 3, znak 7",
+        "error at position 3",
+        "error at position 3:7",
+        "L3: undeclared",
+        "L3:7 undeclared",
+        "error2:3: undeclared",
+        "003: undeclared",
+        "line 3: undeclared\n7 errors",
+        "in 'n := m + 7;' on line 3.",
+    ],
+)
+def test_only_the_line_of_a_place_counts(tmp_path, message):
+    write(tmp_path / "a.imp", "PROGRAM IS n IN\n\nn := m + 7;\nEND\n")
+    program = read_program(tmp_path / "a.imp")
+    assert [line for line in range(1, 12) if names_line(message, program, line)] == [3]
+
+
+def test_a_long_listing_names_no_line(frugalc):
+    write("suite/bad.imp", INVALID.replace("END", "".join(f"n := {n}00;\n" for n in range(300)) + "END"))
+    names = submit("lists", 'cat -n "$1"'), submit("says", 'cat -n "$1"; echo "error in line 3"')
+    assert verdicts(frugalc, *names, "--check-lines") == {"lists": ["wrong_line"], "says": ["right"]}
 
 
 def test_a_rejection_counts_only_from_a_compiler_that_compiles(frugalc):
