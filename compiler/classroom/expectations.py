@@ -32,7 +32,9 @@ _ITEM = re.compile(r"\s*([?>]) ?(.*)")
 _MARK_OR_NUMBER = re.compile(r"\s*([?>]|-?[0-9]+(?!\w)|\{[^}]*\})")
 _MARKED = re.compile(r"\s*(?:[0-9]+\.\s*)?[?>]")
 _MARKED_NUMBER = re.compile(r"(?<![^\s|,;:])([?>])\s*[0-9]")
-_LISTED_NUMBER = re.compile(r"\s*[,;]\s*[0-9]")
+_LISTED_NUMBER = re.compile(r"\s*(?:[,;]|[-=]>|!)\s*[0-9]")
+_NO_COMPARISON = re.compile(r"(?:^[\s#*]*|:\s*)[?>]\s*[0-9]")
+_LOOSE_REJECTION = re.compile(r"[\s#*]*!\s*[0-9]")
 _BARE_NUMBERS = re.compile(r"\s*[0-9][0-9\s,]*")
 _SHOWN_LENGTH = 60
 
@@ -147,13 +149,16 @@ def _why_unread(comment: CommentLine, numeric: bool, found: Expectations) -> str
         rejection = _REJECTION.fullmatch(line)
         if not rejection or int(rejection[1]) != found.error_line:
             return f"is not read: the program is to be rejected on line {found.error_line}"
+    if comment.is_opening and _LOOSE_REJECTION.match(line) and not _REJECTION.fullmatch(line):
+        return "is not read: `!` and its number must stand alone on their line"
     if numeric and comment.is_opening:
         for cell in line.split("|") if len(found.runs) > 1 else [line]:
             number = _RUN_NUMBER.match(cell)
             items, rest = _marked_numbers(cell[number.end() :] if number else cell)
             marks = _MARKED_NUMBER.findall(rest)
             goes_on = marks or _LISTED_NUMBER.match(rest)
-            if "?" in marks or (items and goes_on):  # in plain prose, `n > 0` is a comparison
+            # In plain prose, `n > 0` is a comparison.
+            if "?" in marks or (items and goes_on) or _NO_COMPARISON.search(rest):
                 return "is not read in full: reading stops at the first word that is neither a mark nor a number"
     return None
 
