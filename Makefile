@@ -51,10 +51,10 @@ bench: $(DEV_READY)
 	$(BIN)/python -m bench $(ARGS)
 
 grade: $(READY)
-	PATH="$(abspath $(BIN)):$$PATH" frugalc grade examples/class/suite examples/class/submissions/* $(ARGS)
+	PATH="$(abspath $(BIN)):$$PATH" frugalc grade programs/class/suite programs/class/submissions/* $(ARGS)
 
 pins: $(DEV_READY)
-	$(BIN)/python -m tests.pins
+	$(BIN)/python -m tests.system.pins
 
 mutants: $(DEV_READY)
 	$(BIN)/python -m tests.support.mutation $(ARGS)

@@ -14,7 +14,6 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -29,6 +28,7 @@ from compiler.ir.printer import format_module
 from compiler.languages import LANGUAGES
 from compiler.options import Options
 from compiler.passes import PASSES, optimise, schedule
+from compiler.targets import back_end
 
 
 class Effect(NamedTuple):
@@ -46,7 +46,7 @@ def effects(names: Sequence[str], level: str, target: str | None, path: Path) ->
     checked = pipeline.analyse(source, language)
     runs = parse_expectations(source.text, language.name).runs
     target = target if target in language.targets else language.targets[0]
-    generate = import_module(f"compiler.targets.{target}").generate
+    generate = back_end(target).generate
     known: dict[str, tuple[float, int]] = {}
 
     def figures(*disabled: str) -> tuple[float, int, set[str]]:

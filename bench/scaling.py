@@ -15,8 +15,8 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
 import compiler
-from bench._shapes import INPUT, SHAPES
 from compiler.languages import LANGUAGES
+from tests.support.large_programs import INPUT, SHAPES
 
 MOST_GROWTH = 15
 MOST_SECONDS = 30

@@ -40,7 +40,7 @@ def main() -> None:
             Path(paths[name]).write_text(text, "utf-8")
         frugalc = script("compiler.cli")
         measure([*frugalc, "build", paths["tiny.nova"], "-o", paths["typed.mr"]])
-        cases = {"maszyna-wirtualna tiny.mr": ([*script("machine.course"), paths["tiny.mr"]], EXEC_TARGET)}
+        cases = {"maszyna-wirtualna tiny.mr": ([*script("machine.register.drop_in"), paths["tiny.mr"]], EXEC_TARGET)}
         for name, path in paths.items():
             command, target = ("exec", EXEC_TARGET) if name.endswith(".mr") else ("run", RUN_TARGET)
             cases[f"frugalc {command} {name}"] = [*frugalc, command, path], target

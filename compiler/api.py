@@ -10,7 +10,7 @@ from compiler.diagnostics import CompileError, Diagnostic
 from compiler.source import Source, Span
 from machine import CodeError, Console, LimitError, Limits, MachineError, RunError, assemble
 from machine import run as run_program
-from machine.text import normalise
+from machine.support.text import normalise
 
 __all__ = ["CodeError", "CompileError", "Diagnostic", "LimitError", "MachineError", "RunError"]
 __all__ += ["Code", "Outcome", "check", "compile", "run"]

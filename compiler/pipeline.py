@@ -9,14 +9,14 @@ stage is imported when it is first needed, so that checking a file loads no opti
 from __future__ import annotations
 
 from collections.abc import Iterable
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from compiler.diagnostics import CompileError, Diagnostic
 from compiler.languages import LANGUAGES, Language, recognise
 from compiler.options import LEVELS, Options
 from compiler.source import Source
-from machine import text
+from compiler.targets import back_end
+from machine.support import text
 from machine.support.process import rare_collections
 
 if TYPE_CHECKING:
@@ -118,10 +118,8 @@ def _run_passes(checked: Checked, options: Options, stop_after: str | None = Non
 
 def _run_target(module: Module, options: Options) -> Assembly:
     """A target leaves the module as it is."""
-    target = import_module(f"compiler.targets.{options.target}")
     with rare_collections:
-        assembly: Assembly = target.generate(module, options)
-    return assembly
+        return back_end(options.target).generate(module, options)
 
 
 def choose_language(source: Source, lang: str | None = None) -> Language:

@@ -13,7 +13,7 @@ from machine.console import Console
 from machine.errors import CodeError, EngineError, LimitError, MachineError, RunError
 from machine.limits import NO_LIMITS, Limits
 from machine.program import CourseProgram, Program, Result
-from machine.text import normalise
+from machine.support.text import normalise
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def assemble(text: str, machine: str | None = None) -> Program:
         from machine.typed import assembler as typed_assembler
 
         return typed_assembler.assemble(text)
-    from machine import assembler
+    from machine.register import assembler
 
     return assembler.assemble(text, machine)
 
@@ -71,11 +71,11 @@ def run(
     if engine not in ENGINES:
         raise ValueError(f"unknown engine {engine!r}: choose from {', '.join(ENGINES)}")
     if not isinstance(program, CourseProgram):
-        from machine.typed import engines
+        from machine.typed.engines import policy as engines
 
         return engines.run(program, console, engine, limits, metered)
-    from machine.engines import policy
-    from machine.state import State
+    from machine.register.engines import policy
+    from machine.register.state import State
 
     state = State(program, console, limits, junk)
     policy.run(state, engine)
@@ -85,11 +85,11 @@ def run(
 def count(program: Program, console: Console, limits: Limits = NO_LIMITS) -> list[int]:
     """Run a program, and give how often each instruction ran. An error that stops it has them as `counts`."""
     if not isinstance(program, CourseProgram):
-        from machine.typed import engines
+        from machine.typed.engines import policy as engines
 
         return engines.count(program, console, limits)
-    from machine.engines import policy
-    from machine.state import State
+    from machine.register.engines import policy
+    from machine.register.state import State
 
     counts = [0] * len(program.instructions)
     try:
@@ -103,9 +103,9 @@ def count(program: Program, console: Console, limits: Limits = NO_LIMITS) -> lis
 def Stepper(program: Program, console: Console, limits: Limits = NO_LIMITS) -> Any:
     """A run that moves one instruction at each `step()`, showing `pc`, `cost`, `registers`, `memory` and `halted`."""
     if not isinstance(program, CourseProgram):
-        from machine.typed import loop
+        from machine.typed.engines import loop
 
         return loop.Stepper(program, console, limits)
-    from machine.stepper import CourseStepper
+    from machine.register.stepper import CourseStepper
 
     return CourseStepper(program, console, limits)

@@ -11,8 +11,8 @@ import sys
 from time import monotonic
 
 from machine.errors import InputError
-from machine.numbers import abbreviate, format_integer, parse_natural
-from machine.text import TYPOGRAPHIC, DecodeError, decode, is_wide, normalise, wide_encoding
+from machine.support.numbers import abbreviate, format_integer, parse_natural
+from machine.support.text import TYPOGRAPHIC, DecodeError, decode, is_wide, normalise, wide_encoding
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

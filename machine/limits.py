@@ -12,7 +12,7 @@ import sys
 from time import monotonic
 
 from machine.errors import LimitError
-from machine.numbers import format_integer
+from machine.support.numbers import format_integer
 
 TYPE_CHECKING = False  # importing `typing` would take longer than a short run
 if TYPE_CHECKING:

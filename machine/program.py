@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from machine.isa import table
-from machine.isa.table import REGISTER_OPERANDS, InstructionSet, Row
-from machine.numbers import format_integer
+from machine.register.descriptions import table
+from machine.register.descriptions.table import REGISTER_OPERANDS, InstructionSet, Row
+from machine.support.numbers import format_integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

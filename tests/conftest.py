@@ -10,12 +10,12 @@ from typing import NamedTuple
 import pytest
 
 from compiler.cli import main
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).parent.parent
 ENTRY_POINTS = {
     "frugalc": ("compiler.cli", "main"),
     "kompilator": ("compiler.cli", "kompilator"),
-    "maszyna-wirtualna": ("machine.course", "main"),
+    "maszyna-wirtualna": ("machine.register.drop_in", "main"),
 }
 
 

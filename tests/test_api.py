@@ -6,7 +6,6 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 
@@ -14,6 +13,7 @@ import compiler
 import machine
 from compiler.limits import deep
 from tests.cli.samples import COUNTDOWN, ENDLESS, IMP, INPUT, OUTPUT, PROGRAMS
+from tests.support.paths import ROOT
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
@@ -111,11 +111,11 @@ assert sys.getrecursionlimit() == limit
 
 
 def test_threads_may_race_to_import_modules_build_tables_and_load_llvm():
-    subprocess.run([sys.executable, "-c", FIRST_CALLS], cwd=Path(__file__).parent.parent, check=True, timeout=120)
+    subprocess.run([sys.executable, "-c", FIRST_CALLS], cwd=ROOT, check=True, timeout=120)
 
 
 def test_the_manual_lists_the_whole_api():
-    manual = (Path(__file__).parent.parent / "docs/api.md").read_text("utf-8")
+    manual = (ROOT / "docs/api.md").read_text("utf-8")
     listed = re.findall(r"^\| `(\w+)", manual.split("\n## ")[1], re.MULTILINE)
     assert sorted(listed) == sorted(compiler.__all__)
     assert all(callable(getattr(compiler, name)) for name in compiler.__all__)

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from compiler.classroom.expectations import revealing_lines
 from compiler.classroom.suite import Program
-from machine.text import normalise, wide_encoding
+from machine.support.text import normalise, wide_encoding
 
 
 def without_expectations(program: Program, encoding: str | None = None) -> bytes:

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from compiler.classroom.comments import CommentLine, comment_lines
-from machine.text import DecodeError, decode
+from machine.support.text import DecodeError, decode
 
 NUMERIC_LANGUAGES = ("imp", "alpha")
 

@@ -25,7 +25,7 @@ from compiler.classroom.results import Outcome, Verdict, printable
 from compiler.classroom.search_path import REFUSAL
 from compiler.classroom.suite import Program, Task, find_solution, read_program
 from machine import Limits
-from machine.text import DecodeError, decode
+from machine.support.text import DecodeError, decode
 
 # What the run-time systems of Python, Java, Rust, Go and C++ print when an exception or a panic goes uncaught.
 _UNCAUGHT = re.compile(

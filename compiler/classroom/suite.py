@@ -20,7 +20,7 @@ from compiler.classroom.expectations import (
 from compiler.languages import LANGUAGES, Language
 from compiler.limits import MAX_SOURCE_LENGTH
 from compiler.source import Source
-from machine.text import DecodeError
+from machine.support.text import DecodeError
 
 EXTENSIONS = {extension for language in LANGUAGES.values() for extension in language.extensions}
 _MAX_SOURCE_BYTES = 4 * MAX_SOURCE_LENGTH + 4

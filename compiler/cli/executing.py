@@ -9,7 +9,7 @@ import machine
 from compiler.cli import arguments as options
 from compiler.cli import errors, files, messages
 from compiler.cli.errors import UsageError
-from machine.text import DecodeError, decode
+from machine.support.text import DecodeError, decode
 
 MAX_CODE_BYTES = 1 << 27
 # For code files and input that are not Unicode. It is that of nova and StarLight, the only languages with strings.

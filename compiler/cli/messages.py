@@ -7,7 +7,7 @@ import sys
 
 from compiler.cli import errors
 from machine import CodeError, LimitError, MachineError, Program, Result
-from machine.numbers import format_integer
+from machine.support.numbers import format_integer
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from compiler.languages import Language
 from compiler.limits import MAX_SOURCE_LENGTH
 from compiler.options import Options
 from compiler.source import Source
-from machine.text import DecodeError
+from machine.support.text import DecodeError
 
 MAX_SOURCE_BYTES = 4 * (MAX_SOURCE_LENGTH + 1)  # no encoding takes more for a character
 

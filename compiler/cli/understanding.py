@@ -16,9 +16,9 @@ from compiler.diagnostics import CompileError
 from compiler.languages import LANGUAGES, recognise
 from compiler.source import Source
 from compiler.tools.listing import Listing
-from machine.isa.table import INPUT_OUTPUT
 from machine.program import CourseProgram
-from machine.text import DecodeError, decode
+from machine.register.descriptions.table import INPUT_OUTPUT
+from machine.support.text import DecodeError, decode
 
 
 class Subject(NamedTuple):
@@ -88,8 +88,8 @@ def _compile(data: bytes, arguments: Namespace) -> Subject:
 
 
 def _profile(subject: Subject, arguments: Namespace) -> int:
-    from compiler.tools.profile import format_profile, measure
-    from compiler.tools.profile_page import format_page
+    from compiler.tools.profiler.page import format_page
+    from compiler.tools.profiler.profile import format_profile, measure
 
     listing = subject.listing
     for output in (arguments.html, arguments.output):

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from compiler.ir.nodes import Block, Function, Instruction, Module
-from machine.graph import postorder
+from machine.support.graph import postorder
 
 
 def predecessors(function: Function) -> dict[Block, list[Block]]:

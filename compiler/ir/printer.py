@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Type, Value
-from machine.numbers import format_integer
+from machine.support.numbers import format_integer
 
 PLAIN_NAME = r"(?:[^\W\d]|<)[\w.<>]*"
 RESERVED_WORDS = ("true", "false", "inf", "nan")  # constants that look like names

@@ -13,7 +13,7 @@ from collections.abc import Hashable
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Type, Value
 from compiler.ir.operations import OPERATIONS, TERMINATORS
 from compiler.ir.printer import PLAIN_NAME, RESERVED_WORDS
-from machine.numbers import parse_natural
+from machine.support.numbers import parse_natural
 
 _STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _NUMBER = r"-?(?:\d[\d.]*(?:e[-+]?\d+)?|inf\b|nan\b)"

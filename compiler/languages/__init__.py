@@ -50,8 +50,8 @@ class Language(NamedTuple):
 LANGUAGES = {
     language.name: language
     for language in (
-        Language("imp", (".imp",), ("acc8", "reg6"), "cp1250", "compiler.languages.course.imp"),
-        Language("alpha", (".alpha", ".imp"), ("reg6", "acc8"), "cp1250", "compiler.languages.course.alpha"),
+        Language("imp", (".imp",), ("acc8", "reg6"), "cp1250", "compiler.languages.natural.imp"),
+        Language("alpha", (".alpha", ".imp"), ("reg6", "acc8"), "cp1250", "compiler.languages.natural.alpha"),
         Language("func", (".func",), ("typed",), "cp1251", "compiler.languages.typed.func"),
         Language("nova", (".nova",), ("typed",), "cp1251", "compiler.languages.typed.nova"),
         Language("starlight", (".star",), ("typed",), "cp1251", "compiler.languages.typed.starlight"),

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from compiler.ir.nodes import Function, Module
 from compiler.options import Options
-from compiler.passes.levels import PASSES, RETIRED, schedule
+from compiler.passes.schedule import PASSES, RETIRED, schedule
 
 __all__ = ["PASSES", "RETIRED", "optimise", "schedule"]
 

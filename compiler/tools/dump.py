@@ -16,7 +16,7 @@ from compiler.ir.printer import format_function
 from compiler.languages.parsing import Token
 from compiler.source import Span
 from compiler.tools.listing import Listing, printable
-from machine.numbers import format_integer
+from machine.support.numbers import format_integer
 
 MAX_INDENT = 40  # levels; a sum of 10,000 terms would otherwise print a hundred megabytes of spaces
 

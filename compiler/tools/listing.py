@@ -10,7 +10,7 @@ from typing import NamedTuple
 import machine
 from compiler.source import Source
 from compiler.targets.assembly import Assembly
-from machine.numbers import format_integer
+from machine.support.numbers import format_integer
 
 
 class Listing(NamedTuple):

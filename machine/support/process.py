@@ -4,7 +4,7 @@ They belong to the host program, and all its threads share them, so no other mod
 setting makes a request for the length of a `with` block. The setting is always worked out from the host's own value and
 all the open requests, so blocks may begin and end in any order, on any threads.
 
-The limit on the digits of an `int` is never changed: `machine.numbers` works within it.
+The limit on the digits of an `int` is never changed: `machine.support.numbers` works within it.
 """
 
 from __future__ import annotations

@@ -1,1 +1,1 @@
-"""The typed machine, which runs func, nova and StarLight. Its instruction table is `machine.isa.typed`."""
+"""The typed machine, which runs func, nova and StarLight. Its instruction table is `machine.typed.instructions`."""

@@ -9,7 +9,7 @@ left to be checked as the program runs.
 from __future__ import annotations
 
 from machine.errors import CodeError
-from machine.isa.typed import BRANCHES, HEADER, INTEGER_BITS, OPCODES, TYPES, VERSION
+from machine.typed.instructions import BRANCHES, HEADER, INTEGER_BITS, OPCODES, TYPES, VERSION
 from machine.typed.program import MAIN, STARTING_VALUES, Function, Instruction, Operand, Place, Program, Variable
 from machine.typed.syntax import Malformed, Word, split
 from machine.typed.values import Fault, parse_float, parse_integer, quote

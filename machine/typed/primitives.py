@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import operator
 
-from machine.numbers import never_stop
+from machine.support.numbers import never_stop
 from machine.typed import values
 from machine.typed.values import ENGLISH, INFINITY, RUSSIAN, Fault
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from machine.numbers import Check
+    from machine.support.numbers import Check
 
 DIVISION_BY_ZERO = "division by zero"
 NOT_FINITE = "the result is not a finite real number"

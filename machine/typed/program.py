@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import machine.program
-from machine.isa.typed import Opcode
+from machine.typed.instructions import Opcode
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -8,14 +8,14 @@ can stop it.
 
 from __future__ import annotations
 
-from machine.numbers import never_stop
+from machine.support.numbers import never_stop
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from machine.numbers import Check
+    from machine.support.numbers import Check
 
 INFINITY = float("inf")
 ENGLISH = ("false", "true")

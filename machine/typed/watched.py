@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from machine.limits import Limits
-    from machine.numbers import Check
+    from machine.support.numbers import Check
     from machine.typed.program import Instruction
 
 BULK_PER_CHECK = 1 << 18

@@ -10,7 +10,7 @@ from compiler.classroom.expectations import parse_expectations
 from compiler.classroom.generator import generate, shapes
 from compiler.classroom.generator.writer import Writer
 from machine import LimitError
-from tests.random_programs import analyse, expected_run, program_of
+from tests.support.random_programs import analyse, expected_run, program_of
 
 
 @pytest.fixture(scope="module")

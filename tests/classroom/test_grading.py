@@ -16,8 +16,9 @@ import pytest
 
 import compiler
 from compiler.classroom import processes
+from tests.support.paths import ROOT
 
-EXAMPLES = Path(__file__).parents[2] / "examples" / "class"
+EXAMPLES = ROOT / "programs" / "class"
 NEXT = "# 1. ? 4 | 2. ? 0\n#    > 5 |    > 1\nPROGRAM IS n IN READ n; n := n + 1; WRITE n; END\n"
 INVALID = "# ! 3\nPROGRAM IS n IN\nWRITE m;\nEND\n"
 

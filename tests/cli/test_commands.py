@@ -13,6 +13,7 @@ from compiler.cli import arguments
 from compiler.languages import LANGUAGES
 from compiler.options import LEVELS
 from tests.cli.samples import ALPHA, COUNTDOWN, ENDLESS, IMP, INPUT, OUTPUT, PROGRAMS
+from tests.support.paths import ROOT
 
 each_program = pytest.mark.parametrize("name", PROGRAMS)
 COST_LINE = r"cost \d+ \(i/o 200\), \d+ instructions\n"
@@ -215,13 +216,13 @@ def test_every_command_has_help_and_is_in_the_manual(frugalc, command):
     assert status == 0
     assert stdout.startswith(f"usage: frugalc {command}")
     assert command in frugalc("--help").stdout
-    manual = "".join(page.read_text("utf-8") for page in Path(__file__).parents[2].glob("docs/*.md"))
+    manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
     assert [option for option in re.findall(r"--[a-z-]+", stdout) if option not in manual] == []
 
 
 @pytest.mark.parametrize("command", ["run", "profile", "dump"])
 def test_code_too_long_for_the_machine_is_refused(frugalc, monkeypatch, command):
-    monkeypatch.setattr("machine.assembler.MOST_INSTRUCTIONS", 5)
+    monkeypatch.setattr("machine.register.assembler.MOST_INSTRUCTIONS", 5)
     status, _, stderr = frugalc(command, "a.imp", "-O0", files=PROGRAMS)
     assert (status, stderr) == (1, "a.imp: error: the code is longer than the limit of 5 instructions\n")
 

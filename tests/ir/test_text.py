@@ -1,15 +1,14 @@
 """The printer, the reader and the verifier."""
 
-from pathlib import Path
-
 import pytest
 
 from compiler import pipeline
 from compiler.ir.printer import format_module
 from compiler.ir.reader import ReadError, read_module
 from compiler.ir.verifier import VerifyError, verify
+from tests.support.paths import ROOT
 
-PROGRAMS = Path(__file__).parents[2] / "programs"
+PROGRAMS = ROOT / "programs"
 EXTENSIONS = {"imp": "imp", "alpha": "alpha", "func": "func", "nova": "nova", "starlight": "star"}
 
 

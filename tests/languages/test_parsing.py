@@ -7,7 +7,7 @@ from ply import yacc
 
 from compiler.diagnostics import CompileError, Report
 from compiler.languages import parsing
-from compiler.languages.course.imp import ImpGrammar
+from compiler.languages.natural.imp import ImpGrammar
 from compiler.languages.parsing import Grammar, Lexer, pattern, rule
 from compiler.limits import MAX_ERRORS, MAX_NESTING, MAX_SOURCE_LENGTH, deep
 from compiler.source import Source

@@ -1,12 +1,11 @@
 """Which language a file is in."""
 
-from pathlib import Path
-
 import pytest
 
 from compiler.languages import LANGUAGES, recognise
+from tests.support.paths import ROOT
 
-PROGRAMS = Path(__file__).parents[2] / "programs"
+PROGRAMS = ROOT / "programs"
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,13 @@ import compiler
 import machine
 from compiler import pipeline
 from compiler.source import Source
-from machine import Console, LimitError, Limits, limits, numbers
-from machine.engines.native import runtime
-from machine.engines.native.memory import NativeMemory
+from machine import Console, LimitError, Limits, limits
+from machine.register.engines.native import runtime
+from machine.register.engines.native.memory import NativeMemory
+from machine.support import numbers
 from machine.typed import values
-from tests.machine.test_engines import code, every_engine, impatient, needs_llvmlite, run  # noqa: F401 - a fixture
-from tests.machine.test_shortcuts import division
+from tests.machine.register.test_engines import code, every_engine, impatient, needs_llvmlite, run  # noqa: F401 - a fixture
+from tests.machine.register.test_shortcuts import division
 
 ONE_SECOND = Limits(timeout=1)
 WATCHED = Limits(timeout=10**9)
@@ -101,7 +102,7 @@ def test_a_hot_loop_that_reads_a_long_number_is_checked_often_from_then_on(monke
     before = run(ADDER, "5 " * 80 + "0", "loop")[1]
     console = Clocked(monkeypatch, stdin)
     ticks = count()
-    monkeypatch.setattr("machine.engines.python.perf_counter", lambda: next(ticks) * 0.0015)
+    monkeypatch.setattr("machine.register.engines.python.perf_counter", lambda: next(ticks) * 0.0015)
     result = machine.run(ADDER, console, engine, WATCHED)
     assert ([0], result.cost, result.io_cost) == run(ADDER, stdin, "loop")
     late = [cost for cost in console.costs if cost and cost > before]
@@ -119,7 +120,7 @@ def test_a_number_that_grows_shortens_the_slices(monkeypatch):
 
 @pytest.mark.parametrize("engine", ["auto", "python"])
 def test_long_division_is_exact_when_done_in_pieces(monkeypatch, engine):
-    monkeypatch.setattr("machine.state.NARROW_BITS", 64)
+    monkeypatch.setattr("machine.register.state.NARROW_BITS", 64)
     monkeypatch.setattr(numbers, "LARGEST_PIECE", 1000)
     rng = random.Random(1)
     pairs = [(rng.getrandbits(bits + 90), rng.getrandbits(bits) + 1) for bits in range(10, 1500, 30)]
@@ -175,10 +176,10 @@ def test_reading_unset_cells_takes_no_memory(monkeypatch, engine, junk):
     monkeypatch.setattr(
         NativeMemory, "close", lambda self: (pages.append(self.context.words[runtime.PAGES]), close(self))
     )
-    state = machine.state.State(FAR_SUM, Console(f"5000 {2**30 + 1} 50000"), Limits(), junk)
-    machine.engines.policy.run(state, engine)
-    assert (state.memory.far, len(state.memory.near), sum(pages)) == ({}, machine.state.NEAR_CELLS, 0)
-    assert state.console.output == f"{(50001 * machine.state.JUNK + 12) * junk}\n"
+    state = machine.register.state.State(FAR_SUM, Console(f"5000 {2**30 + 1} 50000"), Limits(), junk)
+    machine.register.engines.policy.run(state, engine)
+    assert (state.memory.far, len(state.memory.near), sum(pages)) == ({}, machine.register.state.NEAR_CELLS, 0)
+    assert state.console.output == f"{(50001 * machine.register.state.JUNK + 12) * junk}\n"
 
 
 @pytest.mark.parametrize("walk", [values.show, values.deep_copy, values.size_in_bytes])

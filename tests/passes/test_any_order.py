@@ -12,7 +12,7 @@ from compiler.ir.verifier import verify
 from compiler.options import Options
 from compiler.passes import PASSES
 from machine import Console
-from tests.dense_programs import lowered, small_inputs
+from tests.support.dense_programs import lowered, small_inputs
 
 NAMES = [
     *["apply_ranges", "combine_linear", "compute_maxima", "exit_early", "forward_loads", "inline"],

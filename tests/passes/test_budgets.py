@@ -6,7 +6,7 @@ import pytest
 
 import compiler
 from compiler.ir.verifier import verify
-from compiler.languages.course import imp
+from compiler.languages.natural import imp
 from compiler.options import Options
 from compiler.passes import PASSES, optimise
 from compiler.source import Source

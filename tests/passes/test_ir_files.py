@@ -1,4 +1,4 @@
-"""Each pass on the cases in `ir/PASS.ir`.
+"""Each pass on the cases in `PACKAGE/PASS.ir`.
 
     === what the case shows | options
     the module before
@@ -27,7 +27,7 @@ from compiler.passes import PASSES
 from machine import Console
 from machine.errors import InputError, LimitError
 
-FOLDER = Path(__file__).parent / "ir"
+FOLDER = Path(__file__).parent
 MAIN = "function <main>()\n"
 
 
@@ -74,7 +74,7 @@ def behaviour(module):
 
 CASES = [
     pytest.param(path.stem, *case, id=f"{path.stem}: {case[0]}")
-    for path in sorted(FOLDER.glob("*.ir"))
+    for path in sorted(FOLDER.rglob("*.ir"))
     for case in cases(path)
 ]
 
@@ -90,7 +90,7 @@ def test_case(name, heading, before, after):
 
 
 def record(name):
-    path = FOLDER / f"{name}.ir"
+    path = FOLDER / PASSES[name].package / f"{name}.ir"
     parts = []
     for heading, before, _ in cases(path):
         module = read(before)

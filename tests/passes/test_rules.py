@@ -6,13 +6,13 @@ from math import isqrt
 
 import pytest
 
+from compiler.analysis.numeric.ranges import Ranges
 from compiler.ir.interpreter import interpret
 from compiler.ir.nodes import Const
-from compiler.ir.patterns import Rewriter, parse
-from compiler.ir.ranges import Ranges
 from compiler.ir.reader import read_module
 from compiler.ir.verifier import verify
-from compiler.passes import replace_by_tests, rewrite
+from compiler.passes.scalar import replace_by_tests, rewrite
+from compiler.passes.scalar.support.patterns import Rewriter, parse
 from machine import Console
 
 MEANINGS = {

@@ -1,7 +1,6 @@
 """`frugalc debug`, by script and at a terminal."""
 
 import re
-from pathlib import Path
 
 import pytest
 
@@ -9,6 +8,7 @@ import compiler
 from compiler.tools.debugger.commands import COMMANDS
 from tests.cli.samples import COUNTDOWN, ENDLESS, IMP, INPUT, PROGRAMS
 from tests.cli.terminal import OnTerminal
+from tests.support.paths import ROOT
 
 each_target = pytest.mark.parametrize("target", ["acc8", "reg6"])
 ARRAYS = """\
@@ -178,7 +178,7 @@ def test_commands_and_input_come_from_stdin_or_from_files(frugalc):
 
 def test_help_and_the_manual_name_every_command(debug):
     (shown,) = debug("a.mr", "help")
-    manual = (Path(__file__).parents[2] / "docs/tools.md").read_text("utf-8")
+    manual = (ROOT / "docs/tools.md").read_text("utf-8")
     assert [row.split()[0] for row in shown.split("\n")] == [command.name for command in COMMANDS]
     assert [command.name for command in COMMANDS if f"| `{command.name}" not in manual] == []
 

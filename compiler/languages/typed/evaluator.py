@@ -21,7 +21,7 @@ from compiler.source import Span
 from machine.console import Console
 from machine.errors import RunError
 from machine.limits import Limits, Pace, Watch
-from machine.numbers import never_stop
+from machine.support.numbers import never_stop
 from machine.typed.primitives import END_OF_INPUT, MAX_DEPTH, PRIMITIVES, TOO_DEEP, unset_message
 from machine.typed.values import Fault, new_struct, show
 from machine.typed.watched import WatchedOperations

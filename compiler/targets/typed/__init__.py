@@ -13,7 +13,7 @@ from compiler.options import Options
 from compiler.targets.assembly import Assembly
 from compiler.targets.typed.emission import FunctionWriter
 from compiler.targets.typed.registers import LETTERS
-from machine.isa.typed import HEADER, VERSION
+from machine.typed.instructions import HEADER, VERSION
 from machine.typed.syntax import quoted
 
 

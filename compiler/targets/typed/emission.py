@@ -14,7 +14,7 @@ from compiler.ir.operations import negate
 from compiler.ir.typed_operations import tail_call
 from compiler.source import Span
 from compiler.targets.typed.registers import LETTERS, Registers
-from machine.isa.typed import TYPES
+from machine.typed.instructions import TYPES
 from machine.typed.syntax import quoted
 
 _PLACE_COLUMN = 40

@@ -7,7 +7,7 @@ from itertools import groupby
 from compiler.diagnostics import ERROR, Diagnostic, render
 from compiler.source import Source, Span
 from machine import MachineError, RunError
-from machine.typed.run import Trace, trace_of
+from machine.typed.engines.run import Trace, trace_of
 
 _SOURCE_LINES = 2_000_000  # no source has more
 

@@ -14,7 +14,7 @@ from time import monotonic
 import machine
 from machine.errors import InputError
 from machine.support.process import SignalsHandled
-from machine.text import DecodeError, decode
+from machine.support.text import DecodeError, decode
 
 PROMPT = "(frugalc) "
 

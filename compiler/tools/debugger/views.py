@@ -13,12 +13,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import machine
-from compiler.languages.course import tree
+from compiler.languages.natural import tree
 from compiler.source import Span
 from compiler.targets.assembly import Variable
 from compiler.tools.listing import Listing
-from machine.isa.table import LAST_ADDRESS
-from machine.numbers import format_integer, parse_natural
+from machine.register.descriptions.table import LAST_ADDRESS
+from machine.support.numbers import format_integer, parse_natural
 
 SHOWN_CELLS = 20
 MAIN = "main"

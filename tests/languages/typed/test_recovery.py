@@ -4,7 +4,6 @@ In these programs exactly the lines that end in a `?` comment have an error, one
 """
 
 import random
-from pathlib import Path
 
 import pytest
 
@@ -15,8 +14,9 @@ from compiler.languages.typed.nova import NovaGrammar
 from compiler.languages.typed.starlight import StarLightGrammar
 from compiler.source import Source
 from tests.languages.typed.checks import analyse, rejection
+from tests.support.paths import ROOT
 
-PROGRAMS = Path(__file__).parents[3] / "programs"
+PROGRAMS = ROOT / "programs"
 
 NOVA = {
     "syntax and meaning together": """

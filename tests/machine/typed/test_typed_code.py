@@ -8,10 +8,10 @@ import time
 import pytest
 
 import machine
-from machine.typed import engines
-from machine.typed.python.engine import Translation
-from machine.typed.python.surroundings import SelfFlushing
-from machine.typed.run import ILL_TYPED, Run
+from machine.typed.engines import policy as engines
+from machine.typed.engines.python.engine import Translation
+from machine.typed.engines.python.surroundings import SelfFlushing
+from machine.typed.engines.run import ILL_TYPED, Run
 from machine.typed.syntax import quoted, split
 
 ENGINES = ("loop", "python", "auto")

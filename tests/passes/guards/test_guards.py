@@ -31,8 +31,8 @@ from compiler.source import Source
 from machine import Console
 from machine.errors import LimitError
 from tests.passes.test_ir_files import read
-from tests.random_programs import run_pass
-from tests.typed import harness
+from tests.support import typed_harness as harness
+from tests.support.random_programs import run_pass
 
 FOLDER = Path(__file__).parent
 IMP = LANGUAGES["imp"].front_end

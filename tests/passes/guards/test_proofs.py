@@ -8,7 +8,7 @@ from itertools import product
 
 import pytest
 
-from compiler.ir.algebra import Algebra
+from compiler.analysis.numeric.algebra import Algebra
 from compiler.ir.interpreter import interpret
 from compiler.ir.nodes import Const, Instruction, Type
 from machine import Console

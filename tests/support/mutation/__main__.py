@@ -12,11 +12,11 @@ import pytest
 
 from tests.support.mutation.conditions import Probes
 from tests.support.mutation.trials import Trials
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).resolve().parents[3]
 FOLDERS = ["compiler/passes", "compiler/analysis", "compiler/ir"]
 ORACLES = {"interpreter", "printer", "reader", "verifier"}  # the tests judge by these
-TESTS = ["tests/passes", "tests/analysis", "tests/ir", "tests/typed/test_typed_passes.py"]
+TESTS = ["tests/passes", "tests/analysis", "tests/ir", "tests/system/test_faults.py"]
 KILLERS = ROOT / "build" / "mutant-killers.json"
 
 

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 
 from tests.support.mutation.conditions import Mutant, Probes
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).parents[3]
 CODE = """
 def choose(a, b, items):
     assert a >= 0

@@ -11,7 +11,6 @@ from compiler.classroom.expectations import Run
 from compiler.classroom.generator.writer import _CHOICE, _LINE
 from compiler.diagnostics import CompileError
 from compiler.options import Options
-from tests.random_programs import TARGETS, analyse, expected_run, layout
 from tests.support.perturbed.inputs import COUNTS, INDEXES, VALUES, inputs_for
 from tests.support.perturbed.perturbations import (
     ARRAY,
@@ -23,6 +22,7 @@ from tests.support.perturbed.perturbations import (
     is_iterator,
 )
 from tests.support.perturbed.shapes import SHAPES
+from tests.support.random_programs import TARGETS, analyse, expected_run, layout
 
 INPUTS = 20
 FEWEST_RUNS = 4  # a program with fewer is drawn again

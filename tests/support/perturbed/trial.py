@@ -8,7 +8,7 @@ from typing import NamedTuple
 import machine
 from compiler.options import Options
 from compiler.passes import optimise
-from tests.random_programs import (
+from tests.support.random_programs import (
     Failure,
     analyse,
     assembled,

@@ -7,9 +7,10 @@ definition, a literal out of range. Any of these hides the errors about names, a
 from __future__ import annotations
 
 from compiler.diagnostics import Report, quote
-from compiler.languages.typed import syntax, tree
+from compiler.languages.typed import tree
 from compiler.languages.typed.dialects import FUNC
 from compiler.languages.typed.func.verdicts import ARGUMENT_COUNT, UNKNOWN_FUNCTION, UNKNOWN_PARAMETER
+from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, INT, STR, VOID
 from compiler.limits import deep
 from compiler.source import Span

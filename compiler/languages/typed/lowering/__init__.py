@@ -12,7 +12,7 @@ from compiler.ir.nodes import Function, Instruction, Module, Region
 from compiler.languages.typed import tree
 from compiler.languages.typed.lowering.visitor import FunctionLowering, Symbols
 from compiler.limits import deep
-from machine.graph import postorder
+from machine.support.graph import postorder
 
 
 @deep

@@ -20,7 +20,7 @@ from compiler.ir import graph
 from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
 from compiler.languages.typed.lowering.objects import Objects
 from compiler.languages.typed.types import ArrayType, StructType, Type
-from machine.graph import postorder
+from machine.support.graph import postorder
 
 MAX_LINKS = 30  # of one holder; past this a read of it is simply copied, so that the analysis stays linear
 

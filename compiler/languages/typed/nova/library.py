@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from compiler.languages.typed import signatures
+from compiler.languages.typed.checking import signatures
+from compiler.languages.typed.checking.names import BuiltInConstant
+from compiler.languages.typed.checking.signatures import BuiltIn, Signature, arithmetic
 from compiler.languages.typed.dialects import NOVA
-from compiler.languages.typed.names import BuiltInConstant
-from compiler.languages.typed.signatures import BuiltIn, Signature, arithmetic
 from compiler.languages.typed.types import BOOL, FLOAT, INT, STR, ArrayType, Type
 
 PREFIX_OPERATORS = signatures.prefix_operators(NOVA.bits, negation="not")

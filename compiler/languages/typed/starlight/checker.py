@@ -13,15 +13,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from compiler.diagnostics import Report, quote
-from compiler.languages.typed import syntax, tree
+from compiler.languages.typed import tree
+from compiler.languages.typed.checking.expressions import as_text, read_line, text
+from compiler.languages.typed.checking.names import BuiltInConstant, Symbol, invalid
+from compiler.languages.typed.checking.signatures import BuiltIn
+from compiler.languages.typed.checking.statements import StatementChecker, Statements, assignment
 from compiler.languages.typed.dialects import STARLIGHT
-from compiler.languages.typed.expressions import as_text, read_line, text
-from compiler.languages.typed.names import BuiltInConstant, Symbol, invalid
-from compiler.languages.typed.signatures import BuiltIn
 from compiler.languages.typed.starlight import library
 from compiler.languages.typed.starlight.lexer import StarLightLexer
 from compiler.languages.typed.starlight.lookalikes import explain_lookalike
-from compiler.languages.typed.statements import StatementChecker, Statements, assignment
+from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, ERROR, INT, STARTING_VALUES, STR, VOID, Type
 from compiler.source import Span
 

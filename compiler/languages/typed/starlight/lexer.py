@@ -8,7 +8,7 @@ from unicodedata import normalize
 from compiler.diagnostics import quote
 from compiler.languages.parsing import Match, pattern
 from compiler.languages.typed.dialects import STARLIGHT
-from compiler.languages.typed.lexer import (
+from compiler.languages.typed.syntax.lexer import (
     BLOCK_COMMENT,
     DOUBLE_QUOTED,
     OPERATORS,

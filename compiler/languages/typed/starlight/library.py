@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from compiler.languages.typed import signatures
+from compiler.languages.typed.checking import signatures
+from compiler.languages.typed.checking.signatures import BuiltIn, Signature
 from compiler.languages.typed.dialects import STARLIGHT
-from compiler.languages.typed.signatures import BuiltIn, Signature
 from compiler.languages.typed.types import BOOL, FLOAT, INT, STR, Type
 
 PREFIX_OPERATORS = signatures.prefix_operators(STARLIGHT.bits, negation="!")

@@ -1,0 +1,1 @@
+"""What can be known about the naturals that a function computes."""

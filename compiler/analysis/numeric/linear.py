@@ -1,0 +1,138 @@
+"""Naturals as linear forms: a constant plus multiples of atoms, over the integers.
+
+Sums and products by constants are linear. A difference is linear only if it provably cannot saturate; otherwise it is
+an atom, like every other value. Two values with the same form are equal, and the difference of two forms tells whether
+two indexes can meet.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from compiler.analysis.numeric.ranges import Ranges
+from compiler.ir.nodes import Block, Const, Instruction, Type, Value
+from compiler.ir.operations import MAX_FOLDED_BITS, natural
+
+MAX_ATOMS = 8  # a longer sum becomes an atom itself, which keeps the work linear
+
+Emit = Callable[[str, Value, Value], Value]
+
+
+class Form:
+    """Immutable. `terms` maps each atom to its coefficient, which is never 0."""
+
+    __slots__ = ("constant", "terms")
+
+    def __init__(self, terms: dict[Instruction, int], constant: int = 0) -> None:
+        self.terms = terms
+        self.constant = constant
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Form) and self.constant == other.constant and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return hash((frozenset(self.terms.items()), self.constant))
+
+    def plus(self, other: Form, times: int = 1) -> Form:
+        terms = dict(self.terms)
+        for atom, coefficient in other.terms.items():
+            terms[atom] = terms.get(atom, 0) + coefficient * times
+            if not terms[atom]:
+                del terms[atom]
+        return Form(terms, self.constant + other.constant * times)
+
+    def minus(self, other: Form) -> Form:
+        return self.plus(other, -1)
+
+    def times(self, factor: int) -> Form:
+        return Form({}).plus(self, factor)
+
+    def sides(self) -> tuple[Form, Form]:
+        """Two forms without a negative part, whose difference is this one."""
+        added = Form({atom: count for atom, count in self.terms.items() if count > 0}, max(self.constant, 0))
+        return added, added.minus(self)
+
+    def build(self, emit: Emit) -> Value:
+        """Compute the form on naturals; 0 if it is negative. Adding comes first, so nothing saturates early."""
+        total: Value | None = None
+        for op, side in zip(("add", "sub"), self.sides(), strict=True):
+            groups: dict[int, Value] = {}  # atoms with the same coefficient share one product
+            for atom, count in side.terms.items():
+                groups[count] = emit("add", groups[count], atom) if count in groups else atom
+            parts = [part if count == 1 else emit("mul", part, Const(count)) for count, part in groups.items()]
+            for part in [*parts, Const(side.constant)] if side.constant else parts:
+                total = part if total is None else emit(op, total, part)
+            total = total or Const(0)
+        return total or Const(0)
+
+
+class Forms:
+    """The form of each value of a function, worked out when first asked for."""
+
+    def __init__(self, ranges: Ranges) -> None:
+        self.ranges = ranges
+        self._forms: dict[Instruction, Form] = {}
+
+    def of(self, value: Value) -> Form:
+        if not isinstance(value, Instruction):
+            return Form({}, natural(value) or 0)
+        pending = [value]
+        while value not in self._forms:
+            top = pending[-1]
+            operands = top.args if _may_be_linear(top) else []
+            unknown = [each for each in operands if isinstance(each, Instruction) and each not in self._forms]
+            if unknown:
+                pending.append(unknown[0])
+            else:
+                self._forms[pending.pop()] = (self._derive(top) if operands else None) or Form({top: 1})
+        return self._forms[value]
+
+    def is_atom(self, value: Instruction) -> bool:
+        return value in self.of(value).terms
+
+    def at_least(self, form: Form, bound: int, block: Block) -> bool:
+        """Whether the form is sure to be `bound` or more."""
+        least = form.constant
+        for atom, count in form.terms.items():
+            low, high = self.ranges.interval(atom, block)
+            if count < 0 and high is None:
+                break
+            least += count * (low if count > 0 else high or 0)
+        else:
+            if least >= bound:
+                return True
+        # Otherwise one subtracted atom must be covered by one that is added.
+        subtracted = [atom for atom, count in form.terms.items() if count < 0]
+        if len(subtracted) != 1:
+            return False
+        weight = -form.terms[subtracted[0]]
+        slack = (form.constant - bound) // weight
+        covers = (atom for atom, count in form.terms.items() if count >= weight)
+        return any(self.ranges.at_most(subtracted[0], atom, slack, block) for atom in covers)
+
+    def _derive(self, instruction: Instruction) -> Form | None:
+        left, right = map(self.of, instruction.args)
+        if instruction.op == "add":
+            form = left.plus(right)
+        elif instruction.op == "mul":
+            form = right.times(left.constant) if right.terms else left.times(right.constant)
+        else:
+            form, block = left.minus(right), self.ranges.home.get(instruction)
+            minuend, subtrahend = instruction.args
+            if block is None:
+                return None
+            is_plain = left.terms.keys() == {minuend} and right.terms.keys() <= {subtrahend}
+            if not self.ranges.at_most(subtrahend, minuend, 0, block) and (
+                is_plain or not self.at_least(form, 0, block)
+            ):
+                return None
+        numbers = (form.constant, *form.terms.values())
+        if len(form.terms) > MAX_ATOMS or any(number.bit_length() > MAX_FOLDED_BITS for number in numbers):
+            return None
+        return form
+
+
+def _may_be_linear(instruction: Instruction) -> bool:
+    if instruction.op == "mul":
+        return any(isinstance(argument, Const) for argument in instruction.args)
+    return instruction.type is Type.NAT and instruction.op in ("add", "sub")

@@ -1,0 +1,233 @@
+"""What can be proved about naturals at a place in a function: their intervals, and how two of them compare.
+
+A comparison is proved on demand, as in the ABCD algorithm. The goal `a <= b + slack` is traded for an easier one by
+going from `a` to something known to be no smaller, or from `b` to something no greater: through a branch above, through
+the operation that made the value, or through every argument of a phi, where a loop is closed by induction. Each
+question has a budget of steps, and "no" only means that no proof was found.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import inf
+from typing import NamedTuple
+
+from compiler.analysis.numeric.facts import Place
+from compiler.analysis.numeric.intervals import Bounds, Intervals, reads_set_cell
+from compiler.ir.graph import Dominators
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
+
+STEPS = 48  # for one question
+DEPTH = 7  # of one proof
+
+
+class Interval(NamedTuple):
+    """`high` is None if there is no upper bound."""
+
+    low: int
+    high: int | None
+
+
+class Ranges:
+    """Stays true while the control flow is unchanged and values are only replaced by equal ones.
+
+    A place is a block, or a pair of blocks for the edge between them. Nothing is known about other types than naturals.
+    """
+
+    def __init__(self, function: Function, dominators: Dominators | None = None) -> None:
+        self.dominators = dominators or Dominators(function)
+        self._intervals = Intervals(function, self.dominators)
+        self.home = self._intervals.home
+        self.stores = self._intervals.stores
+        self.adopt = self._intervals.adopt
+        self._facts = self._intervals.facts
+        self._cache: dict[tuple[Value, Place], Bounds] = {}
+        self._open: dict[tuple[Value, Value, Place], int] = {}  # the goals being worked on, with their slack
+        self._assumed: dict[tuple[Value, Value], int] = {}  # the hypotheses of the inductions being worked on
+        self._positive: Instruction | None = None  # a value that the present question takes not to be 0
+        self._steps = 0
+
+    def interval(self, value: Value, place: Place) -> Interval:
+        low, high = self._bounds(value, place)
+        return Interval(low, None if high == inf else int(high))
+
+    def proves(self, relation: str, left: Value, right: Value, place: Place) -> bool:
+        """Whether `left relation right` is sure to hold; the relation is `eq`, `ne`, `lt` or `le`."""
+        if relation == "eq":
+            return self.at_most(left, right, 0, place) and self.at_most(right, left, 0, place)
+        if relation == "ne":
+            if self._told_apart(left, right, place):
+                return True
+            return self.at_most(left, right, -1, place) or self.at_most(right, left, -1, place)
+        return self.at_most(left, right, -1 if relation == "lt" else 0, place)
+
+    def decide(self, relation: str, left: Value, right: Value, place: Place) -> bool | None:
+        """The outcome of a comparison, or None if it is not known."""
+        if relation in ("eq", "ne"):
+            if self.proves("ne", left, right, place):
+                return relation == "ne"
+            return relation == "eq" if self.proves("eq", left, right, place) else None
+        if self.proves(relation, left, right, place):
+            return True
+        return False if self.proves("le" if relation == "lt" else "lt", right, left, place) else None
+
+    def at_most(self, left: Value, right: Value, slack: int, place: Place) -> bool:
+        """Whether `left <= right + slack` is sure to hold. The slack may be negative."""
+        self._steps = int(STEPS * self._intervals.effort)
+        return left.type is Type.NAT and self._prove(left, right, slack, place, DEPTH)
+
+    def at_most_unless_zero(self, left: Value, right: Value, slack: int, place: Place) -> bool:
+        """Whether `left <= right + slack` is sure to hold when `right` is not 0, as suits a modulus."""
+        self._positive = right if isinstance(right, Instruction) else None
+        try:
+            return self.at_most(left, right, slack, place)
+        finally:
+            self._positive = None
+
+    def _bounds(self, value: Value, place: Place) -> Bounds:
+        if not isinstance(value, Instruction):
+            return self._intervals.anywhere(value)
+        bounds = self._cache.get((value, place))
+        if bounds is None:
+            bounds = self._cache[value, place] = self._intervals.at(value, place)
+        return (max(bounds[0], 1), max(bounds[1], 1)) if value is self._positive else bounds
+
+    def _told_apart(self, left: Value, right: Value, place: Place) -> bool:
+        if isinstance(left, Const):
+            left, right = right, left
+        return ("ne", right) in self._facts.about(left, place)
+
+    def _prove(self, left: Value, right: Value, slack: int, place: Place, depth: int) -> bool:
+        if left is right:
+            return slack >= 0
+        (low, high), (least, greatest) = self._bounds(left, place), self._bounds(right, place)
+        if high <= least + slack or self._assumed.get((left, right), inf) <= slack:
+            return True
+        goal = (left, right, place)
+        if low - slack > greatest or not depth or self._steps <= 0 or self._open.get(goal, -inf) >= slack:
+            return False
+        self._steps -= 1
+        self._open[goal] = slack
+        try:
+            for smaller, greater, rest in self._easier_goals(left, right, slack, place):
+                if self._prove(smaller, greater, rest, place, depth - 1):
+                    return True
+            if isinstance(left, Instruction) and reads_set_cell(left):
+                return self._prove_of_contents(left.args[0], right, slack, depth - 1)
+            return self._prove_by_cases(left, right, slack, depth - 1)
+        finally:
+            self._open.pop(goal, None)
+
+    def _easier_goals(self, left: Value, right: Value, slack: int, place: Place) -> Iterator[tuple[Value, Value, int]]:
+        """Goals of which any one implies `left <= right + slack`."""
+        above = [fact for fact in self._facts.about(left, place) if fact[0][0] != "g"]
+        for relation, other in above:
+            if other is right and relation != "ne":
+                yield other, right, slack + (relation == "lt")
+        if slack == -1 and self._told_apart(left, right, place):
+            del self._open[left, right, place]
+            yield left, right, 0
+        if isinstance(left, Instruction) and len(left.args) == 2:
+            yield from self._raise_left(left, right, slack, place)
+        if isinstance(right, Instruction) and len(right.args) == 2:
+            yield from self._lower_right(left, right, slack, place)
+        # Intervals have made all the use there is of comparisons with constants.
+        for relation, other in above:
+            if relation != "ne" and other is not right and isinstance(other, Instruction):
+                yield other, right, slack + (relation == "lt")
+        for relation, other in self._facts.about(right, place):
+            if relation[0] in "eg" and other is not left and isinstance(other, Instruction):
+                yield left, other, slack + (relation == "gt")
+
+    def _raise_left(
+        self, left: Instruction, right: Value, slack: int, place: Place
+    ) -> Iterator[tuple[Value, Value, int]]:
+        first, second = left.args
+        if left.op == "add":
+            for term, other in ((first, second), (second, first)):
+                high = self._bounds(other, place)[1]
+                if high < inf and isinstance(term, Instruction):
+                    yield term, right, slack - int(high)
+                if isinstance(right, Instruction) and right.op == "add" and other in right.args:
+                    yield term, right.args[right.args[0] == other], slack
+        elif left.op == "sub":
+            # The difference is `first - second` or else 0, and the goal must hold for both.
+            floor = self._bounds(right, place)[0] + slack
+            taken = self._bounds(second, place)[0]
+            yield first, right, slack + (taken if floor >= 0 else min(taken, self._bounds(first, place)[0]))
+        elif left.op == "div":
+            shrinks = self._bounds(first, place)[0] > 0 and self._bounds(second, place)[0] > 1
+            yield first, right, slack + shrinks
+        elif left.op == "mod":
+            yield second, right, slack + (self._bounds(second, place)[0] > 0)
+            yield first, right, slack
+        elif left.op == "mul":
+            for factor, other in ((first, second), (second, first)):
+                if isinstance(factor, Instruction) and factor.op == "div" and factor.args[1] == other:
+                    yield factor.args[0], right, slack
+
+    def _lower_right(
+        self, left: Value, right: Instruction, slack: int, place: Place
+    ) -> Iterator[tuple[Value, Value, int]]:
+        first, second = right.args
+        if right.op in ("add", "mul"):
+            for term, other in ((first, second), (second, first)):
+                low = self._bounds(other, place)[0]
+                if isinstance(term, Instruction) and (low or right.op == "add"):
+                    excess = low if right.op == "add" else (low - 1) * self._bounds(term, place)[0]
+                    yield left, term, slack + excess
+        elif right.op == "sub":
+            high = self._bounds(second, place)[1]
+            if high < inf:
+                yield left, first, slack - int(high)
+            if isinstance(left, Const):  # k <= a - b + slack follows from b <= a + slack - k
+                yield second, first, slack - int(left.value)
+
+    def _prove_of_contents(self, region: Value, right: Value, slack: int, depth: int) -> bool:
+        """Prove the goal of all that is ever stored in a region. `right` must be computed just once, at the start."""
+        entry = self.dominators.order[0]
+        stores = self.stores.get(region)
+        if stores is None or not isinstance(right, Instruction) or self.home.get(right) is not entry:
+            return False
+        if (region, right) in self._assumed:
+            return self._assumed[region, right] <= slack
+        if self._bounds(right, entry)[0] + slack < 0 or len(stores) > self._steps or not self._is_steady(entry):
+            return False
+        self._assumed[region, right] = slack
+        try:
+            return all(self._prove(value, right, slack, block, depth) for value, block in stores)
+        finally:
+            del self._assumed[region, right]
+
+    def _is_steady(self, block: Block) -> bool:
+        """Whether what the question takes to be positive kept its value through the past runs of `block`."""
+        if self._positive is None:
+            return True
+        home = self.home.get(self._positive, block)
+        return home is self.dominators.order[0] or (home is not block and self.dominators.dominates(home, block))
+
+    def _prove_by_cases(self, left: Value, right: Value, slack: int, depth: int) -> bool:
+        """If the later of the two is a phi, prove the goal on each edge into its block."""
+        number = self.dominators.number
+        sides = [side for side in (left, right) if isinstance(side, Instruction)]
+        if not any(side.op == "phi" for side in sides) or any(self.home.get(side) not in number for side in sides):
+            return False
+        block = max((self.home[side] for side in sides), key=number.__getitem__)
+        if any(self.home[side] is block and side.op != "phi" for side in sides) or (left, right) in self._assumed:
+            return False
+        if not self._is_steady(block):
+            return False
+
+        def arriving(side: Value, source: Block) -> Value:
+            if isinstance(side, Instruction) and self.home[side] is block:
+                return side.args[side.blocks.index(source)]
+            return side
+
+        self._assumed[left, right] = slack
+        try:
+            return len(sources := self.dominators.predecessors[block]) <= self._steps and all(
+                self._prove(arriving(left, source), arriving(right, source), slack, (source, block), depth)
+                for source in sources
+            )
+        finally:
+            del self._assumed[left, right]

@@ -1,0 +1,113 @@
+"""The first layer of the checker of nova and StarLight: declaring names and finding them.
+
+The layers are `names`, `expressions` and `statements`; a language's own checker goes on top. Each mistake is reported
+once: what is wrong gets the type `ERROR`, which every rule accepts in silence, and names from text that the parser
+skipped are not doubted.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import ClassVar, NamedTuple
+
+from compiler.diagnostics import Report, quote, suggestion
+from compiler.languages.typed import tree
+from compiler.languages.typed.checking.scopes import Scopes
+from compiler.languages.typed.checking.signatures import BuiltIn
+from compiler.languages.typed.dialects import Dialect
+from compiler.languages.typed.syntax import nodes as syntax
+from compiler.languages.typed.types import ERROR, VOID, Type
+from compiler.limits import MAX_ERRORS
+from compiler.source import Span
+
+
+class BuiltInConstant(NamedTuple):
+    name: str
+    value: float
+
+
+class Unknown(NamedTuple):
+    """A name whose declaration did not parse, so that any use of it may be right."""
+
+    name: str
+
+
+Symbol = tree.Variable | tree.Function | BuiltIn | BuiltInConstant | Unknown
+
+
+class NameChecker:
+    dialect: ClassVar[Dialect]
+    built_ins: ClassVar[list[BuiltIn | BuiltInConstant]]
+
+    def __init__(self, report: Report, skipped_names: Iterable[str]) -> None:
+        self.report = report
+        self.skipped_names = {self.key(name) for name in skipped_names}
+        self.scopes: Scopes[Symbol] = Scopes((self.key(symbol.name), symbol) for symbol in self.built_ins)
+        self.main = tree.Function("main", VOID, report.source.span(0, 0))
+        self.function = self.main  # the one being checked
+        self.functions: list[tree.Function] = []
+        self.globals: list[tree.Variable] = []
+
+    def key(self, name: str) -> str:
+        """What two spellings of one name have in common."""
+        return name
+
+    def spell(self, type: Type) -> str:
+        return self.dialect.spell(type)
+
+    def error(self, kind: str, message: str, span: Span, *parts: tree.Expression) -> tree.Expression:
+        """Report a mistake, and give a stand-in for the expression."""
+        self.report.error(kind, message, span)
+        return invalid(span, *parts)
+
+    def declare(self, name: syntax.Name, symbol: Symbol) -> None:
+        other = self.scopes.find_here(self.key(name.text))
+        if isinstance(other, tree.Variable | tree.Function):
+            # A function that is visible in its whole block is declared first, wherever it stands.
+            first, second = sorted((other.span, name.span))
+            self.error(
+                "redeclared", f"{quote(name.text)} is already declared in this scope, on line {first.line}", second
+            )
+            symbol = Unknown(name.text)
+        self.scopes.bind(self.key(name.text), symbol)
+
+    def declare_unknown(self, names: Iterable[syntax.Name]) -> None:
+        for name in names:
+            if self.scopes.find_here(self.key(name.text)) is None:
+                self.scopes.bind(self.key(name.text), Unknown(name.text))
+
+    def new_local(self, name: syntax.Name, type: Type, kind: str = "variable") -> tree.Variable:
+        variable = tree.Variable(name.text, type, name.span, self.function, kind)
+        self.function.locals.append(variable)
+        return variable
+
+    def find(self, name: str) -> Symbol | None:
+        return self.scopes.find(self.key(name))
+
+    def resolve(self, name: syntax.Name) -> Symbol:
+        symbol = self.find(name.text)
+        if symbol is None:
+            if self.key(name.text) not in self.skipped_names:
+                hint = self.hint(name) if self.wants_hints else ""
+                self.error("undeclared", f"{quote(name.text)} is not declared{hint}", name.span)
+            return Unknown(name.text)
+        if isinstance(symbol, tree.Variable) and symbol.owner not in (None, self.function):
+            symbol.captured = True
+        return symbol
+
+    def hint(self, name: syntax.Name) -> str:
+        """The end of the message about an undeclared name."""
+        return self.near(name.text, (symbol.name for symbol in self.scopes.visible()))
+
+    def near(self, name: str, known: Iterable[str]) -> str:
+        return suggestion(name, known) if self.wants_hints else ""
+
+    @property
+    def wants_hints(self) -> bool:
+        """Looking for a near miss takes time, which is wasted on an error that will not be shown."""
+        return self.report.error_count <= MAX_ERRORS
+
+
+def invalid(span: Span, *parts: tree.Expression) -> tree.Expression:
+    """Stands for a wrong expression. It keeps the parts, so that their assignments still count in `flow`."""
+    return tree.Primitive(ERROR, span, "invalid", list(parts))

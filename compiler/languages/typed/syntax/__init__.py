@@ -1,0 +1,1 @@
+"""From text to the syntax tree: what the lexers and grammars of the typed languages share."""

@@ -1,0 +1,1 @@
+"""Passes over procedures and their calls."""

@@ -1,0 +1,205 @@
+"""Run at compile time what does not depend on the input, and put what is left of it in its place.
+
+A trace starts where a function does, or before a loop, and goes on while it can decide every branch. It may end after
+any loop or call that it got through, and the end that pays best is taken. So a program without input becomes its
+output, a loop of known length over unknown values becomes a formula, and a short one is unrolled. Steps and growth have
+budgets for the whole program.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from compiler.analysis import costs
+from compiler.ir.editing import remove_incoming, remove_unreachable, rename_incoming, replace_uses
+from compiler.ir.graph import Dominators, calls, homes, users
+from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
+from compiler.ir.operations import is_removable
+from compiler.options import Options
+from compiler.passes.loops.support.loop_tools import (
+    Code,
+    simple_loops,
+    size_of_code,
+    size_of_constant,
+    size_of_constants,
+)
+from compiler.passes.loops.support.tracing import Environment, Stuck, Symbolic, Trace
+
+STEPS = 400_000
+STEPS_OF_ANY_TRACE = 300  # even when the budget is spent, a tiny loop gets a try
+GROWTH = 3_000  # in machine instructions
+UNROLLED_GROWTH = 40  # to grow by more than this, a trace must save most of its time
+MAX_ENDS = 6  # how many of a trace's last possible ends are weighed
+
+
+class _End(NamedTuple):
+    """The state of a trace after the body of `block`."""
+
+    block: Block
+    covered: int  # how many blocks it has covered
+    residue: int  # the length of the residue
+    time: int
+    held: dict[Region, dict[int, Symbolic]]
+
+
+class _Outcome(NamedTuple):
+    """What could replace `blocks`, up to the terminator of `last`."""
+
+    blocks: dict[Block, None]
+    last: Block
+    code: list[Instruction]
+    results: dict[Instruction, Value]
+    saving: int
+    growth: int
+
+
+class _Budget:
+    def __init__(self) -> None:
+        self.steps = STEPS
+        self.growth = GROWTH
+
+
+def evaluate(module: Module, options: Options) -> bool:
+    budget = _Budget()
+    changed = False
+    for function in sorted(module.functions.values(), key=lambda function: function is not module.main):
+        changed |= _Evaluation(module, function, options, budget).run()
+    return changed
+
+
+class _Evaluation:
+    def __init__(self, module: Module, function: Function, options: Options, budget: _Budget) -> None:
+        self.module, self.function, self.options, self.budget = module, function, options, budget
+        self.nest, self.loops, self.changed = simple_loops(function)
+        self.dominators = Dominators(function)
+        self.homes = homes(function)
+        self.users = users(function)
+        self.last_read = self._last_reads()
+
+    def run(self) -> bool:
+        if not self.nest.is_reducible or not (self.loops or calls(self.function)):
+            return self.changed
+        starts = {self.function.blocks[0], *(loop.entries[0] for loop in self.loops)}
+        replacements: dict[Instruction, Value] = {}
+        gone: dict[Block, None] = {}
+        for start in self.nest.rank:
+            if start in starts and start not in gone and (outcome := self._best_outcome(start)):
+                _splice(start, outcome)
+                gone.update(outcome.blocks)
+                replacements.update(outcome.results)
+                self.budget.growth -= max(outcome.growth, 0)
+        if gone:
+            remove_unreachable(self.function)
+            replace_uses(self.function, replacements)
+        return self.changed or bool(gone)
+
+    def _last_reads(self) -> dict[Value, int]:
+        """For each region, the highest rank of a block that may read it."""
+        return {
+            reference: rank
+            for block, rank in self.nest.rank.items()
+            for instruction in block.body
+            if instruction.op in ("load", "call")
+            for reference in instruction.args
+        }
+
+    def _best_outcome(self, start: Block) -> _Outcome | None:
+        allowance = STEPS_OF_ANY_TRACE + self.budget.steps * 3 // 4
+        trace = Trace(self.module, self.function, self.options, allowance, start is self.function.blocks[0])
+        values: Environment = {}
+        covered, ends = self._follow(trace, start, values)
+        self.budget.steps = max(self.budget.steps - (allowance - trace.steps), 0)
+        outcomes = (self._outcome(trace, values, covered[: end.covered], end) for end in reversed(ends[-MAX_ENDS:]))
+        price = min(costs.PRICE_OF_AN_INSTRUCTION[self.options.level], 1e9)
+        return max(filter(None, outcomes), key=lambda each: each.saving - price * each.growth, default=None)
+
+    def _follow(self, trace: Trace, start: Block, values: Environment) -> tuple[list[Block], list[_End]]:
+        """Trace from `start`, without leaving or repeating the loop that it is in."""
+        innermost = self.nest.innermost
+        around = innermost.get(start)
+        covered: dict[Block, None] = {}
+        ends: list[_End] = []
+        block, is_further = start, False
+        try:
+            while True:
+                trace.run_body(block, values)
+                loop = innermost.get(block)
+                if loop is around:
+                    covered[block] = None
+                    is_further |= any(instruction.op == "call" for instruction in block.body)
+                    if is_further or ends:
+                        held = {region: dict(cells) for region, cells in trace.held.items()}
+                        trace.steps -= sum(map(len, held.values())) // 16
+                        end = _End(block, len(covered), len(trace.residue.instructions), trace.time, held)
+                        ends[len(ends) - (not is_further) :] = [end]
+                    is_further = False
+                elif block not in covered:
+                    assert loop is not None
+                    covered.update(dict.fromkeys(loop.blocks))
+                    is_further = True
+                if not block.successors:
+                    break
+                block = trace.follow_edge(block, values)
+                if innermost.get(block) is around:
+                    if block in covered or not self.dominators.dominates(start, block):
+                        break
+                elif around and block not in around:
+                    break
+        except Stuck:
+            pass
+        return list(covered), ends
+
+    def _outcome(self, trace: Trace, values: Environment, covered: list[Block], end: _End) -> _Outcome | None:
+        """The code that would take the place of the covered blocks, if it pays."""
+        start, blocks = covered[0], dict.fromkeys(covered)
+        kept = {end.block.terminator, *start.phis}
+        tail = Code(start.terminator.span)
+        results = {
+            value: trace.value(values[value], tail)
+            for block in blocks
+            for value in (*block.phis, *block.body)
+            if value in values and value not in kept
+            if any(user in kept or self.homes[user] not in blocks for user in self.users[value])
+        }
+        is_last = not end.block.successors
+        for region, cells in end.held.items():
+            if not is_last and (self.nest.depth(start) or self._is_read_later(region, end.block)):
+                trace.store_cells(region, cells, tail)
+        code = _needed([*trace.residue.instructions[: end.residue], *tail.instructions], results)
+
+        new = [*code, end.block.terminator]
+        building = sum(map(size_of_constant, results.values()))
+        time = building + sum(costs.time(each, self.options) + size_of_constants(each) for each in new)
+        old = (each for block in blocks for each in block.instructions() if each not in start.phis)
+        growth = building + size_of_code(new, self.options) - size_of_code(old, self.options)
+        saving = (end.time - time) * costs.frequency(self.nest.depth(start))
+        console = sum(costs.time(each, self.options) for each in code if each.op in ("read", "write"))
+        limit = self.budget.growth if 2 * (time - console) <= end.time - console else UNROLLED_GROWTH
+        if growth > min(limit, self.budget.growth) or not costs.pays(self.options, saving, growth):
+            return None
+        return _Outcome(blocks, end.block, code, results, saving, growth)
+
+    def _is_read_later(self, region: Region, last: Block) -> bool:
+        """Outside all loops, every block that can still run comes after `last` in reverse postorder."""
+        return self.last_read.get(region, -1) > self.nest.rank[last]
+
+
+def _needed(code: list[Instruction], results: dict[Instruction, Value]) -> list[Instruction]:
+    wanted = set(results.values())
+    needed = []
+    for instruction in reversed(code):
+        if instruction in wanted or not is_removable(instruction):
+            wanted.update(instruction.args)
+            needed.append(instruction)
+    return needed[::-1]
+
+
+def _splice(start: Block, outcome: _Outcome) -> None:
+    """Let `start` run the new code and then end as the last block did."""
+    start.body = outcome.code
+    if outcome.last is not start:
+        for successor in dict.fromkeys(start.successors):
+            remove_incoming(successor, start)
+        start.terminator, outcome.last.terminator = outcome.last.terminator, Instruction("return")
+        for successor in dict.fromkeys(start.successors):
+            rename_incoming(successor, outcome.last, start)

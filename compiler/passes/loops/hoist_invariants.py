@@ -1,0 +1,100 @@
+"""Compute before a loop what is the same in every trip.
+
+A hoisted value takes a register for the whole loop, so cheap ones are hoisted only while registers are to spare. An
+operation that may fail moves only from the start of the header, where nothing could be seen to happen before it. What
+is not harmless moves only if the first trip is sure to run it, so this pass does most after rotation.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from compiler.analysis import costs
+from compiler.analysis.loops import Loop
+from compiler.analysis.speculation import is_harmless, sure_to_run
+from compiler.ir.graph import Dominators
+from compiler.ir.nodes import Effect, Function, Instruction, Region, Type, Value
+from compiler.ir.operations import can_fail, effect, is_removable
+from compiler.options import Options
+from compiler.passes.loops.support.loop_tools import may_touch, simple_loops, spare_registers
+
+WORTH_A_SPILL = 28  # an expression that takes this long is no cheaper than fetching its result from memory
+
+
+def hoist_invariants(function: Function, options: Options) -> bool:
+    _, loops, changed = simple_loops(function)
+    if not loops:
+        return changed
+    dominators, local = Dominators(function), set(function.regions)
+    for loop in loops:
+        chosen = _worth_hoisting(loop, _invariants(loop, dominators, local), options)
+        for block in loop.own_blocks if chosen else ():
+            loop.entries[0].body += [instruction for instruction in block.body if instruction in chosen]
+            block.body = [instruction for instruction in block.body if instruction not in chosen]
+            changed = True
+    return changed
+
+
+def _invariants(loop: Loop, dominators: Dominators, local: set[Region]) -> dict[Instruction, None]:
+    """The instructions that could be moved, each after those that it uses."""
+    instructions = [instruction for block in loop.blocks for instruction in block.instructions()]
+    varying: set[Value] = set(instructions)
+    # One write of each kind and place is enough to judge by.
+    writes = [*{_kind(each): each for each in instructions if effect(each) in (Effect.WRITES, Effect.CALL)}.values()]
+    sure = sure_to_run(loop, dominators)
+    found: dict[Instruction, None] = {}
+    for block in loop.own_blocks:
+        is_first = block is loop.header
+        in_every_trip = dominators.dominates(block, loop.latches[0])
+        for instruction in block.body:
+            if (
+                varying.isdisjoint(instruction.args)
+                and _is_steady(instruction, writes, local)
+                and (is_first or not can_fail(instruction))
+                and in_every_trip
+                and (instruction in sure or is_harmless(instruction))
+            ):
+                varying.remove(instruction)
+                found[instruction] = None
+            elif not is_removable(instruction):
+                is_first = False
+    return found
+
+
+def _kind(write: Instruction) -> tuple[object, ...]:
+    return write.op, *(argument for argument in write.args if argument.type is Type.REF)
+
+
+def _is_steady(instruction: Instruction, writes: list[Instruction], local: set[Region]) -> bool:
+    """Whether the instruction has no effect, and none of the `writes` can change what it yields."""
+    if effect(instruction) is not Effect.READS:
+        return effect(instruction) is Effect.NONE
+    if instruction.op == "load":
+        return not any(each.op in ("store", "call") and may_touch(each, instruction.args[0], local) for each in writes)
+    return all(each.op == "store" for each in writes)  # it reads the heap of the typed machine
+
+
+def _worth_hoisting(loop: Loop, invariants: dict[Instruction, None], options: Options) -> set[Instruction]:
+    if not invariants:
+        return set()
+    time: dict[Value, int] = {}  # of each, with the invariants that it is made from
+    for instruction in invariants:
+        time[instruction] = costs.time(instruction, options) + sum(time.get(arg, 0) for arg in instruction.args)
+    others = [each for block in loop.blocks for each in block.instructions() if each not in invariants]
+    needed = {argument for instruction in others for argument in instruction.args}
+    parts = Counter(argument for instruction in invariants for argument in instruction.args)
+    spare = spare_registers(loop, options)
+    chosen = {instruction for instruction in invariants if can_fail(instruction)}
+    for instruction in sorted(invariants, key=lambda each: -time[each]):
+        if instruction not in needed and instruction in parts:
+            continue  # it goes where the invariants made from it go
+        # If it is the only user of an operand, it inherits that operand's register.
+        operands = (argument for argument in instruction.args if isinstance(argument, Instruction))
+        takes_a_place = all(operand in needed or parts[operand] > 1 for operand in operands)
+        if time[instruction] >= WORTH_A_SPILL or spare > 0 or not takes_a_place:
+            chosen.add(instruction)
+            spare -= takes_a_place
+    for instruction in reversed(invariants):
+        if instruction in chosen:
+            chosen.update(arg for arg in instruction.args if isinstance(arg, Instruction) and arg in invariants)
+    return chosen

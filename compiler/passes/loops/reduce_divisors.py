@@ -1,0 +1,191 @@
+"""Divide by d + 1 starting from the division by d, as trial division and sums over divisors can.
+
+The loop keeps a *multiple* Q and an *excess* U with n = Q * d - U. Raising d by c adds c * Q to the excess. Dividing
+the excess by d then says by how much to lower Q, and leaves an excess that is 0 just when d divides n. That quotient
+is about n / d^2 in place of n / d, and a division costs by the bits of its quotient. Where the remainder itself or
+the quotient is wanted, the loop tracks n + 1 instead: then n = (Q - 1) * d + (d - 1 - U).
+
+A whole division starts this off before the loop, so the first trip must be sure to divide. Another follows where a
+divisor is found, perhaps in vain after the last trip, so it must be no longer than the division that found it.
+"""
+
+from __future__ import annotations
+
+from compiler.analysis.loops import Loop
+from compiler.analysis.numeric.algebra import Algebra
+from compiler.analysis.speculation import sure_to_run
+from compiler.ir.editing import incoming, replace_uses, split_edge
+from compiler.ir.graph import users
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
+from compiler.ir.operations import natural
+from compiler.options import Options
+from compiler.passes.loops.support.loop_tools import Code, new_phi, simple_loops
+
+MAX_STEP = 8
+MAX_JOINS = 6
+_ONE = Const(1)
+
+State = tuple[Value, Value]  # the multiple and the excess
+Edge = tuple[Block, Block]
+
+
+class _Unsuitable(Exception):
+    pass
+
+
+def reduce_divisors(function: Function, options: Options) -> bool:
+    if options.for_size:
+        return False
+    _, loops, changed = simple_loops(function)
+    candidates = [(loop, divisions) for loop in loops if (divisions := _divisions(loop))]
+    if not candidates:
+        return changed
+    algebra, uses = Algebra(function), users(function)
+    plans = []
+    for loop, divisions in candidates:
+        try:
+            plans.append(_Plan(loop, divisions, algebra, uses))
+        except _Unsuitable:
+            continue
+    replacements: dict[Instruction, Value] = {}
+    for plan in plans:
+        plan.place_in_blocks(replacements)
+    for plan in plans:
+        plan.place_on_edges(function)
+    return replace_uses(function, replacements) or changed
+
+
+def _divisions(loop: Loop) -> list[Instruction]:
+    """The first division by a variable of the loop, and the others with the same operands."""
+    found = [
+        instruction
+        for block in loop.own_blocks
+        for instruction in block.body
+        if instruction.op in ("div", "mod") and instruction.args[1] in loop.header.phis
+    ]
+    return [instruction for instruction in found if instruction.args == found[0].args]
+
+
+class _Plan:
+    """The new code for one loop, not yet in the function."""
+
+    def __init__(
+        self, loop: Loop, divisions: list[Instruction], algebra: Algebra, uses: dict[Instruction, list[Instruction]]
+    ) -> None:
+        self.loop, self.algebra, self.first = loop, algebra, divisions[0]
+        self.dividend, self.divisor = self.first.args
+        self.site = algebra.homes[self.first]
+        (entry,), (latch,) = loop.entries, loop.latches
+        is_sure = self.first in sure_to_run(loop, algebra.dominators)
+        is_steady = not isinstance(self.dividend, Instruction) or algebra.homes[self.dividend] not in loop
+        if not (is_steady or self.dividend in loop.header.phis) or not is_sure:
+            raise _Unsuitable
+        self.remainders = [each for each in divisions if each.op == "mod"]
+        self.quotients = [each for each in divisions if each.op == "div"]
+        self.only_tests = all(
+            map(_is_test_for_zero, (user for each in self.remainders for user in uses[each]))
+        ) and all(self._divides(algebra.homes[each]) for each in self.quotients)
+        self.phis: list[tuple[Block, Instruction]] = []
+        self.on_edges: list[tuple[Edge, Code]] = []
+        self.has_step = False
+
+        self.multiple, self.excess = (Instruction("phi", (), Type.NAT, span=self.first.span) for _ in range(2))
+        self.code = Code(self.first.span)
+        lowered = self.code.emit("sub", self.multiple, self.code.emit("div", self.excess, self.divisor))
+        self.reduced = lowered, self.code.emit("mod", self.excess, self.divisor)
+        self.start = self._afresh(
+            *self._arriving(self.dividend, self.divisor, (entry, loop.header)), (entry, loop.header)
+        )
+        self.next = self._state(
+            *self._arriving(self.dividend, self.divisor, (latch, loop.header)), (latch, loop.header)
+        )
+        if not self.has_step:
+            raise _Unsuitable
+
+    def _divides(self, block: Block, successor: Block | None = None) -> bool:
+        """Whether the remainder is known to be 0 there, which is taken to be rare."""
+        return any(self.algebra.proves(-self.algebra.form(each), block, successor) for each in self.remainders)
+
+    def _is_no_longer(self, dividend: Value, divisor: Value, edge: Edge) -> bool:
+        """Whether dividing these gives no greater a quotient than the division of this trip."""
+        form, proves = self.algebra.form, self.algebra.proves
+        return dividend in self.quotients or (
+            proves(form(self.dividend) - form(dividend), *edge) and proves(form(divisor) - form(self.divisor), *edge)
+        )
+
+    @staticmethod
+    def _arriving(dividend: Value, divisor: Value, edge: Edge) -> tuple[Value, Value]:
+        source, target = edge
+        first, second = (
+            incoming(value, source) if isinstance(value, Instruction) and value in target.phis else value
+            for value in (dividend, divisor)
+        )
+        return first, second
+
+    def _state(self, dividend: Value, divisor: Value, edge: Edge) -> State:
+        """A multiple and an excess for these operands, on an edge that the division dominates."""
+        if (dividend, divisor) == (self.dividend, self.divisor):
+            return self.reduced
+        if isinstance(divisor, Instruction) and divisor.op == "add" and 0 < (natural(divisor.args[1]) or 0) <= MAX_STEP:
+            multiple, excess = self._state(dividend, divisor.args[0], edge)
+            code = self._code_on(edge)
+            self.has_step = True
+            return multiple, code.emit("add", excess, code.emit("mul", multiple, divisor.args[1]))
+        if self._divides(*edge) and self._is_no_longer(dividend, divisor, edge):
+            return self._afresh(dividend, divisor, edge)
+        values = [value for value in (dividend, divisor) if isinstance(value, Instruction)]
+        latest = max(values, key=self.algebra.numbers.__getitem__, default=self.first)
+        join = self.algebra.homes[latest]
+        is_after_site = join is not self.site and self.algebra.dominators.dominates(self.site, join)
+        if latest.op != "phi" or not is_after_site or join not in self.loop.own_blocks or len(self.phis) > MAX_JOINS:
+            raise _Unsuitable
+        multiple, excess = (Instruction("phi", (), Type.NAT, span=latest.span, blocks=latest.blocks) for _ in range(2))
+        self.phis += [(join, multiple), (join, excess)]
+        for source in latest.blocks:
+            state = self._state(*self._arriving(dividend, divisor, (source, join)), (source, join))
+            multiple.args.append(state[0])
+            excess.args.append(state[1])
+        return multiple, excess
+
+    def _afresh(self, dividend: Value, divisor: Value, edge: Edge) -> State:
+        """From a whole division: n = q * d + r = (q + 1) * d - (d - r)."""
+        if not self.algebra.proves(self.algebra.form(divisor) - 1, *edge):
+            raise _Unsuitable
+        code = self._code_on(edge)
+        multiple = code.emit("add", code.emit("div", dividend, divisor), _ONE)
+        excess = code.emit("sub", divisor, code.emit("mod", dividend, divisor))
+        return multiple, excess if self.only_tests else code.emit("sub", excess, _ONE)
+
+    def _code_on(self, edge: Edge) -> Code:
+        self.on_edges.append((edge, Code(self.first.span)))
+        return self.on_edges[-1][1]
+
+    def place_in_blocks(self, replacements: dict[Instruction, Value]) -> None:
+        for placeholder, start, following in zip((self.multiple, self.excess), self.start, self.next, strict=True):
+            replacements[placeholder] = phi = new_phi(self.loop, start)
+            phi.args[1] = following
+        quotient, remainder = self.reduced
+        if not self.only_tests:
+            quotient = self.code.emit("sub", quotient, _ONE)
+            remainder = self.code.emit("sub", self.code.emit("sub", self.divisor, remainder), _ONE)
+        replacements.update(dict.fromkeys(self.quotients, quotient))
+        replacements.update(dict.fromkeys(self.remainders, remainder))
+        position = self.site.body.index(self.first)
+        self.site.body[position:position] = self.code.instructions
+        for block, phi in self.phis:
+            block.phis.append(phi)
+
+    def place_on_edges(self, function: Function) -> None:
+        middles: dict[Edge, Block] = {}
+        for edge, code in self.on_edges:
+            source, target = edge
+            # The step is cheap enough to do before the branch that ends a trip, and must not cost a jump.
+            if edge not in middles and (len(source.successors) == 1 or target is self.loop.header):
+                middles[edge] = source
+            elif edge not in middles:
+                middles[edge] = split_edge(function, source, target)
+            middles[edge].body += code.instructions
+
+
+def _is_test_for_zero(instruction: Instruction) -> bool:
+    return instruction.op == "branch" and instruction.attribute in ("eq", "ne") and 0 in map(natural, instruction.args)

@@ -1,0 +1,109 @@
+"""Keep `i % m` and `i / m` up to date as the induction variable i grows, in place of dividing in every trip.
+
+The remainder grows by the step's own remainder, and wraps round when it reaches m; the quotient then gains 1. A
+modulus of 0 makes both 0, so the remainder stays right by itself, and a quotient needs a modulus known to be positive.
+
+The start is divided before the loop, which must be harmless or else be what the first trip was sure to do. Dividing
+the step must be harmless, since there may be no second trip.
+"""
+
+from __future__ import annotations
+
+from compiler.analysis import costs
+from compiler.analysis.loops import Loop
+from compiler.analysis.numeric.algebra import Algebra
+from compiler.analysis.numeric.polynomials import Polynomial
+from compiler.analysis.numeric.recurrences import Recurrences
+from compiler.analysis.speculation import sure_to_run
+from compiler.ir.editing import jump, replace_uses, split_edge
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
+from compiler.ir.operations import is_long_arithmetic
+from compiler.options import Options
+from compiler.passes.loops.support.loop_tools import Code, new_phi, simple_loops
+
+UPDATE_TIME = 70  # with a spill, to be on the safe side
+UPDATE_SIZE = 10
+_ZERO, _ONE = Const(0), Const(1)
+
+Operands = tuple[Value, Value]
+
+
+def reduce_remainders(function: Function, options: Options) -> bool:
+    _, loops, changed = simple_loops(function)
+    candidates = [(loop, divisions) for loop in loops if (divisions := _divisions(loop))]
+    if not candidates or options.for_size:
+        return changed
+    algebra = Algebra(function)
+    plans = []
+    for loop, divisions in candidates:
+        recurrences = Recurrences(algebra, loop)
+        for operands, group in divisions.items():
+            if line := _line(operands, group, recurrences, options):
+                plans.append((loop, operands[1], group, line))
+    replacements: dict[Instruction, Value] = {}
+    for loop, modulus, group, (start, step) in plans:
+        before = Code(group[0].span)
+        values = before.polynomial(start, algebra.values), before.polynomial(step, algebra.values)
+        results = _track(function, loop, before, *values, modulus, any(each.op == "div" for each in group))
+        replacements.update((each, results[each.op]) for each in group)
+    return replace_uses(function, replacements) or changed
+
+
+def _divisions(loop: Loop) -> dict[Operands, list[Instruction]]:
+    """The long divisions in the loop's own blocks whose divisor comes from outside it."""
+    found = [each for block in loop.own_blocks for each in block.body if each.op != "mul" and is_long_arithmetic(each)]
+    inside = {each for block in loop.blocks for each in block.instructions()} if found else set()
+    groups: dict[Operands, list[Instruction]] = {}
+    for division in found:
+        dividend, divisor = division.args
+        if divisor not in inside:
+            groups.setdefault((dividend, divisor), []).append(division)
+    return groups
+
+
+def _line(
+    operands: Operands, group: list[Instruction], recurrences: Recurrences, options: Options
+) -> tuple[Polynomial, Polynomial] | None:
+    """The start and the step of the dividend, if it is worth following."""
+    algebra, entry = recurrences.algebra, recurrences.entry
+    line = recurrences.line(operands[0])
+    if line is None or not all(algebra.proves(part, entry) for part in line):
+        return None
+    start, step = line
+    is_sure = not sure_to_run(recurrences.loop, algebra.dominators).isdisjoint(group)
+    if step.integer is None or start.degree > 1 or (start.integer is None and not is_sure):
+        return None
+    if any(each.op == "div" for each in group) and not algebra.proves(algebra.form(operands[1]) - 1, entry):
+        return None
+    share = 1 if algebra.dominators.dominates(algebra.homes[group[0]], recurrences.latch) else 3
+    saving = (costs.time(group[0], options) // share - UPDATE_TIME) * costs.TRIPS
+    return line if costs.pays(options, saving, UPDATE_SIZE + costs.size(group[0], options)) else None
+
+
+def _track(
+    function: Function, loop: Loop, before: Code, start: Value, step: Value, modulus: Value, with_quotient: bool
+) -> dict[str, Instruction]:
+    """Add the variables, and the blocks that wrap round, on the loop's back edge."""
+    span = before.span
+    growing, wrapping = Code(span), Code(span)
+    remainder = new_phi(loop, before.emit("mod", start, modulus))
+    grown = growing.emit("add", remainder, step if step == _ONE else before.emit("mod", step, modulus))
+    updates = {remainder: (grown, _ZERO if step == _ONE else wrapping.emit("sub", grown, modulus))}
+    results = {"mod": remainder}
+    if with_quotient:
+        results["div"] = quotient = new_phi(loop, before.emit("div", start, modulus))
+        grown_too = growing.emit("add", quotient, _ZERO if step == _ONE else before.emit("div", step, modulus))
+        updates[quotient] = grown_too, wrapping.emit("add", grown_too, _ONE)
+    loop.entries[0].body += before.instructions
+
+    test = split_edge(function, loop.latches[0], loop.header)
+    join = loop.latches[0] = split_edge(function, test, loop.header)
+    wrap = Block()
+    function.blocks.append(wrap)
+    test.body, wrap.body = growing.instructions, wrapping.instructions
+    test.terminator = Instruction("branch", (grown, modulus), attribute="lt", span=span, blocks=(join, wrap))
+    wrap.terminator = jump(join, span)
+    for phi, values in updates.items():
+        join.phis.append(Instruction("phi", values, Type.NAT, span=span, blocks=(test, wrap)))
+        phi.args[1] = join.phis[-1]
+    return results

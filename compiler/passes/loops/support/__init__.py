@@ -1,0 +1,1 @@
+"""What the loop passes share. Nothing here is a pass."""

@@ -1,0 +1,88 @@
+"""Write out the trips of a short inner loop of known length, such as one over the four neighbours of a cell.
+
+The counter becomes a constant in each copy, so tests on it fold, and a table that it indexes can become constants too.
+`evaluate` does this for loops whose every branch it can decide; this pass takes the rest.
+"""
+
+from __future__ import annotations
+
+from compiler.analysis import costs
+from compiler.analysis.loops import Loop
+from compiler.analysis.numeric.algebra import Algebra
+from compiler.analysis.numeric.recurrences import Recurrences
+from compiler.ir.editing import add_incoming, clone_blocks, decide_branch, incoming, remove_unreachable, retarget
+from compiler.ir.nodes import Block, Const, Function, Instruction, Value
+from compiler.ir.ssa import repair
+from compiler.options import Options
+from compiler.passes.loops.support.loop_tools import simple_loops
+
+MAX_TRIPS = 8
+MAX_GROWTH = 400  # of one function, in machine instructions
+TRIP_TIME = 30  # what a trip spends on counting, testing, and indexing by the counter
+
+Copies = dict[Instruction, list[tuple[Block, Value]]]
+
+
+def unroll_loops(function: Function, options: Options) -> bool:
+    _, loops, changed = simple_loops(function)
+    loops = [loop for loop in loops if loop.parent and not loop.children and _has_constant_start(loop)]
+    if not loops:
+        return changed
+    algebra = Algebra(function)
+    allowance = MAX_GROWTH
+    plans = []
+    for loop in sorted(loops, key=lambda loop: -loop.depth):
+        if found := _length(loop, algebra):
+            test, trips = found
+            growth = costs.size_of_blocks(loop.own_blocks, options) * (trips - (test is loop.header))
+            saving = TRIP_TIME * trips * costs.frequency(loop.depth - 1)
+            if growth <= allowance and costs.pays(options, saving, growth):
+                allowance -= growth
+                plans.append((loop, test, trips))
+    copies: Copies = {}
+    for loop, test, trips in plans:
+        for _ in range(trips):
+            _peel(function, loop, test, copies)
+        decide_branch(test, test.successors[0] not in loop)
+    if plans:
+        remove_unreachable(function)
+        repair(function, copies)
+    return changed or bool(plans)
+
+
+def _has_constant_start(loop: Loop) -> bool:
+    return any(isinstance(incoming(phi, loop.entries[0]), Const) for phi in loop.header.phis)
+
+
+def _length(loop: Loop, algebra: Algebra) -> tuple[Block, int] | None:
+    """A test that ends the loop, and how often it first lets the loop go on."""
+    recurrences = Recurrences(algebra, loop)
+    for test, _ in loop.exits():
+        if distance := recurrences.distance(test):
+            start, step = distance.start.integer, distance.step.integer
+            if start and step and 0 < start <= MAX_TRIPS * step:
+                return test, -(-start // step)
+    return None
+
+
+def _peel(function: Function, loop: Loop, test: Block, copies: Copies) -> None:
+    """Put a copy of one trip, in which `test` passes, before the loop."""
+    header, (entry,), (latch,) = loop.header, loop.entries, loop.latches
+    values: dict[Value, Value] = {}
+    blocks = clone_blocks(loop.own_blocks, values)
+    function.blocks += blocks.values()
+    for block, copy in blocks.items():
+        for value in (*block.phis, *block.body):
+            copies.setdefault(value, []).append((copy, values[value]))
+    for source, target in loop.exits():
+        for phi in target.phis:
+            add_incoming(phi, blocks[source], values.get(incoming(phi, source), incoming(phi, source)))
+    retarget(entry, header, blocks[header])
+    retarget(blocks[latch], blocks[header], header)
+    for phi, copy_of_phi in zip(header.phis, blocks[header].phis, strict=True):
+        position = phi.blocks.index(entry)
+        first, following = phi.args[position], incoming(copy_of_phi, blocks[latch])
+        copy_of_phi.blocks, copy_of_phi.args = [entry], [first]
+        phi.blocks[position], phi.args[position] = blocks[latch], following
+    decide_branch(blocks[test], test.successors[0] in loop)
+    loop.entries = [blocks[latch]]

@@ -1,0 +1,165 @@
+"""Do not load a cell whose value is at hand, and do not store what a cell already holds.
+
+From each load the search goes backwards until every path has met a store to that cell or a load of it. Indexes are
+linear forms, translated through the phis on the way, so `t[j]` is found to be the `t[j + 1]` of the trip before. Where
+paths join, a phi gathers the values. If only some edges lack the value, the load moves onto them, as long as it was
+sure to follow: this leaves one load before a loop instead of one in every trip. The cell may still be unset there, so
+the value goes only into phis, which carry it to where the source read it.
+"""
+
+from __future__ import annotations
+
+from itertools import takewhile
+
+from compiler.analysis.aliasing import Memory
+from compiler.analysis.loops import find_loops
+from compiler.analysis.numeric.linear import Form, Forms
+from compiler.analysis.numeric.ranges import Ranges
+from compiler.analysis.speculation import sure_to_run
+from compiler.ir.editing import add_incoming, incoming, remove_unreachable, replace_uses, resolve, split_edge
+from compiler.ir.nodes import Block, Function, Instruction, Type, Value
+from compiler.options import Options
+
+STEPS = 120  # blocks and accesses that the search for one load may look at
+
+
+def forward_loads(function: Function, options: Options) -> bool:
+    if not any(instruction.op == "load" for block in function.blocks for instruction in block.body):
+        return False
+    remove_unreachable(function)
+    return _Forwarder(function, options).run()
+
+
+class _Forwarder:
+    def __init__(self, function: Function, options: Options) -> None:
+        self.function = function
+        self.options = options
+        self.ranges = Ranges(function)
+        self.dominators = self.ranges.dominators
+        self.forms = Forms(self.ranges)
+        self.memory = Memory(function, self.forms)
+        self.nest = find_loops(function)
+        self.sure: dict[Block, set[Instruction]] = {}  # for a loop's header, what its first trip is sure to run
+
+        # The state of one search. Its phis and loads enter the function only if it succeeds.
+        self.access = function.blocks[0].terminator
+        self.steps = 0
+        self.phis: dict[tuple[Block, Form], Instruction] = {}
+        self.moved: list[tuple[Block, Block, list[Instruction]]] = []
+
+    def run(self) -> bool:
+        replacements: dict[Instruction, Value] = {}
+        needless: set[Instruction] = set()
+        phis: list[tuple[Block, Instruction]] = []
+        moved: dict[tuple[Block, Block], list[Instruction]] = {}
+        for block in self.function.blocks:
+            for position, access in enumerate(self.memory.accesses[block]):
+                if access.op == "store":
+                    held = self.memory.content(access.args[0], self.forms.of(access.args[1]), block, position)
+                    if held and resolve(held, replacements) == resolve(access.args[2], replacements):
+                        needless.add(access)
+                elif access.op == "load" and (value := self.search(access, block, position)):
+                    replacements[access] = value
+                    phis += [(join, phi) for (join, _), phi in self.phis.items()]
+                    for source, join, code in self.moved:
+                        moved.setdefault((source, join), []).extend(code)
+
+        for join, phi in phis:
+            join.phis.append(phi)
+        for (source, join), code in moved.items():
+            (source if len(source.successors) == 1 else split_edge(self.function, source, join)).body.extend(code)
+        for block in self.function.blocks if needless else ():
+            block.body = [instruction for instruction in block.body if instruction not in needless]
+        return replace_uses(self.function, replacements) or bool(needless)
+
+    def search(self, access: Instruction, block: Block, position: int) -> Value | None:
+        """What the cell holds just before `access`, which is at `position` among the accesses of its block."""
+        self.access, self.steps, self.phis, self.moved = access, STEPS, {}, []
+        return self.before(self.forms.of(access.args[1]), block, position)
+
+    def before(self, index: Form, block: Block, position: int | None = None) -> Value | None:
+        """What the cell holds before an access of `block`, or else at its end."""
+        reference = self.access.args[0]
+        accesses = self.memory.accesses[block]
+        for place in reversed(range(len(accesses) if position is None else position)):
+            other = accesses[place]
+            self.steps -= 1
+            if self.memory.is_same_cell(other, reference, index):
+                return other if other.op == "load" else other.args[2]
+            if self.steps <= 0:
+                return None
+            if other.op != "load" and self.memory.may_touch(other, reference, index, block):
+                # A store that may hit the cell does no harm if it stores what the cell holds anyway.
+                held = self.memory.content(reference, index, block, place)
+                return held if other.op == "store" and held == other.args[2] else None
+        self.steps -= 1
+        sources = self.dominators.predecessors[block]
+        computed_here = any(self.ranges.home[atom] is block and atom.op != "phi" for atom in index.terms)
+        if self.steps <= 0 or not sources or computed_here:
+            return None
+        if len(sources) == 1:
+            return self.before(self.translate(index, block, sources[0]), sources[0])
+        return self.gather(index, block)
+
+    def gather(self, index: Form, join: Block) -> Value | None:
+        """A phi of what the cell holds on each edge into `join`."""
+        if (join, index) in self.phis:
+            return self.phis[join, index]
+        loop = self.nest.innermost.get(join)
+        if loop and loop.header is join and any(block is join for block, _ in self.phis):
+            return None  # a different cell on every trip
+        phi = self.phis[join, index] = Instruction("phi", (), self.access.type, span=self.access.span)
+        number = self.dominators.number
+        may_move = not self.options.for_size and self.is_sure_to_follow(index, join)
+        found = False
+        for source in sorted(self.dominators.predecessors[join], key=number.__getitem__, reverse=True):
+            there = self.translate(index, join, source)
+            phis, moves = len(self.phis), len(self.moved)
+            value = self.before(there, source)
+            found |= value is not None
+            if value is None:
+                if (
+                    not may_move
+                    or number[source] >= number[join]
+                    or self.nest.depth(source) > self.nest.depth(join) + 1
+                ):
+                    return None
+                while len(self.phis) > phis:
+                    self.phis.popitem()
+                del self.moved[moves:]
+                value = self.load_on_edge(there, source, join)
+            add_incoming(phi, source, value)
+        return phi if found else None
+
+    def translate(self, index: Form, block: Block, source: Block) -> Form:
+        """The index in terms of the values at the end of `source`."""
+        result = index
+        for atom, count in index.terms.items():
+            if self.ranges.home[atom] is block:
+                result = result.minus(Form({atom: count})).plus(self.forms.of(incoming(atom, source)), count)
+        return result
+
+    def is_sure_to_follow(self, index: Form, join: Block) -> bool:
+        """Whether the load runs whenever `join` does. If not it must stay, as its index may be out of bounds."""
+        home = self.ranges.home[self.access]
+        if index != self.forms.of(self.access.args[1]):
+            return False
+        if home is join:  # but a call may never come back
+            earlier = takewhile(lambda other: other is not self.access, self.memory.accesses[home])
+            return all(other.op != "call" for other in earlier)
+        loop = self.nest.innermost.get(home)
+        if loop is None or loop.header is not join:
+            return False
+        if join not in self.sure:
+            self.sure[join] = sure_to_run(loop, self.dominators)
+        return self.access in self.sure[join]
+
+    def load_on_edge(self, index: Form, source: Block, join: Block) -> Value:
+        code: list[Instruction] = []
+
+        def emit(op: str, left: Value, right: Value, type: Type = Type.NAT) -> Value:
+            code.append(Instruction(op, (left, right), type, span=self.access.span))
+            return code[-1]
+
+        self.moved.append((source, join, code))
+        return emit("load", self.access.args[0], index.build(emit), self.access.type)

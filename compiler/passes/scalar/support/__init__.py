@@ -1,0 +1,1 @@
+"""What the scalar passes share. Nothing here is a pass."""

@@ -1,0 +1,56 @@
+"""Replay the moves that the register search chose, and check that every form finds its operands.
+
+The search tracks the registers in ways meant to be quick. This is the plain version, so that a slip there stops the
+compiler instead of producing wrong code.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from compiler.targets.register.allocation.assignment import Assigned
+from compiler.targets.register.allocation.fitting import Fit
+from compiler.targets.register.code import Node, Operation
+from compiler.targets.register.forms import FREE, NONE, Line, literal, number_in
+from compiler.targets.register.target import Target
+
+_STEPS = {"INC": (1, 1, 1), "DEC": (1, -1, 1), "SHL": (2, 0, 1), "SHR": (1, 0, 2)}  # multiply, add, divide
+
+
+def audit(code: dict[Node, Assigned], target: Target) -> None:
+    for node, (entering, fits, closing) in code.items():
+        held = list(entering)
+        for operation, fit in zip(node.operations, fits, strict=True):
+            _move(held, fit.moves)
+            held = _perform(held, operation, fit, target)
+        _move(held, closing)
+        for successor in node.successors:
+            if any(wanted not in (FREE, found) for wanted, found in zip(code[successor].entering, held, strict=True)):
+                raise AssertionError("the registers do not match across an edge")
+
+
+def _move(held: list[int], moves: Iterable[Line]) -> None:
+    for op, x, y, _, _ in moves:
+        number = number_in(held[x])
+        if op == "SWP":
+            held[x], held[y] = held[y], held[x]
+        elif op == "RST":
+            held[x] = literal(0)
+        elif op == "ADD":
+            held[x] = held[y] if number == 0 else FREE
+        else:
+            factor, term, divisor = _STEPS[op]
+            held[x] = FREE if number is None else literal(max(number * factor + term, 0) // divisor)
+
+
+def _perform(held: list[int], operation: Operation, fit: Fit, target: Target) -> list[int]:
+    after = [FREE if content in operation.results else content for content in held]
+    for place, slot in enumerate(fit.form.slots):
+        register = fit.slots.index(place)
+        needed = operation.uses[slot.source] if slot.source >= 0 else slot.source
+        pinned = 0 if target.has_accumulator and place == fit.form.accumulator else slot.register
+        if needed not in (FREE, held[register]) or pinned not in (NONE, register):
+            raise AssertionError("an operand is not in its register")
+        if not slot.kept:
+            after[register] = operation.results[slot.result] if slot.result >= 0 else slot.result
+    return after

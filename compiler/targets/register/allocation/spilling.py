@@ -1,0 +1,229 @@
+"""Decide what waits in memory, so that no point has more variables than registers.
+
+1. A *gap* is a connected part of a variable's life between the places that mention it, cut where a loop that mentions
+   it begins or ends. Gaps get registers in order of what they save for each crowded point that they cover.
+2. Each variable that did not get all it wanted then has its reloads and spills placed exactly (see `residence.py`).
+3. While the budget lasts, a variable that still costs something tries to take the place of each rival in turn.
+
+A constant is never spilled, and its reload is the code that builds it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from itertools import accumulate
+
+from compiler.targets.register import patterns
+from compiler.targets.register.allocation.pressure import Event, Passage, Pressure
+from compiler.targets.register.allocation.residence import Price, Residence, junction_after, junction_before, settle
+from compiler.targets.register.code import Cycle, Kind, Node, Operation, Procedure
+from compiler.targets.register.constants import build_time
+from compiler.targets.register.forms import literal
+from compiler.targets.register.target import Target
+
+Ranges = list[tuple[int, int]]
+_BARGAINING_STEPS = {"0": 0, "1": 0, "2": 12_000, "s": 12_000}  # in nodes of lives settled
+_LONG = 1500  # in a procedure with more nodes, each variable is settled only once
+
+
+def spill(procedure: Procedure, target: Target, effort: float) -> None:
+    """`effort`, at most 1, is this procedure's share of the budget."""
+    spiller = _Spiller(procedure, target)
+    spiller.share_out(thorough=len(procedure.nodes) < _LONG)
+    spiller.bargain(_BARGAINING_STEPS[target.options.level] * effort)
+    spiller.rewrite()
+
+
+class _Spiller:
+    def __init__(self, procedure: Procedure, target: Target) -> None:
+        self.procedure, self.target = procedure, target
+        self.pressure = Pressure(procedure, target)
+        self.residences: dict[int, Residence] = {}
+        times, built = target.times, 3 * target.addresses_in_registers + 5 * target.has_accumulator
+        self.cell_price = Price(times["RLOAD"] + built, target.price * (2 + target.addresses_in_registers))
+        self.crowding = self._crowding()
+
+    def _crowding(self) -> list[float]:
+        """Running totals of the frequencies of the points that cannot hold all that is live."""
+        pressure = self.pressure
+        change = [0] * (len(pressure.room) + 1)
+        for life in pressure.lives.values():
+            for start, stop in _points(life):
+                change[start] += 1
+                change[stop] -= 1
+        points = zip(accumulate(change), pressure.room, pressure.frequency, strict=False)
+        weight = self.target.weight
+        return [0, *accumulate(weight(frequency, 1, 0.04) if live > room else 0 for live, room, frequency in points)]
+
+    def _crowded(self, ranges: Iterable[tuple[int, int]]) -> float:
+        return sum(self.crowding[stop] - self.crowding[start] for start, stop in ranges)
+
+    def _reload_price(self, variable: int) -> Price:
+        if variable not in self.procedure.constants:
+            return self.cell_price
+        length = build_time(self.procedure.constants[variable])
+        return Price(
+            max(length - 4, length / 2), self.target.price * length
+        )  # a constant in a register often has to be copied
+
+    def _take(self, ranges: Ranges, count: int) -> None:
+        room = self.pressure.room
+        for start, stop in ranges:
+            room[start:stop] = [left - count for left in room[start:stop]]
+
+    def _settle(self, variable: int) -> None:
+        life = self.pressure.lives[variable]
+        self.residences[variable] = settle(life, self.pressure, self._reload_price(variable), self.cell_price)
+        self._take(self.residences[variable].held, 1)
+
+    def share_out(self, thorough: bool) -> None:
+        room, lives = self.pressure.room, self.pressure.lives
+        granted: dict[int, Ranges] = {}
+        gaps: list[tuple[float, int, Ranges]] = []
+        for variable, life in lives.items():
+            if self._crowded(_points(life)):
+                granted[variable] = []
+                gaps += [(saving, variable, ranges) for saving, ranges in self._gaps(variable, life)]
+            else:
+                self._take(_points(life), 1)
+                if _uses_cell(life):
+                    granted[variable] = _points(life)
+        gaps.sort(key=lambda gap: -gap[0] / (self._crowded(gap[2]) or 1e-9))
+        denied: dict[int, float] = {}
+        for saving, variable, ranges in gaps:
+            fitting = [(start, stop) for start, stop in ranges if min(room[start:stop]) > 0]
+            self._take(fitting, 1)
+            granted[variable] += fitting
+            if len(fitting) < len(ranges):
+                denied[variable] = denied.get(variable, 0) + saving
+
+        # The first round gives back what is of no use to its holder, and the second lets others have that.
+        order = sorted(granted, key=lambda variable: denied.get(variable, 0))
+        for variable in order:
+            if variable in denied or _uses_cell(lives[variable]):
+                self._take(granted[variable], -1)
+                self._settle(variable)
+            else:
+                self.residences[variable] = Residence(0, granted[variable], [], [])
+        for variable in reversed(order) if thorough else ():
+            if variable in denied:
+                self._take(self.residences[variable].held, -1)
+                self._settle(variable)
+
+    def _gaps(self, variable: int, life: list[Passage]) -> list[tuple[float, Ranges]]:
+        """Each gap's points, with a guess at what holding the variable there saves."""
+        mentioning: set[Cycle | None] = {None}
+        changing: set[Cycle | None] = set()
+        for node, _, stretches in life:
+            if any(stretch.event is not Event.LEAVE for stretch in stretches):
+                _add_with_parents(mentioning, node.cycle)
+            if any(stretch.event is Event.SET for stretch in stretches):
+                changing.add(node.cycle)
+        nearest: dict[Cycle | None, Cycle | None] = {cycle: cycle for cycle in mentioning}
+
+        def scope(node: Node) -> Cycle | None:
+            cycle, walked = node.cycle, []
+            while cycle and cycle not in nearest:
+                walked.append(cycle)
+                cycle = cycle.parent
+            nearest.update(dict.fromkeys(walked, nearest[cycle]))
+            return nearest[cycle]
+
+        merged: dict[Hashable, Hashable] = {}
+
+        def root(key: Hashable) -> Hashable:
+            while key in merged:
+                merged[key] = merged.get(merged[key], merged[key])
+                key = merged[key]
+            return key
+
+        reload = self._reload_price(variable)
+        parts: list[tuple[Hashable, float, int, int]] = []
+        for node, enters, stretches in life:
+            price = reload.at(node) + (self.cell_price.at(node) * 0.7 if scope(node) in changing else 0)
+            for place, (start, stop, event, _) in enumerate(stretches):
+                key: Hashable = (*junction_before(node), scope(node)) if enters and not place else start
+                saving = price if event is Event.USE else 0
+                if event is Event.LEAVE:
+                    first, second = root(key), root((*junction_after(node), scope(node)))
+                    if first != second:
+                        merged[first] = second
+                    following = node.successors[0]
+                    saving = price if following.is_header and scope(following) is not scope(node) else 0
+                if start < stop:
+                    parts.append((key, saving, start, stop))
+        gaps: dict[Hashable, tuple[list[float], Ranges]] = {}
+        for key, saving, start, stop in parts:
+            savings, ranges = gaps.setdefault(root(key), ([], []))
+            savings.append(saving)
+            ranges.append((start, stop))
+        return [(sum(savings), ranges) for savings, ranges in gaps.values()]
+
+    def bargain(self, steps: float) -> None:
+        lives, residences = self.pressure.lives, self.residences
+        rivals = [variable for variable in residences if self._crowded(_points(lives[variable]))]
+        for variable in sorted(rivals, key=lambda variable: -residences[variable].cost):
+            wanted = sorted(_points(lives[variable]))
+            for rival in rivals:
+                before = residences[variable], residences[rival]
+                steps -= 1
+                if steps < 0 or not before[0].cost:
+                    break
+                if rival == variable or not self._stands_in_the_way(before[1].held, wanted):
+                    continue
+                steps -= len(lives[variable]) + len(lives[rival])
+                self._take(before[0].held + before[1].held, -1)
+                self._settle(variable)
+                if residences[variable].cost < before[0].cost:
+                    self._settle(rival)
+                    if residences[variable].cost + residences[rival].cost < before[0].cost + before[1].cost:
+                        continue
+                    self._take(residences[rival].held, -1)
+                self._take(residences[variable].held, -1)
+                self._take(before[0].held + before[1].held, 1)
+                residences[variable], residences[rival] = before
+
+    def _stands_in_the_way(self, held: Ranges, wanted: Ranges) -> bool:
+        room = self.pressure.room
+        return bool(wanted) and any(
+            start < wanted[-1][1] and wanted[0][0] < stop and min(room[start:stop]) <= 0 for start, stop in held
+        )
+
+    def rewrite(self) -> None:
+        spills: dict[tuple[Node, int], list[int]] = {}
+        reloads: dict[tuple[Node, int], list[int]] = {}
+        for variable, residence in self.residences.items():
+            for places, variables in ((residence.spills, spills), (residence.reloads, reloads)):
+                for place in places:
+                    variables.setdefault(place, []).append(variable)
+        for node in self.procedure.nodes:
+            operations: list[Operation] = []
+            for index, operation in enumerate(node.operations):
+                span = node.operations[max(index - 1, 0)].span or operation.span
+                for variable in spills.get((node, index), ()):
+                    operations.append(Operation((), [variable], [], span, Kind.SPILL, variable))
+                for variable in sorted(
+                    reloads.get((node, index), ()), key=operation.works_on
+                ):  # the accumulator's last
+                    if variable in self.procedure.constants:
+                        number = literal(self.procedure.constants[variable])
+                        operations.append(Operation(patterns.COPY, [number], [variable], operation.span))
+                    else:
+                        operations.append(Operation((), [], [variable], operation.span, Kind.RELOAD, variable))
+                if operation.kind is not Kind.DECLARE:
+                    operations.append(operation)
+            node.operations = operations
+
+
+def _points(life: list[Passage]) -> Ranges:
+    return [(start, stop) for passage in life for start, stop, _, _ in passage.stretches if start < stop]
+
+
+def _uses_cell(life: list[Passage]) -> bool:
+    return any(stretch.event in (Event.USE_CELL, Event.SET_CELL) for passage in life for stretch in passage.stretches)
+
+
+def _add_with_parents(cycles: set[Cycle | None], cycle: Cycle | None) -> None:
+    while cycle and cycle not in cycles:
+        cycles.add(cycle)
+        cycle = cycle.parent

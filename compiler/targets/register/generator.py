@@ -1,0 +1,109 @@
+"""The stages from optimised IR to acc8 or reg6 assembly.
+
+    survey -> memory layout -> selection -> coalescing -> spilling -> cells -> assignment -> emission -> polish
+
+Selection needs the addresses of the arrays, while the best layout depends on what is spilled. So the first stages run
+on a first guess, and once more if a short program's spills would move anything, or if the arrays leave no room for
+them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from compiler.ir.nodes import Module
+from compiler.targets.assembly import Assembly, Variable
+from compiler.targets.register.allocation import cells
+from compiler.targets.register.allocation.assignment import assign
+from compiler.targets.register.allocation.auditing import audit
+from compiler.targets.register.allocation.coalescing import coalesce
+from compiler.targets.register.allocation.spilling import spill
+from compiler.targets.register.analysis.survey import Survey
+from compiler.targets.register.code import Procedure
+from compiler.targets.register.finishing import jumps, listing
+from compiler.targets.register.finishing.emission import Emitter
+from compiler.targets.register.finishing.endings import share_endings
+from compiler.targets.register.finishing.peephole import improve
+from compiler.targets.register.forms import Line
+from compiler.targets.register.memory import Layout, lay_out, pack, with_cells
+from compiler.targets.register.selection.sharing import Routines
+from compiler.targets.register.selection.visitor import select
+from compiler.targets.register.target import Target
+
+_FULL_EFFORT = 400  # a program with more IR instructions than this shares the same budgets among them
+_LONGEST_IMPROVED = 50_000  # in lines; beyond that the peephole pass takes seconds to save a few percent
+
+
+def generate_for(target: Target, module: Module) -> Assembly:
+    survey = Survey(module, target)
+    size = sum(len(known.home) for known in survey.functions)
+    effort = min(1.0, _FULL_EFFORT / size)
+    plain, cells_cost = target.options.level == "0", target.addresses_in_registers
+
+    def effort_on(layout: Layout) -> float:
+        """Doubled cells make every access long, and such code is not worth a search."""
+        return 0 if layout.excess else effort
+
+    def prepare(layout: Layout) -> tuple[list[Procedure], Routines, dict[Hashable, float]]:
+        routines = Routines(survey.functions, target)
+        procedures = [select(known, survey, layout, routines, target) for known in survey.functions]
+        spilled: dict[Hashable, float] = {}
+        for procedure, known in zip(procedures, survey.functions, strict=True):
+            coalesce(procedure)
+            spill(procedure, target, effort_on(layout) * len(known.home) / size)
+            spilled |= cells.share_cells(procedure, target)
+        return procedures, routines, spilled
+
+    layout = lay_out(survey.demand, {}, cells_cost, interleave=not plain)
+    procedures, routines, spilled = prepare(layout)
+    if cells_cost and spilled and effort > 0.2:
+        guess, layout = layout, lay_out(survey.demand, spilled, cells_cost, interleave=not plain)
+        if guess.arrays != layout.arrays or any(layout.cells[cell] != guess.cells[cell] for cell in guess.cells):
+            procedures, routines, spilled = prepare(layout)
+    layout = with_cells(layout, spilled, cells_cost)
+    reserved: dict[Hashable, float] = {}
+    while not layout.has_every_cell():
+        # Other addresses can mean other spills. Each further round reserves a cell more, so the rounds come to an end.
+        reserved |= spilled
+        layout = pack(survey.demand, reserved)
+        procedures, routines, spilled = prepare(layout)
+        layout = with_cells(layout, spilled, cells_cost)
+
+    emitter = Emitter(target)
+    for procedure in procedures:
+        cells.address_cells(procedure, layout, target)
+        code = assign(procedure, target, effort_on(layout))
+        audit(code, target)
+        emitter.add(procedure, code)
+    for routine in routines.in_use():
+        emitter.add_routine(routine.name, target.routine(routine.form, routine.sites))
+    instructions = listing.without_labels(_polish(emitter.lines, target))
+    spans = tuple(line.span for line in instructions)
+    return Assembly(target.isa.name, listing.spell(instructions, target), spans, _variables(survey, layout) * plain)
+
+
+def _polish(lines: list[Line], target: Target) -> list[Line]:
+    lines = jumps.tidy(lines, target)
+    if target.options.level == "0":
+        return lines
+    if len(lines) <= _LONGEST_IMPROVED:
+        lines = improve(lines, target.registers)
+    for _ in range(1 + 2 * target.options.for_size):
+        lines = jumps.tidy(share_endings(lines, add_jumps=target.options.for_size), target)
+    return jumps.halt_early(lines)
+
+
+def _variables(survey: Survey, layout: Layout) -> tuple[Variable, ...]:
+    result = []
+    for function in (known.function for known in survey.functions):
+        for parameter in function.parameters:
+            if parameter in layout.cells:
+                name, address = str(parameter.attribute), layout.cells[parameter]
+                result.append(Variable(name, function.name, address, None, True, layout.bias, parameter.span))
+        for region in function.regions:
+            if region in layout.arrays:
+                address, bounds = layout.arrays[region].address(region.first), (region.first, region.last)
+                result.append(Variable(region.name, function.name, address, bounds, span=region.span))
+            elif region in layout.cells:
+                result.append(Variable(region.name, function.name, layout.cells[region], span=region.span))
+    return tuple(result)

@@ -1,0 +1,40 @@
+"""Multiply: by a constant with shifts and additions, otherwise with the machine's lightest loop."""
+
+from __future__ import annotations
+
+from compiler.targets.register import patterns
+from compiler.targets.register.constants import ADDITION, chain
+from compiler.targets.register.forms import literal, number_in
+from compiler.targets.register.selection.builder import Builder
+from compiler.targets.register.target import Multiplication
+
+LONGEST_CHAIN = 256  # in bits; a longer constant is treated like a variable
+
+
+def multiply(builder: Builder, operands: list[int], kind: Multiplication) -> int:
+    """The two factors, and the term to add if `kind` says so; then all are variables."""
+    left, right = operands[:2]
+    for operand, other in ((left, right), (right, left)):
+        number = number_in(other)
+        if number is not None and number.bit_length() <= LONGEST_CHAIN:
+            return multiply_by(builder, operand, number)
+    if routine := builder.routines.multiplication:
+        product = builder.variable()
+        builder.emit(routine.call(), (left, right), [product]).callee = routine.name
+        return product
+    forms = builder.target.lightest(builder.target.multiply(kind), builder.node.frequency)
+    return builder.compute(forms, *operands)
+
+
+def multiply_by(builder: Builder, operand: int, number: int) -> int:
+    if number == 0:
+        return builder.copy(literal(0))
+    target, product = builder.target, operand
+    prices = (1, 2 + target.has_accumulator) if target.options.for_size else (ADDITION, target.copy_time)
+    for link in chain(number, *prices):
+        if link.sign:
+            addend = product if link.of_product else operand
+            product = builder.compute(patterns.horner("SHL", link.shift, link.sign), product, addend)
+        else:
+            product = builder.shifted(product, "SHL", link.shift)
+    return product

@@ -1,0 +1,81 @@
+"""Divide: by a power of two with shifts, by another constant with its reciprocal if that pays, or with a loop."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from compiler.targets.register.constants import build_time, exponent_of
+from compiler.targets.register.forms import literal, number_in
+from compiler.targets.register.selection import conditions, reciprocal
+from compiler.targets.register.selection.builder import Builder
+from compiler.targets.register.selection.products import LONGEST_CHAIN
+from compiler.targets.register.target import Division
+
+
+class Results(NamedTuple):
+    """The variables to fill; None for what nobody wants."""
+
+    remainder: int | None
+    quotient: int | None
+
+
+class Dividend(NamedTuple):
+    operand: int
+    bits: float  # its expected length
+    bound: int | None  # what it cannot exceed, whatever memory held at the start
+    is_sum: bool  # of things that are probably below the divisor
+
+
+def divide(builder: Builder, dividend: Dividend, divisor: int, results: Results, kind: Division) -> None:
+    target, frequency, number = builder.target, builder.node.frequency, number_in(divisor)
+    if number == 0:
+        _deliver(builder, (literal(0), literal(0)), results)
+        return
+    if number is not None and (exponent := exponent_of(number)) is not None:
+        _divide_by_power(builder, dividend.operand, exponent, results)
+        return
+    if dividend.is_sum and results.remainder is not None and not kind.quotient and target.options.level == "2":
+        _reduce_sum(builder, dividend, divisor, results.remainder, kind)
+        return
+    forms = target.lightest(target.divide(kind), frequency)
+    if number is not None and target.options.level == "2" and number.bit_length() <= LONGEST_CHAIN:
+        plan = reciprocal.plan(number, dividend.bits, dividend.bound)
+        looping = target.weight(frequency, target.time(forms[0]), forms[0].size + build_time(number))
+        if target.weight(frequency, plan.time, plan.size) < looping:
+            _deliver(builder, reciprocal.divide(builder, dividend.operand, number, plan, kind.quotient), results)
+            return
+    filled = [builder.variable() if result is None else result for result in results]
+    routine = builder.routines.division
+    forms = routine.call() if routine else forms
+    operation = builder.emit(forms, (dividend.operand, builder.hoist(divisor)), filled[: forms[0].results])
+    operation.callee = routine.name if routine else ""
+
+
+def _reduce_sum(builder: Builder, dividend: Dividend, divisor: int, rest: int, kind: Division) -> None:
+    """A sum of residues needs one subtraction at most, so try that first. Any divisor, 0 too, keeps its remainder."""
+    done = builder.new_node(1)
+    builder.copy(dividend.operand, rest)
+    conditions.leave_below(builder, rest, divisor, done, chance=0.5)
+    builder.subtract(rest, divisor, rest)
+    conditions.leave_below(builder, rest, divisor, done, chance=0.8)
+    divide(builder, dividend._replace(operand=rest, is_sum=False), divisor, Results(rest, None), kind)
+    builder.jump(done)
+    builder.node = done
+
+
+def _deliver(builder: Builder, values: tuple[int, int | None], results: Results) -> None:
+    for value, result in zip(values, results, strict=True):
+        if value is not None and result is not None:
+            builder.copy(value, result)
+
+
+def _divide_by_power(builder: Builder, operand: int, exponent: int, results: Results) -> None:
+    remainder, quotient = results
+    if remainder is None:
+        builder.shifted(operand, "SHR", exponent, quotient)
+    elif exponent == 1:
+        wanted = [remainder] if quotient is None else [remainder, quotient]
+        builder.emit(builder.target.parity(halve=quotient is not None), [operand], wanted)
+    else:
+        high = builder.shifted(operand, "SHR", exponent, quotient)
+        builder.subtract(operand, builder.shifted(high, "SHL", exponent), remainder)

@@ -1,0 +1,124 @@
+"""What the shared code generator needs to know about one machine."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from compiler.analysis.costs import PRICE_OF_AN_INSTRUCTION
+from compiler.options import Options
+from compiler.targets.register.forms import FREE, Form, Forms, Line, Slot, pinned
+from machine.register.descriptions.table import InstructionSet
+
+Registers = tuple[int, ...]  # what each register holds
+
+
+class Multiplication(NamedTuple):
+    """x * y, and with `adding` plus z. The loop runs over x, or with `compare` the smaller, which has about `bits`."""
+
+    bits: float
+    compare: bool
+    adding: bool = False
+
+
+class Division(NamedTuple):
+    """x / y and x % y. `bits` is the expected length of the quotient; `guard` says that y may be 0."""
+
+    bits: float
+    quotient: bool
+    remainder: bool
+    guard: bool
+
+
+class Target(ABC):
+    isa: InstructionSet
+    spelling: dict[str, str]  # the machine's mnemonics, where they differ from the notation of forms
+    has_accumulator: bool
+    addresses_in_registers: bool  # there is no direct addressing, and input and output go through memory
+    register_arguments: int  # a call's further arguments go through memory
+    copy_time: int  # of getting a second copy of a working value
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.registers = len(self.isa.registers)
+        self.price = min(PRICE_OF_AN_INSTRUCTION[options.level], 1e7)
+        self.times = {mnemonic: row.cost for mnemonic, row in self.isa.rows.items()} | {"LABEL": 0}
+        self.times |= {ours: self.times[theirs] for ours, theirs in self.spelling.items()}
+        self._form_times: dict[Form, float] = {}
+
+    def time(self, form: Form) -> float:
+        if form not in self._form_times:
+            self._form_times[form] = self.time_of(form.code) if form.time is None else form.time
+        return self._form_times[form]
+
+    def time_of(self, lines: Sequence[Line]) -> float:
+        return sum(self.times[line.op] for line in lines)
+
+    def weight(self, frequency: float, time: float, size: float) -> float:
+        """The one figure that the code generator minimises."""
+        return frequency * time + self.price * size
+
+    def lightest(self, forms: Sequence[Form], frequency: float) -> Forms:
+        return (min(forms, key=lambda form: self.weight(frequency, self.time(form), form.size)),)
+
+    @abstractmethod
+    def read(self) -> Forms:
+        """Input to the result; where addresses are in registers, to the cell at x."""
+
+    @abstractmethod
+    def write(self) -> Forms:
+        """Output of x; where addresses are in registers, of the cell at x."""
+
+    @abstractmethod
+    def load_cell(self, address: int) -> Forms:
+        """`x` is the literal address."""
+
+    @abstractmethod
+    def store_cell(self, address: int) -> Forms:
+        """Store x; `y` is the literal address."""
+
+    @abstractmethod
+    def parity(self, halve: bool) -> Forms:
+        """x % 2, and with `halve` x / 2 as the second result."""
+
+    def is_odd(self) -> Forms:
+        """A branch on parity, if the machine has one."""
+        return ()
+
+    @abstractmethod
+    def multiply(self, kind: Multiplication) -> Sequence[Form]:
+        """Loops that differ in size and speed."""
+
+    @abstractmethod
+    def divide(self, kind: Division) -> Sequence[Form]:
+        """Loops that differ in size and speed. The remainder is the first result and the quotient the second."""
+
+    def enter(self, arguments: int) -> Forms:
+        """The start of a procedure. Its results are the link, which says where to return, and the arguments."""
+        return (Form([], pinned(Slot(FREE, place) for place in range(1 + arguments))),)
+
+    def call_slots(self, link: int, arguments: int, has_result: bool) -> list[Slot]:
+        """Every register: the first for the link, the next for the arguments. The result comes back in the second."""
+        sources = [link, *range(arguments)] + [FREE] * (self.registers - 1 - arguments)
+        return pinned(Slot(source, 0 if has_result and place == 1 else FREE) for place, source in enumerate(sources))
+
+    @abstractmethod
+    def call(self, arguments: int, has_result: bool, site: int) -> Forms:
+        """A call, the callee's `site`-th. It destroys every register. Label `yes` is the callee."""
+
+    @abstractmethod
+    def leave(self, has_result: bool, sites: int) -> Forms:
+        """Return to the link x, with the result y."""
+
+    @abstractmethod
+    def call_routine(self, form: Form, site: int) -> Forms:
+        """A call of a shared copy of `form`, whose slots become the first registers; the next one holds the link."""
+
+    @abstractmethod
+    def routine(self, form: Form, sites: int) -> list[Line]:
+        """That copy, with its return."""
+
+    @abstractmethod
+    def shuffle(self, registers: Registers, goal: Registers) -> list[Line]:
+        """Move the variables of `goal` to their places there. All else may be lost."""

@@ -1,0 +1,1 @@
+"""The register machines, acc8 and reg6."""

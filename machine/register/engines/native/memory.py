@@ -1,0 +1,103 @@
+"""Memory as native code sees it, and its exchange with the Python engines' memory.
+
+A cell is one word: its value, exclusive-or the blank value, so that fresh memory of zeros is blank. A number that does
+not fit is kept in `big`, and the cell holds the mark BIG, at which native code stops. Code that is compiled while
+there is no such number does not look for the mark, and so may store it as a number like any other.
+
+Python takes the near cells over whole, and far ones as it touches them. A hand-over therefore costs no more than the
+work that was done, however much memory is in use.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import mmap
+from array import array
+
+from machine.register.engines.native import runtime
+from machine.register.engines.native.runtime import BIG, FLAT_CELLS, Compiler
+from machine.register.state import NEAR_CELLS, Memory
+
+
+class Words:
+    """Zeroed 64-bit words at a fixed address. They take up memory only once they are touched."""
+
+    def __init__(self, count: int) -> None:
+        self.pages = mmap.mmap(-1, 8 * count, access=mmap.ACCESS_COPY)
+        self.address = ctypes.addressof(ctypes.c_char.from_buffer(self.pages))
+        self.words = memoryview(self.pages).cast("Q")
+
+
+class NativeMemory:
+    def __init__(self, memory: Memory, compiler: Compiler, context: Words) -> None:
+        self.memory = memory
+        self.blank = memory.blank
+        self.context = context
+        self.flat = Words(FLAT_CELLS)
+        self.big: dict[int, int] = {}
+        self._free = compiler.libc.free
+        word = ctypes.c_uint64
+        self._far_cell = ctypes.CFUNCTYPE(word, word, word)(compiler.address("far_cell"))
+        self._far_cell_to_read = ctypes.CFUNCTYPE(word, word, word)(compiler.address("far_cell_to_read"))
+        if not ctypes.CFUNCTYPE(ctypes.c_uint8, word)(compiler.address("grow_table"))(context.address) & 1:
+            raise MemoryError
+
+    def take_over(self) -> None:
+        """Bring in all that Python holds."""
+        near, far = self.memory.near, self.memory.far
+        for start in range(0, len(near), NEAR_CELLS):
+            values = near[start : start + NEAR_CELLS]
+            if max(values) >= BIG:
+                for offset, value in enumerate(values):
+                    if value >= BIG:
+                        self.big[start + offset], values[offset] = value, BIG
+            encoded = [value ^ self.blank for value in values] if self.blank else values
+            self.flat.words[start : start + NEAR_CELLS] = array("Q", encoded)
+        del near[NEAR_CELLS:]
+        for address, value in far.items():
+            self._put(address, value)
+        far.clear()
+        self.memory.backing = self._get
+
+    def hand_back(self) -> None:
+        """Give Python the near cells."""
+        values = self.flat.words[:NEAR_CELLS].tolist()
+        if self.blank:
+            values = [value ^ self.blank for value in values]
+        if self.big and BIG in values:
+            values = [self.big.pop(address, BIG) if value == BIG else value for address, value in enumerate(values)]
+        self.memory.near[:] = values
+
+    def close(self) -> None:
+        words = self.context.words
+        self._free(words[runtime.TABLE])
+        pool = words[runtime.POOL]
+        while pool:
+            before = ctypes.c_uint64.from_address(pool).value
+            self._free(pool)
+            pool = before
+        self.memory.backing = None
+
+    def _get(self, address: int) -> int:
+        if address < FLAT_CELLS:
+            word = self.flat.words[address]
+        else:
+            word = ctypes.c_uint64.from_address(self._far_cell_to_read(self.context.address, address)).value
+        value = word ^ self.blank
+        return self.big.get(address, BIG) if value == BIG else value
+
+    def _put(self, address: int, value: int) -> None:
+        if value >= BIG:
+            self.big[address], value = value, BIG
+        elif address in self.big:
+            del self.big[address]
+        if address < FLAT_CELLS:
+            self.flat.words[address] = value ^ self.blank
+        else:
+            self._far(address).value = value ^ self.blank
+
+    def _far(self, address: int) -> ctypes.c_uint64:
+        place = self._far_cell(self.context.address, address)
+        if not place:
+            raise MemoryError
+        return ctypes.c_uint64.from_address(place)

@@ -1,0 +1,168 @@
+"""Run a program to its end, choosing the engine for each slice of a few milliseconds.
+
+Each step up has a price: importing a translator, loading LLVM, compiling a chunk. `auto` pays one once about as much
+time has gone by without it, so a short run never does, and a long one loses little by the wait. Native code that keeps
+stopping, as it does on numbers past 64 bits, is tried ever more rarely.
+"""
+
+from __future__ import annotations
+
+import sys
+from time import perf_counter, process_time
+
+from machine.errors import EngineError, MachineError
+from machine.limits import SLICE_SECONDS, Pace
+from machine.register.engines.loop import MOST_STEPS, LoopEngine
+from machine.register.state import State
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine.register.engines.native import NativeEngine
+    from machine.register.engines.python import PythonEngine
+
+SECONDS_BEFORE_FUSING = 0.008
+SECONDS_BEFORE_PYTHON = 0.008
+SECONDS_BEFORE_NATIVE = 0.04
+SECONDS_TO_DECODE = 4e-6  # these two are for each instruction of the program
+SECONDS_TO_ANALYSE = 1e-5
+SECONDS_TO_COMPILE = 1e-4  # for each instruction of a chunk
+SHORTEST_PAUSE, LONGEST_PAUSE = 0.0002, 0.25  # seconds on the python engine, before native code is tried again
+SHARE_BESIDE_NATIVE = 0.15  # of the python engine's time for translating code that may soon be compiled anyway
+PROBES, PROBE_STEPS = 1000, 23  # a prime, so that the probes do not keep in step with a loop
+
+
+def run(state: State, engine: str, executions: list[int] | None = None) -> None:
+    """Run until the program halts. Only the loop engine can count `executions`."""
+    try:
+        loop = LoopEngine(state)
+        if engine == "loop":
+            _interpret(loop, float("inf"), executions)
+        elif engine == "auto":
+            _interpret(loop, SECONDS_BEFORE_PYTHON + SECONDS_TO_ANALYSE * len(loop.code))
+        if not state.halted:
+            _translate(loop, engine)
+    except MachineError as error:
+        raise (error if isinstance(error, EngineError) else state.locate(error)) from None
+    except MemoryError:
+        state.memory.far.clear()
+        raise state.locate(state.limits.memory_error()) from None
+    finally:
+        state.console.flush()
+
+
+def _interpret(loop: LoopEngine, seconds: float, executions: list[int] | None = None) -> None:
+    state, pace, began = loop.state, Pace(MOST_STEPS, MOST_STEPS), _clock(loop.state)
+    while not state.halted and (elapsed := _clock(state) - began) < seconds:
+        if executions is None and elapsed > SECONDS_BEFORE_FUSING + SECONDS_TO_DECODE * len(loop.code):
+            loop.hurry(pace.begin())
+        else:
+            loop.advance(pace.begin(), executions)
+        pace.end()
+        _check(state)
+
+
+def _translate(loop: LoopEngine, engine: str) -> None:
+    from machine.register.engines.outline import Flow
+    from machine.register.engines.python import PythonEngine
+
+    python = TimedPython(PythonEngine(loop, Flow(loop.state.program)))
+    native = None if engine == "python" else _load_native(python, at_once=engine == "native")
+    if native is None:
+        python.run(float("inf"))
+        return
+    try:
+        _alternate(python, native, has_waited=engine == "auto")
+    finally:
+        native.close()
+
+
+class TimedPython:
+    """Runs the python engine by the clock, and knows its speed."""
+
+    def __init__(self, engine: PythonEngine) -> None:
+        self.engine = engine
+        self.state = engine.state
+        self.speed = 0.0  # cost a second, lately
+
+    def run(self, seconds: float) -> float:
+        """Run for about this long, and return how long it took."""
+        state, began, cost, elapsed = self.state, _clock(self.state), self.state.cost, 0.0
+        while not state.halted and elapsed < seconds:
+            self.engine.advance(min(seconds - elapsed, SLICE_SECONDS))
+            _check(state)
+            elapsed = _clock(state) - began
+        self.speed = (state.cost - cost) / max(elapsed, 1e-6)
+        return elapsed
+
+
+def _load_native(python: TimedPython, at_once: bool) -> NativeEngine | None:
+    """Unless it is wanted `at_once`, wait until the native engine is likely to pay. None if it never can."""
+    patience = SECONDS_BEFORE_NATIVE
+    while not at_once:
+        python.run(patience)
+        meets_big_numbers = _meets_big_numbers(python.engine)
+        if python.state.halted:
+            return None
+        if not meets_big_numbers:
+            break
+        patience = min(2 * patience, LONGEST_PAUSE)
+    try:
+        from machine.register.engines.native import NativeEngine
+
+        return NativeEngine(python.engine.loop, python.engine.flow)
+    except (EngineError, ImportError, OSError) as error:
+        if at_once:
+            raise EngineError(str(error)) from None
+        return None
+
+
+def _meets_big_numbers(python: PythonEngine) -> bool:
+    """Watch the registers for about as many instructions as native code needs to earn its hand-over."""
+    state, live = python.state, python.flow.live
+    for _ in range(PROBES):
+        if state.halted:
+            break
+        python.loop.advance(PROBE_STEPS)
+        if state.slowdown > 1:
+            _check(state)
+        if max(state.registers) >> 64 and any(
+            value >> 64 for number, value in enumerate(state.registers) if live[state.pc] >> number & 1
+        ):
+            return True
+    return False
+
+
+def _alternate(python: TimedPython, native: NativeEngine, has_waited: bool) -> None:
+    """Run native code whenever it pays, and the python engine in between."""
+    state, pause = python.state, SHORTEST_PAUSE
+    lost: dict[range, float] = {}  # for each chunk, the time spent in Python for want of its code
+    python.engine.share = SHARE_BESIDE_NATIVE
+    while not state.halted:
+        began, cost = _clock(state), state.cost
+        native.run()
+        elapsed = _clock(state) - began
+        if state.cost - cost > python.speed * elapsed * 2:
+            pause = max(pause / 4, SHORTEST_PAUSE)
+        else:
+            pause = min(pause * 2, max(LONGEST_PAUSE, 50 * elapsed))
+        if not native.blocked:
+            python.run(pause)
+            continue
+        pc, chunk = state.pc, native.chunk_at(state.pc)
+        price = SECONDS_TO_COMPILE * len(chunk)
+        lost[chunk] = lost.get(chunk, 0.0) + python.run(min(pause, price / 2))
+        # In `auto`, the wait before loading LLVM has paid for the first chunk.
+        if (lost[chunk] >= price or has_waited) and not state.halted:
+            has_waited = False
+            native.compile(pc)
+            lost[chunk], pause = -4 * price, SHORTEST_PAUSE  # compiling it again only adds an entry
+
+
+def _clock(state: State) -> float:
+    """Seconds of work, to which prices are compared. Windows counts CPU time too coarsely for that."""
+    return perf_counter() - state.console.waited if sys.platform == "win32" else process_time()
+
+
+def _check(state: State) -> None:
+    if not state.halted:
+        state.check()

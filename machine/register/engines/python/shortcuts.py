@@ -1,0 +1,179 @@
+"""Skip rounds of long division, which is where programs for these machines spend most of their time.
+
+Neither machine can divide, so code doubles the divisor up to the dividend, and then halves it again, subtracting where
+it can. Python can do many such rounds in one operation, and work out what they would have cost.
+
+No particular instructions are looked for. The way that a loop changes its variables suggests their roles, and that
+guess is proved by running one round on linear forms: sums of unknown naturals, chosen to cover every state in which
+the shortcut will be taken. The last round is always left to the loop itself.
+"""
+
+from __future__ import annotations
+
+from itertools import permutations, product
+
+from machine.register.descriptions import table
+from machine.register.engines.outline import Flow
+from machine.register.engines.python.paths import Lines, Path
+from machine.register.engines.symbolic import Value
+
+Form = dict[Value, int]  # the coefficient of each unknown, and under the key 1 the constant; none is 0
+
+MOST_BITS = 4  # a round
+LONGEST_ROUND = 100  # instructions
+MOST_ROUNDS = 50_000  # the time of one division is quadratic
+FEWEST_BITS = 5  # for which a shortcut is faster than the loop
+
+
+def shortcut(flow: Flow, header: int, top: Path, repeats: list[Path]) -> Lines:
+    """Statements to put before a loop, given the state at its header and those in which it comes back."""
+    endings = {
+        name: {path.registers[number] for path in repeats}
+        for number, name in enumerate(top.registers)
+        if isinstance(name, str)
+    }
+    counters = [name for name, ending in endings.items() if ending in ({("+", name, 1)}, {("+", name, -1)})]
+    loop = _Loop(flow, header, top.registers)
+    for counter, divisor, bits in product(counters, endings, range(1, MOST_BITS + 1)):
+        others = [name for name in endings if name not in (counter, divisor)]
+        if endings[divisor] == {("*", divisor, 1 << bits)}:
+            guesses = (_scaling(loop, bits, divisor, counter, rest) for rest in others)
+        elif endings[divisor] == {(">>", divisor, bits)}:
+            roles = [*permutations(others, 1), *permutations(others, 2)]
+            guesses = (_subtracting(loop, bits, divisor, counter, *role) for role in roles)
+        else:
+            continue
+        if proved := next(filter(None, guesses), None):
+            return proved
+    return []
+
+
+def _scaling(loop: _Loop, bits: int, divisor: str, counter: str, rest: str) -> Lines:
+    """While the rest is above half the next divisor, a round takes that half from it, scales and counts."""
+    factor = 1 << bits
+    old, left = _form(1, "d"), _form(1, "r")
+    before = {divisor: old, rest: _sum(left, old, factor // 2), counter: _form(0, "c")}
+    cost = loop.cost_of_round(before, {divisor: _sum({}, old, factor), rest: left, counter: _form(1, "c")})
+    if cost is None:
+        return []
+    # The halves add up to less than the scaled divisor, which stays shorter than the rest.
+    skip: Lines = [
+        f"scaled = {divisor} << rounds{_by('*', bits)}",
+        f"{rest} -= (scaled - {divisor}){_by('*', factor // 2)}{_by('//', factor - 1)}",
+        f"{divisor} = scaled",
+        f"{counter} += rounds",
+        f"fuel -= rounds * {cost}",
+    ]
+    rounds = f"rounds = ({rest}.bit_length() - {divisor}.bit_length() - 1){_by('//', bits)}"
+    return [
+        f"if {rest} > {divisor} * {factor ** (FEWEST_BITS + 2)} > 0:",
+        [rounds, f"if rounds * {cost} < fuel:", skip],
+    ]
+
+
+def _subtracting(loop: _Loop, bits: int, divisor: str, counter: str, rest: str, quotient: str = "") -> Lines:
+    """A round finds the next digit of the quotient. The rest is kept one too high, so that a failed trial gives 0."""
+    factor = 1 << bits
+    new, left = _form(1, "r", "gap"), _form(1, "r")
+    costs = []
+    for digit in range(factor):
+        before = {divisor: _sum({}, new, factor), rest: _sum(left, new, digit), counter: _form(2, "c")}
+        after = {divisor: new, rest: left, counter: _form(1, "c")}
+        if quotient:
+            before[quotient], after[quotient] = _form(0, "q"), _sum(_form(digit), _form(0, "q"), factor)
+        cost = loop.cost_of_round(before, after)
+        if cost is None:
+            return []
+        costs.append(cost)
+
+    extras = [costs[1 << bit] - costs[0] for bit in range(bits)]
+    for digit, cost in enumerate(costs):
+        if cost != costs[0] + sum(extra for bit, extra in enumerate(extras) if digit >> bit & 1):
+            return []
+    skip: Lines = [
+        f"digits, {rest} = divmod({rest} - 1, scaled)",
+        f"fuel -= rounds * {costs[0]} + digits.bit_count() * {extras[-1]}",
+        *(
+            f"fuel -= (digits & ((1 << shift) - 1) // {factor - 1} << {bit}).bit_count() * {extra - extras[-1]}"
+            for bit, extra in enumerate(extras)
+            if extra != extras[-1]
+        ),
+        f"{rest} += 1; {divisor} = scaled; {counter} = 1",
+        *([f"{quotient} = ({quotient} << shift) + digits"] if quotient else []),
+    ]
+    return [
+        f"if {FEWEST_BITS // bits + 1} < {counter} < {MOST_ROUNDS} and {counter} * {max(costs)} < fuel:",
+        [
+            f"rounds = {counter} - 1; shift = rounds{_by('*', bits)}; scaled = {divisor} >> shift",
+            f"if 0 < {rest} <= {divisor} == scaled << shift:",
+            skip,
+        ],
+    ]
+
+
+class _Loop:
+    def __init__(self, flow: Flow, header: int, layout: list[Value]) -> None:
+        self.flow = flow
+        self.header = header
+        self.layout = layout
+
+    def cost_of_round(self, before: dict[str, Form], after: dict[str, Form]) -> int | None:
+        """None unless one round is sure to take the variables from `before` to `after`, and to change no others."""
+        registers, pc, cost = self._registers(before), self.header, 0
+        for _ in range(LONGEST_ROUND):
+            cost += self.flow.code[pc].cost
+            following = None if pc in self.flow.untranslated else self._execute(pc, registers)
+            if following is None:
+                break
+            pc = following
+            if pc == self.header:
+                pairs = enumerate(zip(registers, self._registers(after), strict=True))
+                wrong = sum(1 << number for number, (found, expected) in pairs if found != expected)
+                return None if wrong & self.flow.live[pc] else cost
+        return None
+
+    def _registers(self, variables: dict[str, Form]) -> list[Form]:
+        return [
+            _form(held) if isinstance(held, int) else variables.get(str(held), _form(0, held)) for held in self.layout
+        ]
+
+    def _execute(self, pc: int, registers: list[Form]) -> int | None:
+        """The next instruction; None if this one does more than arithmetic, or its outcome depends on the unknowns."""
+        instruction = self.flow.code[pc]
+        x, y, value = instruction.x, instruction.y, registers[instruction.x]
+        match instruction.action:
+            case table.SWAP:
+                registers[x], registers[y] = registers[y], value
+            case table.CLEAR:
+                registers[x] = {}
+            case table.ADD | table.INCREMENT | table.DOUBLE:
+                addend = registers[y] if instruction.action == table.ADD else value
+                registers[x] = _sum(value, _form(1) if instruction.action == table.INCREMENT else addend)
+            case table.SUBTRACT | table.DECREMENT:
+                difference = _sum(value, registers[y] if instruction.action == table.SUBTRACT else _form(1), -1)
+                signs = {coefficient > 0 for coefficient in difference.values()}
+                if len(signs) == 2:
+                    return None
+                registers[x] = difference if True in signs else {}
+            case table.HALVE if all(coefficient % 2 == 0 for coefficient in value.values()):
+                registers[x] = {unknown: coefficient // 2 for unknown, coefficient in value.items()}
+            case table.JUMP:
+                return y
+            case table.JUMP_IF_ZERO | table.JUMP_IF_POSITIVE if not value or 1 in value:
+                return y if bool(value) == (instruction.action == table.JUMP_IF_POSITIVE) else pc + 1
+            case _:
+                return None
+        return pc + 1
+
+
+def _by(operator: str, factor: int) -> str:
+    return f" {operator} {factor}" if factor > 1 else ""
+
+
+def _form(constant: int, *unknowns: Value) -> Form:
+    return _sum(dict.fromkeys(unknowns, 1), {1: constant})
+
+
+def _sum(left: Form, right: Form, times: int = 1) -> Form:
+    terms = {unknown: left.get(unknown, 0) + times * right.get(unknown, 0) for unknown in left | right}
+    return {unknown: coefficient for unknown, coefficient in terms.items() if coefficient}

@@ -1,0 +1,346 @@
+"""Translate a region of machine code into the text of a Python function.
+
+The function takes `fuel`, the cost that it may spend, and the registers; it returns the next instruction, the fuel
+left and the registers. Fuel is tested only as a loop goes round, so it can be overdrawn, by at most `overdraft`.
+Whenever it falls to `floor`, `poll` looks at the clock and gives a lower floor, or else the function returns.
+
+A long innermost loop does not even subtract: it iterates over a tuple of the multiples of its cheapest round's cost.
+
+    while True:
+        for spent in multiples_14:
+            if b & 1:
+                c = c + a
+                fuel -= 5
+            ...
+
+Only numbers and our own names go into the text.
+"""
+
+from __future__ import annotations
+
+from itertools import count
+
+from machine.register.descriptions import table
+from machine.register.engines import symbolic
+from machine.register.engines.outline import Flow, written_registers
+from machine.register.engines.python.paths import Lines, Path, enter_loop, merge
+from machine.register.engines.python.regions import SMALL_LOOP, Region, Scope
+from machine.register.engines.python.shortcuts import shortcut
+from machine.register.engines.symbolic import Value
+from machine.register.state import MOST_NEAR_CELLS, NEAR_CELLS
+
+MOST_INSTRUCTIONS = 8000  # in one function, copies included
+MOST_REWRITTEN = 4000  # instructions, in loops whose hopes failed
+FEWEST_ROUNDS = 3  # on average, for which iterating over a tuple is worth setting up
+# CPython refuses 20 nested loops and `try`s, and 100 levels of indentation.
+MOST_LOOPS = 14
+MOST_BRANCHES = 50
+SMALL = 2**30 - 1  # CPython compares numbers up to this one much faster
+OUT_OF_FUEL = "fuel <= floor and fuel <= (floor := poll(fuel))"
+
+
+class _Loop:
+    """A loop that is being written, with the paths that have reached its ends."""
+
+    def __init__(self, scope: Scope, depth: int, counted: bool) -> None:
+        self.scope = scope
+        self.depth = depth
+        self.counted = counted  # whether it iterates over a tuple
+        self.repeats: list[Path] = []
+        self.breaks: dict[int, list[Path]] = {}
+
+
+class Translation:
+    """`text` defines the function `region`. Each N in `steps` needs a tuple `multiples_N`, up to `rounds` long."""
+
+    def __init__(self, flow: Flow, entry: int, rounds: int, arrivals: dict[int, dict[int, int]]) -> None:
+        self.flow = flow
+        self.arrivals = arrivals
+        self.region = Region(flow, entry)
+        self.rounds = rounds
+        self.steps: set[int] = set()
+        self.overdraft = 0
+        self.size = 0  # in instructions
+        self._rewritten = self._branch_depth = 0
+
+        parameters = [f"r{number}" for number in range(flow.register_count)]
+        body: Lines = ["size = len(near)"]
+        self._loop = _Loop(Scope(self.region, list(self.region.successors), None), 0, counted=False)
+        self._follow(0, Path(body, [*parameters], (f"v{number}" for number in count())), None)
+        self.text = "\n".join(_indented([f"def region(fuel, floor, near, far, {', '.join(parameters)}):", body], ""))
+
+    # Control flow
+
+    def _follow(self, node: int, path: Path, stop: int | None, at_header: bool = False) -> list[Path]:
+        """Write the code from `node` on. Return the paths that get to `stop`; all others end in a jump."""
+        loop, scope = self._loop, self._loop.scope
+        while node != stop:
+            if node not in self.region.successors:
+                return self._leave(path, self.region.starts[node])
+            if node not in scope.inside and not at_header:
+                (loop.repeats if node == scope.header else loop.breaks.setdefault(node, [])).append(path)
+                return []
+            too_deep = self._branch_depth > MOST_BRANCHES or (node in scope.loops and loop.depth == MOST_LOOPS)
+            if too_deep or self.size > MOST_INSTRUCTIONS:
+                return self._leave(path, self.region.starts[node])
+            at_header, lines = False, path.lines
+            is_header = node in scope.loops and not self.region.is_mere_prelude(node, scope.loops[node])
+            arms = self._write_loop(node, path) if is_header else self._write_block(node, path)
+            if len(arms) == 1:
+                node, path = arms[0]
+                continue
+
+            join = scope.join([target for target, _ in arms], stop)
+            self._branch_depth += 1
+            arrived = [end for target, arm in arms for end in self._follow(target, arm, join)]
+            self._branch_depth -= 1
+            if join is None or join == stop or not arrived:
+                return arrived
+            node, path = join, self._meet(arrived, lines, join)
+        return [path]
+
+    def _meet(self, paths: list[Path], lines: Lines, node: int) -> Path:
+        if len(paths) == 1:
+            return paths[0].fork(lines)
+        return merge(paths, lines, self.flow.live[self.region.starts[node]])
+
+    def _write_loop(self, header: int, entering: Path) -> list[tuple[int, Path]]:
+        """Write a whole loop. Return the nodes that it can leave for, each with a path."""
+        start, lines = self.region.starts[header], entering.lines
+        loop, top, body = self._write_body(header, entering)
+        lines += shortcut(self.flow, start, top, loop.repeats)
+        step = min((path.cost - top.cost for path in loop.repeats), default=0) if loop.counted else 0
+        for path in loop.repeats:
+            path.move_into(top.registers)
+            path.charge(top.cost + step)
+            path.lines.append("continue")
+        out_of_fuel = top.fork([])
+        self._leave(out_of_fuel, start)
+        if loop.counted:
+            self.steps.add(step)
+            refill: Lines = [
+                f"fuel -= {step} * len(multiples_{step})",
+                f"if not ({OUT_OF_FUEL}):",
+                ["continue"],
+                *out_of_fuel.lines,
+            ]
+            lines += ["while True:", [f"for spent in multiples_{step}:", body, "else:", refill, "break"]]
+            lines.append("fuel -= spent")
+        else:
+            body[:0] = [f"if {OUT_OF_FUEL}:", out_of_fuel.lines]
+            lines += ["while True:", body]
+
+        arms = []
+        for way, (target, paths) in enumerate(loop.breaks.items()):
+            after: Lines = lines if len(loop.breaks) == 1 else []
+            arms.append((target, self._meet(paths, after, target)))
+            for path in paths:
+                path.lines += ["break"] if after is lines else [f"way = {way}", "break"]
+            if after is not lines:
+                last = way == len(loop.breaks) - 1
+                lines += ["else:" if last else f"{'elif' if way else 'if'} way == {way}:", after]
+        return arms
+
+    def _write_body(self, header: int, entering: Path) -> tuple[_Loop, Path, Lines]:
+        """Give the loop, the state at its header, and its body.
+
+        Registers that enter equal share a variable, and those that enter constant need none. That is only a hope: a
+        small loop is written again until every round keeps it, and a large one relies only on what it never sets.
+        """
+        outer, live = self._loop, self.flow.live[self.region.starts[header]]
+        nodes = outer.scope.loops[header]
+        scope = Scope(self.region, nodes, header)
+        entering.forget_dead(live)
+        is_hopeful = (not scope.loops or len(nodes) <= SMALL_LOOP) and self._rewritten < MOST_REWRITTEN
+        doubted = 0 if is_hopeful else self._written_in(nodes) & live
+        groups = [
+            -1 - number
+            if doubted >> number & 1
+            else None
+            if isinstance(value, int)
+            else entering.registers.index(value)
+            for number, value in enumerate(entering.registers)
+        ]
+        counted = not scope.loops and self._runs_long(header, nodes)
+        size, overdraft = self.size, self.overdraft
+        while True:
+            top = enter_loop(entering.fork([]), groups)
+            body: Lines = []
+            loop = self._loop = _Loop(scope, outer.depth + 1, counted)
+            self._follow(header, top.fork(body), None, at_header=True)
+            self._loop = outer
+            if is_hopeful and groups != (kept := _groups_kept(groups, top, loop.repeats, live)):
+                self._rewritten += self.size - size
+                groups, self.size, self.overdraft = kept, size, overdraft
+                continue
+            entering.lines += top.lines
+            return loop, top, body
+
+    def _runs_long(self, header: int, nodes: list[int]) -> bool:
+        """Judge by the rounds that were interpreted."""
+        arrivals, inside = self.arrivals.get(self.region.starts[header], {}), {self.region.starts[n] for n in nodes}
+        entries = sum(count for source, count in arrivals.items() if source not in inside)
+        return sum(arrivals.values()) >= FEWEST_ROUNDS * entries
+
+    def _written_in(self, nodes: list[int]) -> int:
+        written = 0
+        for start in {self.region.starts[node] for node in nodes}:
+            for pc in range(start, self.flow.end(start)):
+                written |= written_registers(self.flow.code[pc])
+        return written
+
+    def _leave(self, path: Path, pc: int) -> list[Path]:
+        path.forget_dead(self.flow.live[pc])
+        self._write_return(path, str(pc))
+        return []
+
+    def _write_return(self, path: Path, pc: str) -> None:
+        registers = ", ".join(path.spell(value, ()) for value in path.registers)
+        path.lines.append(f"return {pc}, {self._fuel(path)}, ({registers})")
+
+    def _fuel(self, path: Path) -> str:
+        return f"fuel{' - spent' * self._loop.counted} - {path.cost}"
+
+    # Instructions
+
+    def _write_block(self, node: int, path: Path) -> list[tuple[int, Path]]:
+        """Write one block. Return the nodes that can follow it, each with a path."""
+        start, successors = self.region.starts[node], self.region.successors[node]
+        for pc in range(start, self.flow.end(start)):
+            if self.size > MOST_INSTRUCTIONS:
+                self._leave(path, pc)
+                return []
+            instruction = self.flow.code[pc]
+            self.size += 1
+            self.overdraft += instruction.cost * (self.rounds if self._loop.counted else 1)
+            if instruction.action == table.RETURN:
+                return self._write_computed_jump(pc, path, successors)
+            if symbolic.execute(instruction, pc, path.registers):
+                value = path.simplified(path.registers[instruction.x])
+                is_large = symbolic.operators(value) > symbolic.MOST_OPERATORS
+                path.registers[instruction.x] = path.atom(value) if is_large else value
+            elif instruction.action not in table.JUMPS:
+                path.forget_dead(self.flow.live[pc])
+                self._write_transfer(pc, path)
+            path.cost += instruction.cost
+        return self._write_branch(pc, path, successors) if len(successors) == 2 else [(successors[0], path)]
+
+    def _write_branch(self, pc: int, path: Path, successors: list[int]) -> list[tuple[int, Path]]:
+        value, jumps_if_positive = symbolic.tested(self.flow.code[pc], path.registers)
+        if_positive, if_zero = successors if jumps_if_positive else successors[::-1]
+        if isinstance(value, int):
+            return [(if_positive if value else if_zero, path)]
+        path.forget_dead(self.flow.live[self.flow.code[pc].y] | self.flow.live[pc + 1])
+        condition = path.is_positive(value)
+        positive, zero = path.fork([]), path.fork([])
+        positive.learn(value, True)
+        zero.learn(value, False)
+        path.lines += [f"if {condition}:", positive.lines, "else:", zero.lines]
+        return [(if_positive, positive), (if_zero, zero)]
+
+    def _write_computed_jump(self, pc: int, path: Path, expected: list[int]) -> list[tuple[int, Path]]:
+        instruction = self.flow.code[pc]
+        if expected and path.registers[instruction.x] == self.region.starts[expected[0]]:
+            path.cost += instruction.cost
+            return [(expected[0], path)]
+        target = path.atom(path.registers[instruction.x])
+        surprise = path.fork([]) if expected else path
+        nowhere = surprise.fork([])
+        self._leave(nowhere, pc)  # the loop engine reports it
+        surprise.lines += [f"if {target} >= {len(self.flow.code)}:", nowhere.lines]
+        surprise.cost += instruction.cost
+        self._write_return(surprise, target)
+        if not expected:
+            return []
+        path.lines += [f"if {target} != {self.region.starts[expected[0]]}:", surprise.lines]
+        path.cost += instruction.cost
+        return [(expected[0], path)]
+
+    def _write_transfer(self, pc: int, path: Path) -> None:
+        """Write an instruction that uses memory or the console."""
+        instruction, registers = self.flow.code[pc], path.registers
+        x, y = instruction.x, instruction.y
+        place = f"{pc}, {self._fuel(path)}"  # for the error, should the instruction fail
+        match instruction.action:
+            case table.READ:
+                registers[x] = self._write_read(pc, path, place)
+            case table.WRITE:
+                path.lines.append(f"write({path.atom(registers[x])}, {place})")
+            case table.READ_CELL:
+                _store(path, registers[x], self._write_read(pc, path, place), place)
+            case table.WRITE_CELL:
+                path.lines.append(f"write({path.atom(_load(path, registers[x], place))}, {place})")
+            case table.LOAD:
+                registers[x] = _load(path, y, place)
+            case table.STORE:
+                _store(path, y, registers[x], place)
+            case table.LOAD_INDIRECT:
+                registers[x] = _load(path, registers[y], place)
+            case table.STORE_INDIRECT:
+                _store(path, registers[y], registers[x], place)
+
+    def _write_read(self, pc: int, path: Path, place: str) -> str:
+        """`read` gives None for a number so long that the function must not go on at its present pace."""
+        name = path.define(f"read({place})")
+        too_long = path.fork([])
+        self._leave(too_long, pc)
+        path.lines += [f"if {name} is None:", too_long.lines]
+        return name
+
+
+def _groups_kept(groups: list[int | None], top: Path, repeats: list[Path], live: int) -> list[int | None]:
+    """Split the groups of registers that did not stay equal, and give one to each constant that changed."""
+    for path in repeats:
+        path.forget_dead(live)
+    histories = [
+        (group, top.registers[number], *(path.registers[number] for path in repeats))
+        for number, group in enumerate(groups)
+    ]
+    return [
+        None if history[0] is None and len(set(history[1:])) == 1 else histories.index(history) for history in histories
+    ]
+
+
+def _load(path: Path, address: Value, place: str) -> Value:
+    if isinstance(address, int) and address in path.cells:
+        return path.cells[address]
+    index, name = path.atom(address), next(path.names)
+    far: Lines = [f"{name} = far.get({index})", f"if {name} is None:", [f"{name} = fetch({index}, {place})"]]
+    _write_access(path, address, [f"{name} = near[{index}]"], far)
+    if isinstance(address, int):
+        path.cells[address] = name
+    return name
+
+
+def _store(path: Path, address: Value, value: Value, place: str) -> None:
+    index, text = path.atom(address), path.atom(value)
+    far: Lines = [f"far[{index}] = {text}"]
+    if isinstance(address, int) and address <= table.LAST_ADDRESS:
+        path.cells[address] = value
+    else:
+        path.cells.clear()
+        far = [f"if {index} > {SMALL} and {index} > {table.LAST_ADDRESS}:", [f"fetch({index}, {place})"], *far]
+    _write_access(path, address, [f"near[{index}] = {text}"], far)
+
+
+def _write_access(path: Path, address: Value, near: Lines, far: Lines) -> None:
+    if isinstance(address, int) and not NEAR_CELLS <= address < MOST_NEAR_CELLS:
+        path.lines += near if address < NEAR_CELLS else far
+    else:
+        path.lines += [f"if {path.atom(address)} < size:", near, "else:", far]
+
+
+def _indented(lines: Lines, indent: str) -> list[str]:
+    """The text, without empty arms."""
+    text: list[str] = []
+    for line in lines:
+        if isinstance(line, str):
+            if line == "else:" and text[-1] == f"{indent} pass" and text[-2].startswith(f"{indent}if "):
+                text[-2:] = [f"{indent}if not {text[-2].removeprefix(f'{indent}if ')}"]
+            else:
+                text.append(indent + line)
+        elif line or text[-1] != f"{indent}else:":
+            text += _indented(line or ["pass"], indent + " ")
+        else:
+            text.pop()
+    return text

@@ -1,0 +1,29 @@
+"""Run acc8 or reg6 code one instruction at a time, for debuggers."""
+
+from __future__ import annotations
+
+from machine.errors import MachineError
+from machine.register.engines.loop import LoopEngine
+from machine.register.state import State
+
+CHECK_EVERY = 1024
+
+
+class CourseStepper(State):
+    """The state of a run, and `step`. After an error it is still that from before the failed instruction."""
+
+    _engine: LoopEngine | None = None
+    _steps = 0
+
+    def step(self) -> None:
+        """Run the instruction at `pc`, unless the program has halted."""
+        if self.halted:
+            return
+        self._engine = self._engine or LoopEngine(self)
+        self._steps += 1
+        try:
+            if self._steps % self.portion(CHECK_EVERY) == 0:
+                self.watch.check()
+            self._engine.advance(1)
+        except MachineError as error:
+            raise self.locate(error) from None

@@ -1,0 +1,1 @@
+"""The engines that run typed code. All give the same output, cost and errors."""

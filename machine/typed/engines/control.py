@@ -1,0 +1,161 @@
+"""The control flow of one function of machine code: basic blocks, dominators, loops and live registers."""
+
+from __future__ import annotations
+
+from machine.support.graph import reverse_postorder
+from machine.typed.instructions import BRANCHES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine.typed.program import Function, Instruction, Program
+
+
+class Block:
+    """Instructions numbered from `start`. After a conditional jump, the first successor is where it jumps to."""
+
+    def __init__(self, start: int) -> None:
+        self.start = start
+        self.instructions: list[Instruction] = []
+        self.successors: list[Block] = []
+        self.predecessors: list[Block] = []  # one for each edge
+        self.number = 0  # in reverse postorder
+        self.dominator = self
+        self.live = 0  # a bit for the slot of each register that may be read before it is next set
+
+    @property
+    def is_loop_header(self) -> bool:
+        return any(source.number >= self.number for source in self.predecessors)
+
+
+def is_self_tail_call(instruction: Instruction) -> bool:
+    return instruction.mnemonic == "tail_call" and instruction.target == instruction.function.number
+
+
+def find_blocks(program: Program, function: Function) -> list[Block]:
+    """The reachable blocks in reverse postorder. A function's tail call of itself is an edge to the first."""
+    code = program.instructions
+    starts = {function.start}
+    for number in range(function.start, function.end):
+        if "L" in code[number].opcode.operands:
+            starts.update((code[number].target, number + 1))
+        elif not code[number].opcode.falls_through:
+            starts.add(number + 1)
+    blocks = {start: Block(start) for start in sorted(starts - {function.end})}
+    for block, end in zip(blocks.values(), [*blocks, function.end][1:], strict=True):
+        block.instructions = code[block.start : end]
+        last = block.instructions[-1]
+        if last.mnemonic == "jump" or last.mnemonic in BRANCHES:
+            block.successors.append(blocks[last.target])
+        if last.opcode.falls_through:
+            block.successors.append(blocks[end])
+        if is_self_tail_call(last):
+            block.successors.append(blocks[function.start])
+    order = reverse_postorder([blocks[function.start]], lambda block: block.successors)
+    for number, block in enumerate(order):
+        block.number = number
+        for successor in block.successors:
+            successor.predecessors.append(block)
+    _find_dominators(order)
+    _find_live_registers(order)
+    return order
+
+
+def _find_dominators(order: list[Block]) -> None:
+    """Forward edges settle them if the graph is reducible; `find_loops` finds out whether it is."""
+    for block in order[1:]:
+        *others, meeting = [source for source in block.predecessors if source.number < block.number]
+        for source in reversed(others):
+            while source is not meeting:
+                if source.number > meeting.number:
+                    source = source.dominator
+                else:
+                    meeting = meeting.dominator
+        block.dominator = meeting
+
+
+def find_loops(order: list[Block], deepest: int) -> dict[Block, list[Block]] | None:
+    """For each block, the headers of the loops that it is in, outermost first.
+
+    None if loops nest more than `deepest` deep, or if one can be entered other than at its header.
+    """
+    loops: dict[Block, list[Block]] = {block: [] for block in order}
+    for header in order:
+        if not header.is_loop_header:
+            continue
+        if len(loops[header]) == deepest:
+            return None
+        loops[header].append(header)
+        pending = [source for source in header.predecessors if source.number >= header.number]
+        while pending:
+            block = pending.pop()
+            if block.number < header.number:
+                return None
+            if header not in loops[block]:
+                loops[block].append(header)
+                pending += block.predecessors
+    return loops
+
+
+def _find_live_registers(order: list[Block]) -> None:
+    kept = {}
+    for block in order:
+        written = 0
+        for instruction in block.instructions:
+            for operand in instruction.operands:
+                if not operand.is_constant and not written >> operand.slot & 1:
+                    block.live |= 1 << operand.slot
+            if instruction.result:
+                written |= 1 << instruction.result.slot
+        kept[block] = 0 if is_self_tail_call(block.instructions[-1]) else ~written  # a new call has new registers
+    changed = True
+    while changed:
+        changed = False
+        for block in reversed(order):
+            for successor in block.successors:
+                live = block.live | successor.live & kept[block]
+                if live != block.live:
+                    block.live, changed = live, True
+
+
+def used_only_by_next(block: Block) -> set[int]:
+    """The numbers of the instructions whose result is read once, by the instruction after them, and never again."""
+    live = 0
+    for successor in () if is_self_tail_call(block.instructions[-1]) else block.successors:
+        live |= successor.live
+    numbers = set()
+    for position in range(len(block.instructions) - 1, 0, -1):
+        user, result = block.instructions[position], block.instructions[position - 1].result
+        if user.result:
+            live &= ~(1 << user.result.slot)
+        if result and user.operands.count(result) == 1 and not live >> result.slot & 1:
+            numbers.add(block.start + position - 1)
+        for operand in user.operands:
+            live |= 1 << operand.slot
+    return numbers
+
+
+def last_place_to_restart(function: Function, order: list[Block]) -> Block | None:
+    """The latest block that all the function's calls come after, and before which it has changed nothing.
+
+    The test of depth goes there, which spares it the base case of a recursion. None means before the first block.
+    """
+    calling: set[Block] = set()  # the blocks that may lead to a call
+    for block in reversed(order):
+        leads_on = any(each in calling or each.number <= block.number for each in block.successors)
+        if leads_on or any("F" in instruction.opcode.operands for instruction in block.instructions):
+            calling.add(block)
+    block, place = order[0], None
+    while not block.is_loop_header and all(_changes_nothing(each, function) for each in block.instructions):
+        onward = [successor for successor in block.successors if successor in calling]
+        if len(onward) != 1 or any(
+            len(successor.predecessors) > 1 or not successor.number for successor in block.successors
+        ):
+            break
+        block = place = onward[0]
+    return place
+
+
+def _changes_nothing(instruction: Instruction, function: Function) -> bool:
+    if instruction.result is None:
+        return "L" in instruction.opcode.operands
+    return instruction.mnemonic not in ("call", "read_line") and instruction.result not in function.parameters

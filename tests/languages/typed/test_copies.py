@@ -1,0 +1,124 @@
+"""nova's structs and arrays behave as values, and are copied only where sharing could be seen."""
+
+import pytest
+
+from tests.support.typed_harness import build, check
+
+PRELUDE = """
+struct Point { x: int; y: int; }
+struct Stack { items: int[]; size: int; }
+struct Tree { value: int; kids: Tree[]; }
+func total: int(a: int[]) { return a[0] + a[1]; }
+func put: int[](a: int[], value: int) { a[0] = value; return a; }
+func same: int[](a: int[]) { return a; }
+func row: int[](grid: int[][], i: int) { return grid[i]; }
+"""
+GLOBAL = "let g: int[] = [1, 2];"
+A, GRID = "let a: int[] = [1, 2];", "let grid: int[][] = [[1, 2], [3, 4]];"
+
+# Declarations, the body of main, what it prints, and how many copies the code makes.
+CASES = {
+    "passed to a reader": ("", A + "a[0] = total(a); a[1] = total(a); print(a);", "[3, 5]", 0),
+    "passed to a writer": ("", A + "print(put(a, 9), a);", "[9, 2] [1, 2]", 1),
+    "moved in and out": ("", A + "a = put(a, 9); a = put(a, 8); print(a);", "[8, 2]", 0),
+    "part moved in and out": ("", GRID + "grid[1] = put(grid[1], 9); print(grid);", "[[1, 2], [9, 4]]", 0),
+    "part handed over while shared": (
+        "",
+        GRID + "let r: int[] = grid[1]; grid[1] = put(grid[1], 9); print(r, grid[1]);",
+        "[3, 4] [9, 4]",
+        1,
+    ),
+    "part handed over while held twice": (
+        "",
+        GRID + "grid[0] = grid[1]; grid[1] = put(grid[1], 9); print(grid);",
+        "[[3, 4], [9, 4]]",
+        1,
+    ),
+    "another part is not handed over": ("", GRID + "grid[0] = put(grid[1], 9); print(grid);", "[[9, 4], [3, 4]]", 1),
+    "renamed inside a function": (
+        "func f: int[](a: int[]) { let b: int[] = a; b[0] = 7; return b; }",
+        A + "a = f(a); print(a);",
+        "[7, 2]",
+        0,
+    ),
+    "alias dead before the write": ("", A + "let b: int[] = a; a[0] = b[1]; print(a);", "[2, 2]", 0),
+    "alias live at the write": ("", A + "let b: int[] = a; a[0] = 9; print(a, b);", "[9, 2] [1, 2]", 1),
+    "alias through a result": ("", A + "let b: int[] = same(a); a[0] = 9; print(a, b);", "[9, 2] [1, 2]", 1),
+    "buffers swapped": (
+        "",
+        A
+        + "let b: int[] = [0, 0]; for (let i: int = 0; i < 3; i++) { b[0] = a[0] + 1; let t: int[] = a; a = b; b = t; }"
+        "print(a, b);",
+        "[4, 0] [3, 2]",
+        0,
+    ),
+    "row only read": ("", GRID + "grid[0][0] = total(row(grid, 1)); print(grid);", "[[7, 2], [3, 4]]", 0),
+    "rows of array()": ("", "let m: int[][] = array(2, [0, 0]); m[0][0] = 1; print(m);", "[[1, 0], [0, 0]]", 0),
+    "one value twice in a literal": ("", A + "let m: int[][] = [a, a]; m[0][0] = 9; print(m);", "[[9, 2], [1, 2]]", 1),
+    "structs swapped": (
+        "",
+        "let p: Point[] = [{x: 1, y: 2}, {x: 3, y: 4}]; let t: Point = p[0]; p[0] = p[1]; p[1] = t; print(p[0], p[1]);",
+        "{x: 3, y: 4} {x: 1, y: 2}",
+        0,
+    ),
+    "wrapped for a reader": (
+        "func top: int(s: Stack) { return s.items[s.size - 1]; }",
+        A + "a[0] = top({items: a, size: 2}); print(a);",
+        "[2, 2]",
+        0,
+    ),
+    "global passed to a reader": (GLOBAL + "func f: void() { g[0] = total(g); }", "f(); print(g);", "[3, 2]", 0),
+    "global moved in and out": (GLOBAL + "func f: void() { g = put(g, 9); }", "f(); print(g);", "[9, 2]", 0),
+    "global written under its argument": (
+        GLOBAL + "func f: int(a: int[]) { g[0] = 9; return a[0]; }",
+        "print(f(g), g);",
+        "1 [9, 2]",
+        1,
+    ),
+    "global written by the index": (
+        GLOBAL + "func f: int() { g[0] = 9; return 0; }",
+        "print(g[f()], g);",
+        "1 [9, 2]",
+        1,
+    ),
+    "global taken away and written": (
+        GLOBAL + "func f: void() { let t: int[] = g; g = [0, 0]; t[0] = 9; print(t); }",
+        "let a: int[] = g; f(); print(a);",
+        "[9, 2]\n[1, 2]",
+        1,
+    ),
+    "argument kept in a global": (
+        GLOBAL + "func keep: void(a: int[]) { g = a; }",
+        A + "keep(a); a[0] = 9; print(a, g);",
+        "[9, 2] [1, 2]",
+        1,
+    ),
+    "tree put inside itself": (
+        "",
+        "let t: Tree = {value: 1, kids: [{value: 2, kids: []}]}; t.kids[0] = t; print(t);",
+        "{value: 1, kids: [{value: 1, kids: [{value: 2, kids: []}]}]}",
+        1,
+    ),
+    "value of an assignment": ("", A + "let b: int[] = a = [5, 6]; b[0] = 9; print(a, b);", "[5, 6] [9, 6]", 1),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_output_and_number_of_copies(name):
+    declarations, body, output, copies = CASES[name]
+    text = f"{PRELUDE}{declarations}\nfunc main: void() {{ {body} }}"
+    assert check(text, "nova", levels=("0", "2")).output == output + "\n"
+    assert sum(each.mnemonic.endswith("copy") for each in build(text, level="0").instructions) == copies
+
+
+def test_a_snapshot_is_copied_before_the_loop_and_not_in_it():
+    body = A + "let b: int[] = a;\nfor (let i: int = 0; i < 3; i++) { a = put(a, i); } print(a, b);"
+    program = build(f"{PRELUDE}func main: void() {{ {body} }}", level="0")
+    assert [each.place.line for each in program.instructions if each.mnemonic == "copy"] == [PRELUDE.count("\n") + 1]
+
+
+def test_hundreds_of_aliases_stay_quick_and_right():
+    chain = "".join(f"let a{n + 1}: int[] = a{n};" for n in range(150))
+    total = " + ".join(f"a{n}[0]" for n in range(151))
+    text = f"func main: void() {{ let a0: int[] = [1]; {chain} a75[0] = 2; print({total}); }}"
+    assert check(text, "nova", levels=("0",)).output == "152\n"

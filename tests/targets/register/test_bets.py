@@ -1,0 +1,63 @@
+"""A guess about the length of a number may lose a little against -O0, and no more."""
+
+import pytest
+
+from compiler.analysis.loops import find_loops
+from compiler.ir.reader import read_module
+from compiler.targets.register.analysis.magnitudes import counts_trips
+
+LONG = 2**1000 - 1
+GROWING = "READ p; READ x; REPEAT p := p * x; {} WRITE p;"
+
+
+@pytest.mark.parametrize("level", ["1", "2"])
+@pytest.mark.parametrize(
+    ("body", "given"),
+    [
+        ("READ a; READ b; READ p; READ x; a := a * b; p := p * a; p := p * x; WRITE p;", [1, 1, 1, LONG]),
+        (GROWING.format("READ x; UNTIL x = 0;"), [1, LONG, 0]),
+        (GROWING.format("x := x + 1; READ a; UNTIL a = 0;"), [1, LONG, 0]),
+        (GROWING.format("x := x - 1; READ a; UNTIL a = 0;"), [1, LONG, 0]),
+        (GROWING.format("x := x - 1; UNTIL x > 5;"), [1, LONG]),
+        ("READ x; READ b; FOR i FROM 1 TO b DO p := x / 1000003; WRITE p; ENDFOR", [LONG, 1]),
+        ("READ x; READ b; FOR i FROM 1 TO b DO p := x % 10; WRITE p; ENDFOR", [LONG, 1]),
+        ("READ x; READ b; p := 0; FOR i FROM 1 TO b DO p := p + x; p := p % b; WRITE p; ENDFOR", [LONG, 3]),
+    ],
+)
+def test_a_number_far_longer_than_it_seems(build, level, body, given):
+    source = f"PROGRAM IS a, b, p, x IN {body} END"
+    (output, cost), (expected, plain_cost) = build(source, level)(*given), build(source, "0")(*given)
+    assert output == expected
+    assert cost < 2 * plain_cost
+
+
+@pytest.mark.parametrize(
+    ("start", "step", "staying", "expected"),
+    [
+        ("1", "add %1, 1", "lt %2, %0", True),
+        ("%0", "sub %1, 1", "ne %2, 0", True),
+        ("%0", "sub %1, 2", "lt 2, %1", True),
+        ("%0", "add %1, 1", "lt %2, %0", False),
+        ("1", "add %1, %0", "lt %2, %0", False),
+        ("%0", "sub %1, 1", "lt %2, 2", False),
+        ("%0", "sub %1, 1", "lt %0, %2", False),
+        ("%0", "sub %1, 1", f"lt {2**60}, %2", False),
+        ("%0", "div %1, 2", "ne %1, 0", False),
+    ],
+)
+def test_what_counts_trips(start, step, staying, expected):
+    function = read_module(
+        f"""module imp
+            function <main>()
+            b0:
+              %0 = read
+              jump -> b1
+            b1:
+              %1 = phi [b0 {start}], [b1 %2]
+              %2 = {step}
+              branch {staying} -> b1, b2
+            b2:
+              return"""
+    ).main
+    (loop,) = find_loops(function)
+    assert counts_trips(loop.header.phis[0], loop) == expected

@@ -1,0 +1,85 @@
+"""Spilling, assignment and calls."""
+
+import random
+
+import pytest
+
+import compiler
+import machine
+from compiler.options import Options
+from compiler.targets.register.acc8.target import Acc8
+from compiler.targets.register.forms import FREE
+from compiler.targets.register.reg6.target import Reg6
+
+LEVELS = ["0", "1", "2", "s"]
+NAMES = ["v" + letter for letter in "abcdefghijklmn"]
+
+
+@pytest.mark.parametrize("kind", [Acc8, Reg6])
+def test_shuffle_reaches_any_arrangement(kind):
+    target, generator = kind(Options()), random.Random(6)
+    for _ in range(500):
+        count = generator.randrange(target.registers + target.has_accumulator)
+        contents = [*range(count), *[FREE] * (target.registers - count)]
+        start, goal = (tuple(generator.sample(contents, len(contents))) for _ in range(2))
+        values = [100 + content for content in start]
+        for line in target.shuffle(start, goal):
+            if line.op == "SWP":
+                values[line.x], values[line.y] = values[line.y], values[line.x]
+            else:
+                values[line.x] = 0 if line.op == "RST" else values[line.x] + values[line.y]
+        assert all(value == 100 + content for value, content in zip(values, goal, strict=True) if content != FREE)
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("count", [4, 5, 6, 7, 8, 14])
+def test_variables_that_rotate_round_a_loop(build, level, count):
+    names = NAMES[:count]
+    rotation = "".join(f"{name} := {following};" for name, following in zip(names, [*names[1:], "t"], strict=True))
+    run = build(
+        f"""PROGRAM IS n, t, {", ".join(names)} IN READ n; {"".join(f"READ {name};" for name in names)}
+              WHILE n > 0 DO t := va; {rotation} n := n / 2; ENDWHILE
+              {"".join(f"WRITE {name};" for name in names)} END""",
+        level,
+    )
+    assert run(7, *range(count))[0] == [(place + 3) % count for place in range(count)]
+
+
+def test_values_that_a_loop_does_not_use_wait_in_memory_outside_it(build):
+    def cost_of_a_round(names):
+        run = build(
+            f"""PROGRAM IS n, s, {", ".join(names)} IN READ n; READ s; {"".join(f"READ {name};" for name in names)}
+                  WHILE n > 0 DO s := s + n; n := n / 2; ENDWHILE
+                  {"".join(f"s := s - {name}; WRITE s;" for name in names)} END"""
+        )
+        return run(2**21, 0, *range(len(names)))[1] - run(2**20, 0, *range(len(names)))[1]
+
+    assert cost_of_a_round(NAMES) == cost_of_a_round(NAMES[:1]) < 20
+
+
+@pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.parametrize("sites", [1, 2, 3, 6])
+def test_calls_return_to_their_own_sites_with_many_arguments(build, level, sites):
+    names = NAMES[:9]
+    calls = [names[site:] + names[:site] for site in range(sites)]
+    run = build(
+        f"""PROCEDURE p({", ".join(names)}) IS IN {"".join(f"va := va + {name};" for name in names[1:])} WRITE va; END
+            PROGRAM IS {", ".join(names)} IN {"".join(f"READ {name};" for name in names)}
+              {"".join(f"p({', '.join(call)});" for call in calls)} END""",
+        level,
+        disabled=["inline"],
+    )
+    values, expected = list(range(1, 10)), []
+    for site in range(sites):
+        values[site] = sum(values)
+        expected.append(values[site])
+    assert run(*range(1, 10))[0] == expected
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_an_empty_endless_loop_never_ends(target, level):
+    code = compiler.compile("PROGRAM IS IN WHILE 1 > 0 DO WHILE 1 > 0 DO WRITE 1; ENDWHILE ENDWHILE END", target=target)
+    empty = compiler.compile("PROGRAM IS x IN x := 1; WHILE x > 0 DO x := 1; ENDWHILE END", target=target, level=level)
+    for each in (code, empty):
+        with pytest.raises(machine.LimitError):
+            compiler.run(each, max_cost=1000)
