@@ -27,8 +27,9 @@ from compiler.classroom.expectations import parse_expectations
 from compiler.ir.printer import format_module
 from compiler.languages import LANGUAGES
 from compiler.options import Options
-from compiler.passes import PASSES, optimise, schedule
+from compiler.passes import PASSES, schedule
 from compiler.targets import back_end
+from tests.support.optimiser import optimise
 
 
 class Effect(NamedTuple):

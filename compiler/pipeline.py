@@ -20,6 +20,7 @@ from machine.support import text
 from machine.support.process import rare_collections
 
 if TYPE_CHECKING:
+    from compiler.analysis.costs import CostModel
     from compiler.ir.nodes import Module
     from compiler.targets.assembly import Assembly
 
@@ -103,6 +104,12 @@ def shortest(checked: Checked, options: Options) -> Candidate:
     return best
 
 
+def cost_model(options: Options) -> CostModel:
+    from compiler.analysis.costs import CostModel
+
+    return CostModel(back_end(options.target).COSTS, options.level)
+
+
 def _length(assembly: Assembly) -> int:
     return len(assembly.spans)
 
@@ -112,7 +119,7 @@ def _run_passes(checked: Checked, options: Options, stop_after: str | None = Non
 
     with rare_collections:
         module = lower(checked)
-        passes.optimise(module, options, stop_after)
+        passes.optimise(module, options, cost_model(options), stop_after)
     return module
 
 

@@ -6,6 +6,8 @@ function's own locals. A call reaches the globals and what it is given. Within o
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 from compiler.analysis.numeric.linear import Form, Forms
 from compiler.ir.nodes import Block, Function, Instruction, Region, Value
 
@@ -57,3 +59,12 @@ class Memory:
         if not gap.terms:
             return gap.constant == 0
         return not (self.forms.at_least(gap, 1, block) or self.forms.at_least(gap.times(-1), 1, block))
+
+
+def may_touch(instruction: Instruction, reference: Value, local: Container[Value]) -> bool:
+    """Whether a load, store or call may reach any cell of `reference`; `local` holds the function's own regions."""
+    if instruction.op == "call":
+        return reference not in local or reference in instruction.args
+    other = instruction.args[0]
+    are_apart = other in local or reference in local or (isinstance(other, Region) and isinstance(reference, Region))
+    return other is reference or not are_apart

@@ -38,7 +38,7 @@ class _Estimate(NamedTuple):
     time: int
 
 
-def frequency(loop_depth: int) -> int:
+def frequency_at(loop_depth: int) -> int:
     """How often code inside `loop_depth` loops is assumed to run."""
     return int(TRIPS ** min(loop_depth, MAX_DEPTH))
 

@@ -3,6 +3,9 @@
 A depth-first search finds the back edges. Headers are then taken innermost first, and each loop is gathered by walking
 backwards from its latches; a finished loop is stepped over as one node, so the work is near-linear however deep the
 nest. A cycle with a second way in is no natural loop: its blocks count as blocks of the loop around it.
+
+A loop is *canonical* if it has a preheader (one entry, which leads nowhere else) and one latch, which lies in no inner
+loop. The loop passes take only such loops.
 """
 
 from __future__ import annotations
@@ -10,6 +13,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from compiler.ir.nodes import Block, Function
+
+# Loops with deeper nests inside them are left alone. Little time is spent in their own blocks, and looking at every
+# block for each loop around it would be quadratic.
+MAX_HEIGHT = 6
 
 
 class Loop:
@@ -34,6 +41,14 @@ class Loop:
     def encloses(self, other: Loop | None) -> bool:
         """Whether `other` is this loop or lies inside it."""
         return other is not None and self._first <= other._last <= self._last
+
+    @property
+    def has_preheader(self) -> bool:
+        return len(self.entries) == 1 and len(self.entries[0].successors) == 1
+
+    @property
+    def has_own_latch(self) -> bool:
+        return len(self.latches) == 1 and self._nest.innermost[self.latches[0]] is self
 
     @property
     def blocks(self) -> list[Block]:
@@ -105,6 +120,14 @@ def find_loops(function: Function) -> LoopNest:
                 nest.innermost[block] = loop
     _number(nest)
     return nest
+
+
+def canonical_loops(function: Function) -> list[Loop]:
+    """The loops that the loop passes may work on, inner ones first."""
+    nest = find_loops(function)
+    if not nest.is_reducible:
+        return []
+    return [loop for loop in nest if loop.height <= MAX_HEIGHT and loop.has_preheader and loop.has_own_latch]
 
 
 def _search(entry: Block) -> tuple[dict[Block, int], dict[Block, int]]:

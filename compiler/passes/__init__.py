@@ -7,6 +7,7 @@ changed since.
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.nodes import Function, Module
 from compiler.options import Options
 from compiler.passes.schedule import PASSES, RETIRED, schedule
@@ -17,14 +18,14 @@ LARGE = 4_000  # instructions
 RATION = 4  # in a large program a rationed pass takes one turn in this many, its last among them
 
 
-def optimise(module: Module, options: Options, stop_after: str | None = None) -> set[str]:
+def optimise(module: Module, options: Options, costs: CostModel, stop_after: str | None = None) -> set[str]:
     """Rewrite `module`, and name the passes that did something. `stop_after` means that pass's first turn."""
     active = set()
     settled: dict[Function | Module, set[str]] = {}
     names = schedule(module.language, options.level)
     for place, name in enumerate(names):
         is_off_turn = PASSES[name].is_rationed and names[place + 1 :].count(name) % RATION and _is_large(module)
-        if name not in options.disabled and not is_off_turn and _run(name, module, options, settled):
+        if name not in options.disabled and not is_off_turn and _run(name, module, options, costs, settled):
             active.add(name)
         if name == stop_after:
             break
@@ -45,7 +46,9 @@ def _may_repeat(unit: Function | Module) -> bool:
     return any(place[target] <= place[block] for block in unit.blocks for target in block.successors)
 
 
-def _run(name: str, module: Module, options: Options, settled: dict[Function | Module, set[str]]) -> bool:
+def _run(
+    name: str, module: Module, options: Options, costs: CostModel, settled: dict[Function | Module, set[str]]
+) -> bool:
     """Run one pass. `settled` holds, for each function and for the module, the passes that have nothing to do there."""
     entry = PASSES[name]
     units: list[Function | Module] = [module] if entry.whole_module else [*module.functions.values()]
@@ -53,7 +56,7 @@ def _run(name: str, module: Module, options: Options, settled: dict[Function | M
     for unit in units:
         if name in settled.setdefault(unit, set()):
             continue
-        if (entry.needs_loops and not _may_repeat(unit)) or not entry.run(unit, options):
+        if (entry.needs_loops and not _may_repeat(unit)) or not entry.run(unit, costs):
             settled[unit].add(name)
             continue
         changed = True

@@ -8,8 +8,8 @@ from __future__ import annotations
 from importlib import import_module
 from typing import NamedTuple
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.nodes import Function, Module
-from compiler.options import Options
 
 
 class Pass(NamedTuple):
@@ -22,9 +22,9 @@ class Pass(NamedTuple):
     needs_loops: bool = False  # a program without any does not even import it
     is_rationed: bool = False  # slow and often named: a large program gets it only now and then
 
-    def run(self, unit: Function | Module, options: Options) -> bool:
+    def run(self, unit: Function | Module, costs: CostModel) -> bool:
         """Rewrite a function, or the module if the pass takes that. True if anything changed."""
-        return bool(getattr(import_module(f"compiler.passes.{self.package}.{self.name}"), self.name)(unit, options))
+        return bool(getattr(import_module(f"compiler.passes.{self.package}.{self.name}"), self.name)(unit, costs))
 
 
 _TABLE = [
@@ -50,6 +50,7 @@ _TABLE = [
     Pass("sink", "scalar", "compute a value only on the paths that use it"),
     Pass("order_instructions", "scalar", "order each block so that few values are alive"),
     Pass("compute_maxima", "scalar", "take the greater of two numbers without a branch"),
+    Pass("canonicalise_loops", "loops", "give each loop one way in and one way back", needs_loops=True),
     Pass("exit_early", "loops", "leave a loop once its outcome is settled", needs_loops=True),
     Pass("close_loops", "loops", "replace a loop without effect by formulas", needs_loops=True),
     Pass("evaluate", "loops", "run at compile time what needs no input", whole_module=True, needs_loops=True),
@@ -114,4 +115,5 @@ TYPED = {"0": [], "1": _TYPED_QUICK, "2": _TYPED_FULL, "s": _TYPED_FULL}
 
 def schedule(language: str, level: str) -> list[str]:
     """The names of the passes that run, in order."""
-    return (COURSE if language in ("imp", "alpha") else TYPED)[level]
+    names = (COURSE if language in ("imp", "alpha") else TYPED)[level]
+    return [step for name in names for step in (["canonicalise_loops", name] if PASSES[name].needs_loops else [name])]

@@ -10,9 +10,9 @@ from compiler.ir.printer import format_module
 from compiler.ir.reader import read_module
 from compiler.ir.verifier import verify
 from compiler.options import Options
-from compiler.passes import PASSES
 from machine import Console
 from tests.support.dense_programs import lowered, small_inputs
+from tests.support.optimiser import run_pass
 
 NAMES = [
     *["apply_ranges", "combine_linear", "compute_maxima", "exit_early", "forward_loads", "inline"],
@@ -38,8 +38,7 @@ def check(seed):
     fired = set()
     for name in [*start, *random.sample(NAMES, len(NAMES)), *start, *random.sample(NAMES, len(NAMES))]:
         before = format_module(module)
-        units = [module] if PASSES[name].whole_module else list(module.functions.values())
-        if sum(PASSES[name].run(unit, options) for unit in units):
+        if run_pass(name, module, options):
             fired.add(name)
             verify(module)
             assert outputs(module, inputs) == expected, (

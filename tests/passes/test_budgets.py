@@ -8,8 +8,8 @@ import compiler
 from compiler.ir.verifier import verify
 from compiler.languages.natural import imp
 from compiler.options import Options
-from compiler.passes import PASSES, optimise
 from compiler.source import Source
+from tests.support.optimiser import optimise, run_pass
 
 
 def names(count):
@@ -56,7 +56,7 @@ def test_threading_a_row_of_tests_leaves_the_phis_linear():
         text = f"PROGRAM IS s, n, {', '.join(variables)} IN READ s; READ n; {tests}{writes}END"
         module = imp.lower(imp.analyse(Source("test", text))[0])
         for name in ("promote", "simplify_flow", "thread_jumps"):
-            PASSES[name].run(module.main, Options())
+            run_pass(name, module, Options())
         return sum(len(block.phis) for block in module.main.blocks)
 
     assert phis(300) < 3 * phis(150)

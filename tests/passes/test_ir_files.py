@@ -26,6 +26,7 @@ from compiler.options import Options
 from compiler.passes import PASSES
 from machine import Console
 from machine.errors import InputError, LimitError
+from tests.support.optimiser import run_pass
 
 FOLDER = Path(__file__).parent
 MAIN = "function <main>()\n"
@@ -52,8 +53,7 @@ def apply(name, module, heading):
     options = Options(level, next((word for word in words if word in ("acc8", "reg6")), home))
     said = []
     for step in [name, *["remove_dead_code", "simplify_flow"] * ("tidy" in words)]:
-        units = [module] if PASSES[step].whole_module else list(module.functions.values())
-        said.append(sum(PASSES[step].run(unit, options) for unit in units))
+        said.append(run_pass(step, module, options))
         verify(module)
     return said[0] > 0
 

@@ -14,10 +14,10 @@ import pytest
 from compiler.ir.interpreter import interpret
 from compiler.languages import LANGUAGES
 from compiler.options import Options
-from compiler.passes import optimise
 from compiler.source import Source
 from machine import Console, Limits
 from machine.errors import LimitError, MachineError
+from tests.support.optimiser import optimise
 
 IMP = LANGUAGES["imp"].front_end
 VARIABLES = "abcde"

@@ -7,11 +7,12 @@ from compiler.ir.interpreter import interpret
 from compiler.ir.printer import format_module
 from compiler.languages import LANGUAGES
 from compiler.options import LEVELS, Options
-from compiler.passes import PASSES, optimise, schedule
+from compiler.passes import PASSES, schedule
 from compiler.passes.schedule import Pass
 from compiler.source import Source
 from machine import Console
 from machine.errors import LimitError
+from tests.support.optimiser import optimise
 from tests.support.paths import ROOT
 
 IMP = LANGUAGES["imp"].front_end

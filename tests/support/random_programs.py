@@ -30,9 +30,10 @@ from compiler.ir.interpreter import interpret
 from compiler.ir.verifier import verify
 from compiler.languages import LANGUAGES
 from compiler.options import LEVELS, Options
-from compiler.passes import PASSES, optimise, schedule
+from compiler.passes import PASSES, schedule
 from compiler.source import Source
 from compiler.targets import back_end
+from tests.support.optimiser import optimise, run_pass
 from tests.support.paths import ROOT
 
 TARGETS = ("acc8", "reg6")
@@ -275,12 +276,6 @@ def culprit(language, code, failure):
         if wrong:
             return f"the pass {name} (step {number} of -O{options.level}): {wrong}"
     return f"the {options.target} target"
-
-
-def run_pass(name, module, options):
-    entry = PASSES[name]
-    units = [module] if entry.whole_module else list(module.functions.values())
-    return sum(entry.run(unit, options) for unit in units) > 0
 
 
 def interpreted(module, given):

@@ -1,6 +1,6 @@
 """The README and the manual tell the truth: their commands, programs, links and Python examples are tried.
 
-Each page runs from top to bottom in a folder of its own that holds `programs/` and `examples/`.
+Each page runs from top to bottom in a folder of its own that holds `programs/`.
 
     console           each `$ command` runs in bash and must print the lines below it; `...` matches anything
     pycon             a doctest
@@ -58,8 +58,7 @@ def run_doctest(block, place, names):
 
 @each_page
 def test_examples_do_what_the_page_shows(page, tmp_path, monkeypatch, command_environment):
-    for folder in ("programs", "programs"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+    shutil.copytree(ROOT / "programs", tmp_path / "programs")
     monkeypatch.chdir(tmp_path)
     text = page.read_text("utf-8")
     names, faults = {}, []

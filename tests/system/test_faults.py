@@ -11,11 +11,12 @@ import pytest
 
 import compiler
 import machine
-from compiler import passes, pipeline
+from compiler import pipeline
 from compiler.analysis.numeric.polynomials import Polynomial
 from compiler.classroom import suite
 from compiler.ir.operations import NATURAL_OPERATIONS, natural
 from compiler.options import LEVELS, Options
+from tests.support.optimiser import optimise
 
 TASKS = {task.name: task for task in suite.tasks_to_compile(Path(__file__).with_name("faults"))}
 MAX_COST = 10**8  # a program that hangs fails here
@@ -87,6 +88,6 @@ def test_a_nest_that_reads_nothing_becomes_a_number_when_size_matters():
       WRITE s;
     END"""
     module = pipeline.lower(pipeline.analyse(*pipeline.decode("nest.imp", nest.encode())))
-    passes.optimise(module, Options("s", "acc8"))
+    optimise(module, Options("s", "acc8"))
     (write,) = [each for block in module.main.blocks for each in block.body]
     assert natural(write.args[0]) == sum(i * sum(range(j, 301)) for i in range(1, 301) for j in range(i, 301))

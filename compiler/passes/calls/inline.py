@@ -7,13 +7,12 @@ Best after `promote`, which makes the sizes realistic; run that again afterwards
 
 from __future__ import annotations
 
-from compiler.analysis import costs
+from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import find_loops
 from compiler.ir.editing import clone_blocks, clone_region, jump, rename_incoming, replace_uses, share_huge_arrays
 from compiler.ir.graph import callees_first, calls
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Type, Value
 from compiler.ir.operations import is_long_arithmetic, zero
-from compiler.options import Options
 
 GROWTH_BUDGET = 2500  # instructions that one run may add to a program
 UNROLLING = 2  # how much longer the targets make a product or a division when they aim at speed
@@ -21,9 +20,9 @@ MAX_FREQUENCY = 10**6
 CONSTANT_BONUS = 0.25  # the share of a call's cost that each constant argument is expected to save besides
 
 
-def inline(module: Module, options: Options) -> bool:
+def inline(module: Module, costs: CostModel) -> bool:
     order = callees_first(module)
-    chosen = _choose(module, order, options)
+    chosen = _choose(module, order, costs)
     changed = bool(chosen) or len(order) < len(module.functions)
     remaining = {Module.MAIN}
     remaining.update(str(call.attribute) for function in order for call in calls(function) if call not in chosen)
@@ -36,7 +35,7 @@ def inline(module: Module, options: Options) -> bool:
     return changed
 
 
-def _choose(module: Module, order: list[Function], options: Options) -> set[Instruction]:
+def _choose(module: Module, order: list[Function], costs: CostModel) -> set[Instruction]:
     """The calls to inline."""
     sites: dict[Function, list[tuple[Function, Instruction, int]]] = {function: [] for function in order}
     frequency = {module.main: 1}
@@ -51,29 +50,29 @@ def _choose(module: Module, order: list[Function], options: Options) -> set[Inst
             for call in block.body:
                 if call.op == "call":
                     callee = module.functions[str(call.attribute)]
-                    often = min(frequency[caller] * costs.frequency(nest.depth(block)), MAX_FREQUENCY)
+                    often = min(frequency[caller] * frequency_at(nest.depth(block)), MAX_FREQUENCY)
                     sites[callee].append((caller, call, often))
                     frequency[callee] = frequency.get(callee, 0) + often
                     if callee in seen:
                         recursive.add(callee)
 
-    size = {function: _inlined_size(function, options) for function in order}
+    size = {function: _inlined_size(function, costs) for function in order}
     budget = GROWTH_BUDGET
     chosen = set()
     for callee in order:
         if callee in recursive or not sites[callee]:
             continue
-        growths = {call: size[callee] - costs.size(call, options) for _, call, _ in sites[callee]}
+        growths = {call: size[callee] - costs.size(call) for _, call, _ in sites[callee]}
         # Once every call is inlined the function itself goes, with its entry and return, which are about a call's size.
-        total = sum(growths.values()) - size[callee] - costs.size(sites[callee][0][1], options)
-        saved = {call: often * _time_saved(call, options) for _, call, often in sites[callee]}
-        everywhere = total <= 0 or (total <= budget and costs.pays(options, sum(saved.values()), total))
+        total = sum(growths.values()) - size[callee] - costs.size(sites[callee][0][1])
+        saved = {call: often * _time_saved(call, costs) for _, call, often in sites[callee]}
+        everywhere = total <= 0 or (total <= budget and costs.pays(sum(saved.values()), total))
         if everywhere:
             budget -= max(total, 0)
         for caller, call, _ in sorted(sites[callee], key=lambda site: -site[2]):
             growth = growths[call]
             if not everywhere and growth > 0:
-                if growth > budget or not costs.pays(options, saved[call], growth):
+                if growth > budget or not costs.pays(saved[call], growth):
                     continue
                 budget -= growth
             chosen.add(call)
@@ -81,7 +80,7 @@ def _choose(module: Module, order: list[Function], options: Options) -> set[Inst
     return chosen
 
 
-def _inlined_size(function: Function, options: Options) -> int:
+def _inlined_size(function: Function, costs: CostModel) -> int:
     """Leaves out what will vanish: returns, and accesses to scalar parameters. Never 0, so that the budget runs out."""
     size = 0
     for instruction in function.instructions():
@@ -89,14 +88,14 @@ def _inlined_size(function: Function, options: Options) -> int:
         if is_access and isinstance(instruction.args[0], Instruction) and instruction.args[1] == Const(0):
             size += instruction.op == "store"
         elif instruction.op != "return":
-            is_unrolled = is_long_arithmetic(instruction) and not options.for_size
-            size += costs.size(instruction, options) * (UNROLLING if is_unrolled else 1)
+            is_unrolled = is_long_arithmetic(instruction) and not costs.for_size
+            size += costs.size(instruction) * (UNROLLING if is_unrolled else 1)
     return max(size, 1)
 
 
-def _time_saved(call: Instruction, options: Options) -> float:
+def _time_saved(call: Instruction, costs: CostModel) -> float:
     constants = sum(isinstance(argument, Const) for argument in call.args)
-    return costs.time(call, options) * (1 + CONSTANT_BONUS * constants)
+    return costs.time(call) * (1 + CONSTANT_BONUS * constants)
 
 
 def _expand(module: Module, function: Function, chosen: set[Instruction]) -> None:

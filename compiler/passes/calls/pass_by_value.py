@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from itertools import combinations
 
+from compiler.analysis.costs import CostModel
 from compiler.analysis.references import Usage, usages
 from compiler.ir.builder import SCALAR
 from compiler.ir.editing import remove_uncalled
 from compiler.ir.graph import callees_first, calls
 from compiler.ir.nodes import Function, Instruction, Module, Region, Type, Value
-from compiler.options import Options
 
 MAX_PARAMETERS = 64  # aliasing is worked out for every pair
 
@@ -31,7 +31,7 @@ class _Convention:
             self.results[position] = None if is_returned else Region(name)
 
 
-def pass_by_value(module: Module, options: Options) -> bool:
+def pass_by_value(module: Module, costs: CostModel) -> bool:
     changed = remove_uncalled(module)
     order = callees_first(module)[::-1]
     conventions = _choose(order, usages(module))

@@ -6,14 +6,14 @@ without recursion, when a local has one instance at a time: so this is for imp.
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.editing import remove_uncalled, replace_uses
 from compiler.ir.graph import callees_first, calls
 from compiler.ir.nodes import Function, Instruction, Module, Region, Type, Value
-from compiler.options import Options
 from compiler.passes.scalar.remove_dead_code import remove_dead_code
 
 
-def prune_arguments(module: Module, options: Options) -> bool:
+def prune_arguments(module: Module, costs: CostModel) -> bool:
     changed = remove_uncalled(module)
     procedures = callees_first(module)[:-1]
     if not procedures:
@@ -31,7 +31,7 @@ def prune_arguments(module: Module, options: Options) -> bool:
 
     # Callees first, since a parameter may have been only an argument of their calls.
     for function in procedures:
-        changed |= remove_dead_code(function, options)
+        changed |= remove_dead_code(function, costs)
         used = {argument for instruction in function.instructions() for argument in instruction.args}
         kept = [position for position, parameter in enumerate(function.parameters) if parameter in used]
         changed |= len(kept) < len(function.parameters)

@@ -10,24 +10,25 @@ A few trips cost less than a division, so the path is kept, and left for the div
 
 from __future__ import annotations
 
-from compiler.analysis.loops import Loop
+from compiler.analysis.costs import CostModel
+from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Comparison, comparison
 from compiler.ir.editing import add_incoming, incoming, jump
 from compiler.ir.graph import predecessors
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_pure, natural
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import Code, simple_loops
+from compiler.passes.loops.support.arithmetic import Code
 
 MAX_PATH = 6  # blocks
 FEW_TRIPS = 4  # a power of two, so that testing for it takes only shifts
 _ZERO, _ONE = Const(0), Const(1)
 
 
-def batch_subtractions(function: Function, options: Options) -> bool:
-    if options.for_size:
+def batch_subtractions(function: Function, costs: CostModel) -> bool:
+    if costs.for_size:
         return False
-    _, loops, changed = simple_loops(function)
+    loops = canonical_loops(function)
+    changed = False
     sources = predecessors(function)
     for loop in loops:
         (latch,) = loop.latches

@@ -9,27 +9,18 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from compiler.analysis import costs
-from compiler.analysis.loops import Loop
+from compiler.analysis.costs import TRIPS, CostModel
+from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Algebra
 from compiler.analysis.numeric.polynomials import Polynomial
 from compiler.analysis.numeric.recurrences import Recurrences
 from compiler.ir.editing import replace_uses
 from compiler.ir.graph import users
 from compiler.ir.nodes import Const, Function, Instruction, Value
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import (
-    Code,
-    Uses,
-    new_phi,
-    operands,
-    replace_by_offset,
-    simple_loops,
-    spare_registers,
-)
+from compiler.passes.loops.support.arithmetic import Code
+from compiler.passes.loops.support.variables import Uses, new_phi, operands, replace_by_offset, spare_registers
 
 MAX_OFFSET = 8  # a few increments cost less than a register
-MEMORY_TIME = {"acc8": 55, "reg6": 24}
 COPY_TIME = 4  # a sum of two values that both live on starts with a copy
 
 
@@ -41,27 +32,27 @@ class _Line(NamedTuple):
     members: dict[Instruction, int]
 
 
-def choose_inductions(function: Function, options: Options) -> bool:
-    _, loops, changed = simple_loops(function)
+def choose_inductions(function: Function, costs: CostModel) -> bool:
+    loops = canonical_loops(function)
     if not loops:
-        return changed
+        return False
     algebra, uses = Algebra(function), users(function)
-    plans = [(loop, lines) for loop in loops if (lines := _plan(loop, algebra, uses, options))]
+    plans = [(loop, lines) for loop in loops if (lines := _plan(loop, algebra, uses, costs))]
     replacements: dict[Instruction, Value] = {}
     for loop, lines in plans:
         for line in lines:
             replacements.update(_build(loop, line, algebra))
-    return replace_uses(function, replacements) or changed
+    return replace_uses(function, replacements)
 
 
-def _plan(loop: Loop, algebra: Algebra, uses: Uses, options: Options) -> list[_Line]:
+def _plan(loop: Loop, algebra: Algebra, uses: Uses, costs: CostModel) -> list[_Line]:
     web = _web(loop, algebra)
     wanted = [value for value in web if any(user not in web for user in uses[value])]
     lines = _lines({value: web[value] for value in wanted})
     if not lines:
         return []
     in_every_trip = {value: algebra.dominators.dominates(algebra.homes[value], loop.latches[0]) for value in web}
-    old_time = sum(_time(value, options) * (1 if in_every_trip[value] else 0.5) for value in web)
+    old_time = sum(_time(value, costs) * (1 if in_every_trip[value] else 0.5) for value in web)
     new_time = sum(_step_time(line.step) + sum(map(abs, line.members.values())) / 2 for line in lines)
 
     steps = {algebra.values[number] for line in lines for number in line.step.variables}
@@ -70,13 +61,13 @@ def _plan(loop: Loop, algebra: Algebra, uses: Uses, options: Options) -> list[_L
     # A line that only ends the loop will count down, and need no bound.
     freed += sum(_only_tested(line, web, uses) for line in lines if line.step.integer == 1)
     added = len(lines) - sum(value.op == "phi" for value in web)
-    spare = spare_registers(loop, options)
+    spare = spare_registers(loop, costs)
     spills = max(added - freed - spare, 0) - max(-spare, 0)
     # An invariant in memory costs a load in each trip, and a variable a store as well.
-    spill_time = (spills + (max(added, 0) if added - freed > spare else 0) / 2) * MEMORY_TIME[options.target]
+    spill_time = (spills + (max(added, 0) if added - freed > spare else 0) / 2) * costs.spill_time(changes=False)
     saving = old_time - new_time - spill_time + freed - added
     setting_up = sum(len(line.start.terms) - 1 for line in lines if line.start.terms) * 3
-    return lines if saving > 1 and costs.pays(options, saving * costs.TRIPS, setting_up + 2 * added) else []
+    return lines if saving > 1 and costs.pays(saving * TRIPS, setting_up + 2 * added) else []
 
 
 def _web(loop: Loop, algebra: Algebra) -> dict[Instruction, tuple[Polynomial, Polynomial]]:
@@ -115,9 +106,9 @@ def _only_tested(line: _Line, web: dict[Instruction, tuple[Polynomial, Polynomia
     return all(user in web or user.op == "branch" for member in line.members for user in uses[member])
 
 
-def _time(value: Instruction, options: Options) -> int:
+def _time(value: Instruction, costs: CostModel) -> int:
     has_copy = value.op != "phi" and not any(isinstance(argument, Const) for argument in value.args)
-    return costs.time(value, options) + COPY_TIME * has_copy
+    return costs.time(value) + COPY_TIME * has_copy
 
 
 def _step_time(step: Polynomial) -> int:

@@ -14,7 +14,8 @@ from __future__ import annotations
 from itertools import groupby
 from typing import NamedTuple
 
-from compiler.analysis.loops import Loop
+from compiler.analysis.costs import CostModel, size_of_constant
+from compiler.analysis.loops import MAX_HEIGHT, Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Algebra
 from compiler.analysis.numeric.recurrences import TRIP, Distance, Evolution, Recurrences, invariant_instructions
 from compiler.analysis.speculation import is_harmless
@@ -23,8 +24,7 @@ from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import TERMINATORS, is_removable
 from compiler.ir.ssa import repair
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import MAX_HEIGHT, Code, simple_loops, size_of_code, size_of_constant
+from compiler.passes.loops.support.arithmetic import Code
 from machine.support.graph import postorder
 
 GUARD_SIZE = 3
@@ -52,19 +52,17 @@ class _Plan(NamedTuple):
     trips: Value
 
 
-def close_loops(function: Function, options: Options) -> bool:
+def close_loops(function: Function, costs: CostModel) -> bool:
     changed = False
     exact: set[Instruction] = set()
     guards: Guards = {}
     trips: dict[Block, Value] = {}  # of the loops that are closed, by their headers
     for _ in range(MAX_HEIGHT):
-        _, loops, reshaped = simple_loops(function)
-        changed |= reshaped
-        loops = [loop for loop in loops if _is_candidate(loop)]
+        loops = [loop for loop in canonical_loops(function) if _is_candidate(loop)]
         if not loops:
             break
         algebra, uses = Algebra(function, exact), users(function)
-        plans = [(loop, plan) for loop in loops if (plan := _plan(loop, algebra, uses, guards, trips, options))]
+        plans = [(loop, plan) for loop in loops if (plan := _plan(loop, algebra, uses, guards, trips, costs))]
         if not plans:
             break
         replacements: dict[Instruction, Value] = {}
@@ -113,7 +111,7 @@ def _plan(
     uses: dict[Instruction, list[Instruction]],
     guards: Guards,
     trips: dict[Block, Value],
-    options: Options,
+    costs: CostModel,
 ) -> _Plan | None:
     invariants = invariant_instructions(loop)
     recurrences = Recurrences(algebra, loop, invariants)
@@ -128,7 +126,7 @@ def _plan(
         evolutions = {value: evolution for value in results if (evolution := recurrences.evolution(value))}
         if distance is None or len(evolutions) < len(results):
             return None
-        formulas = _best_formulas(evolutions, distance, recurrences, _inner_counts(loop, algebra, trips), options)
+        formulas = _best_formulas(evolutions, distance, recurrences, _inner_counts(loop, algebra, trips), costs)
     if distance is None and not _shrinks(loop, algebra):
         return None
 
@@ -152,10 +150,10 @@ def _plan(
     if any(value in algebra.homes and recurrences.varies(value) and value not in body for value in _inputs(plan)):
         return None
     # Whatever the formulas cost, the loop costs more when it runs long enough.
-    size = size_of_code(body, options) + sum(map(size_of_constant, plan.results.values()))
-    old_size = size_of_code((each for block in loop.own_blocks for each in block.instructions()), options)
+    size = costs.size_with_constants(body) + sum(map(size_of_constant, plan.results.values()))
+    old_size = costs.size_with_constants(each for block in loop.own_blocks for each in block.instructions())
     is_longer = size + GUARD_SIZE * len(plan.guards) > old_size
-    return None if options.for_size and is_longer and not _is_in_constant_nest(loop) else plan
+    return None if costs.for_size and is_longer and not _is_in_constant_nest(loop) else plan
 
 
 def _is_in_constant_nest(loop: Loop) -> bool:
@@ -202,10 +200,10 @@ def _best_formulas(
     distance: Distance,
     recurrences: Recurrences,
     inner: list[int],
-    options: Options,
+    costs: CostModel,
 ) -> _Formulas:
     choices = [_expanded(evolutions, distance, recurrences), _in_trips(evolutions, distance, recurrences, inner)]
-    return min(filter(None, choices), key=lambda choice: choice.code.time(options))
+    return min(filter(None, choices), key=lambda choice: choice.code.time(costs))
 
 
 def _operands(evolutions: dict[Instruction, Evolution], distance: Distance, algebra: Algebra) -> dict[int, Value]:

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from compiler.analysis import costs
-from compiler.analysis.loops import Loop
+from compiler.analysis.costs import CostModel
+from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Algebra, Comparison, comparison
 from compiler.analysis.numeric.polynomials import Polynomial
 from compiler.analysis.numeric.recurrences import TRIP, Distance, Recurrences
@@ -18,34 +18,25 @@ from compiler.ir.editing import replace_uses
 from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.operations import natural
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import (
-    Code,
-    Uses,
-    new_phi,
-    operands,
-    replace_by_offset,
-    simple_loops,
-    spare_registers,
-)
+from compiler.passes.loops.support.arithmetic import Code
+from compiler.passes.loops.support.variables import Uses, new_phi, operands, replace_by_offset, spare_registers
 
-ZERO_TEST_TIME = {"acc8": 7, "reg6": 2}  # acc8 can test only its accumulator
 SMALL_BOUND = 4  # a comparison with a number up to this is a few decrements and a test for zero
 MAX_OFFSET = 2
 
 
-def count_down(function: Function, options: Options) -> bool:
-    _, loops, changed = simple_loops(function)
+def count_down(function: Function, costs: CostModel) -> bool:
+    loops = canonical_loops(function)
     tests = [(loop, block) for loop in loops if (block := _exit_test(loop))]
     if not tests:
-        return changed
+        return False
     algebra, uses = Algebra(function), users(function)
     counts, reversals = [], []
     for loop, block in tests:
         recurrences = Recurrences(algebra, loop)
         if distance := recurrences.distance(block):
             count = _Count(recurrences, block, distance)
-            if count.pays(uses, options):
+            if count.pays(uses, costs):
                 counts.append(count)
         elif chain := _rising_chain(recurrences, block, uses):
             reversals.append((loop, block, chain))
@@ -55,7 +46,7 @@ def count_down(function: Function, options: Options) -> bool:
     for loop, block, chain in reversals:
         _reverse(loop, block, chain)
     replace_uses(function, replacements)
-    return changed or bool(counts or reversals)
+    return bool(counts or reversals)
 
 
 def _exit_test(loop: Loop) -> Block | None:
@@ -99,7 +90,7 @@ class _Count:
                 found[value] = offset
         return found
 
-    def pays(self, uses: Uses, options: Options) -> bool:
+    def pays(self, uses: Uses, costs: CostModel) -> bool:
         start, step = self.distance
         branch, varies = self.test.terminator, self.recurrences.varies
         if start.degree > 1 or step.degree > 1 or len(step.terms) > 1:
@@ -110,13 +101,13 @@ class _Count:
             return False
         if self.alike:
             return True
-        update = step.integer if step.integer in range(5) else 5 if options.target == "reg6" else 10
-        if options.for_size or costs.time(branch, options) <= ZERO_TEST_TIME[options.target] + (update or 0):
+        update = step.integer if step.integer in range(5) else costs.machine.update_time
+        if costs.for_size or costs.time(branch) <= costs.machine.zero_test_time + (update or 0):
             return False
         bounds = [value for value in branch.args if isinstance(value, Instruction) and not varies(value)]
         frees_the_bound = not operands(self.loop, [branch]).issuperset(bounds)
         # A bound that is spilled costs a load, but a count costs a store too.
-        return spare_registers(self.loop, options) >= (0 if frees_the_bound else 1)
+        return spare_registers(self.loop, costs) >= (0 if frees_the_bound else 1)
 
     def build(self) -> dict[Instruction, Value]:
         """Add the count and test it. Returns what stands for the values that are like it."""

@@ -10,19 +10,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from compiler.analysis import costs
+from compiler.analysis.costs import CostModel, frequency_at, size_of_constant, size_of_constants
+from compiler.analysis.loops import canonical_loops, find_loops
 from compiler.ir.editing import remove_incoming, remove_unreachable, rename_incoming, replace_uses
 from compiler.ir.graph import Dominators, calls, homes, users
 from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
 from compiler.ir.operations import is_removable
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import (
-    Code,
-    simple_loops,
-    size_of_code,
-    size_of_constant,
-    size_of_constants,
-)
+from compiler.passes.loops.support.arithmetic import Code
 from compiler.passes.loops.support.tracing import Environment, Stuck, Symbolic, Trace
 
 STEPS = 400_000
@@ -59,18 +53,18 @@ class _Budget:
         self.growth = GROWTH
 
 
-def evaluate(module: Module, options: Options) -> bool:
+def evaluate(module: Module, costs: CostModel) -> bool:
     budget = _Budget()
     changed = False
     for function in sorted(module.functions.values(), key=lambda function: function is not module.main):
-        changed |= _Evaluation(module, function, options, budget).run()
+        changed |= _Evaluation(module, function, costs, budget).run()
     return changed
 
 
 class _Evaluation:
-    def __init__(self, module: Module, function: Function, options: Options, budget: _Budget) -> None:
-        self.module, self.function, self.options, self.budget = module, function, options, budget
-        self.nest, self.loops, self.changed = simple_loops(function)
+    def __init__(self, module: Module, function: Function, costs: CostModel, budget: _Budget) -> None:
+        self.module, self.function, self.costs, self.budget = module, function, costs, budget
+        self.nest, self.loops = find_loops(function), canonical_loops(function)
         self.dominators = Dominators(function)
         self.homes = homes(function)
         self.users = users(function)
@@ -78,7 +72,7 @@ class _Evaluation:
 
     def run(self) -> bool:
         if not self.nest.is_reducible or not (self.loops or calls(self.function)):
-            return self.changed
+            return False
         starts = {self.function.blocks[0], *(loop.entries[0] for loop in self.loops)}
         replacements: dict[Instruction, Value] = {}
         gone: dict[Block, None] = {}
@@ -91,7 +85,7 @@ class _Evaluation:
         if gone:
             remove_unreachable(self.function)
             replace_uses(self.function, replacements)
-        return self.changed or bool(gone)
+        return bool(gone)
 
     def _last_reads(self) -> dict[Value, int]:
         """For each region, the highest rank of a block that may read it."""
@@ -105,12 +99,12 @@ class _Evaluation:
 
     def _best_outcome(self, start: Block) -> _Outcome | None:
         allowance = STEPS_OF_ANY_TRACE + self.budget.steps * 3 // 4
-        trace = Trace(self.module, self.function, self.options, allowance, start is self.function.blocks[0])
+        trace = Trace(self.module, self.function, self.costs, allowance, start is self.function.blocks[0])
         values: Environment = {}
         covered, ends = self._follow(trace, start, values)
         self.budget.steps = max(self.budget.steps - (allowance - trace.steps), 0)
         outcomes = (self._outcome(trace, values, covered[: end.covered], end) for end in reversed(ends[-MAX_ENDS:]))
-        price = min(costs.PRICE_OF_AN_INSTRUCTION[self.options.level], 1e9)
+        price = min(self.costs.price, 1e9)
         return max(filter(None, outcomes), key=lambda each: each.saving - price * each.growth, default=None)
 
     def _follow(self, trace: Trace, start: Block, values: Environment) -> tuple[list[Block], list[_End]]:
@@ -169,13 +163,13 @@ class _Evaluation:
 
         new = [*code, end.block.terminator]
         building = sum(map(size_of_constant, results.values()))
-        time = building + sum(costs.time(each, self.options) + size_of_constants(each) for each in new)
+        time = building + sum(self.costs.time(each) + size_of_constants(each) for each in new)
         old = (each for block in blocks for each in block.instructions() if each not in start.phis)
-        growth = building + size_of_code(new, self.options) - size_of_code(old, self.options)
-        saving = (end.time - time) * costs.frequency(self.nest.depth(start))
-        console = sum(costs.time(each, self.options) for each in code if each.op in ("read", "write"))
+        growth = building + self.costs.size_with_constants(new) - self.costs.size_with_constants(old)
+        saving = (end.time - time) * frequency_at(self.nest.depth(start))
+        console = sum(self.costs.time(each) for each in code if each.op in ("read", "write"))
         limit = self.budget.growth if 2 * (time - console) <= end.time - console else UNROLLED_GROWTH
-        if growth > min(limit, self.budget.growth) or not costs.pays(self.options, saving, growth):
+        if growth > min(limit, self.budget.growth) or not self.costs.pays(saving, growth):
             return None
         return _Outcome(blocks, end.block, code, results, saving, growth)
 

@@ -7,26 +7,25 @@ Needs the loop's only exit at its header, as before rotation.
 
 from __future__ import annotations
 
-from compiler.analysis.loops import Loop
+from compiler.analysis.costs import CostModel
+from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.ranges import Ranges
 from compiler.ir.editing import add_incoming, incoming, jump, remove_incoming, remove_unreachable, retarget
 from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.operations import is_removable
 from compiler.ir.ssa import repair
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import simple_loops
 
 MAX_BLOCKS = 40
 
 Edge = tuple[Block, Block]
 
 
-def exit_early(function: Function, options: Options) -> bool:
-    _, loops, changed = simple_loops(function)
+def exit_early(function: Function, costs: CostModel) -> bool:
+    loops = canonical_loops(function)
     loops = [loop for loop in loops if _is_a_search(loop)]
     if not loops:
-        return changed
+        return False
     ranges, users_of = Ranges(function), users(function)
     exits: list[tuple[Loop, Edge, dict[Instruction, Value]]] = []
     for loop in loops:
@@ -55,7 +54,7 @@ def exit_early(function: Function, options: Options) -> bool:
             copies.setdefault(flag, []).append((way_out, value))
     repair(function, copies)
     remove_unreachable(function)
-    return changed or bool(exits)
+    return bool(exits)
 
 
 def _is_a_search(loop: Loop) -> bool:

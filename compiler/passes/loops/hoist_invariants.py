@@ -9,25 +9,26 @@ from __future__ import annotations
 
 from collections import Counter
 
-from compiler.analysis import costs
-from compiler.analysis.loops import Loop
+from compiler.analysis.aliasing import may_touch
+from compiler.analysis.costs import CostModel
+from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.speculation import is_harmless, sure_to_run
 from compiler.ir.graph import Dominators
 from compiler.ir.nodes import Effect, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import can_fail, effect, is_removable
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import may_touch, simple_loops, spare_registers
+from compiler.passes.loops.support.variables import spare_registers
 
 WORTH_A_SPILL = 28  # an expression that takes this long is no cheaper than fetching its result from memory
 
 
-def hoist_invariants(function: Function, options: Options) -> bool:
-    _, loops, changed = simple_loops(function)
+def hoist_invariants(function: Function, costs: CostModel) -> bool:
+    loops = canonical_loops(function)
+    changed = False
     if not loops:
-        return changed
+        return False
     dominators, local = Dominators(function), set(function.regions)
     for loop in loops:
-        chosen = _worth_hoisting(loop, _invariants(loop, dominators, local), options)
+        chosen = _worth_hoisting(loop, _invariants(loop, dominators, local), costs)
         for block in loop.own_blocks if chosen else ():
             loop.entries[0].body += [instruction for instruction in block.body if instruction in chosen]
             block.body = [instruction for instruction in block.body if instruction not in chosen]
@@ -74,16 +75,16 @@ def _is_steady(instruction: Instruction, writes: list[Instruction], local: set[R
     return all(each.op == "store" for each in writes)  # it reads the heap of the typed machine
 
 
-def _worth_hoisting(loop: Loop, invariants: dict[Instruction, None], options: Options) -> set[Instruction]:
+def _worth_hoisting(loop: Loop, invariants: dict[Instruction, None], costs: CostModel) -> set[Instruction]:
     if not invariants:
         return set()
     time: dict[Value, int] = {}  # of each, with the invariants that it is made from
     for instruction in invariants:
-        time[instruction] = costs.time(instruction, options) + sum(time.get(arg, 0) for arg in instruction.args)
+        time[instruction] = costs.time(instruction) + sum(time.get(arg, 0) for arg in instruction.args)
     others = [each for block in loop.blocks for each in block.instructions() if each not in invariants]
     needed = {argument for instruction in others for argument in instruction.args}
     parts = Counter(argument for instruction in invariants for argument in instruction.args)
-    spare = spare_registers(loop, options)
+    spare = spare_registers(loop, costs)
     chosen = {instruction for instruction in invariants if can_fail(instruction)}
     for instruction in sorted(invariants, key=lambda each: -time[each]):
         if instruction not in needed and instruction in parts:

@@ -11,15 +11,16 @@ divisor is found, perhaps in vain after the last trip, so it must be no longer t
 
 from __future__ import annotations
 
-from compiler.analysis.loops import Loop
+from compiler.analysis.costs import CostModel
+from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Algebra
 from compiler.analysis.speculation import sure_to_run
 from compiler.ir.editing import incoming, replace_uses, split_edge
 from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import natural
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import Code, new_phi, simple_loops
+from compiler.passes.loops.support.arithmetic import Code
+from compiler.passes.loops.support.variables import new_phi
 
 MAX_STEP = 8
 MAX_JOINS = 6
@@ -33,13 +34,13 @@ class _Unsuitable(Exception):
     pass
 
 
-def reduce_divisors(function: Function, options: Options) -> bool:
-    if options.for_size:
+def reduce_divisors(function: Function, costs: CostModel) -> bool:
+    if costs.for_size:
         return False
-    _, loops, changed = simple_loops(function)
+    loops = canonical_loops(function)
     candidates = [(loop, divisions) for loop in loops if (divisions := _divisions(loop))]
     if not candidates:
-        return changed
+        return False
     algebra, uses = Algebra(function), users(function)
     plans = []
     for loop, divisions in candidates:
@@ -52,7 +53,7 @@ def reduce_divisors(function: Function, options: Options) -> bool:
         plan.place_in_blocks(replacements)
     for plan in plans:
         plan.place_on_edges(function)
-    return replace_uses(function, replacements) or changed
+    return replace_uses(function, replacements)
 
 
 def _divisions(loop: Loop) -> list[Instruction]:

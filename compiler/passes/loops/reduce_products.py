@@ -11,24 +11,24 @@ sure to do one like it; the others must be harmless.
 
 from __future__ import annotations
 
-from compiler.analysis import costs
-from compiler.analysis.loops import Loop
+from compiler.analysis.costs import TRIPS, CostModel
+from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.speculation import is_harmless, sure_to_run
 from compiler.ir.editing import incoming, replace_uses
 from compiler.ir.graph import Dominators, homes, users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import natural
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import Code, simple_loops, spare_registers
+from compiler.passes.loops.support.arithmetic import Code
+from compiler.passes.loops.support.variables import spare_registers
 
 MAX_FAMILY = 8
 SPILLED_UPDATE = 80  # the time to load and store a twin for which there is no register
 
 
-def reduce_products(function: Function, options: Options) -> bool:
-    _, loops, changed = simple_loops(function)
+def reduce_products(function: Function, costs: CostModel) -> bool:
+    loops = canonical_loops(function)
     if not any(instruction.op == "mul" for loop in loops for block in loop.own_blocks for instruction in block.body):
-        return changed
+        return False
     home, dominators, uses = homes(function), Dominators(function), users(function)
     replacements: dict[Instruction, Value] = {}
     for loop in loops:
@@ -36,7 +36,7 @@ def reduce_products(function: Function, options: Options) -> bool:
         products = [(each, block) for block in loop.own_blocks for each in block.body if each.op == "mul"]
         if not products:
             continue
-        spare, sure = spare_registers(loop, options), sure_to_run(loop, dominators)
+        spare, sure = spare_registers(loop, costs), sure_to_run(loop, dominators)
         for product, block in products:
             factor, other = product.args
             if not _varies(factor, loop, home):
@@ -44,12 +44,12 @@ def reduce_products(function: Function, options: Options) -> bool:
             if not isinstance(factor, Instruction) or (other is not factor and _varies(other, loop, home)):
                 continue
             scale = None if other is factor else other
-            family = twins.setdefault(scale, _Twins(loop, home, sure, scale, options))
+            family = twins.setdefault(scale, _Twins(loop, home, sure, scale, costs))
             share = 1 if dominators.dominates(block, loop.latches[0]) else 2
             # A product that is only compared with a bound will become the distance to it, in the bound's register.
             is_tight = spare < 0 and [user.attribute for user in uses.get(product, ())] not in (["lt"], ["le"])
-            replacements.update(family.reduce(factor, product, costs.time(product, options) // share, is_tight))
-    return replace_uses(function, replacements) or changed
+            replacements.update(family.reduce(factor, product, costs.time(product) // share, is_tight))
+    return replace_uses(function, replacements)
 
 
 def _varies(value: Value, loop: Loop, home: dict[Instruction, Block]) -> bool:
@@ -60,9 +60,9 @@ class _Twins:
     """The twins in one loop for one `scale`, or for squares if that is None."""
 
     def __init__(
-        self, loop: Loop, home: dict[Instruction, Block], sure: set[Instruction], scale: Value | None, options: Options
+        self, loop: Loop, home: dict[Instruction, Block], sure: set[Instruction], scale: Value | None, costs: CostModel
     ) -> None:
-        self.loop, self.home, self.sure, self.scale, self.options = loop, home, sure, scale, options
+        self.loop, self.home, self.sure, self.scale, self.costs = loop, home, sure, scale, costs
         self.made: dict[Value, Value] = {}
 
     def reduce(self, factor: Instruction, product: Instruction, saved: int, is_tight: bool) -> dict[Instruction, Value]:
@@ -78,12 +78,12 @@ class _Twins:
         replaced = self._equal_phis(family, made, {product: made[factor]})
         saved -= SPILLED_UPDATE if is_tight and len(replaced) == 1 else 0
         updates = [instruction for code in after.values() for instruction in code]
-        time = sum(costs.time(instruction, self.options) for instruction in updates) + 8 * len(family)
-        size = before.size(self.options) + sum(costs.size(instruction, self.options) for instruction in updates)
-        saving = (saved - time) * costs.TRIPS - before.time(self.options)
+        time = sum(self.costs.time(instruction) for instruction in updates) + 8 * len(family)
+        size = before.size(self.costs) + sum(self.costs.size(instruction) for instruction in updates)
+        saving = (saved - time) * TRIPS - before.time(self.costs)
         if saving <= 0 or not self._may_run_before(before, factor, product, made):
             return {}
-        if not costs.pays(self.options, saving, size - costs.size(product, self.options)):
+        if not self.costs.pays(saving, size - self.costs.size(product)):
             return {}
         self.made = made
         self._insert(before.instructions, self.loop.entries[0], None)

@@ -9,8 +9,8 @@ the step must be harmless, since there may be no second trip.
 
 from __future__ import annotations
 
-from compiler.analysis import costs
-from compiler.analysis.loops import Loop
+from compiler.analysis.costs import TRIPS, CostModel
+from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Algebra
 from compiler.analysis.numeric.polynomials import Polynomial
 from compiler.analysis.numeric.recurrences import Recurrences
@@ -18,8 +18,8 @@ from compiler.analysis.speculation import sure_to_run
 from compiler.ir.editing import jump, replace_uses, split_edge
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_long_arithmetic
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import Code, new_phi, simple_loops
+from compiler.passes.loops.support.arithmetic import Code
+from compiler.passes.loops.support.variables import new_phi
 
 UPDATE_TIME = 70  # with a spill, to be on the safe side
 UPDATE_SIZE = 10
@@ -28,17 +28,17 @@ _ZERO, _ONE = Const(0), Const(1)
 Operands = tuple[Value, Value]
 
 
-def reduce_remainders(function: Function, options: Options) -> bool:
-    _, loops, changed = simple_loops(function)
+def reduce_remainders(function: Function, costs: CostModel) -> bool:
+    loops = canonical_loops(function)
     candidates = [(loop, divisions) for loop in loops if (divisions := _divisions(loop))]
-    if not candidates or options.for_size:
-        return changed
+    if not candidates or costs.for_size:
+        return False
     algebra = Algebra(function)
     plans = []
     for loop, divisions in candidates:
         recurrences = Recurrences(algebra, loop)
         for operands, group in divisions.items():
-            if line := _line(operands, group, recurrences, options):
+            if line := _line(operands, group, recurrences, costs):
                 plans.append((loop, operands[1], group, line))
     replacements: dict[Instruction, Value] = {}
     for loop, modulus, group, (start, step) in plans:
@@ -46,7 +46,7 @@ def reduce_remainders(function: Function, options: Options) -> bool:
         values = before.polynomial(start, algebra.values), before.polynomial(step, algebra.values)
         results = _track(function, loop, before, *values, modulus, any(each.op == "div" for each in group))
         replacements.update((each, results[each.op]) for each in group)
-    return replace_uses(function, replacements) or changed
+    return replace_uses(function, replacements)
 
 
 def _divisions(loop: Loop) -> dict[Operands, list[Instruction]]:
@@ -62,7 +62,7 @@ def _divisions(loop: Loop) -> dict[Operands, list[Instruction]]:
 
 
 def _line(
-    operands: Operands, group: list[Instruction], recurrences: Recurrences, options: Options
+    operands: Operands, group: list[Instruction], recurrences: Recurrences, costs: CostModel
 ) -> tuple[Polynomial, Polynomial] | None:
     """The start and the step of the dividend, if it is worth following."""
     algebra, entry = recurrences.algebra, recurrences.entry
@@ -76,8 +76,8 @@ def _line(
     if any(each.op == "div" for each in group) and not algebra.proves(algebra.form(operands[1]) - 1, entry):
         return None
     share = 1 if algebra.dominators.dominates(algebra.homes[group[0]], recurrences.latch) else 3
-    saving = (costs.time(group[0], options) // share - UPDATE_TIME) * costs.TRIPS
-    return line if costs.pays(options, saving, UPDATE_SIZE + costs.size(group[0], options)) else None
+    saving = (costs.time(group[0]) // share - UPDATE_TIME) * TRIPS
+    return line if costs.pays(saving, UPDATE_SIZE + costs.size(group[0])) else None
 
 
 def _track(

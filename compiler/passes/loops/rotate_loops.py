@@ -6,22 +6,21 @@ out of it is computed in vain. The header is copied, and the copy is the guard.
 
 from __future__ import annotations
 
-from compiler.analysis import costs
-from compiler.analysis.loops import Loop
+from compiler.analysis.costs import CostModel
+from compiler.analysis.loops import Loop, canonical_loops
 from compiler.ir.editing import add_incoming, clone, incoming, remove_incoming, split_edge
 from compiler.ir.nodes import Block, Const, Effect, Function, Instruction, Value
 from compiler.ir.operations import effect
 from compiler.ir.ssa import repair
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import simple_loops
 
 MAX_HEADER = 16  # in machine instructions
 
 
-def rotate_loops(function: Function, options: Options) -> bool:
-    _, loops, changed = simple_loops(function)
+def rotate_loops(function: Function, costs: CostModel) -> bool:
+    loops = canonical_loops(function)
+    changed = False
     copies: dict[Instruction, list[tuple[Block, Value]]] = {}
-    for loop in [loop for loop in loops if _should_rotate(loop, options)]:
+    for loop in [loop for loop in loops if _should_rotate(loop, costs)]:
         guard, values = _copy_header(function, loop)
         copies.update({value: [(guard, values[value])] for value in (*loop.header.phis, *loop.header.body)})
         changed = True
@@ -29,17 +28,17 @@ def rotate_loops(function: Function, options: Options) -> bool:
     return changed
 
 
-def _should_rotate(loop: Loop, options: Options) -> bool:
+def _should_rotate(loop: Loop, costs: CostModel) -> bool:
     header, (entry,), (latch,) = loop.header, loop.entries, loop.latches
     if all(target in loop for target in header.successors) or any(target not in loop for target in latch.successors):
         return False
     if not latch.body and len(loop.own_blocks) == 2 and not loop.children:
         return False  # the header is the whole body
-    if options.for_size:  # only if the guard will fold away
+    if costs.for_size:  # only if the guard will fold away
         first: dict[Value, Value] = {phi: incoming(phi, entry) for phi in header.phis}
         return not header.body and all(isinstance(first.get(arg, arg), Const) for arg in header.terminator.args)
     has_call = any(effect(instruction) is Effect.CALL for instruction in header.body)
-    return not has_call and costs.size_of_blocks([header], options) <= MAX_HEADER
+    return not has_call and costs.size_of_blocks([header]) <= MAX_HEADER
 
 
 def _copy_header(function: Function, loop: Loop) -> tuple[Block, dict[Value, Value]]:

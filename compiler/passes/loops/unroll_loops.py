@@ -6,15 +6,13 @@ The counter becomes a constant in each copy, so tests on it fold, and a table th
 
 from __future__ import annotations
 
-from compiler.analysis import costs
-from compiler.analysis.loops import Loop
+from compiler.analysis.costs import CostModel, frequency_at
+from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Algebra
 from compiler.analysis.numeric.recurrences import Recurrences
 from compiler.ir.editing import add_incoming, clone_blocks, decide_branch, incoming, remove_unreachable, retarget
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.ssa import repair
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import simple_loops
 
 MAX_TRIPS = 8
 MAX_GROWTH = 400  # of one function, in machine instructions
@@ -23,20 +21,20 @@ TRIP_TIME = 30  # what a trip spends on counting, testing, and indexing by the c
 Copies = dict[Instruction, list[tuple[Block, Value]]]
 
 
-def unroll_loops(function: Function, options: Options) -> bool:
-    _, loops, changed = simple_loops(function)
+def unroll_loops(function: Function, costs: CostModel) -> bool:
+    loops = canonical_loops(function)
     loops = [loop for loop in loops if loop.parent and not loop.children and _has_constant_start(loop)]
     if not loops:
-        return changed
+        return False
     algebra = Algebra(function)
     allowance = MAX_GROWTH
     plans = []
     for loop in sorted(loops, key=lambda loop: -loop.depth):
         if found := _length(loop, algebra):
             test, trips = found
-            growth = costs.size_of_blocks(loop.own_blocks, options) * (trips - (test is loop.header))
-            saving = TRIP_TIME * trips * costs.frequency(loop.depth - 1)
-            if growth <= allowance and costs.pays(options, saving, growth):
+            growth = costs.size_of_blocks(loop.own_blocks) * (trips - (test is loop.header))
+            saving = TRIP_TIME * trips * frequency_at(loop.depth - 1)
+            if growth <= allowance and costs.pays(saving, growth):
                 allowance -= growth
                 plans.append((loop, test, trips))
     copies: Copies = {}
@@ -47,7 +45,7 @@ def unroll_loops(function: Function, options: Options) -> bool:
     if plans:
         remove_unreachable(function)
         repair(function, copies)
-    return changed or bool(plans)
+    return bool(plans)
 
 
 def _has_constant_start(loop: Loop) -> bool:

@@ -12,28 +12,28 @@ from __future__ import annotations
 from itertools import takewhile
 
 from compiler.analysis.aliasing import Memory
+from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import find_loops
 from compiler.analysis.numeric.linear import Form, Forms
 from compiler.analysis.numeric.ranges import Ranges
 from compiler.analysis.speculation import sure_to_run
 from compiler.ir.editing import add_incoming, incoming, remove_unreachable, replace_uses, resolve, split_edge
 from compiler.ir.nodes import Block, Function, Instruction, Type, Value
-from compiler.options import Options
 
 STEPS = 120  # blocks and accesses that the search for one load may look at
 
 
-def forward_loads(function: Function, options: Options) -> bool:
+def forward_loads(function: Function, costs: CostModel) -> bool:
     if not any(instruction.op == "load" for block in function.blocks for instruction in block.body):
         return False
     remove_unreachable(function)
-    return _Forwarder(function, options).run()
+    return _Forwarder(function, costs).run()
 
 
 class _Forwarder:
-    def __init__(self, function: Function, options: Options) -> None:
+    def __init__(self, function: Function, costs: CostModel) -> None:
         self.function = function
-        self.options = options
+        self.costs = costs
         self.ranges = Ranges(function)
         self.dominators = self.ranges.dominators
         self.forms = Forms(self.ranges)
@@ -110,7 +110,7 @@ class _Forwarder:
             return None  # a different cell on every trip
         phi = self.phis[join, index] = Instruction("phi", (), self.access.type, span=self.access.span)
         number = self.dominators.number
-        may_move = not self.options.for_size and self.is_sure_to_follow(index, join)
+        may_move = not self.costs.for_size and self.is_sure_to_follow(index, join)
         found = False
         for source in sorted(self.dominators.predecessors[join], key=number.__getitem__, reverse=True):
             there = self.translate(index, join, source)

@@ -6,12 +6,12 @@ a cell. A read of something unset gives 0. Keeps the control flow.
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.nodes import Const, Function, Region
 from compiler.ir.ssa import promote_regions
-from compiler.options import Options
 
 
-def promote(function: Function, options: Options) -> bool:
+def promote(function: Function, costs: CostModel) -> bool:
     regions = set(function.regions)
     if not regions:
         return False

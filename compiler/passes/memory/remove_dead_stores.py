@@ -6,17 +6,17 @@ Keeps the control flow.
 from __future__ import annotations
 
 from compiler.analysis.aliasing import Memory
+from compiler.analysis.costs import CostModel
 from compiler.analysis.numeric.linear import Forms
 from compiler.analysis.numeric.ranges import Ranges
 from compiler.ir.editing import remove_unreachable
 from compiler.ir.graph import earliest_reachable
 from compiler.ir.nodes import Block, Function, Instruction, Value
-from compiler.options import Options
 
 STEPS = 60  # blocks and accesses that the search from one store may look at
 
 
-def remove_dead_stores(function: Function, options: Options) -> bool:
+def remove_dead_stores(function: Function, costs: CostModel) -> bool:
     if not any(instruction.op == "store" for block in function.blocks for instruction in block.body):
         return False
     remove_unreachable(function)

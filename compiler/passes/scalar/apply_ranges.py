@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.analysis.numeric.facts import Place
 from compiler.analysis.numeric.ranges import Ranges
 from compiler.ir.editing import decide_branch, remove_unreachable, replace_uses
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import ARITHMETIC
-from compiler.options import Options
 
 CHEAP_CONSTANT = 4  # up to this, building a number costs no more than keeping it in a register
 
 
-def apply_ranges(function: Function, options: Options) -> bool:
+def apply_ranges(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
     ranges = Ranges(function)
     replacements: dict[Instruction, Value] = {}

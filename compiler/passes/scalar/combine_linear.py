@@ -9,24 +9,23 @@ from __future__ import annotations
 
 from collections import Counter
 
-from compiler.analysis import costs
+from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import find_loops
 from compiler.analysis.numeric.linear import Form, Forms
 from compiler.analysis.numeric.ranges import Ranges
 from compiler.ir.editing import remove_unreachable, replace_uses
 from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
-from compiler.options import Options
 from machine.support.graph import postorder
 
 HOLDING_COST = 2  # of keeping one more atom alive until the rebuilt value is computed
 
 
-def combine_linear(function: Function, options: Options) -> bool:
+def combine_linear(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
     forms = Forms(Ranges(function))
     changed = _merge_equal(function, forms)
-    return _Rebuilder(function, forms, options).run() or changed
+    return _Rebuilder(function, forms, costs).run() or changed
 
 
 def _is_linear(value: Value, forms: Forms) -> bool:
@@ -60,10 +59,10 @@ def _merge_equal(function: Function, forms: Forms) -> bool:
 
 
 class _Rebuilder:
-    def __init__(self, function: Function, forms: Forms, options: Options) -> None:
+    def __init__(self, function: Function, forms: Forms, costs: CostModel) -> None:
         self.function = function
         self.forms = forms
-        self.options = options
+        self.costs = costs
         self.nest = find_loops(function)
         self.users = users(function)
         self.linear = dict.fromkeys(each for each in self.users if _is_linear(each, forms))
@@ -129,7 +128,7 @@ class _Rebuilder:
         return gain
 
     def cost(self, code: list[Instruction], beside: Instruction) -> int:
-        if self.options.for_size:
-            return sum(costs.size(instruction, self.options) for instruction in code)
-        often = costs.frequency(self.nest.depth(self.forms.ranges.home[beside]))
-        return often * sum(costs.time(instruction, self.options) for instruction in code)
+        if self.costs.for_size:
+            return sum(self.costs.size(instruction) for instruction in code)
+        often = frequency_at(self.nest.depth(self.forms.ranges.home[beside]))
+        return often * sum(self.costs.time(instruction) for instruction in code)

@@ -6,13 +6,13 @@ in dynamic programming. Runs late, since ranges learn more from the branch.
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.editing import decide_branch, incoming, remove_unreachable
 from compiler.ir.graph import predecessors, users
 from compiler.ir.nodes import Block, Function, Instruction, Type
-from compiler.options import Options
 
 
-def compute_maxima(function: Function, options: Options) -> bool:
+def compute_maxima(function: Function, costs: CostModel) -> bool:
     sources, users_of = predecessors(function), users(function)
     changed = False
     for block in function.blocks:

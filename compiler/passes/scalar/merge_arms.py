@@ -9,14 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.editing import remove_unreachable, replace_uses, resolve
 from compiler.ir.graph import predecessors
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.operations import can_fail, is_pure, signature
-from compiler.options import Options
 
 
-def merge_arms(function: Function, options: Options) -> bool:
+def merge_arms(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
     sources = predecessors(function)
     replacements: dict[Instruction, Value] = {}

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.editing import remove_unreachable, replace_uses, resolve
 from compiler.ir.graph import Dominators
 from compiler.ir.nodes import Block, Effect, Function, Instruction, Value
 from compiler.ir.operations import OPERATIONS, fold, signature
-from compiler.options import Options
 
 
-def number_values(function: Function, options: Options) -> bool:
+def number_values(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
     dominators = Dominators(function)
     replacements: dict[Instruction, Value] = {}

@@ -10,16 +10,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
+from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import find_loops
 from compiler.ir.editing import incoming
 from compiler.ir.graph import homes
 from compiler.ir.nodes import Block, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import is_pure
-from compiler.options import Options
 from machine.support.graph import postorder
 
 
-def order_instructions(function: Function, options: Options) -> bool:
+def order_instructions(function: Function, costs: CostModel) -> bool:
     changed = False
     for block, leaving in _leaving(function).items():
         if len(block.body) > 1:

@@ -7,19 +7,18 @@ follow `sink`. Keeps the control flow.
 
 from __future__ import annotations
 
-from compiler.analysis import costs
 from compiler.analysis.certainty import Certainty
+from compiler.analysis.costs import CostModel
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.operations import is_long_division
-from compiler.options import Options
 
 
-def pair_divisions(function: Function, options: Options) -> bool:
+def pair_divisions(function: Function, costs: CostModel) -> bool:
     divisions = [
         (instruction, block)
         for block in function.blocks
         for instruction in block.body
-        if instruction.op in ("div", "mod") and costs.yields_both(instruction, options)
+        if instruction.op in ("div", "mod") and costs.yields_both(instruction)
     ]
     if len({instruction.op for instruction, _ in divisions}) < 2:
         return False
@@ -30,7 +29,7 @@ def pair_divisions(function: Function, options: Options) -> bool:
     for instruction, block in sorted((each for each in divisions if each[1] in order), key=lambda each: order[each[1]]):
         dividend, divisor = instruction.args
         earlier = latest.get(("mod" if instruction.op == "div" else "div", dividend, divisor))
-        if earlier is None or (place := flow.meeting_place(*earlier, block, options)) is None:
+        if earlier is None or (place := flow.meeting_place(*earlier, block, costs)) is None:
             latest[instruction.op, dividend, divisor] = (instruction, block)
         elif earlier[1] is not block:
             first, home = earlier
@@ -45,7 +44,7 @@ def pair_divisions(function: Function, options: Options) -> bool:
 
 
 class _Flow(Certainty):
-    def meeting_place(self, first: Instruction, home: Block, block: Block, options: Options) -> Block | None:
+    def meeting_place(self, first: Instruction, home: Block, block: Block, costs: CostModel) -> Block | None:
         """Where to compute both `first`, which is in `home`, and its partner in `block`; None if they stay apart."""
         above = self.dominators.common(home, block)
         if self.run_together(above, block):
@@ -54,7 +53,7 @@ class _Flow(Certainty):
             return None
         # A remainder comes free with a quotient. A quotient slows a remainder down, so it must be wanted often enough.
         is_rare = self.nest.depth(block) < self.nest.depth(home) or self.needs_exact_division(first, home, block)
-        return None if first.op == "mod" and is_rare and not options.for_size else home
+        return None if first.op == "mod" and is_rare and not costs.for_size else home
 
     def needs_exact_division(self, remainder: Instruction, home: Block, block: Block) -> bool:
         """Whether `block` runs only when one unknown number divides another, which is seldom."""

@@ -6,14 +6,14 @@ go round a loop. An operation that would fail, or whose result would be huge, is
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.editing import decide_branch, remove_unreachable, replace_uses
 from compiler.ir.graph import homes, users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.operations import fold, holds, natural
-from compiler.options import Options
 
 
-def propagate_constants(function: Function, options: Options) -> bool:
+def propagate_constants(function: Function, costs: CostModel) -> bool:
     solver = _Solver(function)
     constants: dict[Instruction, Value] = {key: value for key, value in solver.known.items() if value is not key}
     changed = replace_uses(function, constants)

@@ -6,14 +6,14 @@ Loops stay, since one that never ends must not start ending. Stores to a region 
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.editing import jump, remove_unreachable
 from compiler.ir.graph import homes, postdominators
 from compiler.ir.nodes import Block, Function, Instruction, Region, Value
 from compiler.ir.operations import is_removable
-from compiler.options import Options
 
 
-def remove_dead_code(function: Function, options: Options) -> bool:
+def remove_dead_code(function: Function, costs: CostModel) -> bool:
     changed = remove_unreachable(function)
     after = postdominators(function)
     live = _mark(function, after)

@@ -7,10 +7,10 @@ then make the most of them.
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.analysis.numeric.ranges import Ranges
 from compiler.ir.editing import remove_unreachable
 from compiler.ir.nodes import Function
-from compiler.options import Options
 from compiler.passes.scalar.support.patterns import Rewriter, Rule
 
 RULES = [
@@ -27,6 +27,6 @@ RULES = [
 ]
 
 
-def replace_by_tests(function: Function, options: Options) -> bool:
+def replace_by_tests(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
     return Rewriter(function, RULES, Ranges(function)).run()

@@ -6,10 +6,10 @@ try every rule on all small numbers. Comparisons head towards a test against 0, 
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.analysis.numeric.ranges import Ranges
 from compiler.ir.editing import remove_unreachable
 from compiler.ir.nodes import Function
-from compiler.options import Options
 from compiler.passes.scalar.support.patterns import Rewriter, Rule
 
 SUMS = [
@@ -102,6 +102,6 @@ COMPARISONS = [
 RULES = [*SUMS, *PRODUCTS, *REMAINDERS, *COMPARISONS]
 
 
-def rewrite(function: Function, options: Options) -> bool:
+def rewrite(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
     return Rewriter(function, RULES, Ranges(function)).run()

@@ -5,6 +5,7 @@ Other passes leave such debris behind rather than clean up after themselves.
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.editing import (
     add_incoming,
     decide_branch,
@@ -19,10 +20,9 @@ from compiler.ir.editing import (
 from compiler.ir.graph import predecessors
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.operations import holds
-from compiler.options import Options
 
 
-def simplify_flow(function: Function, options: Options) -> bool:
+def simplify_flow(function: Function, costs: CostModel) -> bool:
     changed = _fold_branches(function)
     changed |= remove_unreachable(function)
     if _remove_trivial_phis(function):

@@ -8,16 +8,16 @@ May put new blocks on edges.
 from __future__ import annotations
 
 from compiler.analysis.certainty import Certainty
+from compiler.analysis.costs import CostModel
 from compiler.ir.editing import remove_unreachable, split_edge
 from compiler.ir.graph import homes, predecessors, users
 from compiler.ir.nodes import Block, Effect, Function, Instruction
 from compiler.ir.operations import effect, is_long_arithmetic, is_pure
-from compiler.options import Options
 
 MAX_CLIMB = 32  # levels of the dominator tree in which a place is looked for
 
 
-def sink(function: Function, options: Options) -> bool:
+def sink(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
     number = {block: index for index, block in enumerate(function.blocks)}
     sources = predecessors(function)
@@ -26,9 +26,7 @@ def sink(function: Function, options: Options) -> bool:
         (source, split_edge(function, source, target), target)
         for target in number
         for source in sources[target]
-        if target.phis
-        and len(set(source.successors)) > 1
-        and not (options.for_size and number[source] >= number[target])
+        if target.phis and len(set(source.successors)) > 1 and not (costs.for_size and number[source] >= number[target])
     ]
     tails = {middle for source, middle, target in edges if number[source] >= number[target]}
     changed = _Sinker(function, tails).run()

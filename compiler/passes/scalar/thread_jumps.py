@@ -6,7 +6,7 @@ branch. It is never sent past a loop's header into the loop, which would give th
 
 from __future__ import annotations
 
-from compiler.analysis import costs
+from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import LoopNest, find_loops
 from compiler.analysis.numeric.ranges import Ranges
 from compiler.ir.editing import add_incoming, clone, incoming, jump, remove_incoming, remove_unreachable, retarget
@@ -14,7 +14,6 @@ from compiler.ir.graph import Dominators, homes, users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import fold, holds
 from compiler.ir.ssa import repair
-from compiler.options import Options
 
 ROUNDS = 4  # each takes an edge one block further
 MANY_BLOCKS = 1000  # a function with more gets one round
@@ -25,11 +24,11 @@ MAX_SOURCES = 24  # a join with more is left alone
 Thread = tuple[Block, Block, int]  # control that comes from one block to another goes on to this successor
 
 
-def thread_jumps(function: Function, options: Options) -> bool:
+def thread_jumps(function: Function, costs: CostModel) -> bool:
     changed = False
     for _ in range(ROUNDS if len(function.blocks) < MANY_BLOCKS else 1):
         remove_unreachable(function)
-        threads = _within_budget(function, _find_threads(function, options))
+        threads = _within_budget(function, _find_threads(function, costs))
         if not threads:
             break
         copies: dict[Instruction, list[tuple[Block, Value]]] = {}
@@ -41,17 +40,17 @@ def thread_jumps(function: Function, options: Options) -> bool:
     return changed
 
 
-def _find_threads(function: Function, options: Options) -> list[Thread]:
+def _find_threads(function: Function, costs: CostModel) -> list[Thread]:
     dominators = Dominators(function)
     nest = find_loops(function)
     known = _known_edges(function, dominators, nest)
-    vanishing = _vanishing(known, dominators, options)
+    vanishing = _vanishing(known, dominators, costs)
     threads = []
     for block, decided in known.items():
         path = _path(block)
-        saved = costs.time(path[-1].terminator, options) * costs.frequency(nest.depth(block))
-        added = sum(_size(step, options) for step in path)
-        if block in vanishing or costs.pays(options, saved / len(dominators.predecessors[block]), added):
+        saved = costs.time(path[-1].terminator) * frequency_at(nest.depth(block))
+        added = sum(_size(step, costs) for step in path)
+        if block in vanishing or costs.pays(saved / len(dominators.predecessors[block]), added):
             threads += decided
     return threads
 
@@ -61,8 +60,8 @@ def _path(block: Block) -> list[Block]:
     return [block, *block.successors] if block.terminator.op == "jump" else [block]
 
 
-def _size(block: Block, options: Options) -> int:
-    return sum(costs.size(instruction, options) for instruction in block.body)
+def _size(block: Block, costs: CostModel) -> int:
+    return sum(costs.size(instruction) for instruction in block.body)
 
 
 def _known_edges(function: Function, dominators: Dominators, nest: LoopNest) -> dict[Block, list[Thread]]:
@@ -92,7 +91,7 @@ def _known_edges(function: Function, dominators: Dominators, nest: LoopNest) -> 
     return known
 
 
-def _vanishing(known: dict[Block, list[Thread]], dominators: Dominators, options: Options) -> set[Block]:
+def _vanishing(known: dict[Block, list[Thread]], dominators: Dominators, costs: CostModel) -> set[Block]:
     """The joins whose copies take no more room than is freed, since no edge is left that needs the branch."""
     settled = {join for join, threads in known.items() if len(threads) == len(dominators.predecessors[join])}
     vanishing: set[Block] = set()
@@ -102,10 +101,8 @@ def _vanishing(known: dict[Block, list[Thread]], dominators: Dominators, options
         if not all(join in settled and _path(join)[-1] is last for join in joins):
             continue
         edges = len(direct) + sum(len(known[join]) for join in joins)
-        added = (edges - 1) * _size(last, options) + sum(
-            (len(known[join]) - 1) * _size(join, options) for join in joins
-        )
-        if added <= costs.size(last.terminator, options):
+        added = (edges - 1) * _size(last, costs) + sum((len(known[join]) - 1) * _size(join, costs) for join in joins)
+        if added <= costs.size(last.terminator):
             vanishing.update((last, *joins))
     return vanishing
 

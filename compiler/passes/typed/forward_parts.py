@@ -7,10 +7,10 @@ type. A call forgets all. Knowledge flows into blocks that have one predecessor.
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir import graph
 from compiler.ir.editing import replace_uses, resolve
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
-from compiler.options import Options
 
 MAX_KNOWN = 100  # parts at one point, which keeps the pass linear
 
@@ -18,7 +18,7 @@ MAX_KNOWN = 100  # parts at one point, which keeps the pass linear
 _Known = dict[tuple[Type, Value | None], dict[tuple[Value, Value], Value]]
 
 
-def forward_parts(function: Function, options: Options) -> bool:
+def forward_parts(function: Function, costs: CostModel) -> bool:
     sources = graph.predecessors(function)
     at_end: dict[Block, _Known] = {}
     replacements: dict[Instruction, Value] = {}

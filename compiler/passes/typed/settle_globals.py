@@ -7,15 +7,15 @@ inlining, becomes its local, ready for `promote`. One that is never read loses i
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir import graph
 from compiler.ir.editing import replace_uses
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Value
-from compiler.options import Options
 
 _Access = tuple[Function, Instruction]
 
 
-def settle_globals(module: Module, options: Options) -> bool:
+def settle_globals(module: Module, costs: CostModel) -> bool:
     if not module.regions:
         return False
     loads: dict[Value, list[_Access]] = {region: [] for region in module.regions}

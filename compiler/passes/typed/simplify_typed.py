@@ -6,9 +6,9 @@ cannot fail, nor could what it replaces. Keeps the control flow.
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.editing import replace_uses, resolve
 from compiler.ir.nodes import Const, Function, Instruction, Type, Value
-from compiler.options import Options
 from machine.typed.primitives import wrap
 
 _INTEGERS = ("w32", "i32", "i64")
@@ -23,7 +23,7 @@ _LEFT_IDENTITIES = {op: value for op, value in _RIGHT_IDENTITIES.items() if op.s
 _RELATIONS = {name: (name, False) for name in ("eq", "ne", "lt", "le")} | {"gt": ("lt", True), "ge": ("le", True)}
 
 
-def simplify_typed(function: Function, options: Options) -> bool:
+def simplify_typed(function: Function, costs: CostModel) -> bool:
     replacements: dict[Instruction, Value] = {}
     changed = False
     for block in function.blocks:

@@ -6,13 +6,13 @@ other. Tail calls of other functions are the target's business. Needs nothing; c
 
 from __future__ import annotations
 
+from compiler.analysis.costs import CostModel
 from compiler.ir.editing import add_incoming, jump, remove_incoming, remove_unreachable, replace_uses
 from compiler.ir.nodes import Block, Function, Instruction, Value
 from compiler.ir.typed_operations import tail_call
-from compiler.options import Options
 
 
-def tail_calls(function: Function, options: Options) -> bool:
+def tail_calls(function: Function, costs: CostModel) -> bool:
     sites = [block for block in function.blocks if (call := tail_call(block)) and call.attribute == function.name]
     if not sites:
         return False

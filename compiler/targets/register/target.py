@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from compiler.analysis.costs import PRICE_OF_AN_INSTRUCTION
+from compiler.analysis.costs import CostModel
 from compiler.options import Options
 from compiler.targets.register.forms import FREE, Form, Forms, Line, Slot, pinned
 from machine.register.descriptions.table import InstructionSet
@@ -39,10 +39,10 @@ class Target(ABC):
     register_arguments: int  # a call's further arguments go through memory
     copy_time: int  # of getting a second copy of a working value
 
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, costs: CostModel) -> None:
         self.options = options
         self.registers = len(self.isa.registers)
-        self.price = min(PRICE_OF_AN_INSTRUCTION[options.level], 1e7)
+        self.price = min(costs.price, 1e7)
         self.times = {mnemonic: row.cost for mnemonic, row in self.isa.rows.items()} | {"LABEL": 0}
         self.times |= {ours: self.times[theirs] for ours, theirs in self.spelling.items()}
         self._form_times: dict[Form, float] = {}

@@ -7,6 +7,7 @@ instructions come from, so that it reports run-time errors in full wherever it i
 
 from __future__ import annotations
 
+from compiler.analysis.costs import MachineCosts
 from compiler.ir import graph
 from compiler.ir.nodes import Module
 from compiler.options import Options
@@ -15,6 +16,11 @@ from compiler.targets.typed.emission import FunctionWriter
 from compiler.targets.typed.registers import LETTERS
 from machine.typed.instructions import HEADER, VERSION
 from machine.typed.syntax import quoted
+
+# A function has as many registers as it wants.
+COSTS = MachineCosts(
+    registers=1_000_000, memory_time=1, update_time=1, zero_test_time=1, tests_parity=False, has_every_operation=True
+)
 
 
 def generate(module: Module, options: Options) -> Assembly:

@@ -11,9 +11,9 @@ from compiler.ir.interpreter import interpret
 from compiler.ir.nodes import Const, Instruction, Type
 from compiler.ir.reader import read_module
 from compiler.options import Options
-from compiler.passes import PASSES
 from machine import Console
 from tests.support.dense_programs import lowered, small_inputs
+from tests.support.optimiser import run_pass
 
 
 def written(text):
@@ -109,10 +109,10 @@ def claims_about(values, block, ranges, forms):
 def test_claims_come_true(seed):
     random = Random(seed)
     module = lowered(random)
-    PASSES["inline"].run(module, Options())
+    run_pass("inline", module, Options())
     function = module.main
     for name in ("promote", "number_values", "simplify_flow", *["rotate_loops"] * (seed % 2)):
-        PASSES[name].run(function, Options())
+        run_pass(name, module, Options())
     ranges = Ranges(function)
     forms, claims, watched = Forms(ranges), [], {}
     for block in ranges.dominators.order:

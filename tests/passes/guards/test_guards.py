@@ -26,13 +26,13 @@ from compiler.ir.printer import format_module
 from compiler.ir.verifier import verify
 from compiler.languages import LANGUAGES
 from compiler.options import Options
-from compiler.passes import PASSES, optimise
+from compiler.passes import PASSES
 from compiler.source import Source
 from machine import Console
 from machine.errors import LimitError
 from tests.passes.test_ir_files import read
 from tests.support import typed_harness as harness
-from tests.support.random_programs import run_pass
+from tests.support.optimiser import optimise, run_pass
 
 FOLDER = Path(__file__).parent
 IMP = LANGUAGES["imp"].front_end

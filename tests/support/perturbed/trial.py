@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import machine
 from compiler.options import Options
-from compiler.passes import optimise
+from tests.support.optimiser import optimise
 from tests.support.random_programs import (
     Failure,
     analyse,

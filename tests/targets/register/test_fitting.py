@@ -5,6 +5,7 @@ import random
 import pytest
 
 from compiler.options import Options
+from compiler.pipeline import cost_model
 from compiler.targets.register import patterns
 from compiler.targets.register.acc8.target import Acc8
 from compiler.targets.register.allocation.assignment import Assigned
@@ -58,7 +59,7 @@ def test_on_random_registers(kind):
 
 
 def test_the_audit_notices_a_missing_move():
-    target, operation = Acc8(Options()), Operation(patterns.SUBTRACT, [0, 1], [2])
+    target, operation = Acc8(Options(), cost_model(Options())), Operation(patterns.SUBTRACT, [0, 1], [2])
     registers = (FREE, 0, 1, *[FREE] * 5)
     fit = Fitter(target, operation, {2}, {}).fits(registers)[0]
     with pytest.raises(AssertionError, match="not in its register"):

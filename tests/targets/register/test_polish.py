@@ -3,6 +3,7 @@
 import pytest
 
 from compiler.options import Options
+from compiler.pipeline import cost_model
 from compiler.targets.register.acc8.target import Acc8
 from compiler.targets.register.finishing.endings import share_endings
 from compiler.targets.register.finishing.jumps import tidy
@@ -38,7 +39,7 @@ def test_peephole(before, after):
 
 def test_jumps_are_threaded_and_turned_round():
     before = "JZERO 0 1; JUMP 2; LABEL 1; WRITE 0; LABEL 3; HALT; LABEL 2; JUMP 3"
-    assert tidy(listing(before), Acc8(Options())) == listing("JPOS 0 3; WRITE 0; LABEL 3; HALT")
+    assert tidy(listing(before), Acc8(Options(), cost_model(Options()))) == listing("JPOS 0 3; WRITE 0; LABEL 3; HALT")
 
 
 def test_equal_endings_are_shared():

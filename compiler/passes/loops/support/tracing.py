@@ -9,13 +9,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from compiler.analysis import costs
+from compiler.analysis.costs import CostModel
 from compiler.analysis.numeric.polynomials import Polynomial
 from compiler.ir.editing import clone, clone_region
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Value
 from compiler.ir.operations import MAX_FOLDED_BITS, NATURAL_OPERATIONS, RELATIONS
-from compiler.options import Options
-from compiler.passes.loops.support.loop_tools import Code
+from compiler.passes.loops.support.arithmetic import Code
 
 MAX_CALL_DEPTH = 40
 MAX_TERMS = 4
@@ -35,7 +34,7 @@ class Stuck(Exception):
 class _Prepared:
     """A block in the shape that is quickest to run."""
 
-    def __init__(self, block: Block, options: Options) -> None:
+    def __init__(self, block: Block, costs: CostModel) -> None:
         self.body: list[tuple[Instruction, Any, Symbolic, Symbolic]] = []
         for instruction in block.body:
             row = NATURAL_OPERATIONS.get(instruction.op)
@@ -46,7 +45,7 @@ class _Prepared:
             target: [(phi, _operand(phi.args[phi.blocks.index(block)])) for phi in target.phis]
             for target in block.successors
         }
-        self.time = sum(costs.time(instruction, options) for instruction in block.instructions())
+        self.time = sum(costs.time(instruction) for instruction in block.instructions())
 
 
 def _add(_: object, left: int, right: int) -> int:
@@ -63,9 +62,9 @@ def _operand(value: Value) -> Symbolic:
 class Trace:
     """One run. If it starts where the function does, its arrays are `fresh`: cells that it has not set hold 0."""
 
-    def __init__(self, module: Module, function: Function, options: Options, steps: int, fresh: bool) -> None:
+    def __init__(self, module: Module, function: Function, costs: CostModel, steps: int, fresh: bool) -> None:
         self.module = module
-        self.options = options
+        self.costs = costs
         self.steps = steps  # that remain
         self.time = 0  # that the code which was run would take on the machine
         self.residue = Code(None)
@@ -80,7 +79,7 @@ class Trace:
         self._depth = 0
 
     def run_body(self, block: Block, values: Environment) -> None:
-        prepared = self._prepared.get(block) or self._prepared.setdefault(block, _Prepared(block, self.options))
+        prepared = self._prepared.get(block) or self._prepared.setdefault(block, _Prepared(block, self.costs))
         self.steps -= len(prepared.body) + 2
         self.time += prepared.time
         if self.steps < 0 or len(self.residue.instructions) > MAX_RESIDUE:

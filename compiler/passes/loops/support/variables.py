@@ -1,0 +1,50 @@
+"""Add variables to a canonical loop, and count the registers that are left for them."""
+
+from __future__ import annotations
+
+from collections.abc import Container
+
+from compiler.analysis.costs import CostModel
+from compiler.analysis.loops import Loop
+from compiler.ir.nodes import Block, Const, Instruction, Value
+from compiler.ir.operations import is_long_arithmetic
+from compiler.passes.loops.support.arithmetic import Code
+
+Uses = dict[Instruction, list[Instruction]]
+
+
+def new_phi(loop: Loop, start: Value) -> Instruction:
+    """Add a variable to a canonical loop. The caller sets `args[1]`, its value for the next trip."""
+    blocks = [*loop.entries, *loop.latches]
+    phi = Instruction("phi", [start, start], start.type, span=loop.header.terminator.span, blocks=blocks)
+    loop.header.phis.append(phi)
+    return phi
+
+
+def replace_by_offset(value: Instruction, home: Block, base: Value, offset: int) -> Value:
+    """Compute `base + offset` where `value` stands, and return it."""
+    code = Code(value.span)
+    result = code.emit("add" if offset > 0 else "sub", base, Const(abs(offset)))
+    position = 0 if value.op == "phi" else home.body.index(value)
+    home.body[position:position] = code.instructions
+    return result
+
+
+def operands(loop: Loop, ignored: Container[Instruction]) -> set[Value]:
+    """What the loop's instructions use, but for the `ignored` ones. Its phis hold on to nothing from outside."""
+    instructions = (each for block in loop.blocks for each in (*block.body, block.terminator))
+    return {argument for each in instructions if each not in ignored for argument in each.args}
+
+
+def spare_registers(loop: Loop, costs: CostModel) -> int:
+    """About how many more values the loop could keep without spilling; negative if it spills already."""
+    instructions = [instruction for block in loop.blocks for instruction in (*block.body, block.terminator)]
+    inside = {*instructions, *(phi for block in loop.blocks for phi in block.phis)}
+    outside = {arg for each in instructions for arg in each.args if isinstance(arg, Instruction) and arg not in inside}
+    scratch = 3 if any(is_long_arithmetic(instruction) for instruction in instructions) else 1
+    carried = 0
+    while True:  # down the most demanding inner loops
+        carried += len(loop.header.phis)
+        if not loop.children:
+            return costs.machine.registers - len(outside) - carried - scratch
+        loop = max(loop.children, key=lambda child: len(child.header.phis))
