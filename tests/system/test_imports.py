@@ -19,7 +19,7 @@ LAYERS = [
     ["compiler.analysis"],
     ["compiler.ir"],
     ["compiler.diagnostics"],
-    ["compiler.source", "compiler.options", "compiler.limits"],
+    ["compiler.source", "compiler.options", "compiler.limits", "compiler.visitor"],
     ["machine"],
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
