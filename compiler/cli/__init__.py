@@ -1,7 +1,8 @@
 """The command line: arguments in, one call of the library, text out.
 
 Graders start it thousands of times, so only the module of the chosen command is imported, and only its parser is built.
-Such a module offers `add_arguments(command, parser)` and `run(command, arguments)`, which returns the exit code.
+A command is a row of `COMMANDS` and a module of its name, which offers `add_arguments(parser)` and `run(arguments)`.
+`run` returns the exit code.
 """
 
 from __future__ import annotations
@@ -11,20 +12,20 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from compiler import __version__
-from compiler.cli.errors import DONE, WRONG_USAGE, UsageError
-from compiler.cli.guard import guarded
+from compiler.cli.shared.errors import DONE, WRONG_USAGE, UsageError
+from compiler.cli.shared.guard import guarded
 
 COMMANDS = {
-    "run": ("running", "compile a program and run it"),
-    "build": ("building", "compile a program to a code file"),
-    "exec": ("executing", "run a code file"),
-    "check": ("building", "report errors and warnings, and nothing else"),
-    "dump": ("dumping", "show one stage of the compilation"),
-    "profile": ("understanding", "run a program and show what each line costs"),
-    "debug": ("understanding", "step through a program or a code file"),
-    "test": ("classroom", "run programs against the expectations written in them"),
-    "grade": ("classroom", "grade a class"),
-    "generate": ("classroom", "print a random program with its expectations"),
+    "run": "compile a program and run it",
+    "build": "compile a program to a code file",
+    "exec": "run a code file",
+    "check": "report errors and warnings, and nothing else",
+    "dump": "show one stage of the compilation",
+    "profile": "run a program and show what each line costs",
+    "debug": "step through a program or a code file",
+    "test": "run programs against the expectations written in them",
+    "grade": "grade a class",
+    "generate": "print a random program with its expectations",
 }
 
 
@@ -37,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def kompilator(argv: Sequence[str] | None = None) -> int:
     """Run `kompilator IN OUT`, the course's name for `frugalc build IN -o OUT`."""
     words = list(sys.argv[1:] if argv is None else argv)
-    return guarded("kompilator", lambda: _run("kompilator", "kompilator", *COMMANDS["build"], words))
+    return guarded("kompilator", lambda: _run_kompilator(words))
 
 
 def _dispatch(words: list[str]) -> int:
@@ -46,7 +47,7 @@ def _dispatch(words: list[str]) -> int:
         return WRONG_USAGE
     command, *rest = words
     if command in COMMANDS:
-        return _run(f"frugalc {command}", command, *COMMANDS[command], rest)
+        return _run(command, rest)
     if command == "help" and rest:
         return _dispatch([rest[0], "--help"])
     if command in ("help", "-h", "--help"):
@@ -58,18 +59,27 @@ def _dispatch(words: list[str]) -> int:
     raise UsageError(f"unknown command '{command}'; {_advice(command)}")
 
 
-def _run(name: str, command: str, module_name: str, summary: str, words: list[str]) -> int:
-    from compiler.cli.arguments import make_parser  # inside the guard, where Ctrl-C is handled
+def _run(command: str, words: list[str]) -> int:
+    from compiler.cli.shared.flags import make_parser  # inside the guard, where Ctrl-C is handled
 
-    module = import_module(f"compiler.cli.{module_name}")
-    parser = make_parser(name, summary)
-    module.add_arguments(command, parser)
-    status: int = module.run(command, parser.parse_intermixed_args(words))
+    module = import_module(f"compiler.cli.{command}")
+    parser = make_parser(f"frugalc {command}", COMMANDS[command])
+    module.add_arguments(parser)
+    status: int = module.run(parser.parse_intermixed_args(words))
     return status
 
 
+def _run_kompilator(words: list[str]) -> int:
+    from compiler.cli import build
+    from compiler.cli.shared.flags import make_parser
+
+    parser = make_parser("kompilator", COMMANDS["build"])
+    build.add_kompilator_arguments(parser)
+    return build.run(parser.parse_intermixed_args(words))
+
+
 def _overview() -> str:
-    rows = "".join(f"  {name:10}{summary}\n" for name, (_, summary) in COMMANDS.items())
+    rows = "".join(f"  {name:10}{summary}\n" for name, summary in COMMANDS.items())
     return (
         "usage: frugalc COMMAND [OPTIONS]\n\n"
         "An optimising compiler and a virtual machine for imp, alpha, func, nova and StarLight.\n\n"

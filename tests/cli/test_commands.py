@@ -9,7 +9,7 @@ import pytest
 import compiler
 import machine
 from compiler import cli
-from compiler.cli import arguments
+from compiler.cli.shared import flags
 from compiler.languages import LANGUAGES
 from compiler.options import LEVELS
 from tests.cli.samples import ALPHA, COUNTDOWN, ENDLESS, IMP, INPUT, OUTPUT, PROGRAMS
@@ -232,8 +232,8 @@ def test_version(frugalc):
 
 
 def test_the_choices_are_those_of_the_tables():
-    assert tuple(LANGUAGES) == arguments.LANGUAGES
-    assert (arguments.LEVELS, arguments.MACHINES, arguments.ENGINES) == (LEVELS, machine.MACHINES, machine.ENGINES)
+    assert tuple(LANGUAGES) == flags.LANGUAGES
+    assert (flags.LEVELS, flags.MACHINES, flags.ENGINES) == (LEVELS, machine.MACHINES, machine.ENGINES)
 
 
 def test_a_bug_of_ours_is_one_message(frugalc, monkeypatch):

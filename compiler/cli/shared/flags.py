@@ -93,6 +93,12 @@ def natural(text: str) -> int:
     return int(digits)
 
 
+def count(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 7 and int(text) > 0):
+        raise ArgumentTypeError(f"'{text}' is not a whole number from 1 to 999999")
+    return int(text)
+
+
 def _positive(text: str) -> float:
     try:
         value = float(text)

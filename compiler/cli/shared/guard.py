@@ -9,8 +9,8 @@ import os
 import sys
 from collections.abc import Callable
 
-from compiler.cli import errors
-from compiler.cli.errors import UsageError
+from compiler.cli.shared import errors
+from compiler.cli.shared.errors import UsageError
 from machine.support.process import skip_collection_at_exit
 
 TRACEBACK_VARIABLE = "FRUGALC_TRACEBACK"

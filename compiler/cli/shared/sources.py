@@ -5,8 +5,8 @@ from __future__ import annotations
 from argparse import Namespace
 
 from compiler import pipeline
-from compiler.cli import files, messages
-from compiler.cli.errors import UsageError
+from compiler.cli.shared import files, messages
+from compiler.cli.shared.errors import UsageError
 from compiler.languages import Language
 from compiler.limits import MAX_SOURCE_LENGTH
 from compiler.options import Options

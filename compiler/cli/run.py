@@ -6,25 +6,24 @@ from argparse import ArgumentParser, Namespace
 
 import machine
 from compiler import pipeline
-from compiler.cli import arguments as options
-from compiler.cli import errors, executing, messages, sources
+from compiler.cli.shared import errors, execution, flags, messages, sources
 from compiler.diagnostics import CompileError
 
 
-def add_arguments(command: str, parser: ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a program, or - for stdin")
-    options.add_compile_options(parser)
-    options.add_run_options(parser)
+    flags.add_compile_options(parser)
+    flags.add_run_options(parser)
     parser.add_argument(
         "--checked", action="store_true", help="report bad indexes and unset reads in imp and alpha (slow; no cost)"
     )
-    options.add_quiet_option(parser)
+    flags.add_quiet_option(parser)
 
 
-def run(command: str, arguments: Namespace) -> int:
+def run(arguments: Namespace) -> int:
     source, language = sources.read_source(arguments.file, arguments)
     chosen = sources.read_options(language, arguments)
-    console = executing.make_console(arguments)
+    console = execution.make_console(arguments)
     spans = None
     try:
         checked = sources.analyse(source, language)
@@ -33,7 +32,7 @@ def run(command: str, arguments: Namespace) -> int:
         else:
             assembly = pipeline.generate(checked, chosen)
             spans = assembly.spans
-            executing.execute(machine.assemble(assembly.text, assembly.machine), console, arguments)
+            execution.execute(machine.assemble(assembly.text, assembly.machine), console, arguments)
     except CompileError as error:
         if hasattr(language.front_end, "error_line"):  # func prints one line, whatever happens
             print(language.front_end.error_line(error))
@@ -46,6 +45,6 @@ def run(command: str, arguments: Namespace) -> int:
 
 def _evaluate(checked: pipeline.Checked, console: machine.Console, arguments: Namespace) -> None:
     try:
-        checked.language.front_end.evaluate(checked.tree, console, executing.limits(arguments), checked=True)
+        checked.language.front_end.evaluate(checked.tree, console, execution.limits(arguments), checked=True)
     finally:
         console.flush()

@@ -5,9 +5,8 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from compiler import passes, pipeline
-from compiler.cli import arguments as options
-from compiler.cli import errors, files, messages, sources
-from compiler.cli.errors import UsageError
+from compiler.cli.shared import errors, files, flags, messages, sources
+from compiler.cli.shared.errors import UsageError
 from compiler.diagnostics import CompileError
 from compiler.ir.printer import format_module
 from compiler.languages import Language
@@ -21,16 +20,16 @@ STAGES = ("tokens", "ast", "ir", "cfg", "asm")
 LOWERING = "lowering"
 
 
-def add_arguments(command: str, parser: ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", nargs="?", help="a program, or - for stdin")
     parser.add_argument("--stage", choices=STAGES, help="cfg is Graphviz (default: asm, or ir with --after)")
     parser.add_argument("--after", metavar="PASS", help=f"stop after this pass first runs, or after '{LOWERING}'")
     parser.add_argument("--passes", action="store_true", help="list every pass, or those that run on FILE, in order")
     parser.add_argument("-o", "--output", metavar="OUT", default=files.STANDARD, help="write here, not to stdout")
-    options.add_compile_options(parser)
+    flags.add_compile_options(parser)
 
 
-def run(command: str, arguments: Namespace) -> int:
+def run(arguments: Namespace) -> int:
     files.refuse_overwriting(arguments.output, arguments.file)
     if arguments.file is None:
         if not arguments.passes:

@@ -10,7 +10,7 @@ import stat
 import sys
 from contextlib import suppress
 
-from compiler.cli.errors import UsageError
+from compiler.cli.shared.errors import UsageError
 
 STANDARD = "-"
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 
-from compiler.cli import errors
+from compiler.cli.shared import errors
 from machine import CodeError, LimitError, MachineError, Program, Result
 from machine.support.numbers import format_integer
 

@@ -1,0 +1,33 @@
+"""`frugalc exec`: run a code file. Unless something goes wrong, this imports none of the compiler."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+import machine
+from compiler.cli.shared import errors, execution, files, flags, messages
+from compiler.cli.shared.errors import UsageError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="CODE", help="a code file, or - for stdin")
+    flags.add_machine_option(parser)
+    flags.add_encoding_option(parser)
+    flags.add_run_options(parser)
+    flags.add_quiet_option(parser)
+
+
+def run(arguments: Namespace) -> int:
+    data = files.read_bytes(arguments.file, execution.MAX_CODE_BYTES)
+    text = execution.decode_code(arguments.file, data, arguments.encoding)
+    try:
+        execution.execute(machine.assemble(text, arguments.machine), execution.make_console(arguments), arguments)
+    except machine.MachineError as error:
+        from compiler.languages import LANGUAGES
+        from compiler.source import Source
+
+        endings = tuple(extension for language in LANGUAGES.values() for extension in language.extensions)
+        if isinstance(error, machine.CodeError) and arguments.file.lower().endswith(endings):
+            raise UsageError(f"{arguments.file} is not a code file; a program runs with `frugalc run`") from None
+        return messages.show_failure(error, Source(files.display_name(arguments.file), text))
+    return errors.DONE

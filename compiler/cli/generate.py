@@ -1,0 +1,41 @@
+"""`frugalc generate`: write random programs with their expectations."""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser, Namespace
+
+from compiler.classroom import generator
+from compiler.classroom.expectations import NUMERIC_LANGUAGES
+from compiler.cli.shared import errors, files, flags
+from compiler.cli.shared.errors import UsageError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--lang", type=str.lower, choices=NUMERIC_LANGUAGES, default="imp", help="default: imp")
+    add("--seed", type=int, metavar="N", help="the same seed gives the same program (default: a random one)")
+    add(
+        "--size", type=flags.count, default=generator.DEFAULT_SIZE, metavar="N", help="about 6 lines each (default: 14)"
+    )
+    add("--count", type=flags.count, metavar="N", help="write N programs, from the seed up, into the folder OUT")
+    add("-o", "--output", metavar="OUT", default=files.STANDARD, help="a file, or with --count a folder")
+
+
+def run(arguments: Namespace) -> int:
+    language, output = arguments.lang, arguments.output
+    first = int.from_bytes(os.urandom(4), "big") if arguments.seed is None else arguments.seed
+    if arguments.size > generator.MAX_SIZE:
+        raise UsageError(f"--size is at most {generator.MAX_SIZE}")
+    if arguments.count is None:
+        files.write_output(output, generator.generate(language, first, arguments.size).text)
+        return errors.DONE
+    if output == files.STANDARD:
+        raise UsageError("--count needs a folder to write to: add -o FOLDER")
+    if os.path.exists(output) and not os.path.isdir(output):
+        raise UsageError(f"--count needs a folder to write to, and {output} is a file")
+    os.makedirs(output, exist_ok=True)
+    for seed in range(first, first + arguments.count):
+        path = os.path.join(output, f"random-{seed}.{language}")
+        files.write_output(path, generator.generate(language, seed, arguments.size).text)
+    return errors.DONE

@@ -1,0 +1,1 @@
+"""What several commands share. Each command imports only the modules that it needs."""

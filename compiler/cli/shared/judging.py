@@ -1,0 +1,83 @@
+"""What the commands that judge programs against expectations share: their options, settings and notes."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.util import find_spec
+
+from compiler import pipeline
+from compiler.classroom.expectations import SuiteError
+from compiler.classroom.judge import Settings
+from compiler.classroom.results import printable
+from compiler.classroom.suite import Task
+from compiler.classroom.workers import core_count
+from compiler.cli.shared import flags
+from compiler.cli.shared.errors import UsageError
+from compiler.languages import LANGUAGES
+from machine import Limits
+
+MEGABYTES = 1024
+
+
+def add_options(parser: ArgumentParser, seconds: int) -> None:
+    add = parser.add_argument
+    add("-j", "--jobs", type=flags.count, default=core_count(), metavar="N", help="cases at once (default: every core)")
+    add("--junk", action="store_true", help="start registers and memory as junk, to catch code that is right by luck")
+    add("--checked", action="store_true", help="fail imp and alpha programs on a bad index or an unset read")
+    flags.add_compile_options(parser)
+    flags.add_run_options(parser)
+    parser.set_defaults(timeout=seconds, max_memory=MEGABYTES)
+    parser.epilog = f"The limits hold for each compilation and each run; by default, {seconds} s and {MEGABYTES} MB."
+
+
+@contextmanager
+def faults_as_usage_errors() -> Iterator[None]:
+    """A faulty suite, or an unknown language, target or pass, ends the command as wrong usage."""
+    try:
+        yield
+    except (SuiteError, pipeline.ChoiceError) as error:
+        raise UsageError(printable(str(error))) from None
+
+
+def read_settings(arguments: Namespace, tasks: Sequence[Task]) -> Settings:
+    settings = Settings(
+        Limits(arguments.max_cost, arguments.timeout, arguments.max_memory),
+        arguments.lang,
+        arguments.encoding,
+        arguments.target,
+        arguments.level,
+        tuple(arguments.disable),
+        arguments.engine,
+        arguments.junk,
+        arguments.checked,
+    )
+    languages = [task.program.language for task in tasks if task.program]
+    if languages and not any(arguments.target in language.targets for language in languages):
+        pipeline.choose_options(languages[0], arguments.target)
+    settings.options(LANGUAGES["imp"])  # a misspelt pass is reported once, here
+    if arguments.engine == "native" and find_spec("llvmlite") is None:
+        raise UsageError("the native engine needs llvmlite: pip install 'frugalc[native]'")
+    return settings
+
+
+def with_expectations(tasks: Sequence[Task], place: str, quiet: bool = False) -> list[Task]:
+    for task in tasks:
+        for note in task.expectations.notes:
+            say(f"{task.name}: warning: {note}")
+    usable = [task for task in tasks if task.expectations]
+    if not usable:
+        raise UsageError(
+            f"no expectations in {place}: put lines such as `? 20` and `> 6765` in a program's opening comment, "
+            "or write NAME.in and NAME.out"
+        )
+    for task in tasks:
+        if not task.expectations and not quiet:
+            say(f"skipped {task.name}: it has no expectations")
+    return usable
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
