@@ -1,4 +1,4 @@
-"""Which loads, stores and calls of a function can touch the same cell.
+"""The one alias analysis: which loads, stores and calls of a function can touch the same cell.
 
 Distinct regions never overlap. A reference parameter may be any global, or any other such parameter, but none of the
 function's own locals. A call reaches the globals and what it is given. Within one region, indexes are linear forms.
@@ -6,29 +6,59 @@ function's own locals. A call reaches the globals and what it is given. Within o
 
 from __future__ import annotations
 
-from collections.abc import Container
+from functools import cached_property
 
-from compiler.analysis.numeric.linear import Form, Forms
+from compiler.analysis.numeric.linear import LinearForm, LinearForms, linear_forms_of
 from compiler.ir.nodes import Block, Function, Instruction, Region, Value
 
 STEPS = 60  # blocks and accesses that one search may look at
 
 
-class Memory:
-    """`accesses` lists the loads, stores and calls of each block."""
+class Aliasing:
+    """Questions about whole variables cost nothing; the first one about a cell works out the forms of the indexes."""
 
-    def __init__(self, function: Function, forms: Forms) -> None:
-        self.forms = forms
+    def __init__(self, function: Function) -> None:
+        self._function = function
         self.locals = set(function.regions)
-        self.accesses = {
+
+    @cached_property
+    def forms(self) -> LinearForms:
+        return linear_forms_of(self._function)
+
+    @cached_property
+    def accesses(self) -> dict[Block, list[Instruction]]:
+        """The loads, stores and calls of each block."""
+        return {
             block: [instruction for instruction in block.body if instruction.op in ("load", "store", "call")]
-            for block in function.blocks
+            for block in self._function.blocks
         }
 
-    def is_same_cell(self, access: Instruction, reference: Value, index: Form) -> bool:
+    def may_reach(self, access: Instruction, reference: Value) -> bool:
+        """Whether a load, store or call may be to any cell of `reference`."""
+        if access.op == "call":
+            return reference not in self.locals or reference in access.args
+        other = access.args[0]
+        if other is reference:
+            return True
+        if other in self.locals or reference in self.locals:
+            return False
+        return not (isinstance(other, Region) and isinstance(reference, Region))
+
+    def may_touch(self, access: Instruction, reference: Value, index: LinearForm, block: Block) -> bool:
+        """Whether an access in `block` may be to the cell `index` of `reference`."""
+        if not self.may_reach(access, reference):
+            return False
+        if access.op == "call":
+            return True
+        gap = index.minus(self.forms.of(access.args[1]))
+        if not gap.terms:
+            return gap.constant == 0
+        return not (self.forms.at_least(gap, 1, block) or self.forms.at_least(gap.times(-1), 1, block))
+
+    def is_same_cell(self, access: Instruction, reference: Value, index: LinearForm) -> bool:
         return access.op != "call" and access.args[0] is reference and self.forms.of(access.args[1]) == index
 
-    def content(self, reference: Value, index: Form, block: Block, position: int | None = None) -> Value | None:
+    def content(self, reference: Value, index: LinearForm, block: Block, position: int | None = None) -> Value | None:
         """What a cell holds before an access of `block`, or else at its end, going back as far as the nearest join."""
         steps = STEPS
         while steps > 0:
@@ -44,27 +74,3 @@ class Memory:
                 return None
             block, position, steps = sources[0], None, steps - end - 1
         return None
-
-    def may_touch(self, access: Instruction, reference: Value, index: Form, block: Block) -> bool:
-        """Whether an access in `block` may be to the cell `index` of `reference`."""
-        if access.op == "call":
-            return reference not in self.locals or reference in access.args
-        other = access.args[0]
-        if other is not reference:
-            if other in self.locals or reference in self.locals:
-                return False
-            if isinstance(other, Region) and isinstance(reference, Region):
-                return False
-        gap = index.minus(self.forms.of(access.args[1]))
-        if not gap.terms:
-            return gap.constant == 0
-        return not (self.forms.at_least(gap, 1, block) or self.forms.at_least(gap.times(-1), 1, block))
-
-
-def may_touch(instruction: Instruction, reference: Value, local: Container[Value]) -> bool:
-    """Whether a load, store or call may reach any cell of `reference`; `local` holds the function's own regions."""
-    if instruction.op == "call":
-        return reference not in local or reference in instruction.args
-    other = instruction.args[0]
-    are_apart = other in local or reference in local or (isinstance(other, Region) and isinstance(reference, Region))
-    return other is reference or not are_apart

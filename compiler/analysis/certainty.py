@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from compiler.analysis.loops import find_loops
-from compiler.ir.graph import Dominators, postdominators
+from compiler.ir.graph import dominators_of, postdominators
 from compiler.ir.nodes import Block, Function
 
 MAX_DISTANCE = 32  # joins between the two
@@ -11,7 +11,7 @@ MAX_DISTANCE = 32  # joins between the two
 
 class Certainty:
     def __init__(self, function: Function) -> None:
-        self.dominators = Dominators(function)
+        self.dominators = dominators_of(function)
         self.nest = find_loops(function)
         self._after = postdominators(function)
 

@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from compiler.ir.cache import cached_by_flow
 from compiler.ir.nodes import Block, Function
 
 # Loops with deeper nests inside them are left alone. Little time is spent in their own blocks, and looking at every
@@ -82,6 +83,7 @@ class LoopNest:
         return loop.depth if loop else 0
 
 
+@cached_by_flow
 def find_loops(function: Function) -> LoopNest:
     nest = LoopNest()
     entered, left = _search(function.blocks[0])

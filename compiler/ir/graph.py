@@ -1,13 +1,13 @@
 """Analyses of the control-flow graph and the call graph.
 
-Nothing here recurses, since programs may nest a thousand deep, and nothing is cached: a pass that changes the control
-flow asks again.
+Nothing here recurses, since programs may nest a thousand deep. A pass that changes the control flow asks again.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
+from compiler.ir.cache import cached_by_flow
 from compiler.ir.nodes import Block, Function, Instruction, Module
 from machine.support.graph import postorder
 
@@ -123,6 +123,12 @@ def _immediate_dominators(sources: list[list[int]]) -> list[int]:
     return parents
 
 
+@cached_by_flow
+def dominators_of(function: Function) -> Dominators:
+    return Dominators(function)
+
+
+@cached_by_flow
 def postdominators(function: Function) -> dict[Block, Block | None]:
     """For each block, the nearest other one that every path from it goes through; None if there is none.
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from compiler.source import Source, Span
 
@@ -151,7 +151,7 @@ class Function:
     `regions` are its locals: each call has its own, and they start unset.
     """
 
-    __slots__ = ("blocks", "name", "parameters", "regions", "result", "span")
+    __slots__ = ("analyses", "blocks", "name", "parameters", "regions", "result", "span")
 
     def __init__(self, name: str, result: Type = Type.VOID, span: Span | None = None) -> None:
         self.name = name
@@ -160,6 +160,7 @@ class Function:
         self.parameters: list[Instruction] = []
         self.regions: list[Region] = []
         self.blocks: list[Block] = []
+        self.analyses: dict[Hashable, tuple[object, Any]] = {}  # see cache.py
 
     def instructions(self) -> Iterator[Instruction]:
         for block in self.blocks:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 
 from compiler.ir.editing import add_incoming, remove_unreachable, replace_uses, resolve
-from compiler.ir.graph import Dominators, homes
+from compiler.ir.graph import Dominators, dominators_of, homes
 from compiler.ir.nodes import Block, Const, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import zero
 
@@ -42,7 +42,7 @@ def promote_regions(function: Function, regions: Collection[Region]) -> None:
                     variable.is_exposed = True
                 if access.op == "store":
                     variable.stores[block] = None
-    dominators = Dominators(function)
+    dominators = dominators_of(function)
     phis = _place_phis(dominators, [variable for variable in variables.values() if variable.is_exposed])
     replace_uses(function, _rename(dominators, accessed, phis))
     _drop_unused(function, {phi for placed in phis.values() for phi, _ in placed})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from compiler.ir.graph import Dominators, predecessors
+from compiler.ir.graph import dominators_of, predecessors
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Type, Value
 from compiler.ir.operations import ARITHMETIC, OPERATIONS, RELATIONS, TERMINATORS
 
@@ -52,7 +52,7 @@ def _problems(module: Module, function: Function) -> Iterator[str]:
                 yield f"b{number}: {instruction.op} appears twice"
             places[instruction] = (block, position)
 
-    dominators = Dominators(function)
+    dominators = dominators_of(function)
     regions = {*module.regions, *function.regions}
     for number, block in enumerate(function.blocks):
         for position, instruction in enumerate(block.instructions()):

@@ -16,7 +16,8 @@ from fractions import Fraction
 
 from compiler.analysis.loops import find_loops
 from compiler.analysis.numeric.polynomials import Polynomial
-from compiler.ir.graph import Dominators, homes
+from compiler.ir.cache import cached_by_code
+from compiler.ir.graph import dominators_of, homes
 from compiler.ir.nodes import Block, Function, Instruction, Value
 from compiler.ir.operations import ARITHMETIC, MAX_FOLDED_BITS, natural, negate
 
@@ -43,7 +44,7 @@ class Algebra:
     """The forms of a function's values. The instructions in `exact` are known neither to saturate nor to round."""
 
     def __init__(self, function: Function, exact: Container[Instruction] = ()) -> None:
-        self.dominators = Dominators(function)
+        self.dominators = dominators_of(function)
         self.homes = homes(function)
         # Variables are numbered so that a value comes after those that dominate it.
         self.values = [*function.parameters]
@@ -209,6 +210,11 @@ class Algebra:
                 swapped = value.op == "add" and (value.args[1] is phi or natural(value.args[0]) is not None)
                 pending.append(value.args[swapped])
         return True
+
+
+@cached_by_code
+def algebra_of(function: Function) -> Algebra:
+    return Algebra(function)
 
 
 def _implied(relation: str, left: Polynomial, right: Polynomial) -> list[Polynomial]:

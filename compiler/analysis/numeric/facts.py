@@ -29,7 +29,7 @@ class _Entry:
         self.facts: tuple[Fact, ...] = (fact, *above.facts[: MAX_FACTS - 1]) if above else (fact,)
 
 
-class Facts:
+class BranchFacts:
     def __init__(self, dominators: Dominators) -> None:
         self._preorder = dominators.preorder
         # For each value, the preorder numbers at which its nearest fact changes, and what that becomes.

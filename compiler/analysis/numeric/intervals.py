@@ -9,9 +9,9 @@ from __future__ import annotations
 
 from math import inf
 
-from compiler.analysis.numeric.facts import Facts, Place
+from compiler.analysis.numeric.facts import BranchFacts, Place
 from compiler.analysis.speculation import is_harmless
-from compiler.ir.graph import Dominators, homes
+from compiler.ir.graph import Dominators, dominators_of, homes
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import ARITHMETIC
 
@@ -25,9 +25,9 @@ LEAST_EFFORT = 0.15  # down to this share
 
 
 class Intervals:
-    def __init__(self, function: Function, dominators: Dominators) -> None:
-        self.dominators = dominators
-        self.facts = Facts(dominators)
+    def __init__(self, function: Function, trust_contents: bool) -> None:
+        self.dominators = dominators = dominators_of(function)
+        self.facts = BranchFacts(dominators)
         self.home = homes(function)
         self.effort = max(min(FULL_EFFORT / len(self.home), 1), LEAST_EFFORT)
         self._lookahead = int(LOOKAHEAD * self.effort)
@@ -35,7 +35,7 @@ class Intervals:
         self._trail: list[Instruction] = []  # the keys of `_known` in order, to take back what rests on a guess
         self._swept: Instruction | None = None
         self._steps = 0
-        self.stores = _stores(function, dominators)
+        self.stores = _stores(function, dominators) if trust_contents else {}
         self._contents: dict[Value, Bounds] = {}
         self._contents = self._bound_contents()
         for block in dominators.order:

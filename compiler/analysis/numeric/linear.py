@@ -9,8 +9,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from compiler.analysis.numeric.ranges import Ranges
-from compiler.ir.nodes import Block, Const, Instruction, Type, Value
+from compiler.analysis.numeric.ranges import Ranges, ranges_of
+from compiler.ir.cache import cached_by_code
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import MAX_FOLDED_BITS, natural
 
 MAX_ATOMS = 8  # a longer sum becomes an atom itself, which keeps the work linear
@@ -18,7 +19,7 @@ MAX_ATOMS = 8  # a longer sum becomes an atom itself, which keeps the work linea
 Emit = Callable[[str, Value, Value], Value]
 
 
-class Form:
+class LinearForm:
     """Immutable. `terms` maps each atom to its coefficient, which is never 0."""
 
     __slots__ = ("constant", "terms")
@@ -28,28 +29,28 @@ class Form:
         self.constant = constant
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Form) and self.constant == other.constant and self.terms == other.terms
+        return isinstance(other, LinearForm) and self.constant == other.constant and self.terms == other.terms
 
     def __hash__(self) -> int:
         return hash((frozenset(self.terms.items()), self.constant))
 
-    def plus(self, other: Form, times: int = 1) -> Form:
+    def plus(self, other: LinearForm, times: int = 1) -> LinearForm:
         terms = dict(self.terms)
         for atom, coefficient in other.terms.items():
             terms[atom] = terms.get(atom, 0) + coefficient * times
             if not terms[atom]:
                 del terms[atom]
-        return Form(terms, self.constant + other.constant * times)
+        return LinearForm(terms, self.constant + other.constant * times)
 
-    def minus(self, other: Form) -> Form:
+    def minus(self, other: LinearForm) -> LinearForm:
         return self.plus(other, -1)
 
-    def times(self, factor: int) -> Form:
-        return Form({}).plus(self, factor)
+    def times(self, factor: int) -> LinearForm:
+        return LinearForm({}).plus(self, factor)
 
-    def sides(self) -> tuple[Form, Form]:
+    def sides(self) -> tuple[LinearForm, LinearForm]:
         """Two forms without a negative part, whose difference is this one."""
-        added = Form({atom: count for atom, count in self.terms.items() if count > 0}, max(self.constant, 0))
+        added = LinearForm({atom: count for atom, count in self.terms.items() if count > 0}, max(self.constant, 0))
         return added, added.minus(self)
 
     def build(self, emit: Emit) -> Value:
@@ -66,16 +67,16 @@ class Form:
         return total or Const(0)
 
 
-class Forms:
+class LinearForms:
     """The form of each value of a function, worked out when first asked for."""
 
     def __init__(self, ranges: Ranges) -> None:
         self.ranges = ranges
-        self._forms: dict[Instruction, Form] = {}
+        self._forms: dict[Instruction, LinearForm] = {}
 
-    def of(self, value: Value) -> Form:
+    def of(self, value: Value) -> LinearForm:
         if not isinstance(value, Instruction):
-            return Form({}, natural(value) or 0)
+            return LinearForm({}, natural(value) or 0)
         pending = [value]
         while value not in self._forms:
             top = pending[-1]
@@ -84,13 +85,13 @@ class Forms:
             if unknown:
                 pending.append(unknown[0])
             else:
-                self._forms[pending.pop()] = (self._derive(top) if operands else None) or Form({top: 1})
+                self._forms[pending.pop()] = (self._derive(top) if operands else None) or LinearForm({top: 1})
         return self._forms[value]
 
     def is_atom(self, value: Instruction) -> bool:
         return value in self.of(value).terms
 
-    def at_least(self, form: Form, bound: int, block: Block) -> bool:
+    def at_least(self, form: LinearForm, bound: int, block: Block) -> bool:
         """Whether the form is sure to be `bound` or more."""
         least = form.constant
         for atom, count in form.terms.items():
@@ -110,7 +111,7 @@ class Forms:
         covers = (atom for atom, count in form.terms.items() if count >= weight)
         return any(self.ranges.at_most(subtracted[0], atom, slack, block) for atom in covers)
 
-    def _derive(self, instruction: Instruction) -> Form | None:
+    def _derive(self, instruction: Instruction) -> LinearForm | None:
         left, right = map(self.of, instruction.args)
         if instruction.op == "add":
             form = left.plus(right)
@@ -130,6 +131,11 @@ class Forms:
         if len(form.terms) > MAX_ATOMS or any(number.bit_length() > MAX_FOLDED_BITS for number in numbers):
             return None
         return form
+
+
+@cached_by_code
+def linear_forms_of(function: Function) -> LinearForms:
+    return LinearForms(ranges_of(function))
 
 
 def _may_be_linear(instruction: Instruction) -> bool:

@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 from compiler.analysis.numeric.facts import Place
 from compiler.analysis.numeric.intervals import Bounds, Intervals, reads_set_cell
-from compiler.ir.graph import Dominators
+from compiler.ir.cache import cached_by_code
+from compiler.ir.graph import dominators_of
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 
 STEPS = 48  # for one question
@@ -32,11 +33,12 @@ class Ranges:
     """Stays true while the control flow is unchanged and values are only replaced by equal ones.
 
     A place is a block, or a pair of blocks for the edge between them. Nothing is known about other types than naturals.
+    Without `trust_contents` nothing is assumed of what arrays hold, so the answers stand even if an unset cell is read.
     """
 
-    def __init__(self, function: Function, dominators: Dominators | None = None) -> None:
-        self.dominators = dominators or Dominators(function)
-        self._intervals = Intervals(function, self.dominators)
+    def __init__(self, function: Function, trust_contents: bool = True) -> None:
+        self.dominators = dominators_of(function)
+        self._intervals = Intervals(function, trust_contents)
         self.home = self._intervals.home
         self.stores = self._intervals.stores
         self.adopt = self._intervals.adopt
@@ -231,3 +233,8 @@ class Ranges:
             )
         finally:
             del self._assumed[left, right]
+
+
+@cached_by_code
+def ranges_of(function: Function) -> Ranges:
+    return Ranges(function)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from compiler.analysis.costs import TRIPS, CostModel
 from compiler.analysis.loops import Loop, canonical_loops
-from compiler.analysis.numeric.algebra import Algebra
+from compiler.analysis.numeric.algebra import Algebra, algebra_of
 from compiler.analysis.numeric.polynomials import Polynomial
 from compiler.analysis.numeric.recurrences import Recurrences
 from compiler.ir.editing import replace_uses
@@ -36,7 +36,7 @@ def choose_inductions(function: Function, costs: CostModel) -> bool:
     loops = canonical_loops(function)
     if not loops:
         return False
-    algebra, uses = Algebra(function), users(function)
+    algebra, uses = algebra_of(function), users(function)
     plans = [(loop, lines) for loop in loops if (lines := _plan(loop, algebra, uses, costs))]
     replacements: dict[Instruction, Value] = {}
     for loop, lines in plans:

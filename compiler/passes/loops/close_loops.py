@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from compiler.analysis.costs import CostModel, size_of_constant
 from compiler.analysis.loops import MAX_HEIGHT, Loop, canonical_loops
-from compiler.analysis.numeric.algebra import Algebra
+from compiler.analysis.numeric.algebra import Algebra, algebra_of
 from compiler.analysis.numeric.recurrences import TRIP, Distance, Evolution, Recurrences, invariant_instructions
 from compiler.analysis.speculation import is_harmless
 from compiler.ir.editing import incoming, jump, remove_unreachable, rename_incoming, replace_uses, resolve
@@ -61,7 +61,7 @@ def close_loops(function: Function, costs: CostModel) -> bool:
         loops = [loop for loop in canonical_loops(function) if _is_candidate(loop)]
         if not loops:
             break
-        algebra, uses = Algebra(function, exact), users(function)
+        algebra, uses = Algebra(function, exact) if exact else algebra_of(function), users(function)
         plans = [(loop, plan) for loop in loops if (plan := _plan(loop, algebra, uses, guards, trips, costs))]
         if not plans:
             break

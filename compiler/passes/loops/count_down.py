@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
-from compiler.analysis.numeric.algebra import Algebra, Comparison, comparison
+from compiler.analysis.numeric.algebra import Comparison, algebra_of, comparison
 from compiler.analysis.numeric.polynomials import Polynomial
 from compiler.analysis.numeric.recurrences import TRIP, Distance, Recurrences
 from compiler.ir.editing import replace_uses
@@ -30,7 +30,7 @@ def count_down(function: Function, costs: CostModel) -> bool:
     tests = [(loop, block) for loop in loops if (block := _exit_test(loop))]
     if not tests:
         return False
-    algebra, uses = Algebra(function), users(function)
+    algebra, uses = algebra_of(function), users(function)
     counts, reversals = [], []
     for loop, block in tests:
         recurrences = Recurrences(algebra, loop)

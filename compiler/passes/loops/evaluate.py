@@ -13,7 +13,7 @@ from typing import NamedTuple
 from compiler.analysis.costs import CostModel, frequency_at, size_of_constant, size_of_constants
 from compiler.analysis.loops import canonical_loops, find_loops
 from compiler.ir.editing import remove_incoming, remove_unreachable, rename_incoming, replace_uses
-from compiler.ir.graph import Dominators, calls, homes, users
+from compiler.ir.graph import calls, dominators_of, homes, users
 from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
 from compiler.ir.operations import is_removable
 from compiler.passes.loops.support.arithmetic import Code
@@ -65,7 +65,7 @@ class _Evaluation:
     def __init__(self, module: Module, function: Function, costs: CostModel, budget: _Budget) -> None:
         self.module, self.function, self.costs, self.budget = module, function, costs, budget
         self.nest, self.loops = find_loops(function), canonical_loops(function)
-        self.dominators = Dominators(function)
+        self.dominators = dominators_of(function)
         self.homes = homes(function)
         self.users = users(function)
         self.last_read = self._last_reads()

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
-from compiler.analysis.numeric.ranges import Ranges
+from compiler.analysis.numeric.ranges import Ranges, ranges_of
 from compiler.ir.editing import add_incoming, incoming, jump, remove_incoming, remove_unreachable, retarget
 from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
@@ -26,7 +26,7 @@ def exit_early(function: Function, costs: CostModel) -> bool:
     loops = [loop for loop in loops if _is_a_search(loop)]
     if not loops:
         return False
-    ranges, users_of = Ranges(function), users(function)
+    ranges, users_of = ranges_of(function), users(function)
     exits: list[tuple[Loop, Edge, dict[Instruction, Value]]] = []
     for loop in loops:
         header = loop.header

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from collections import Counter
 
-from compiler.analysis.aliasing import may_touch
+from compiler.analysis.aliasing import Aliasing
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.speculation import is_harmless, sure_to_run
-from compiler.ir.graph import Dominators
-from compiler.ir.nodes import Effect, Function, Instruction, Region, Type, Value
+from compiler.ir.graph import Dominators, dominators_of
+from compiler.ir.nodes import Effect, Function, Instruction, Type, Value
 from compiler.ir.operations import can_fail, effect, is_removable
 from compiler.passes.loops.support.variables import spare_registers
 
@@ -26,9 +26,9 @@ def hoist_invariants(function: Function, costs: CostModel) -> bool:
     changed = False
     if not loops:
         return False
-    dominators, local = Dominators(function), set(function.regions)
+    dominators, aliasing = dominators_of(function), Aliasing(function)
     for loop in loops:
-        chosen = _worth_hoisting(loop, _invariants(loop, dominators, local), costs)
+        chosen = _worth_hoisting(loop, _invariants(loop, dominators, aliasing), costs)
         for block in loop.own_blocks if chosen else ():
             loop.entries[0].body += [instruction for instruction in block.body if instruction in chosen]
             block.body = [instruction for instruction in block.body if instruction not in chosen]
@@ -36,7 +36,7 @@ def hoist_invariants(function: Function, costs: CostModel) -> bool:
     return changed
 
 
-def _invariants(loop: Loop, dominators: Dominators, local: set[Region]) -> dict[Instruction, None]:
+def _invariants(loop: Loop, dominators: Dominators, aliasing: Aliasing) -> dict[Instruction, None]:
     """The instructions that could be moved, each after those that it uses."""
     instructions = [instruction for block in loop.blocks for instruction in block.instructions()]
     varying: set[Value] = set(instructions)
@@ -50,7 +50,7 @@ def _invariants(loop: Loop, dominators: Dominators, local: set[Region]) -> dict[
         for instruction in block.body:
             if (
                 varying.isdisjoint(instruction.args)
-                and _is_steady(instruction, writes, local)
+                and _is_steady(instruction, writes, aliasing)
                 and (is_first or not can_fail(instruction))
                 and in_every_trip
                 and (instruction in sure or is_harmless(instruction))
@@ -66,12 +66,14 @@ def _kind(write: Instruction) -> tuple[object, ...]:
     return write.op, *(argument for argument in write.args if argument.type is Type.REF)
 
 
-def _is_steady(instruction: Instruction, writes: list[Instruction], local: set[Region]) -> bool:
+def _is_steady(instruction: Instruction, writes: list[Instruction], aliasing: Aliasing) -> bool:
     """Whether the instruction has no effect, and none of the `writes` can change what it yields."""
     if effect(instruction) is not Effect.READS:
         return effect(instruction) is Effect.NONE
     if instruction.op == "load":
-        return not any(each.op in ("store", "call") and may_touch(each, instruction.args[0], local) for each in writes)
+        return not any(
+            each.op in ("store", "call") and aliasing.may_reach(each, instruction.args[0]) for each in writes
+        )
     return all(each.op == "store" for each in writes)  # it reads the heap of the typed machine
 
 

@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
-from compiler.analysis.numeric.algebra import Algebra
+from compiler.analysis.numeric.algebra import Algebra, algebra_of
 from compiler.analysis.speculation import sure_to_run
 from compiler.ir.editing import incoming, replace_uses, split_edge
 from compiler.ir.graph import users
@@ -41,7 +41,7 @@ def reduce_divisors(function: Function, costs: CostModel) -> bool:
     candidates = [(loop, divisions) for loop in loops if (divisions := _divisions(loop))]
     if not candidates:
         return False
-    algebra, uses = Algebra(function), users(function)
+    algebra, uses = algebra_of(function), users(function)
     plans = []
     for loop, divisions in candidates:
         try:

@@ -15,7 +15,7 @@ from compiler.analysis.costs import TRIPS, CostModel
 from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.speculation import is_harmless, sure_to_run
 from compiler.ir.editing import incoming, replace_uses
-from compiler.ir.graph import Dominators, homes, users
+from compiler.ir.graph import dominators_of, homes, users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import natural
 from compiler.passes.loops.support.arithmetic import Code
@@ -29,7 +29,7 @@ def reduce_products(function: Function, costs: CostModel) -> bool:
     loops = canonical_loops(function)
     if not any(instruction.op == "mul" for loop in loops for block in loop.own_blocks for instruction in block.body):
         return False
-    home, dominators, uses = homes(function), Dominators(function), users(function)
+    home, dominators, uses = homes(function), dominators_of(function), users(function)
     replacements: dict[Instruction, Value] = {}
     for loop in loops:
         twins: dict[Value | None, _Twins] = {}

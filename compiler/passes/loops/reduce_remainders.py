@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from compiler.analysis.costs import TRIPS, CostModel
 from compiler.analysis.loops import Loop, canonical_loops
-from compiler.analysis.numeric.algebra import Algebra
+from compiler.analysis.numeric.algebra import algebra_of
 from compiler.analysis.numeric.polynomials import Polynomial
 from compiler.analysis.numeric.recurrences import Recurrences
 from compiler.analysis.speculation import sure_to_run
@@ -33,7 +33,7 @@ def reduce_remainders(function: Function, costs: CostModel) -> bool:
     candidates = [(loop, divisions) for loop in loops if (divisions := _divisions(loop))]
     if not candidates or costs.for_size:
         return False
-    algebra = Algebra(function)
+    algebra = algebra_of(function)
     plans = []
     for loop, divisions in candidates:
         recurrences = Recurrences(algebra, loop)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import Loop, canonical_loops
-from compiler.analysis.numeric.algebra import Algebra
+from compiler.analysis.numeric.algebra import Algebra, algebra_of
 from compiler.analysis.numeric.recurrences import Recurrences
 from compiler.ir.editing import add_incoming, clone_blocks, decide_branch, incoming, remove_unreachable, retarget
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
@@ -26,7 +26,7 @@ def unroll_loops(function: Function, costs: CostModel) -> bool:
     loops = [loop for loop in loops if loop.parent and not loop.children and _has_constant_start(loop)]
     if not loops:
         return False
-    algebra = Algebra(function)
+    algebra = algebra_of(function)
     allowance = MAX_GROWTH
     plans = []
     for loop in sorted(loops, key=lambda loop: -loop.depth):
@@ -39,8 +39,9 @@ def unroll_loops(function: Function, costs: CostModel) -> bool:
                 plans.append((loop, test, trips))
     copies: Copies = {}
     for loop, test, trips in plans:
+        entry = loop.entries[0]
         for _ in range(trips):
-            _peel(function, loop, test, copies)
+            entry = _peel(function, loop, entry, test, copies)
         decide_branch(test, test.successors[0] not in loop)
     if plans:
         remove_unreachable(function)
@@ -63,9 +64,9 @@ def _length(loop: Loop, algebra: Algebra) -> tuple[Block, int] | None:
     return None
 
 
-def _peel(function: Function, loop: Loop, test: Block, copies: Copies) -> None:
-    """Put a copy of one trip, in which `test` passes, before the loop."""
-    header, (entry,), (latch,) = loop.header, loop.entries, loop.latches
+def _peel(function: Function, loop: Loop, entry: Block, test: Block, copies: Copies) -> Block:
+    """Put a copy of one trip, in which `test` passes, between `entry` and the loop. Returns the new entry."""
+    header, (latch,) = loop.header, loop.latches
     values: dict[Value, Value] = {}
     blocks = clone_blocks(loop.own_blocks, values)
     function.blocks += blocks.values()
@@ -83,4 +84,4 @@ def _peel(function: Function, loop: Loop, test: Block, copies: Copies) -> None:
         copy_of_phi.blocks, copy_of_phi.args = [entry], [first]
         phi.blocks[position], phi.args[position] = blocks[latch], following
     decide_branch(blocks[test], test.successors[0] in loop)
-    loop.entries = [blocks[latch]]
+    return blocks[latch]

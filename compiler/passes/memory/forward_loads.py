@@ -11,11 +11,10 @@ from __future__ import annotations
 
 from itertools import takewhile
 
-from compiler.analysis.aliasing import Memory
+from compiler.analysis.aliasing import Aliasing
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import find_loops
-from compiler.analysis.numeric.linear import Form, Forms
-from compiler.analysis.numeric.ranges import Ranges
+from compiler.analysis.numeric.linear import LinearForm
 from compiler.analysis.speculation import sure_to_run
 from compiler.ir.editing import add_incoming, incoming, remove_unreachable, replace_uses, resolve, split_edge
 from compiler.ir.nodes import Block, Function, Instruction, Type, Value
@@ -34,17 +33,17 @@ class _Forwarder:
     def __init__(self, function: Function, costs: CostModel) -> None:
         self.function = function
         self.costs = costs
-        self.ranges = Ranges(function)
+        self.aliasing = Aliasing(function)
+        self.forms = self.aliasing.forms
+        self.ranges = self.forms.ranges
         self.dominators = self.ranges.dominators
-        self.forms = Forms(self.ranges)
-        self.memory = Memory(function, self.forms)
         self.nest = find_loops(function)
         self.sure: dict[Block, set[Instruction]] = {}  # for a loop's header, what its first trip is sure to run
 
         # The state of one search. Its phis and loads enter the function only if it succeeds.
         self.access = function.blocks[0].terminator
         self.steps = 0
-        self.phis: dict[tuple[Block, Form], Instruction] = {}
+        self.phis: dict[tuple[Block, LinearForm], Instruction] = {}
         self.moved: list[tuple[Block, Block, list[Instruction]]] = []
 
     def run(self) -> bool:
@@ -53,9 +52,9 @@ class _Forwarder:
         phis: list[tuple[Block, Instruction]] = []
         moved: dict[tuple[Block, Block], list[Instruction]] = {}
         for block in self.function.blocks:
-            for position, access in enumerate(self.memory.accesses[block]):
+            for position, access in enumerate(self.aliasing.accesses[block]):
                 if access.op == "store":
-                    held = self.memory.content(access.args[0], self.forms.of(access.args[1]), block, position)
+                    held = self.aliasing.content(access.args[0], self.forms.of(access.args[1]), block, position)
                     if held and resolve(held, replacements) == resolve(access.args[2], replacements):
                         needless.add(access)
                 elif access.op == "load" and (value := self.search(access, block, position)):
@@ -77,20 +76,20 @@ class _Forwarder:
         self.access, self.steps, self.phis, self.moved = access, STEPS, {}, []
         return self.before(self.forms.of(access.args[1]), block, position)
 
-    def before(self, index: Form, block: Block, position: int | None = None) -> Value | None:
+    def before(self, index: LinearForm, block: Block, position: int | None = None) -> Value | None:
         """What the cell holds before an access of `block`, or else at its end."""
         reference = self.access.args[0]
-        accesses = self.memory.accesses[block]
+        accesses = self.aliasing.accesses[block]
         for place in reversed(range(len(accesses) if position is None else position)):
             other = accesses[place]
             self.steps -= 1
-            if self.memory.is_same_cell(other, reference, index):
+            if self.aliasing.is_same_cell(other, reference, index):
                 return other if other.op == "load" else other.args[2]
             if self.steps <= 0:
                 return None
-            if other.op != "load" and self.memory.may_touch(other, reference, index, block):
+            if other.op != "load" and self.aliasing.may_touch(other, reference, index, block):
                 # A store that may hit the cell does no harm if it stores what the cell holds anyway.
-                held = self.memory.content(reference, index, block, place)
+                held = self.aliasing.content(reference, index, block, place)
                 return held if other.op == "store" and held == other.args[2] else None
         self.steps -= 1
         sources = self.dominators.predecessors[block]
@@ -101,7 +100,7 @@ class _Forwarder:
             return self.before(self.translate(index, block, sources[0]), sources[0])
         return self.gather(index, block)
 
-    def gather(self, index: Form, join: Block) -> Value | None:
+    def gather(self, index: LinearForm, join: Block) -> Value | None:
         """A phi of what the cell holds on each edge into `join`."""
         if (join, index) in self.phis:
             return self.phis[join, index]
@@ -131,21 +130,21 @@ class _Forwarder:
             add_incoming(phi, source, value)
         return phi if found else None
 
-    def translate(self, index: Form, block: Block, source: Block) -> Form:
+    def translate(self, index: LinearForm, block: Block, source: Block) -> LinearForm:
         """The index in terms of the values at the end of `source`."""
         result = index
         for atom, count in index.terms.items():
             if self.ranges.home[atom] is block:
-                result = result.minus(Form({atom: count})).plus(self.forms.of(incoming(atom, source)), count)
+                result = result.minus(LinearForm({atom: count})).plus(self.forms.of(incoming(atom, source)), count)
         return result
 
-    def is_sure_to_follow(self, index: Form, join: Block) -> bool:
+    def is_sure_to_follow(self, index: LinearForm, join: Block) -> bool:
         """Whether the load runs whenever `join` does. If not it must stay, as its index may be out of bounds."""
         home = self.ranges.home[self.access]
         if index != self.forms.of(self.access.args[1]):
             return False
         if home is join:  # but a call may never come back
-            earlier = takewhile(lambda other: other is not self.access, self.memory.accesses[home])
+            earlier = takewhile(lambda other: other is not self.access, self.aliasing.accesses[home])
             return all(other.op != "call" for other in earlier)
         loop = self.nest.innermost.get(home)
         if loop is None or loop.header is not join:
@@ -154,7 +153,7 @@ class _Forwarder:
             self.sure[join] = sure_to_run(loop, self.dominators)
         return self.access in self.sure[join]
 
-    def load_on_edge(self, index: Form, source: Block, join: Block) -> Value:
+    def load_on_edge(self, index: LinearForm, source: Block, join: Block) -> Value:
         code: list[Instruction] = []
 
         def emit(op: str, left: Value, right: Value, type: Type = Type.NAT) -> Value:

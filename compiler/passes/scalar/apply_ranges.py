@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from compiler.analysis.costs import CostModel
 from compiler.analysis.numeric.facts import Place
-from compiler.analysis.numeric.ranges import Ranges
+from compiler.analysis.numeric.ranges import Ranges, ranges_of
 from compiler.ir.editing import decide_branch, remove_unreachable, replace_uses
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import ARITHMETIC
@@ -14,7 +14,7 @@ CHEAP_CONSTANT = 4  # up to this, building a number costs no more than keeping i
 
 def apply_ranges(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
-    ranges = Ranges(function)
+    ranges = ranges_of(function)
     replacements: dict[Instruction, Value] = {}
     narrowed: list[tuple[Instruction, int, Const]] = []
     outcomes: dict[Block, bool] = {}

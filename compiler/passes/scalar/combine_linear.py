@@ -11,8 +11,7 @@ from collections import Counter
 
 from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import find_loops
-from compiler.analysis.numeric.linear import Form, Forms
-from compiler.analysis.numeric.ranges import Ranges
+from compiler.analysis.numeric.linear import LinearForm, LinearForms, linear_forms_of
 from compiler.ir.editing import remove_unreachable, replace_uses
 from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
@@ -23,19 +22,19 @@ HOLDING_COST = 2  # of keeping one more atom alive until the rebuilt value is co
 
 def combine_linear(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
-    forms = Forms(Ranges(function))
+    forms = linear_forms_of(function)
     changed = _merge_equal(function, forms)
     return _Rebuilder(function, forms, costs).run() or changed
 
 
-def _is_linear(value: Value, forms: Forms) -> bool:
+def _is_linear(value: Value, forms: LinearForms) -> bool:
     return isinstance(value, Instruction) and value.op in ("add", "sub", "mul") and not forms.is_atom(value)
 
 
-def _merge_equal(function: Function, forms: Forms) -> bool:
+def _merge_equal(function: Function, forms: LinearForms) -> bool:
     replacements: dict[Instruction, Value] = {}
-    available: dict[Form, Instruction] = {}
-    added: dict[Block, list[Form]] = {}
+    available: dict[LinearForm, Instruction] = {}
+    added: dict[Block, list[LinearForm]] = {}
     for block, entering in forms.ranges.dominators.walk():
         if not entering:
             for form in added.pop(block):
@@ -59,7 +58,7 @@ def _merge_equal(function: Function, forms: Forms) -> bool:
 
 
 class _Rebuilder:
-    def __init__(self, function: Function, forms: Forms, costs: CostModel) -> None:
+    def __init__(self, function: Function, forms: LinearForms, costs: CostModel) -> None:
         self.function = function
         self.forms = forms
         self.costs = costs

@@ -10,14 +10,14 @@ from collections.abc import Hashable
 
 from compiler.analysis.costs import CostModel
 from compiler.ir.editing import remove_unreachable, replace_uses, resolve
-from compiler.ir.graph import Dominators
+from compiler.ir.graph import dominators_of
 from compiler.ir.nodes import Block, Effect, Function, Instruction, Value
 from compiler.ir.operations import OPERATIONS, fold, signature
 
 
 def number_values(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
-    dominators = Dominators(function)
+    dominators = dominators_of(function)
     replacements: dict[Instruction, Value] = {}
     available: dict[Hashable, Instruction] = {}
     added: dict[Block, list[Hashable]] = {}

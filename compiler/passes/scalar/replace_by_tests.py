@@ -8,7 +8,7 @@ then make the most of them.
 from __future__ import annotations
 
 from compiler.analysis.costs import CostModel
-from compiler.analysis.numeric.ranges import Ranges
+from compiler.analysis.numeric.ranges import ranges_of
 from compiler.ir.editing import remove_unreachable
 from compiler.ir.nodes import Function
 from compiler.passes.scalar.support.patterns import Rewriter, Rule
@@ -29,4 +29,4 @@ RULES = [
 
 def replace_by_tests(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
-    return Rewriter(function, RULES, Ranges(function)).run()
+    return Rewriter(function, RULES, ranges_of(function)).run()

@@ -7,7 +7,7 @@ try every rule on all small numbers. Comparisons head towards a test against 0, 
 from __future__ import annotations
 
 from compiler.analysis.costs import CostModel
-from compiler.analysis.numeric.ranges import Ranges
+from compiler.analysis.numeric.ranges import ranges_of
 from compiler.ir.editing import remove_unreachable
 from compiler.ir.nodes import Function
 from compiler.passes.scalar.support.patterns import Rewriter, Rule
@@ -104,4 +104,4 @@ RULES = [*SUMS, *PRODUCTS, *REMAINDERS, *COMPARISONS]
 
 def rewrite(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
-    return Rewriter(function, RULES, Ranges(function)).run()
+    return Rewriter(function, RULES, ranges_of(function)).run()

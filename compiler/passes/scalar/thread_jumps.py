@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import LoopNest, find_loops
-from compiler.analysis.numeric.ranges import Ranges
+from compiler.analysis.numeric.ranges import ranges_of
 from compiler.ir.editing import add_incoming, clone, incoming, jump, remove_incoming, remove_unreachable, retarget
-from compiler.ir.graph import Dominators, homes, users
+from compiler.ir.graph import Dominators, dominators_of, homes, users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import fold, holds
 from compiler.ir.ssa import repair
@@ -41,7 +41,7 @@ def thread_jumps(function: Function, costs: CostModel) -> bool:
 
 
 def _find_threads(function: Function, costs: CostModel) -> list[Thread]:
-    dominators = Dominators(function)
+    dominators = dominators_of(function)
     nest = find_loops(function)
     known = _known_edges(function, dominators, nest)
     vanishing = _vanishing(known, dominators, costs)
@@ -82,7 +82,7 @@ def _known_edges(function: Function, dominators: Dominators, nest: LoopNest) -> 
             if isinstance(left, Const) and isinstance(right, Const):
                 outcome = holds(str(branch.attribute), left, right)
             elif left is not None and right is not None and left.type is Type.NAT:
-                ranges = ranges or Ranges(function, dominators)
+                ranges = ranges or ranges_of(function)
                 outcome = ranges.decide(str(branch.attribute), left, right, (source, block))
             if outcome is None:
                 continue

@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from compiler.analysis.numeric.linear import Forms
+from compiler.analysis.numeric.linear import LinearForms
 from compiler.analysis.numeric.ranges import Ranges
 from compiler.ir.interpreter import interpret
 from compiler.ir.nodes import Const, Instruction, Type
@@ -114,7 +114,7 @@ def test_claims_come_true(seed):
     for name in ("promote", "number_values", "simplify_flow", *["rotate_loops"] * (seed % 2)):
         run_pass(name, module, Options())
     ranges = Ranges(function)
-    forms, claims, watched = Forms(ranges), [], {}
+    forms, claims, watched = LinearForms(ranges), [], {}
     for block in ranges.dominators.order:
         above = [home for home in ranges.dominators.order if ranges.dominators.dominates(home, block)]
         known = [value for home in above for value in (*home.phis, *home.body) if value.type is Type.NAT]

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from copy import copy
 from functools import cached_property
 
 from compiler.analysis.loops import find_loops
-from compiler.analysis.numeric.ranges import Interval, Ranges
-from compiler.ir.graph import Dominators, callees_first
+from compiler.analysis.numeric.ranges import Interval, Ranges, ranges_of
+from compiler.ir.graph import callees_first, dominators_of
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Value
 from compiler.targets.register.analysis.frequency import HOTTEST, Frequencies
 from compiler.targets.register.analysis.magnitudes import Magnitudes
@@ -21,11 +20,11 @@ class Knowledge:
 
     def __init__(self, function: Function, frequency: float, proving: bool) -> None:
         self.function = function
-        self.dominators = Dominators(function)
+        self.dominators = dominators_of(function)
         self.loops = find_loops(function)
         self.frequencies = Frequencies(self.loops, min(frequency, HOTTEST))
         self.magnitudes = Magnitudes(self.loops.rank)
-        self._ranges = Ranges(function, self.dominators) if proving else None
+        self._ranges = ranges_of(function) if proving else None
         self.home: dict[Instruction, Block] = dict.fromkeys(function.parameters, function.blocks[0])
         self.users: dict[Value, list[Instruction]] = {}
         for block in self.loops.rank:
@@ -60,10 +59,7 @@ class Knowledge:
 
     @cached_property
     def _ranges_without_contents(self) -> Ranges:
-        """Only a function's own regions have known contents, so this is the analysis of one that owns none."""
-        stranger = copy(self.function)
-        stranger.regions = []
-        return Ranges(stranger, self.dominators)
+        return Ranges(self.function, trust_contents=False)
 
     def proves(self, relation: str, left: Value, right: Value, block: Block) -> bool:
         return self._ranges is not None and self._ranges.proves(relation, left, right, block)
