@@ -12,8 +12,8 @@ import pytest
 import compiler
 import machine
 from compiler.limits import deep
-from tests.cli.samples import COUNTDOWN, ENDLESS, IMP, INPUT, OUTPUT, PROGRAMS
 from tests.support.paths import ROOT
+from tests.support.samples import COUNTDOWN, ENDLESS, IMP, INPUT, OUTPUT, PROGRAMS
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
@@ -95,7 +95,7 @@ FIRST_CALLS = """
 import importlib.util, sys
 from concurrent.futures import ThreadPoolExecutor
 import compiler
-from tests.cli.samples import INPUT, PROGRAMS
+from tests.support.samples import INPUT, PROGRAMS
 
 def work(text):
     code = compiler.compile(text)

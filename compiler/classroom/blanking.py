@@ -6,11 +6,11 @@ import re
 from contextlib import suppress
 
 from compiler.classroom.expectations import revealing_lines
-from compiler.classroom.suite import Program
+from compiler.classroom.suite import ProgramFile
 from machine.support.text import normalise, wide_encoding
 
 
-def without_expectations(program: Program, encoding: str | None = None) -> bytes:
+def without_expectations(program: ProgramFile, encoding: str | None = None) -> bytes:
     """Lines, columns, line ends and the encoding stay, since coping with them is part of a compiler's job."""
     hidden = revealing_lines(program.source.text, program.language.name)
     if not hidden:
@@ -25,7 +25,7 @@ def without_expectations(program: Program, encoding: str | None = None) -> bytes
     return (mark + "".join(pieces)).encode(codec)
 
 
-def _as_saved(program: Program, encoding: str | None) -> tuple[str, str]:
+def _as_saved(program: ProgramFile, encoding: str | None) -> tuple[str, str]:
     """The text before it was normalised, and its codec. A file with bytes that fit no codec becomes UTF-8."""
     for codec in (wide_encoding(program.data), "utf-8", encoding, program.language.legacy_encoding, "iso8859-2"):
         with suppress(UnicodeError, LookupError):

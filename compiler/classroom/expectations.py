@@ -43,7 +43,7 @@ class SuiteError(Exception):
     """A file that cannot be used. The message names it and says why."""
 
 
-class Run(NamedTuple):
+class ExpectedRun(NamedTuple):
     """What a program prints for one input. `None` in `output` stands for any one line."""
 
     name: str
@@ -70,7 +70,7 @@ class Expectations(NamedTuple):
     `notes` point out what looks like expectations and was not read.
     """
 
-    runs: tuple[Run, ...] = ()
+    runs: tuple[ExpectedRun, ...] = ()
     error_line: int | None = None
     notes: tuple[str, ...] = ()
 
@@ -200,7 +200,7 @@ def _parse_comment(comment: str, numeric: bool) -> Expectations:
     return Expectations(tuple(run.finish() for run in runs if run.input or run.output))
 
 
-def runs_beside(stem: Path, numeric: bool, encoding: str | None = None) -> tuple[Run, ...]:
+def runs_beside(stem: Path, numeric: bool, encoding: str | None = None) -> tuple[ExpectedRun, ...]:
     """The runs in `STEM.in` and `STEM.out`, then `STEM.1.in` and `STEM.1.out` and so on. Input is optional."""
     runs = []
     for number, pair in sorted(_files_beside(stem).items(), key=lambda item: (len(item[0]), item[0])):
@@ -208,7 +208,7 @@ def runs_beside(stem: Path, numeric: bool, encoding: str | None = None) -> tuple
             given = _read(pair["in"], encoding) if "in" in pair else ""
             printed = _read(pair["out"], encoding)
             name = number or stem.name
-            runs.append(Run(name, given, tuple(printed.split() if numeric else lines_of(printed))))
+            runs.append(ExpectedRun(name, given, tuple(printed.split() if numeric else lines_of(printed))))
     return tuple(runs)
 
 
@@ -222,7 +222,7 @@ def _files_beside(stem: Path) -> dict[str, dict[str, Path]]:
     return files
 
 
-def format_expectations(runs: Sequence[Run]) -> list[str]:
+def format_expectations(runs: Sequence[ExpectedRun]) -> list[str]:
     """The lines of a comment that `parse_expectations` reads back as `runs`."""
     lines = []
     for run in runs:
@@ -251,9 +251,9 @@ class _Draft:
         for mark, value in items:
             (self.input if mark == "?" else self.output).append(value)
 
-    def finish(self) -> Run:
+    def finish(self) -> ExpectedRun:
         output = (None if self.numeric and line[0] == "{" else line for line in lines_of("\n".join(self.output)))
-        return Run(self.name, "".join(line + "\n" for line in self.input), tuple(output))
+        return ExpectedRun(self.name, "".join(line + "\n" for line in self.input), tuple(output))
 
 
 def _read(path: Path, encoding: str | None) -> str:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from compiler.classroom.blanking import without_expectations
 from compiler.classroom.judge import Settings, blame_case, judge_source
-from compiler.classroom.results import NOT_RUN, Case, Grades, Outcome, Verdict, printable, rank_class
+from compiler.classroom.results import NOT_RUN, Case, CaseOutcome, Grades, Verdict, printable, rank_class
 from compiler.classroom.search_path import hiding_our_compiler
 from compiler.classroom.submissions import Commands, build, check_ownership, judge_compiler, judge_solution
 from compiler.classroom.suite import Task
@@ -26,23 +26,23 @@ class _Sheet:
 
     def __init__(self, count: int) -> None:
         self.count = count
-        self.outcomes: list[Outcome] = []
+        self.outcomes: list[CaseOutcome] = []
 
     @property
     def missing(self) -> int:
         return self.count - len(self.outcomes)
 
-    def add(self, item: Outcome | Lost | None) -> None:
+    def add(self, item: CaseOutcome | Lost | None) -> None:
         if isinstance(item, Lost):
-            self.fill(Outcome(Verdict.OVER_LIMIT if item.timed_out else Verdict.CRASHED, printable(item.reason)))
+            self.fill(CaseOutcome(Verdict.OVER_LIMIT if item.timed_out else Verdict.CRASHED, printable(item.reason)))
         elif item is not None:
             self.outcomes.append(item)
 
-    def fill(self, outcome: Outcome) -> None:
+    def fill(self, outcome: CaseOutcome) -> None:
         self.outcomes += [outcome] * self.missing
 
 
-def check_programs(tasks: Sequence[Task], settings: Settings, jobs: int) -> Iterator[tuple[Task, list[Outcome]]]:
+def check_programs(tasks: Sequence[Task], settings: Settings, jobs: int) -> Iterator[tuple[Task, list[CaseOutcome]]]:
     """Judge each task's own program, and yield the results in the order of the tasks."""
     work = [(_own_job(task, settings), _Sheet(len(task.cases))) for task in tasks]
     shown = 0
@@ -98,7 +98,7 @@ def grade(
                 if task.program:
                     work.append((_own_job(task, settings), sheet))
                 else:
-                    sheet.fill(Outcome(Verdict.MISSING))
+                    sheet.fill(CaseOutcome(Verdict.MISSING))
             for name, folder in submissions.items():
                 for task, sheet in zip(handed_out, sheets[name], strict=True):
                     if name in barred:
@@ -120,10 +120,10 @@ def grade(
 
 def _without_own_compiler(
     submissions: dict[str, Path], task: Task, commands: Commands, limits: Limits, scratch: str, jobs: int
-) -> dict[str, Outcome]:
+) -> dict[str, CaseOutcome]:
     """The submissions that would be graded on frugalc. There are none unless an empty folder would be."""
 
-    def check(folders: dict[str, Path]) -> dict[str, Outcome]:
+    def check(folders: dict[str, Path]) -> dict[str, CaseOutcome]:
         assert task.program
         probe = partial(check_ownership, like=task.program, commands=commands, limits=limits, scratch=scratch)
         work = [(Job(partial(probe, folder), folder, _patience(limits)), _Sheet(1)) for folder in folders.values()]
@@ -142,7 +142,7 @@ def _blanked(task: Task, settings: Settings) -> Task:
     return task._replace(program=task.program._replace(data=without_expectations(task.program, settings.encoding)))
 
 
-def _settle_blame(outcome: Outcome, case: Case) -> Outcome:
+def _settle_blame(outcome: CaseOutcome, case: Case) -> CaseOutcome:
     """A student's failed read is the case's fault only if the suite's own program fails there too."""
     if outcome.verdict is not Verdict.BAD_CASE:
         return outcome
@@ -151,7 +151,9 @@ def _settle_blame(outcome: Outcome, case: Case) -> Outcome:
     return outcome._replace(verdict=Verdict.CRASHED)
 
 
-def _discount_rejections(outcomes: list[Outcome], cases: Sequence[Case], is_invalid: Sequence[bool]) -> list[Outcome]:
+def _discount_rejections(
+    outcomes: list[CaseOutcome], cases: Sequence[Case], is_invalid: Sequence[bool]
+) -> list[CaseOutcome]:
     """Rejecting a program shows nothing about a compiler that makes code of none."""
     on_valid = [
         outcome
@@ -160,7 +162,7 @@ def _discount_rejections(outcomes: list[Outcome], cases: Sequence[Case], is_inva
     ]
     if not on_valid or any(outcome.has_code for outcome in outcomes):
         return outcomes
-    unearned = Outcome(Verdict.REJECTS_ALL, "a rejection counts only from a compiler that compiled a valid program")
+    unearned = CaseOutcome(Verdict.REJECTS_ALL, "a rejection counts only from a compiler that compiled a valid program")
     if NOT_RUN in on_valid:
         unearned = NOT_RUN
     return [unearned._replace(seconds=outcome.seconds) if outcome.is_right else outcome for outcome in outcomes]
@@ -192,5 +194,5 @@ def _run(work: Sequence[tuple[Job, _Sheet]], jobs: int) -> Generator[int, None, 
             yield before - sheet.missing
 
 
-def _outcomes(sheets: Sequence[_Sheet]) -> list[Outcome]:
+def _outcomes(sheets: Sequence[_Sheet]) -> list[CaseOutcome]:
     return [outcome for sheet in sheets for outcome in sheet.outcomes + [NOT_RUN] * sheet.missing]

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, cast
 
 import machine
 from compiler import pipeline
-from compiler.classroom.expectations import NUMERIC_LANGUAGES, Run
-from compiler.classroom.results import Outcome, Verdict, printable
-from compiler.classroom.suite import Program, Task
+from compiler.classroom.expectations import NUMERIC_LANGUAGES, ExpectedRun
+from compiler.classroom.results import CaseOutcome, Verdict, printable
+from compiler.classroom.suite import ProgramFile, Task
 from compiler.diagnostics import CompileError
 from compiler.languages import Language
 from compiler.options import Options
@@ -46,7 +46,7 @@ class Settings(NamedTuple):
 class _BoundedConsole(machine.Console):
     """Stops a program that prints far more than was expected."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: ExpectedRun) -> None:
         super().__init__(run.input)
         self.room = _SPARE_OUTPUT + sum(len(line or "") + 1 for line in run.output)
 
@@ -57,12 +57,12 @@ class _BoundedConsole(machine.Console):
         super().send(text)
 
 
-def judge_source(task: Task, program: Program, settings: Settings) -> Iterator[Outcome]:
+def judge_source(task: Task, program: ProgramFile, settings: Settings) -> Iterator[CaseOutcome]:
     """Compile `program` with frugalc, and judge it by the expectations of `task`."""
     try:
         checked = pipeline.analyse(program.source, program.language)
         if task.expectations.error_line is not None:
-            yield Outcome(Verdict.ACCEPTED_INVALID, f"expected an error on line {task.expectations.error_line}")
+            yield CaseOutcome(Verdict.ACCEPTED_INVALID, f"expected an error on line {task.expectations.error_line}")
             return
         assembly = pipeline.generate(checked, settings.options(program.language))
     except CompileError as error:
@@ -75,24 +75,24 @@ def judge_source(task: Task, program: Program, settings: Settings) -> Iterator[O
         yield fault or _judge_run(code, run, program.language, settings, lines)
 
 
-def judge_code(task: Task, text: str, language: Language, settings: Settings) -> Iterator[Outcome]:
+def judge_code(task: Task, text: str, language: Language, settings: Settings) -> Iterator[CaseOutcome]:
     """Judge the code that another compiler made of the task's program."""
     try:
         code = machine.assemble(text, settings.options(language).target)
     except machine.CodeError as error:
         reason = printable(f"line {error.line} of the code: {error.message}")
-        yield from [Outcome(Verdict.MALFORMED_CODE, reason)] * len(task.cases)
+        yield from [CaseOutcome(Verdict.MALFORMED_CODE, reason)] * len(task.cases)
         return
     for run in task.expectations.runs:
         yield _judge_run(code, run, language, settings)._replace(has_code=True)
 
 
-def _judge_rejection(task: Task, language: Language, error: CompileError) -> Iterator[Outcome]:
+def _judge_rejection(task: Task, language: Language, error: CompileError) -> Iterator[CaseOutcome]:
     first, expected = error.errors[0], task.expectations.error_line
     line = first.span.line
-    rejected = Outcome(Verdict.NOT_COMPILED, f"line {line}: {first.message}", printable(str(error)), line=line)
+    rejected = CaseOutcome(Verdict.NOT_COMPILED, f"line {line}: {first.message}", printable(str(error)), line=line)
     if expected == line:
-        yield Outcome(Verdict.RIGHT)
+        yield CaseOutcome(Verdict.RIGHT)
     elif expected is not None:
         reason = f"expected the first error on line {expected}, got {rejected.reason}"
         yield rejected._replace(verdict=Verdict.WRONG_LINE, reason=reason)
@@ -100,7 +100,7 @@ def _judge_rejection(task: Task, language: Language, error: CompileError) -> Ite
         is_expected = (
             _prints_errors(language) and run.difference(cast(Any, language.front_end).error_line(error)) is None
         )
-        yield Outcome(Verdict.RIGHT) if is_expected else rejected
+        yield CaseOutcome(Verdict.RIGHT) if is_expected else rejected
 
 
 def _prints_errors(language: Language) -> bool:
@@ -109,8 +109,12 @@ def _prints_errors(language: Language) -> bool:
 
 
 def _judge_run(
-    code: machine.Program, run: Run, language: Language, settings: Settings, lines: list[int | None] | None = None
-) -> Outcome:
+    code: machine.Program,
+    run: ExpectedRun,
+    language: Language,
+    settings: Settings,
+    lines: list[int | None] | None = None,
+) -> CaseOutcome:
     """`lines` gives the source line of each instruction, where the code is our own."""
     if language.name in NUMERIC_LANGUAGES:  # these print one number a line, however the expectations are laid out
         run = run._replace(output=tuple(word for line in run.output for word in _words(line)))
@@ -120,27 +124,27 @@ def _judge_run(
         result = machine.run(code, console, engine, settings.limits, settings.junk)
         difference = run.difference(console.output)
     except machine.LimitError as error:
-        outcome = Outcome(Verdict.OVER_LIMIT, f"running the code: {error.message}")
+        outcome = CaseOutcome(Verdict.OVER_LIMIT, f"running the code: {error.message}")
     except machine.RunError as error:
         line = lines[error.instruction] if lines and error.instruction is not None else None
         place = f"line {line}" if line else f"instruction {error.instruction}"
         outcome = _failure(error, place, line)
         if _prints_errors(language) and (printed := func_line(error)) and run.difference(printed) is None:
-            outcome = Outcome(Verdict.RIGHT)
+            outcome = CaseOutcome(Verdict.RIGHT)
     else:
-        outcome = Outcome(Verdict.RIGHT, cost=result.cost, size=len(code.instructions), machine=code.machine)
+        outcome = CaseOutcome(Verdict.RIGHT, cost=result.cost, size=len(code.instructions), machine=code.machine)
         if difference:
-            outcome = Outcome(Verdict.WRONG_OUTPUT, f"output {difference}")
+            outcome = CaseOutcome(Verdict.WRONG_OUTPUT, f"output {difference}")
     return outcome._replace(seconds=monotonic() - started)
 
 
-def _failure(error: machine.RunError, place: str, line: int | None) -> Outcome:
+def _failure(error: machine.RunError, place: str, line: int | None) -> CaseOutcome:
     """A failed read is put down to the case. Grading takes that back where frugalc's own code has input enough."""
     verdict = Verdict.BAD_CASE if isinstance(error, InputError) else Verdict.CRASHED
-    return Outcome(verdict, printable(f"at {place}: {error.message}"), line=line)
+    return CaseOutcome(verdict, printable(f"at {place}: {error.message}"), line=line)
 
 
-def blame_case(outcome: Outcome) -> Outcome:
+def blame_case(outcome: CaseOutcome) -> CaseOutcome:
     """Word a failed read of the suite's own program for the author of the case."""
     if outcome.verdict is not Verdict.BAD_CASE:
         return outcome
@@ -154,14 +158,14 @@ def _words(line: str | None) -> list[str | None]:
     return [(word.lstrip("0") or "0") if word.isdigit() else word for word in line.split()]
 
 
-def _unspecified_behaviour(checked: pipeline.Checked, run: Run, settings: Settings) -> Outcome | None:
+def _unspecified_behaviour(checked: pipeline.Checked, run: ExpectedRun, settings: Settings) -> CaseOutcome | None:
     """A bad index or an unset read, which compiled imp and alpha do not notice."""
     if checked.language.name not in NUMERIC_LANGUAGES:
         return None
     try:
         checked.language.front_end.evaluate(checked.tree, _BoundedConsole(run), settings.limits, checked=True)
     except machine.LimitError as error:
-        return Outcome(Verdict.OVER_LIMIT, f"the checked run: {error.message}")
+        return CaseOutcome(Verdict.OVER_LIMIT, f"the checked run: {error.message}")
     except machine.RunError as error:
         return _failure(error, f"line {error.line}", error.line)
     return None

@@ -6,7 +6,7 @@ import re
 
 from compiler.classroom.processes import CUT
 from compiler.classroom.results import printable
-from compiler.classroom.suite import Program
+from compiler.classroom.suite import ProgramFile
 
 # Places as gcc and bison write them: `3:7`, `3.7-9`, `3.7-4.2`. The groups are the lines.
 _PLACE = re.compile(r"(?<![\w-])L?([0-9]+)[:.][0-9]+(?:-(?:([0-9]+)[:.])?[0-9]+)?")
@@ -18,7 +18,7 @@ _POSITION = re.compile(rf"\b(?:chars?|characters?|pos|position|offset|pozycj[a-z
 _TOTAL = re.compile(r"^\s*(?:found )?[0-9]+ (?:errors|warnings)\b", re.I)
 
 
-def names_line(messages: str, program: Program, line: int) -> bool:
+def names_line(messages: str, program: ProgramFile, line: int) -> bool:
     """Any number counts, unless it is plainly something else: a column, a total, or a part of the program."""
     number = re.compile(rf"(?<!\w)(?:l|ln|line|linia)?0*{line}(?!\w)", re.I)
     rows = _own_words(messages.replace(printable(program.path.name), ""), program)
@@ -33,7 +33,7 @@ def _without_columns(row: str) -> str:
     return shorter if re.search(r"(?<!\w)[0-9]", shorter) else row
 
 
-def _own_words(messages: str, program: Program) -> list[str]:
+def _own_words(messages: str, program: ProgramFile) -> list[str]:
     """The rows of the messages, without the lines of the program that they quote."""
     copy = printable(program.data.decode("utf-8", "replace").removeprefix("\ufeff").replace("\r", "\n"))
     lines = [line.strip().replace(printable(program.path.name), "") for line in copy.split("\n")]

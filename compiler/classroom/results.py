@@ -29,7 +29,7 @@ class Verdict(Enum):
     NOT_RUN = "not run"
 
 
-class Outcome(NamedTuple):
+class CaseOutcome(NamedTuple):
     """The result of one case. `reason` is one line; `messages` is what the compiler printed, if that explains more."""
 
     verdict: Verdict
@@ -48,14 +48,14 @@ class Outcome(NamedTuple):
         return self.verdict is Verdict.RIGHT
 
 
-NOT_RUN = Outcome(Verdict.NOT_RUN, "grading was interrupted")
+NOT_RUN = CaseOutcome(Verdict.NOT_RUN, "grading was interrupted")
 
 
 class Case(NamedTuple):
     """`reference` is the outcome of frugalc's own code."""
 
     name: str
-    reference: Outcome
+    reference: CaseOutcome
 
 
 class Standing(NamedTuple):
@@ -63,7 +63,7 @@ class Standing(NamedTuple):
 
     rank: int
     name: str
-    outcomes: Sequence[Outcome]
+    outcomes: Sequence[CaseOutcome]
     cost_ranks: Sequence[int | None]
     right: int
     mean_cost_rank: float | None
@@ -78,7 +78,7 @@ class Grades(NamedTuple):
     interrupted: bool
 
 
-def rank_class(cases: Sequence[Case], outcomes: dict[str, list[Outcome]]) -> list[Standing]:
+def rank_class(cases: Sequence[Case], outcomes: dict[str, list[CaseOutcome]]) -> list[Standing]:
     """Order by cases right, then by mean rank in cost. Equals share a rank, and the next one is skipped."""
     columns = [_cost_ranks(column) for column in zip(*outcomes.values(), strict=True)]
     standings = []
@@ -103,7 +103,7 @@ def rank_class(cases: Sequence[Case], outcomes: dict[str, list[Outcome]]) -> lis
     return [standing._replace(rank=bisect_left(merits, _merit(standing)) + 1) for standing in standings]
 
 
-def comparable(outcome: Outcome, case: Case) -> bool:
+def comparable(outcome: CaseOutcome, case: Case) -> bool:
     """Costs on different machines are in different units."""
     return outcome.cost is not None and outcome.machine == case.reference.machine
 
@@ -118,7 +118,7 @@ def _merit(standing: Standing) -> tuple[int, float]:
     return -standing.right, standing.mean_cost_rank or inf
 
 
-def _cost_ranks(column: Sequence[Outcome]) -> list[int | None]:
+def _cost_ranks(column: Sequence[CaseOutcome]) -> list[int | None]:
     """Each right answer's place among those on the same machine."""
     costs: dict[str | None, list[int]] = {}
     for outcome in column:

@@ -21,9 +21,9 @@ from compiler.classroom.expectations import Expectations, SuiteError
 from compiler.classroom.judge import Settings, judge_code, judge_source
 from compiler.classroom.named_lines import names_line
 from compiler.classroom.processes import Finished, run_command
-from compiler.classroom.results import Outcome, Verdict, printable
+from compiler.classroom.results import CaseOutcome, Verdict, printable
 from compiler.classroom.search_path import REFUSAL
-from compiler.classroom.suite import Program, Task, find_solution, read_program
+from compiler.classroom.suite import ProgramFile, Task, find_solution, read_program
 from machine import Limits
 from machine.support.text import DecodeError, decode
 
@@ -46,21 +46,23 @@ class Commands(NamedTuple):
     search_path: str | None = None  # the compiler's PATH, if it is not ours
 
 
-def build(folder: Path, commands: Commands) -> Iterator[Outcome]:
+def build(folder: Path, commands: Commands) -> Iterator[CaseOutcome]:
     assert commands.build
     try:
         finished = run_command(commands.build, folder, commands.build_limits)
     except OSError as error:
-        yield Outcome(Verdict.BUILD_FAILED, _why_not_started(commands.build[0], folder, error))
+        yield CaseOutcome(Verdict.BUILD_FAILED, _why_not_started(commands.build[0], folder, error))
         return
     if finished.limit or finished.status:
         reason = finished.limit or _with_message(_ending(finished.status), finished.messages, -1)
-        yield Outcome(Verdict.BUILD_FAILED, reason, finished.messages)
+        yield CaseOutcome(Verdict.BUILD_FAILED, reason, finished.messages)
     else:
-        yield Outcome(Verdict.RIGHT)
+        yield CaseOutcome(Verdict.RIGHT)
 
 
-def check_ownership(folder: Path, like: Program, commands: Commands, limits: Limits, scratch: str) -> Iterator[Outcome]:
+def check_ownership(
+    folder: Path, like: ProgramFile, commands: Commands, limits: Limits, scratch: str
+) -> Iterator[CaseOutcome]:
     """`MISSING` if the command, run in `folder`, reaches frugalc without starting a file of that folder.
 
     No reading of the command could tell, for it may go through PATH, `python -m`, a shell or a script. So it is given
@@ -71,22 +73,24 @@ def check_ownership(folder: Path, like: Program, commands: Commands, limits: Lim
     ours = f":1:1: error: {pipeline.diagnose(source, language)[0].message}"
     first = commands.compiler[0]
     if os.path.isabs(first) or not (folder / first).is_file():
-        probe = Task(path.name, Expectations(), Program(path, data, source, language))
+        probe = Task(path.name, Expectations(), ProgramFile(path, data, source, language))
         answer = _compile(folder, probe, commands, limits, scratch)
-        if isinstance(answer, Outcome) and (answer.verdict is Verdict.MISSING or printable(ours) in answer.messages):
-            yield Outcome(Verdict.MISSING, "--compiler runs frugalc itself here, not a compiler of this submission")
+        if isinstance(answer, CaseOutcome) and (
+            answer.verdict is Verdict.MISSING or printable(ours) in answer.messages
+        ):
+            yield CaseOutcome(Verdict.MISSING, "--compiler runs frugalc itself here, not a compiler of this submission")
             return
-    yield Outcome(Verdict.RIGHT)
+    yield CaseOutcome(Verdict.RIGHT)
 
 
 def judge_compiler(
     folder: Path, task: Task, commands: Commands, settings: Settings, scratch: str
-) -> Iterator[Outcome | None]:
+) -> Iterator[CaseOutcome | None]:
     assert task.program
     started = monotonic()
     compiled = _compile(folder, task, commands, settings.limits, scratch)
     seconds = monotonic() - started
-    if isinstance(compiled, Outcome):
+    if isinstance(compiled, CaseOutcome):
         yield from [compiled._replace(seconds=seconds)] * len(task.cases)
         return
     yield None  # the compiler is free for its next program
@@ -94,22 +98,22 @@ def judge_compiler(
         yield outcome._replace(seconds=seconds + outcome.seconds)
 
 
-def judge_solution(folder: Path, task: Task, settings: Settings) -> Iterator[Outcome]:
+def judge_solution(folder: Path, task: Task, settings: Settings) -> Iterator[CaseOutcome]:
     path = find_solution(folder, task.name, settings.lang)
     if path is None:
-        yield from [Outcome(Verdict.MISSING, printable(f"there is no program named {task.name}"))] * len(task.cases)
+        yield from [CaseOutcome(Verdict.MISSING, printable(f"there is no program named {task.name}"))] * len(task.cases)
         return
     name = printable(path.relative_to(folder).as_posix())
     try:
         program = read_program(path, settings.lang, settings.encoding, name)
     except SuiteError as error:
-        yield from [Outcome(Verdict.NOT_COMPILED, printable(str(error)), file=name)] * len(task.cases)
+        yield from [CaseOutcome(Verdict.NOT_COMPILED, printable(str(error)), file=name)] * len(task.cases)
         return
     for outcome in judge_source(task, program, settings):
         yield outcome._replace(file=name)
 
 
-def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scratch: str) -> str | Outcome:
+def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scratch: str) -> str | CaseOutcome:
     """The code to run, or the outcome if the compilation alone decides it."""
     assert task.program
     with _empty_folder(scratch) as work:
@@ -123,7 +127,7 @@ def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scrat
         try:
             finished = run_command(words, folder, limits, product, commands.search_path)
         except OSError as error:
-            return Outcome(Verdict.CRASHED, _why_not_started(commands.compiler[0], folder, error))
+            return CaseOutcome(Verdict.CRASHED, _why_not_started(commands.compiler[0], folder, error))
         finished = finished._replace(messages=finished.messages.replace(f"{work}/", ""))
         has_code = product.is_file() and product.stat().st_size > 0
         if outcome := _judge_ending(finished, has_code, task, commands.check_lines):
@@ -131,7 +135,9 @@ def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scrat
         try:
             return decode(product.read_bytes())
         except (OSError, DecodeError) as error:
-            return Outcome(Verdict.MALFORMED_CODE, f"cannot read the code file: {getattr(error, 'strerror', error)}")
+            return CaseOutcome(
+                Verdict.MALFORMED_CODE, f"cannot read the code file: {getattr(error, 'strerror', error)}"
+            )
 
 
 @contextmanager
@@ -150,28 +156,28 @@ def _empty_folder(scratch: str) -> Iterator[str]:
             shutil.rmtree(work, ignore_errors=True)
 
 
-def _judge_ending(finished: Finished, has_code: bool, task: Task, check_lines: bool) -> Outcome | None:
+def _judge_ending(finished: Finished, has_code: bool, task: Task, check_lines: bool) -> CaseOutcome | None:
     """What the way that a compiler ended says. `None` if it made code of a valid program."""
     assert task.program
     status, messages, error_line = finished.status, finished.messages, task.expectations.error_line
     if finished.limit:
-        return Outcome(Verdict.OVER_LIMIT, f"the compiler: {finished.limit}")
+        return CaseOutcome(Verdict.OVER_LIMIT, f"the compiler: {finished.limit}")
     if REFUSAL in messages and not has_code:
-        return Outcome(Verdict.MISSING, REFUSAL)
+        return CaseOutcome(Verdict.MISSING, REFUSAL)
     if _signal_name(status) or status in _SHELL_CANNOT_RUN or (status and _UNCAUGHT.search(messages)):
-        return Outcome(Verdict.CRASHED, _with_message(f"the compiler {_ending(status)}", messages, -1))
+        return CaseOutcome(Verdict.CRASHED, _with_message(f"the compiler {_ending(status)}", messages, -1))
     # Many compilers print their errors and still exit with 0.
     has_rejected = status != 0 or (bool(messages) and not has_code)
     if error_line is None:
         if has_rejected:
             ending = _ending(status) if status else "wrote no code"
-            return Outcome(Verdict.REJECTED_VALID, _with_message(f"the compiler {ending}", messages, 0))
-        return None if has_code else Outcome(Verdict.MALFORMED_CODE, "the compiler wrote no code and no message")
+            return CaseOutcome(Verdict.REJECTED_VALID, _with_message(f"the compiler {ending}", messages, 0))
+        return None if has_code else CaseOutcome(Verdict.MALFORMED_CODE, "the compiler wrote no code and no message")
     if not has_rejected:
-        return Outcome(Verdict.ACCEPTED_INVALID, f"expected an error on line {error_line}")
+        return CaseOutcome(Verdict.ACCEPTED_INVALID, f"expected an error on line {error_line}")
     if check_lines and not names_line(messages, task.program, error_line):
-        return Outcome(Verdict.WRONG_LINE, _with_message(f"no mention of line {error_line}", messages, 0))
-    return Outcome(Verdict.RIGHT)
+        return CaseOutcome(Verdict.WRONG_LINE, _with_message(f"no mention of line {error_line}", messages, 0))
+    return CaseOutcome(Verdict.RIGHT)
 
 
 def _signal_name(status: int) -> str | None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from compiler import pipeline
 from compiler.classroom.expectations import (
     Expectations,
-    Run,
+    ExpectedRun,
     SuiteError,
     parse_expectations,
     read_expectations,
@@ -26,7 +26,7 @@ EXTENSIONS = {extension for language in LANGUAGES.values() for extension in lang
 _MAX_SOURCE_BYTES = 4 * MAX_SOURCE_LENGTH + 4
 
 
-class Program(NamedTuple):
+class ProgramFile(NamedTuple):
     path: Path
     data: bytes
     source: Source
@@ -38,7 +38,7 @@ class Task(NamedTuple):
 
     name: str
     expectations: Expectations
-    program: Program | None = None
+    program: ProgramFile | None = None
 
     @property
     def cases(self) -> list[str]:
@@ -52,7 +52,9 @@ class Task(NamedTuple):
         return [f"{self.name} #{label}" for label in labels]
 
 
-def read_program(path: Path, lang: str | None = None, encoding: str | None = None, name: str | None = None) -> Program:
+def read_program(
+    path: Path, lang: str | None = None, encoding: str | None = None, name: str | None = None
+) -> ProgramFile:
     """`name` is what messages call the file; by default, its path."""
     name = name or str(path)
     try:
@@ -62,7 +64,7 @@ def read_program(path: Path, lang: str | None = None, encoding: str | None = Non
             data = file.read(_MAX_SOURCE_BYTES + 1)
         if len(data) > _MAX_SOURCE_BYTES:
             raise SuiteError(f"cannot read {name}: it is larger than the limit of {_MAX_SOURCE_BYTES:,} bytes")
-        return Program(path, data, *pipeline.decode(name, data, lang, encoding))
+        return ProgramFile(path, data, *pipeline.decode(name, data, lang, encoding))
     except OSError as error:
         raise SuiteError(f"cannot read {name}: {(error.strerror or str(error)).lower()}") from None
     except DecodeError as error:
@@ -98,8 +100,8 @@ def tasks_to_write(suite: Path, encoding: str | None = None) -> list[Task]:
     """Tasks from `TASK.out`, `TASK.1.out`, `TASK/ANY.out`, each with its `.in`, and from model solutions."""
     if not suite.is_dir():
         raise SuiteError(f"{suite} is not a folder")
-    runs: dict[str, dict[Run, None]] = {}
-    models: dict[str, Program] = {}
+    runs: dict[str, dict[ExpectedRun, None]] = {}
+    models: dict[str, ProgramFile] = {}
     notes: dict[str, tuple[str, ...]] = {}
     for path in _files(suite):
         is_program = path.suffix.lower() in EXTENSIONS

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from compiler.classroom import grading, suite
 from compiler.classroom.expectations import SuiteError
-from compiler.classroom.results import Outcome, printable
+from compiler.classroom.results import CaseOutcome, printable
 from compiler.cli.shared import errors, judging
 
 TEST_SECONDS = 60
@@ -48,7 +48,7 @@ def _test(arguments: Namespace) -> int:
     return errors.WRONG_USAGE if unreadable else errors.REJECTED if failed else errors.DONE
 
 
-def _test_line(name: str, outcome: Outcome) -> str:
+def _test_line(name: str, outcome: CaseOutcome) -> str:
     if not outcome.is_right:
         return f"FAIL {name}: {outcome.verdict.value}: {outcome.reason}"
     return f"ok   {name}" + f": cost {outcome.cost}, {outcome.size} instructions" * (outcome.cost is not None)

@@ -1,6 +1,12 @@
 import pytest
 
-from compiler.classroom.expectations import Run, SuiteError, format_expectations, parse_expectations, read_expectations
+from compiler.classroom.expectations import (
+    ExpectedRun,
+    SuiteError,
+    format_expectations,
+    parse_expectations,
+    read_expectations,
+)
 
 
 def runs(text, language="imp"):
@@ -85,18 +91,18 @@ def test_a_binary_file_is_named(tmp_path):
 
 
 def test_differences():
-    run = Run("1", "", ("1", "a b"))
+    run = ExpectedRun("1", "", ("1", "a b"))
     assert run.difference("1 \na b\n\n") is None
     assert run.difference("1\na  b\n") == "line 2: expected 'a b', got 'a  b'"
     assert run.difference("1\na b\n3\n") == "line 3: expected the output to end, got 3"
 
 
 def test_a_difference_deep_in_a_long_number_is_in_view():
-    message = Run("1", "", ("1" * 500 + "2" + "1" * 500,)).difference("1" * 500 + "3" + "1" * 500)
+    message = ExpectedRun("1", "", ("1" * 500 + "2" + "1" * 500,)).difference("1" * 500 + "3" + "1" * 500)
     assert "121" in message and "131" in message and len(message) < 200
 
 
 def test_formatted_runs_read_back():
-    written = (Run("1", "4\n5\n", ("6", None)), Run("2", "", ("7",)))
+    written = (ExpectedRun("1", "4\n5\n", ("6", None)), ExpectedRun("2", "", ("7",)))
     text = "".join(f"# {line}\n" for line in format_expectations(written))
     assert parse_expectations(text, "imp").runs == written

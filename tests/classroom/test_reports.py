@@ -7,17 +7,17 @@ import pytest
 
 from compiler.classroom.reports import FORMATS
 from compiler.classroom.reports.platforms import FAILURE_COST
-from compiler.classroom.results import Case, Grades, Outcome, Verdict, printable, rank_class
+from compiler.classroom.results import Case, CaseOutcome, Grades, Verdict, printable, rank_class
 
 MARKUP = '<img src=x onerror="document.title=1">'
 
 
 def right(cost, size=10):
-    return Outcome(Verdict.RIGHT, cost=cost, size=size, machine="acc8", seconds=0.25)
+    return CaseOutcome(Verdict.RIGHT, cost=cost, size=size, machine="acc8", seconds=0.25)
 
 
 CASES = [Case("sum.imp #1", right(100, 5)), Case(f"{MARKUP}.imp", right(1000, 5))]
-WRONG = Outcome(Verdict.WRONG_OUTPUT, f"@SUM(1) {MARKUP}", f"</pre>{MARKUP}")
+WRONG = CaseOutcome(Verdict.WRONG_OUTPUT, f"@SUM(1) {MARKUP}", f"</pre>{MARKUP}")
 CLASS = {"007": [right(200), right(8000)], f"=1+1{MARKUP}": [right(50), WRONG]}
 
 
@@ -56,8 +56,8 @@ def test_a_wide_grid_shows_ranks():
 
 @pytest.mark.parametrize("style", FORMATS)
 def test_a_report_with_no_cost_at_all(style):
-    cases = [Case("a", Outcome(Verdict.MISSING))]
-    text = report(style, {"one": [Outcome(Verdict.CRASHED, "the cause")]}, cases)
+    cases = [Case("a", CaseOutcome(Verdict.MISSING))]
+    text = report(style, {"one": [CaseOutcome(Verdict.CRASHED, "the cause")]}, cases)
     assert "the cause" in (base64.b64decode(text).decode() if style == "github" else text)
 
 
@@ -86,7 +86,7 @@ def test_github():
 
 
 def test_github_fits_an_environment_variable():
-    crash = Outcome(Verdict.CRASHED, "x" * 200, "y" * 2000)
+    crash = CaseOutcome(Verdict.CRASHED, "x" * 200, "y" * 2000)
     assert len(report("github", {"one": [crash] * 100}, [CASES[0]] * 100)) < 128 * 1024
 
 

@@ -12,8 +12,8 @@ from compiler import cli
 from compiler.cli.shared import flags
 from compiler.languages import LANGUAGES
 from compiler.options import LEVELS
-from tests.cli.samples import ALPHA, COUNTDOWN, ENDLESS, IMP, INPUT, OUTPUT, PROGRAMS
 from tests.support.paths import ROOT
+from tests.support.samples import ALPHA, COUNTDOWN, ENDLESS, IMP, INPUT, OUTPUT, PROGRAMS
 
 each_program = pytest.mark.parametrize("name", PROGRAMS)
 COST_LINE = r"cost \d+ \(i/o 200\), \d+ instructions\n"

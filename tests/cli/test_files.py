@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.samples import IMP, PROGRAMS
+from tests.support.samples import IMP, PROGRAMS
 
 each_command = pytest.mark.parametrize("command", ["run", "build", "exec", "check", "dump", "profile", "debug"])
 WRITERS = [["build", "-o"], ["dump", "-o"], ["profile", "-o"], ["profile", "--html"]]

@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-from tests.cli.samples import ENDLESS, PROGRAMS
-from tests.cli.terminal import OnTerminal
+from tests.support.samples import ENDLESS, PROGRAMS
+from tests.support.terminal import OnTerminal
 
 FILES = {
     **PROGRAMS,

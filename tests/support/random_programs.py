@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import machine
 from compiler.classroom import suite
-from compiler.classroom.expectations import Run, lines_of
+from compiler.classroom.expectations import ExpectedRun, lines_of
 from compiler.classroom.generator import DEFAULT_SIZE, RandomProgram, generate
 from compiler.classroom.generator.writer import indent
 from compiler.diagnostics import CompileError
@@ -174,7 +174,7 @@ def expected_run(language, tree, given, limits=EVALUATOR_LIMITS):
     console = machine.Console.of_text(given)
     LANGUAGES[language].front_end.evaluate(tree, console, limits, checked=True)
     used = "".join(f"{number}\n" for number in given.split()[: console.reads])
-    return Run("1", used, tuple(lines_of(console.output)))
+    return ExpectedRun("1", used, tuple(lines_of(console.output)))
 
 
 def shrink(language, code, failure, attempt=attempt):

@@ -6,9 +6,9 @@ import pytest
 
 import compiler
 from compiler.tools.debugger.commands import COMMANDS
-from tests.cli.samples import COUNTDOWN, ENDLESS, IMP, INPUT, PROGRAMS
-from tests.cli.terminal import OnTerminal
 from tests.support.paths import ROOT
+from tests.support.samples import COUNTDOWN, ENDLESS, IMP, INPUT, PROGRAMS
+from tests.support.terminal import OnTerminal
 
 each_target = pytest.mark.parametrize("target", ["acc8", "reg6"])
 ARRAYS = """\

@@ -8,7 +8,7 @@ import machine
 from compiler import passes
 from compiler.ir.printer import format_module
 from compiler.ir.reader import read_module
-from tests.cli.samples import INPUT, PROGRAMS
+from tests.support.samples import INPUT, PROGRAMS
 
 each_program = pytest.mark.parametrize("name", PROGRAMS)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import compiler
-from tests.cli.samples import COUNTDOWN, ENDLESS, INPUT, OUTPUT, PROGRAMS
+from tests.support.samples import COUNTDOWN, ENDLESS, INPUT, OUTPUT, PROGRAMS
 
 
 def tables(report):

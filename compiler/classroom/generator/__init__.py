@@ -10,7 +10,7 @@ from __future__ import annotations
 from random import Random
 from typing import NamedTuple
 
-from compiler.classroom.expectations import Run, format_expectations, lines_of
+from compiler.classroom.expectations import ExpectedRun, format_expectations, lines_of
 from compiler.classroom.generator.writer import Writer, natural
 from compiler.languages import LANGUAGES
 from compiler.source import Source
@@ -29,7 +29,7 @@ class RandomProgram(NamedTuple):
     language: str
     seed: int
     code: str
-    runs: tuple[Run, ...]
+    runs: tuple[ExpectedRun, ...]
 
     @property
     def text(self) -> str:
@@ -63,7 +63,7 @@ def generate(language: str, seed: int, size: int = DEFAULT_SIZE) -> RandomProgra
     while True:
         code = Writer(random, language, size).program()
         tree, _ = front_end.analyse(Source(f"seed {seed}", code))
-        runs: list[Run] = []
+        runs: list[ExpectedRun] = []
         for large_share in _LARGE_SHARES:
             console = _RandomInput(random, large_share)
             try:
@@ -74,6 +74,6 @@ def generate(language: str, seed: int, size: int = DEFAULT_SIZE) -> RandomProgra
             if len(printed) + console.reads > _LINES_PER_SHAPE * room or max(map(len, printed)) > _LONGEST_NUMBER:
                 break
             if all(run.input != console.given for run in runs):
-                runs.append(Run(str(len(runs) + 1), console.given, tuple(printed)))
+                runs.append(ExpectedRun(str(len(runs) + 1), console.given, tuple(printed)))
         else:
             return RandomProgram(language, seed, code, tuple(runs))

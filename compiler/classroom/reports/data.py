@@ -6,7 +6,7 @@ import csv
 import io
 import json
 
-from compiler.classroom.results import Case, Grades, Outcome, comparable
+from compiler.classroom.results import Case, CaseOutcome, Grades, comparable
 
 JSON_VERSION = 1
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -59,7 +59,7 @@ def as_csv(grades: Grades) -> str:
     return text.getvalue()
 
 
-def _record(case: Case, outcome: Outcome, cost_rank: int | None) -> dict[str, object]:
+def _record(case: Case, outcome: CaseOutcome, cost_rank: int | None) -> dict[str, object]:
     return {
         "case": case.name,
         "verdict": outcome.verdict.name.lower(),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from compiler.classroom.reports import table
 from compiler.classroom.reports.chart import lay_out_chart
-from compiler.classroom.results import Grades, Outcome, Verdict
+from compiler.classroom.results import CaseOutcome, Grades, Verdict
 from compiler.tools.pages import render_page
 
 _SHORT_VERDICTS = {
@@ -48,14 +48,14 @@ def as_html(grades: Grades) -> str:
     )
 
 
-def _tone(outcome: Outcome) -> str:
+def _tone(outcome: CaseOutcome) -> str:
     """The CSS class that colours a result."""
     if outcome.is_right:
         return "right"
     return "unknown" if outcome.verdict is Verdict.NOT_RUN else "failed"
 
 
-def _grid_cell(outcome: Outcome, cost_rank: int | None) -> _GridCell:
+def _grid_cell(outcome: CaseOutcome, cost_rank: int | None) -> _GridCell:
     verdict = outcome.verdict.value
     if cost_rank is not None:
         return _GridCell(f"{outcome.cost:,}", str(cost_rank), f"{verdict}: cost {outcome.cost:,}")

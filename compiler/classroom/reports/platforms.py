@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import json
 
-from compiler.classroom.results import Case, Grades, Outcome, Verdict, comparable
+from compiler.classroom.results import Case, CaseOutcome, Grades, Verdict, comparable
 
 # What a case that is not right adds to the leaderboard's cost. Otherwise failing would be the cheapest way.
 FAILURE_COST = 10**12
@@ -53,7 +53,7 @@ def for_github(grades: Grades) -> str:
     return base64.b64encode(json.dumps(result, ensure_ascii=False, separators=(",", ":")).encode()).decode() + "\n"
 
 
-def _summary(case: Case, outcome: Outcome) -> str:
+def _summary(case: Case, outcome: CaseOutcome) -> str:
     if outcome.cost is None:
         return outcome.verdict.value + (f": {outcome.reason}" if outcome.reason else "")
     own = f" (frugalc: cost {case.reference.cost}, {case.reference.size} instructions)" * comparable(outcome, case)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from compiler.classroom.results import Case, Grades, Outcome, Standing, comparable
+from compiler.classroom.results import Case, CaseOutcome, Grades, Standing, comparable
 
 RANKING_HEADINGS = ("rank", "submission", "right", "mean cost rank", "cost / frugalc", "size / frugalc")
 CASE_HEADINGS = ("case", "verdict", "cost", "frugalc", "size", "frugalc", "reason")
@@ -53,7 +53,7 @@ def ranking_row(standing: Standing) -> RankingRow:
     return RankingRow(str(standing.rank), standing.name, f"{standing.right}/{len(standing.outcomes)}", *figures)
 
 
-def case_row(case: Case, outcome: Outcome) -> CaseRow:
+def case_row(case: Case, outcome: CaseOutcome) -> CaseRow:
     own_cost = own_size = ""
     if comparable(outcome, case):
         own_cost, own_size = _figure(case.reference.cost), _figure(case.reference.size)

@@ -4,7 +4,7 @@ import pytest
 
 from compiler.languages.typed import evaluator
 from machine import Console, LimitError, Limits
-from tests.languages.typed.checks import analyse, evaluate
+from tests.support.typed_checks import analyse, evaluate
 
 DEEP, LONG = 1_000, 10_000
 

@@ -4,7 +4,7 @@ import pytest
 
 from compiler.languages.typed import evaluator, func
 from machine import Console, Limits
-from tests.languages.typed.checks import analyse, assert_prints, evaluate, rejection, table
+from tests.support.typed_checks import analyse, assert_prints, evaluate, rejection, table
 
 VALUES = table(r"""
     7 => 7

@@ -5,7 +5,7 @@ A row is the body of `main`. What comes before a `@` stands above `main`; `P` is
 
 import pytest
 
-from tests.languages.typed.checks import analyse, assert_prints, assert_rejected, rejection, run, table
+from tests.support.typed_checks import analyse, assert_prints, assert_rejected, rejection, run, table
 
 ACCEPTED = table(r"""
     # Text

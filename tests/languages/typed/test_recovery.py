@@ -13,8 +13,8 @@ from compiler.languages.typed.func import FuncGrammar
 from compiler.languages.typed.nova import NovaGrammar
 from compiler.languages.typed.starlight import StarLightGrammar
 from compiler.source import Source
-from tests.languages.typed.checks import analyse, rejection
 from tests.support.paths import ROOT
+from tests.support.typed_checks import analyse, rejection
 
 PROGRAMS = ROOT / "programs"
 

@@ -3,7 +3,7 @@
 import pytest
 
 import compiler
-from tests.languages.typed.checks import assert_prints, assert_rejected, run, table
+from tests.support.typed_checks import assert_prints, assert_rejected, run, table
 
 ACCEPTED = table(r"""
     # Text

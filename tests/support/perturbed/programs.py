@@ -7,7 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 import machine
-from compiler.classroom.expectations import Run
+from compiler.classroom.expectations import ExpectedRun
 from compiler.classroom.generator.writer import _CHOICE, _LINE
 from compiler.diagnostics import CompileError
 from compiler.options import Options
@@ -39,7 +39,7 @@ class Program(NamedTuple):
     family: str
     code: str
     tree: object
-    runs: tuple[Run, ...]
+    runs: tuple[ExpectedRun, ...]
     options: Options
 
 
