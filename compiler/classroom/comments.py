@@ -6,16 +6,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-_BLOCK = r"/\*(?P<block>.*?)(?:\*/|(?P<unclosed>\Z))"
-_QUOTED = r""""(?:[^"\\\n]|\\[^\n])*"|'(?:[^'\\\n]|\\[^\n])*'"""
-# A comment of each language, or a string, in which none starts. func has no comments.
-_PATTERNS = {
-    "imp": r"#(?P<plain>[^\n]*)",
-    "alpha": r"\[(?P<plain>[^\]]*)(?:\]|(?P<unclosed>\Z))",
-    "nova": rf"///(?P<plain>[^\n]*)|{_BLOCK}|{_QUOTED}",
-    "starlight": rf"//(?P<plain>[^\n]*)|{_BLOCK}|{_QUOTED}",
-}
-_MARGIN = re.compile(r"[ \t]*\*")  # block comments often have a margin of stars
+from compiler.languages import LANGUAGES, Comments
+
+_MARGIN = re.compile(r"[ \t]*\*")  # comments that open with a star often have a margin of stars
 
 
 class CommentLine(NamedTuple):
@@ -27,19 +20,33 @@ class CommentLine(NamedTuple):
     is_opening: bool
 
 
+def _pattern(form: Comments) -> str:
+    """Matches a comment, or a string, in which none starts."""
+    choices = []
+    if form.line:
+        choices.append(rf"{re.escape(form.line)}(?P<line>[^\n]*)")
+    if form.block:
+        opener, closer = map(re.escape, form.block)
+        choices.append(rf"{opener}(?P<block>.*?)(?:{closer}|(?P<unclosed>\Z))")
+    choices += [rf"{quote}(?:[^{quote}\\\n]|\\[^\n])*{quote}" for quote in form.quotes]
+    return "|".join(choices)
+
+
 def comment_lines(text: str, language: str) -> Iterator[CommentLine]:
-    if language not in _PATTERNS:
+    form = LANGUAGES[language].comments
+    if not form.line and not form.block:
         return
+    has_margin = form.block is not None and form.block[0].endswith("*")
     is_opening, end, line = True, 0, 1
-    for match in re.finditer(_PATTERNS[language], text, re.DOTALL):
+    for match in re.finditer(_pattern(form), text, re.DOTALL):
         kind = match.lastgroup
-        if kind not in ("plain", "block"):
+        if kind not in ("line", "block"):
             continue
         is_opening = is_opening and not text[end : match.start()].strip()
         line += text.count("\n", end, match.start())
         column = match.start(kind) - text.rfind("\n", 0, match.start()) - 1
         for offset, body in enumerate(match[kind].split("\n")):
-            margin = _MARGIN.match(body) if kind == "block" else None
+            margin = _MARGIN.match(body) if has_margin and kind == "block" else None
             skipped = margin.end() if margin else 0
             yield CommentLine(body[skipped:], line + offset, skipped + (0 if offset else column), is_opening)
         line += match[0].count("\n")

@@ -21,9 +21,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from compiler.classroom.comments import CommentLine, comment_lines
+from compiler.languages import LANGUAGES
 from machine.support.text import DecodeError, decode
-
-NUMERIC_LANGUAGES = ("imp", "alpha")
 
 _REJECTION = re.compile(r"\s*!\s*([0-9]{1,9})\s*")
 _RUN_NUMBER = re.compile(r"\s*([0-9]+)\.(?=[\s?>]|$)")
@@ -87,7 +86,7 @@ def lines_of(text: str) -> list[str]:
 def read_expectations(path: Path, text: str, language: str, encoding: str | None = None) -> Expectations:
     """The expectations of the program `text`, stored at `path`: those in its comment, then those beside it."""
     written = parse_expectations(text, language)
-    beside = runs_beside(path.with_suffix(""), language in NUMERIC_LANGUAGES, encoding)
+    beside = runs_beside(path.with_suffix(""), LANGUAGES[language].family.is_numeric, encoding)
     notes = written.notes + tuple(
         f"{pair['in'].name} is not read: it has no .out file"
         for pair in _files_beside(path.with_suffix("")).values()
@@ -100,7 +99,7 @@ def read_expectations(path: Path, text: str, language: str, encoding: str | None
 
 def parse_expectations(text: str, language: str) -> Expectations:
     """The expectations in the opening comment of a program."""
-    numeric = language in NUMERIC_LANGUAGES
+    numeric = LANGUAGES[language].family.is_numeric
     comments = list(comment_lines(text, language))
     found = _parse_comment("\n".join(comment.text for comment in comments if comment.is_opening), numeric)
     first_lines: dict[str, int] = {}
@@ -112,7 +111,7 @@ def parse_expectations(text: str, language: str) -> Expectations:
 
 def revealing_lines(text: str, language: str) -> list[CommentLine]:
     """The lines of comments that hold expectations, read or not."""
-    numeric = language in NUMERIC_LANGUAGES
+    numeric = LANGUAGES[language].family.is_numeric
     comments = list(comment_lines(text, language))
     prose = {
         comment

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from time import monotonic
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import machine
 from compiler import pipeline
-from compiler.classroom.expectations import NUMERIC_LANGUAGES, ExpectedRun
+from compiler.classroom.expectations import ExpectedRun
 from compiler.classroom.results import CaseOutcome, Verdict, printable
 from compiler.classroom.suite import ProgramFile, Task
 from compiler.diagnostics import CompileError
@@ -96,16 +96,10 @@ def _judge_rejection(task: Task, language: Language, error: CompileError) -> Ite
     elif expected is not None:
         reason = f"expected the first error on line {expected}, got {rejected.reason}"
         yield rejected._replace(verdict=Verdict.WRONG_LINE, reason=reason)
+    output = language.rejection_output(error)
     for run in task.expectations.runs:
-        is_expected = (
-            _prints_errors(language) and run.difference(cast(Any, language.front_end).error_line(error)) is None
-        )
+        is_expected = output is not None and run.difference(output) is None
         yield CaseOutcome(Verdict.RIGHT) if is_expected else rejected
-
-
-def _prints_errors(language: Language) -> bool:
-    """func prints its errors as its output, so they can be expected."""
-    return hasattr(language.front_end, "error_line")
 
 
 def _judge_run(
@@ -116,7 +110,7 @@ def _judge_run(
     lines: list[int | None] | None = None,
 ) -> CaseOutcome:
     """`lines` gives the source line of each instruction, where the code is our own."""
-    if language.name in NUMERIC_LANGUAGES:  # these print one number a line, however the expectations are laid out
+    if language.family.is_numeric:  # these print one number a line, however the expectations are laid out
         run = run._replace(output=tuple(word for line in run.output for word in _words(line)))
     engine = "auto" if (code.machine, settings.engine) == ("typed", "native") else settings.engine  # a mixed suite
     console, started = _BoundedConsole(run), monotonic()
@@ -129,7 +123,7 @@ def _judge_run(
         line = lines[error.instruction] if lines and error.instruction is not None else None
         place = f"line {line}" if line else f"instruction {error.instruction}"
         outcome = _failure(error, place, line)
-        if _prints_errors(language) and (printed := func_line(error)) and run.difference(printed) is None:
+        if language.prints_errors and (printed := func_line(error)) and run.difference(printed) is None:
             outcome = CaseOutcome(Verdict.RIGHT)
     else:
         outcome = CaseOutcome(Verdict.RIGHT, cost=result.cost, size=len(code.instructions), machine=code.machine)
@@ -160,7 +154,7 @@ def _words(line: str | None) -> list[str | None]:
 
 def _unspecified_behaviour(checked: pipeline.Checked, run: ExpectedRun, settings: Settings) -> CaseOutcome | None:
     """A bad index or an unset read, which compiled imp and alpha do not notice."""
-    if checked.language.name not in NUMERIC_LANGUAGES:
+    if not checked.language.family.has_unspecified_behaviour:
         return None
     try:
         checked.language.front_end.evaluate(checked.tree, _BoundedConsole(run), settings.limits, checked=True)

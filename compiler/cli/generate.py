@@ -6,14 +6,13 @@ import os
 from argparse import ArgumentParser, Namespace
 
 from compiler.classroom import generator
-from compiler.classroom.expectations import NUMERIC_LANGUAGES
 from compiler.cli.shared import errors, files, flags
 from compiler.cli.shared.errors import UsageError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("--lang", type=str.lower, choices=NUMERIC_LANGUAGES, default="imp", help="default: imp")
+    add("--lang", type=str.lower, choices=generator.WRITTEN_LANGUAGES, default="imp", help="default: imp")
     add("--seed", type=int, metavar="N", help="the same seed gives the same program (default: a random one)")
     add(
         "--size", type=flags.count, default=generator.DEFAULT_SIZE, metavar="N", help="about 6 lines each (default: 14)"

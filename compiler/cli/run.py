@@ -34,8 +34,8 @@ def run(arguments: Namespace) -> int:
             spans = assembly.spans
             execution.execute(machine.assemble(assembly.text, assembly.machine), console, arguments)
     except CompileError as error:
-        if hasattr(language.front_end, "error_line"):  # func prints one line, whatever happens
-            print(language.front_end.error_line(error))
+        if output := language.rejection_output(error):
+            print(output)
         messages.show_diagnostics(source, error.diagnostics)
         return errors.REJECTED
     except machine.MachineError as error:

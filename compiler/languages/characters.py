@@ -7,22 +7,9 @@ Programs get copied out of slides and word processors, which swap quotes and das
 from __future__ import annotations
 
 from compiler.diagnostics import quote
+from machine.support.text import PLAIN_FORMS
 
-_DOUBLE_QUOTES, _SINGLE_QUOTES = "“”„‟«»″", "‘’‚‛‹›′´"
-_TYPOGRAPHIC = (
-    (_DOUBLE_QUOTES, "quote", 'a plain "'),
-    (_SINGLE_QUOTES, "quote", "a plain '"),
-    ("‐‑‒–—―−", "dash", "a plain -"),
-    ("×∗·", "sign", "*"),
-    ("÷∕⁄", "sign", "/"),
-    ("≤⩽", "sign", "<="),
-    ("≥⩾", "sign", ">="),
-    ("≠", "sign", "!="),
-    ("≔", "sign", ":="),
-    ("ﬁ", "ligature", "fi"),
-    ("ﬂ", "ligature", "fl"),
-    ("ﬀ", "ligature", "ff"),
-)
+_MARKS = {'"': "quote", "'": "quote", "-": "dash"}
 _BLANKS = {" ": "a space", "\t": "a tab", "\n": "a line break"}
 
 
@@ -37,10 +24,11 @@ def describe_stray(text: str, start: int) -> tuple[int, str]:
     if character in _BLANKS:
         return end - start, f"{_BLANKS[character]} is not allowed here"
     identity = f"U+{ord(character):04X} {name(character, '').lower()}".rstrip()
-    for characters, kind, plain in _TYPOGRAPHIC:
-        if character in characters:
-            length = _quotation_length(text, start) if kind == "quote" else 1
-            return length, f"typographic {kind} {character} ({identity}); write {plain} instead"
+    if plain := PLAIN_FORMS.get(character):
+        kind = _MARKS.get(plain) or ("ligature" if plain.isalpha() else "sign")
+        advice = f"a plain {plain}" if plain in _MARKS else plain
+        length = _quotation_length(text, start) if kind == "quote" else 1
+        return length, f"typographic {kind} {character} ({identity}); write {advice} instead"
     if not character.isprintable():
         return end - start, f"unknown invisible character ({identity})"
     return end - start, f"unknown character {quote(character)}" + ("" if character.isascii() else f" ({identity})")
@@ -48,11 +36,11 @@ def describe_stray(text: str, start: int) -> tuple[int, str]:
 
 def _quotation_length(text: str, start: int) -> int:
     """Up to the closing quote, if the line has one: the words in between were not meant as tokens."""
-    quotes = _DOUBLE_QUOTES + '"' if text[start] in _DOUBLE_QUOTES else _SINGLE_QUOTES + "'"
+    quote_mark = PLAIN_FORMS[text[start]]
     for offset in range(start + 1, len(text)):
         if text[offset] == "\n":
             break
-        if text[offset] in quotes:
+        if PLAIN_FORMS.get(text[offset], text[offset]) == quote_mark:
             return offset + 1 - start
     return 1
 

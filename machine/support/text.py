@@ -18,12 +18,24 @@ NO_BREAK_SPACES = "\u00a0\u2007\u202f"
 # The Polish letters that the two code pages place differently.
 POLISH_IN_CP1250 = b"\xa5\xb9\x8c\x9c\x8f\x9f"
 POLISH_IN_ISO_8859_2 = b"\xa1\xb1\xa6\xb6\xac\xbc"
-TYPOGRAPHIC = {
-    **dict.fromkeys("\u201c\u201d\u201e\u00ab\u00bb", "a typographic double quote"),
-    **dict.fromkeys("\u2018\u2019\u201a", "a typographic single quote"),
-    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015", "a typographic dash"),
-    "\u2212": "a typographic minus sign",
-}
+# What word processors put in place of plain characters: those characters, their name, and what was meant.
+_REPLACEMENTS = (
+    ("“”„‟«»″", "double quote", '"'),
+    ("‘’‚‛‹›′´", "single quote", "'"),
+    ("‐‑‒–—―", "dash", "-"),
+    ("−", "minus sign", "-"),
+    ("×∗·", "sign", "*"),
+    ("÷∕⁄", "sign", "/"),
+    ("≤⩽", "sign", "<="),
+    ("≥⩾", "sign", ">="),
+    ("≠", "sign", "!="),
+    ("≔", "sign", ":="),
+    ("ﬁ", "ligature", "fi"),
+    ("ﬂ", "ligature", "fl"),
+    ("ﬀ", "ligature", "ff"),
+)
+TYPOGRAPHIC = {each: f"a typographic {name}" for characters, name, _ in _REPLACEMENTS for each in characters}
+PLAIN_FORMS = {each: plain for characters, _, plain in _REPLACEMENTS for each in characters}
 
 
 class DecodeError(ValueError):

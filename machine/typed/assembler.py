@@ -9,7 +9,8 @@ left to be checked as the program runs.
 from __future__ import annotations
 
 from machine.errors import CodeError
-from machine.typed.instructions import BRANCHES, HEADER, INTEGER_BITS, OPCODES, TYPES, VERSION
+from machine.typed.dialects import DIALECTS
+from machine.typed.instructions import BRANCHES, HEADER, OPCODES, TYPES, VERSION
 from machine.typed.program import MAIN, STARTING_VALUES, Function, Instruction, Operand, Place, Program, Variable
 from machine.typed.syntax import Malformed, Word, split
 from machine.typed.values import Fault, parse_float, parse_integer, quote
@@ -64,8 +65,8 @@ class _Assembler:
     def declare(self, words: list[Word]) -> None:
         program, first = self.program, words[0]
         match first.text, words[1:]:
-            case "language", [name] if name.text in INTEGER_BITS:
-                program.language = name.text
+            case "language", [name] if name.text in DIALECTS:
+                program.dialect = DIALECTS[name.text]
             case "source", [name]:
                 program.source_name = _text(name)
             case "line", [number, text]:
@@ -129,8 +130,8 @@ class _Assembler:
         if mnemonic.text not in OPCODES:
             raise Malformed(f"unknown instruction {quote(mnemonic.text)}", mnemonic.column)
         bits = mnemonic.text[-2:]
-        if bits.isdigit() and int(bits) != INTEGER_BITS[self.program.language]:
-            raise Malformed(f"{self.program.language} has no integers of {bits} bits", mnemonic.column)
+        if bits.isdigit() and int(bits) != self.program.dialect.bits:
+            raise Malformed(f"{self.program.dialect.name} has no integers of {bits} bits", mnemonic.column)
         instruction = Instruction(OPCODES[mnemonic.text], function, spelling, self.line)
         instruction.result, instruction.place = result, place
         self.operands(instruction, mnemonic, rest)
@@ -222,7 +223,7 @@ class _Assembler:
         try:
             if "." in word.text or "e" in word.text:
                 return "f", parse_float(word.text)
-            return "i", parse_integer(word.text, INTEGER_BITS[self.program.language])
+            return "i", parse_integer(word.text, self.program.dialect.bits)
         except Fault as fault:
             raise Malformed(str(fault), word.column) from None
 

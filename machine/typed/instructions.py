@@ -13,7 +13,6 @@ HEADER = "frugalc typed"
 VERSION = 1
 
 TYPES = {"i": "int", "f": "float", "b": "bool", "s": "string", "o": "object"}
-INTEGER_BITS = {"func": 32, "nova": 32, "starlight": 64}
 
 
 class Opcode:

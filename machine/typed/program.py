@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import machine.program
+from machine.typed.dialects import NOVA
 from machine.typed.instructions import Opcode
 
 TYPE_CHECKING = False
@@ -108,7 +109,7 @@ class Program(machine.program.Program):
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self.language = "nova"
+        self.dialect = NOVA  # unless the file names a language
         self.source_name = ""
         self.source_lines: dict[int, str] = {}
         self.globals: dict[str, Operand] = {}

@@ -10,7 +10,6 @@ import compiler
 import machine
 from compiler import cli
 from compiler.cli.shared import flags
-from compiler.languages import LANGUAGES
 from compiler.options import LEVELS
 from tests.support.paths import ROOT
 from tests.support.samples import ALPHA, COUNTDOWN, ENDLESS, IMP, INPUT, OUTPUT, PROGRAMS
@@ -232,7 +231,6 @@ def test_version(frugalc):
 
 
 def test_the_choices_are_those_of_the_tables():
-    assert tuple(LANGUAGES) == flags.LANGUAGES
     assert (flags.LEVELS, flags.MACHINES, flags.ENGINES) == (LEVELS, machine.MACHINES, machine.ENGINES)
 
 

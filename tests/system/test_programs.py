@@ -6,6 +6,7 @@ import machine
 from compiler import pipeline
 from compiler.classroom import suite
 from compiler.diagnostics import CompileError
+from compiler.languages import LANGUAGES
 from compiler.options import LEVELS, Options
 from tests.support.paths import ROOT
 
@@ -21,7 +22,7 @@ def printed(run, execute):
 
 
 def test_every_language_has_programs():
-    assert {task.program.language.name for task in TASKS} == {"imp", "alpha", "func", "nova", "starlight"}
+    assert {task.program.language.name for task in TASKS} == set(LANGUAGES)
 
 
 @pytest.mark.parametrize("task", TASKS, ids=lambda task: task.name)

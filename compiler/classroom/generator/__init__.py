@@ -16,6 +16,7 @@ from compiler.languages import LANGUAGES
 from compiler.source import Source
 from machine import Console, LimitError, Limits
 
+WRITTEN_LANGUAGES = ("imp", "alpha")  # those whose syntax `writer` knows
 DEFAULT_SIZE = 14
 MAX_SIZE = 300
 
@@ -35,9 +36,12 @@ class RandomProgram(NamedTuple):
     def text(self) -> str:
         """The program below a comment with its expectations."""
         lines = [f"A random {self.language} program, from seed {self.seed}.", "", *format_expectations(self.runs)]
-        if self.language == "imp":
-            return "".join(f"# {line}".rstrip() + "\n" for line in lines) + self.code
-        return "[\n" + "".join(f"  {line}".rstrip() + "\n" for line in lines) + "]\n" + self.code
+        comments = LANGUAGES[self.language].comments
+        if comments.line:
+            lines = [f"{comments.line} {line}" for line in lines]
+        elif comments.block:
+            lines = [comments.block[0], *(f"  {line}" for line in lines), comments.block[1]]
+        return "".join(line.rstrip() + "\n" for line in lines) + self.code
 
 
 class _RandomInput(Console):

@@ -9,7 +9,6 @@ from __future__ import annotations
 import os
 from argparse import ArgumentParser, ArgumentTypeError, HelpFormatter
 
-LANGUAGES = ("imp", "alpha", "func", "nova", "starlight")
 MACHINES = ("acc8", "reg6", "typed")
 LEVELS = ("0", "1", "2", "s")
 ENGINES = ("auto", "loop", "python", "native")
@@ -31,6 +30,8 @@ def _formatter(prog: str) -> HelpFormatter:
 
 
 def add_source_options(parser: ArgumentParser) -> None:
+    from compiler.languages import LANGUAGES
+
     parser.add_argument(
         "--lang",
         type=str.lower,

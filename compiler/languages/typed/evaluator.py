@@ -15,13 +15,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from compiler.languages.typed import tree
-from compiler.languages.typed.dialects import Dialect
 from compiler.languages.typed.types import StructType
 from compiler.source import Span
 from machine.console import Console
 from machine.errors import RunError
 from machine.limits import Limits, Pace, Watch
 from machine.support.numbers import never_stop
+from machine.typed.dialects import Dialect
 from machine.typed.primitives import END_OF_INPUT, MAX_DEPTH, PRIMITIVES, TOO_DEEP, unset_message
 from machine.typed.values import Fault, new_struct, show
 from machine.typed.watched import WatchedOperations
@@ -281,7 +281,7 @@ def compute(
         case tree.Element():
             return _element(*operands)
         case tree.Format():
-            return show(operands[0], (dialect.false, dialect.true), check)
+            return show(operands[0], dialect.booleans, check)
         case tree.Sequence():
             return operands[1]
         case tree.MakeStruct(type=StructType() as struct):

@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from compiler.languages.typed.dialects import Dialect
 from compiler.languages.typed.types import Type
 from compiler.source import Source, Span
+from machine.typed.dialects import Dialect
 
 # Symbols
 

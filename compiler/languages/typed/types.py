@@ -6,7 +6,7 @@ from enum import Enum
 
 
 class Scalar(Enum):
-    """A type without parts. How a language spells it, and how wide its integers are, is in its `Dialect`."""
+    """A type without parts. The width of an integer is in the language's `Dialect`."""
 
     INT = "int"
     FLOAT = "float"

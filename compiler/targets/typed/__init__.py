@@ -14,6 +14,7 @@ from compiler.options import Options
 from compiler.targets.assembly import Assembly
 from compiler.targets.typed.emission import FunctionWriter
 from compiler.targets.typed.registers import LETTERS
+from machine.typed.dialects import DIALECTS
 from machine.typed.instructions import HEADER, VERSION
 from machine.typed.syntax import quoted
 
@@ -33,7 +34,7 @@ def generate(module: Module, options: Options) -> Assembly:
             declarations.append(f"variable {name} {quoted(region.name)} {region.span.line}")
     used = set(graph.callees_first(module))
     writers = [
-        FunctionWriter(function, globals, names_variables, tail_calls=module.language == "func")
+        FunctionWriter(function, globals, names_variables, tail_calls=DIALECTS[module.language].has_tail_calls)
         for function in module.functions.values()
         if function in used
     ]

@@ -40,7 +40,7 @@ def func_line(error: MachineError) -> str | None:
     """What a func program prints in place of its value; None for other languages, and for a limit."""
     trace = trace_of(error)
     place = trace.instruction.place if trace else None
-    if not trace or not place or trace.program.language != "func" or not isinstance(error, RunError):
+    if not trace or not place or not trace.program.dialect.prints_errors or not isinstance(error, RunError):
         return None
     text = trace.program.source_lines.get(place.line, "")[place.column - 1 :]
     return f"RUNTIME ERROR {text[: place.length]}:{place.line}"

@@ -349,5 +349,5 @@ class TypedView(View):
     def _spelled(self, name: str, known: dict[str, Any]) -> str | None:
         if name in known:
             return name
-        ignores_case = self.stepper.program.language == "nova"
+        ignores_case = self.stepper.program.dialect.ignores_case
         return next((each for each in known if ignores_case and each.lower() == name.lower()), None)

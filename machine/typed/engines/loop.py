@@ -13,7 +13,7 @@ from machine.typed import primitives
 from machine.typed.engines.run import PYTHON_ERRORS, Run, global_name, trace_of
 from machine.typed.instructions import BRANCHES
 from machine.typed.primitives import TOO_DEEP, unset_message
-from machine.typed.values import ENGLISH, RUSSIAN, Fault, show
+from machine.typed.values import Fault, show
 from machine.typed.watched import name_to_call
 
 TYPE_CHECKING = False
@@ -232,4 +232,4 @@ class Stepper:
         """A value as the program's language prints it, but with quotes around a string."""
         if value is None or isinstance(value, str):
             return "unset" if value is None else repr(value)
-        return show(value, RUSSIAN if self.program.language == "starlight" else ENGLISH)
+        return show(value, self.program.dialect.booleans)

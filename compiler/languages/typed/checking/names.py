@@ -14,11 +14,11 @@ from compiler.diagnostics import Report, quote, suggestion
 from compiler.languages.typed import tree
 from compiler.languages.typed.checking.scopes import Scopes
 from compiler.languages.typed.checking.signatures import BuiltIn
-from compiler.languages.typed.dialects import Dialect
 from compiler.languages.typed.syntax import nodes as syntax
-from compiler.languages.typed.types import ERROR, VOID, Type
+from compiler.languages.typed.types import ERROR, VOID, ArrayType, Scalar, StructType, Type
 from compiler.limits import MAX_ERRORS
 from compiler.source import Span
+from machine.typed.dialects import Dialect
 
 
 class BuiltInConstant(NamedTuple):
@@ -37,6 +37,7 @@ Symbol = tree.Variable | tree.Function | BuiltIn | BuiltInConstant | Unknown
 
 class NameChecker:
     dialect: ClassVar[Dialect]
+    type_names: ClassVar[dict[Scalar, str]]
     built_ins: ClassVar[list[BuiltIn | BuiltInConstant]]
 
     def __init__(self, report: Report, skipped_names: Iterable[str]) -> None:
@@ -53,7 +54,10 @@ class NameChecker:
         return name
 
     def spell(self, type: Type) -> str:
-        return self.dialect.spell(type)
+        """The type as a program would write it."""
+        if isinstance(type, ArrayType):
+            return self.spell(type.base) + "[]" * type.dimensions
+        return type.name if isinstance(type, StructType) else self.type_names.get(type, "?")
 
     def error(self, kind: str, message: str, span: Span, *parts: tree.Expression) -> tree.Expression:
         """Report a mistake, and give a stand-in for the expression."""
@@ -109,5 +113,5 @@ class NameChecker:
 
 
 def invalid(span: Span, *parts: tree.Expression) -> tree.Expression:
-    """Stands for a wrong expression. It keeps the parts, so that their assignments still count in `flow`."""
+    """Stands for a wrong expression. It keeps the parts, so that their assignments still count in `paths`."""
     return tree.Primitive(ERROR, span, "invalid", list(parts))

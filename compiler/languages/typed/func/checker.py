@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from compiler.diagnostics import Report, quote
 from compiler.languages.typed import tree
-from compiler.languages.typed.dialects import FUNC
 from compiler.languages.typed.func.verdicts import ARGUMENT_COUNT, UNKNOWN_FUNCTION, UNKNOWN_PARAMETER
 from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, INT, STR, VOID
 from compiler.limits import deep
 from compiler.source import Span
+from machine.typed.dialects import FUNC
 
 _ARITHMETIC = {"+": "add_w32", "-": "sub_w32", "*": "mul_w32", "/": "div_w32", "%": "rem_i"}
 _COMPARISONS = {"<": "lt", ">": "gt", "=": "eq"}

@@ -17,6 +17,7 @@ from compiler.ir.operations import zero
 from compiler.languages.typed import tree, types
 from compiler.languages.typed.lowering.objects import Objects, handed_over_argument
 from compiler.source import Span
+from machine.typed.values import RUSSIAN
 
 _SCALARS: dict[types.Type, Type] = {
     types.INT: Type.INT,
@@ -282,7 +283,7 @@ class FunctionLowering:
                 fields = [values[position] for position in range(len(values))]
                 return self.emit(node, "struct", *fields, attribute=_field_names(struct))
             case tree.Format():
-                is_russian = self.symbols.program.dialect.name == "starlight"
+                is_russian = self.symbols.program.dialect.booleans == RUSSIAN
                 return self.emit(node, "show_ru" if is_russian else "show", self.value(node.value))
             case tree.Print():
                 return self.print(node)

@@ -11,11 +11,11 @@ from collections.abc import Iterable
 from compiler.diagnostics import Report, quote
 from compiler.languages.typed import tree
 from compiler.languages.typed.checking.statements import StatementChecker, Statements, assignment
-from compiler.languages.typed.dialects import NOVA
 from compiler.languages.typed.nova.constants import Constants, NotConstant
 from compiler.languages.typed.nova.expressions import NovaExpressionChecker
 from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, ERROR, INT, STR, VOID, ArrayType, Scalar, StructType, Type
+from machine.typed.dialects import NOVA
 
 _MAIN = "main"
 

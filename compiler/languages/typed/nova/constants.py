@@ -9,8 +9,8 @@ from __future__ import annotations
 from typing import Any
 
 from compiler.languages.typed import tree
-from compiler.languages.typed.dialects import NOVA
 from compiler.languages.typed.types import ERROR
+from machine.typed.dialects import NOVA
 from machine.typed.values import Fault
 
 _EFFECTS = (tree.Call, tree.Assign, tree.Increment, tree.Print)

@@ -12,15 +12,17 @@ from compiler.languages.typed import tree
 from compiler.languages.typed.checking.expressions import ExpressionChecker, as_text, read_line, text
 from compiler.languages.typed.checking.names import invalid
 from compiler.languages.typed.checking.signatures import BuiltIn
-from compiler.languages.typed.dialects import NOVA
 from compiler.languages.typed.nova import library
+from compiler.languages.typed.nova.lexer import TYPE_NAMES
 from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, ERROR, FLOAT, INT, STR, VOID, ArrayType, StructType, Type
 from compiler.source import Span
+from machine.typed.dialects import NOVA
 
 
 class NovaExpressionChecker(ExpressionChecker):
     dialect = NOVA
+    type_names = TYPE_NAMES
     built_ins = library.BUILT_INS
     prefix_operators = library.PREFIX_OPERATORS
     binary_operators = library.BINARY_OPERATORS
@@ -85,7 +87,7 @@ class NovaExpressionChecker(ExpressionChecker):
     def struct_named(self, name: syntax.Name) -> Type:
         struct = self.structs.get(self.key(name.text))
         if struct is None and self.key(name.text) not in self.skipped_names:
-            known = [*NOVA.type_names.values(), *(each.name for each in self.structs.values())]
+            known = [*TYPE_NAMES.values(), *(each.name for each in self.structs.values())]
             self.error("undeclared", f"there is no type {quote(name.text)}{self.near(name.text, known)}", name.span)
         return struct or ERROR
 

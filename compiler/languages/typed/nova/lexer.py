@@ -12,7 +12,9 @@ from compiler.languages.typed.syntax.lexer import (
     StatementLexer,
     integer_value,
 )
+from compiler.languages.typed.types import BOOL, FLOAT, INT, STR, VOID
 
+TYPE_NAMES = {INT: "int", FLOAT: "float", BOOL: "bool", STR: "str", VOID: "void"}
 _STATEMENT_WORDS = "let const return struct if elif else for while switch case default break continue"
 _EXPRESSION_WORDS = "and or not true false print input"
 
@@ -21,7 +23,7 @@ class NovaLexer(StatementLexer):
     keywords = {
         **{word: word.upper() for word in f"{_STATEMENT_WORDS} {_EXPRESSION_WORDS}".split()},
         "func": "FUNCTION",
-        **dict.fromkeys(("int", "float", "str", "bool", "void"), "TYPE"),
+        **dict.fromkeys(TYPE_NAMES.values(), "TYPE"),
     }
     symbols = {
         **PUNCTUATION,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from compiler.languages.typed.checking import signatures
 from compiler.languages.typed.checking.names import BuiltInConstant
 from compiler.languages.typed.checking.signatures import BuiltIn, Signature, arithmetic
-from compiler.languages.typed.dialects import NOVA
 from compiler.languages.typed.types import BOOL, FLOAT, INT, STR, ArrayType, Type
+from machine.typed.dialects import NOVA
 
 PREFIX_OPERATORS = signatures.prefix_operators(NOVA.bits, negation="not")
 BINARY_OPERATORS = {

@@ -18,19 +18,20 @@ from compiler.languages.typed.checking.expressions import as_text, read_line, te
 from compiler.languages.typed.checking.names import BuiltInConstant, Symbol, invalid
 from compiler.languages.typed.checking.signatures import BuiltIn
 from compiler.languages.typed.checking.statements import StatementChecker, Statements, assignment
-from compiler.languages.typed.dialects import STARLIGHT
 from compiler.languages.typed.starlight import library
-from compiler.languages.typed.starlight.lexer import StarLightLexer
+from compiler.languages.typed.starlight.lexer import TYPE_NAMES, StarLightLexer
 from compiler.languages.typed.starlight.lookalikes import explain_lookalike
 from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, ERROR, INT, STARTING_VALUES, STR, VOID, Type
 from compiler.source import Span
+from machine.typed.dialects import STARLIGHT
 
 _ACTIONS = (syntax.Assignment, syntax.Call, syntax.Input, syntax.Output)
 
 
 class StarLightChecker(StatementChecker):
     dialect = STARLIGHT
+    type_names = TYPE_NAMES
     built_ins = list[BuiltIn | BuiltInConstant](library.BUILT_INS)
     prefix_operators = library.PREFIX_OPERATORS
     binary_operators = library.BINARY_OPERATORS

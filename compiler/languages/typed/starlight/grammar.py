@@ -11,15 +11,14 @@ from collections.abc import Sequence
 
 from compiler.diagnostics import quote
 from compiler.languages.parsing import Production, rule
-from compiler.languages.typed.dialects import STARLIGHT
-from compiler.languages.typed.starlight.lexer import ASSIGNMENTS, StarLightLexer
+from compiler.languages.typed.starlight.lexer import ASSIGNMENTS, TYPE_NAMES, StarLightLexer
 from compiler.languages.typed.starlight.lookalikes import explain_lookalike
 from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.syntax.grammar import StatementGrammar, appended, one_of
 from compiler.languages.typed.syntax.lexer import OPERATORS
-from compiler.languages.typed.types import BOOL, Scalar
+from compiler.languages.typed.types import BOOL
 
-_TYPES = {name: type for type, name in STARLIGHT.type_names.items() if isinstance(type, Scalar)}
+_TYPES = {name: type for type, name in TYPE_NAMES.items()}
 _COMPARISONS = ("EQUAL", "UNEQUAL", "LESS", "AT_MOST", "GREATER", "AT_LEAST")
 
 

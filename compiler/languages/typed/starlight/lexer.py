@@ -7,7 +7,6 @@ from unicodedata import normalize
 
 from compiler.diagnostics import quote
 from compiler.languages.parsing import Match, pattern
-from compiler.languages.typed.dialects import STARLIGHT
 from compiler.languages.typed.syntax.lexer import (
     BLOCK_COMMENT,
     DOUBLE_QUOTED,
@@ -16,8 +15,12 @@ from compiler.languages.typed.syntax.lexer import (
     StatementLexer,
     integer_value,
 )
+from compiler.languages.typed.types import BOOL, FLOAT, INT, STR
+from machine.typed.dialects import STARLIGHT
 
+TYPE_NAMES = {INT: "квазар", FLOAT: "нова", BOOL: "вакуум", STR: "галактика"}
 ASSIGNMENTS = {"+=": "ADD_TO", "-=": "SUBTRACT_FROM", "*=": "MULTIPLY_BY", "/=": "DIVIDE_BY", "**=": "RAISE_TO"}
+_FALSE, _TRUE = STARLIGHT.booleans
 _BASES = {"0x": 16, "0o": 8, "0b": 2}
 _INTEGER = "0[xX][0-9a-fA-F]+|0[oO][0-7]+|0[bB][01]+|[0-9]+"
 _REAL = r"[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?"
@@ -41,9 +44,9 @@ class StarLightLexer(StatementLexer):
         "ИЗЛУЧАТЬ": "PRINT",
         "ПРИЕМ_СИГНАЛА": "INPUT",
         "ПРИЁМ_СИГНАЛА": "INPUT",
-        STARLIGHT.true: "TRUE",
-        STARLIGHT.false: "FALSE",
-        **{name.upper(): "TYPE" for name in STARLIGHT.type_names.values()},
+        _TRUE: "TRUE",
+        _FALSE: "FALSE",
+        **{name.upper(): "TYPE" for name in TYPE_NAMES.values()},
     }
     symbols = {**PUNCTUATION, **OPERATORS, **ASSIGNMENTS, "||": "OR", "&&": "AND", "!": "NOT"}
     escapes = {"n": "\n", "t": "\t", '"': '"', "'": "'", "\\": "\\"}

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from compiler.languages.typed.checking import signatures
 from compiler.languages.typed.checking.signatures import BuiltIn, Signature
-from compiler.languages.typed.dialects import STARLIGHT
 from compiler.languages.typed.types import BOOL, FLOAT, INT, STR, Type
+from machine.typed.dialects import STARLIGHT
 
 PREFIX_OPERATORS = signatures.prefix_operators(STARLIGHT.bits, negation="!")
 BINARY_OPERATORS = signatures.binary_operators(STARLIGHT.bits)

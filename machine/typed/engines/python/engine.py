@@ -20,7 +20,6 @@ from machine.typed.engines.python.statements import Site, local_name, starting_v
 from machine.typed.engines.python.structure import DEEPEST_LOOPS, structure
 from machine.typed.engines.python.surroundings import PYTHON_DEPTH, Alarm, SelfFlushing
 from machine.typed.engines.run import PYTHON_ERRORS, Run, global_name, trace_of
-from machine.typed.instructions import INTEGER_BITS
 from machine.typed.primitives import NOT_FINITE, PRIMITIVES, overflow_message
 from machine.typed.values import Fault
 
@@ -92,7 +91,7 @@ class Translation:
         heading.append(f" global {', '.join(['fuel', *map(global_name, stored)])}")
         heading += [" " + text for text, _ in starting_values(function, blocks[0])]
         loops = find_loops(blocks, DEEPEST_LOOPS)
-        body = write_blocks(self, function, blocks, Ranges(blocks, INTEGER_BITS[program.language], loops is not None))
+        body = write_blocks(self, function, blocks, Ranges(blocks, program.dialect.bits, loops is not None))
         if not is_leaf:
             deepest = min(PYTHON_DEPTH, primitives.MAX_DEPTH - 1)
             restart = f"return interpret({function.number}, depth, [{', '.join(parameters)}])"
@@ -137,7 +136,7 @@ class Translation:
         return Interpreter(self.decoder, self.run.program.functions[number], arguments, depth).finish()
 
     def _overflow(self) -> None:
-        raise Fault(overflow_message(INTEGER_BITS[self.run.program.language]))
+        raise Fault(overflow_message(self.run.program.dialect.bits))
 
     def _explain(self, cause: BaseException) -> MachineError:
         instructions = self.run.program.instructions
