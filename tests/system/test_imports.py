@@ -1,11 +1,12 @@
-"""Imports run one way, and a command imports no more than it needs."""
+"""Imports run one way, with no circle between files, and a command imports no more than it needs."""
 
 import ast
 import subprocess
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 
-from tests.support.paths import ROOT
+from tests.support.paths import ROOT, module_texts
 
 # From the top down. A module may import from its own part and from lower layers, never from a part beside it.
 LAYERS = [
@@ -50,15 +51,45 @@ def wrong_way(module, text):
     return [name for name in ours if part_of(name) != own and DEPTH[part_of(name)] <= DEPTH[own]]
 
 
-@pytest.fixture(scope="module")
-def modules():
-    paths = sorted(path for package in ("compiler", "machine") for path in (ROOT / package).rglob("*.py"))
-    return {".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path for path in paths}
+def find_circle(sources):
+    """Modules of which each imports the next, the last being the first again; or None."""
+
+    def module_of(name):
+        return name if name in sources else name.rpartition(".")[0]
+
+    imported = {module: {module_of(name) for name in imports(text)} - {module} for module, text in sources.items()}
+    try:
+        TopologicalSorter(imported).prepare()
+    except CycleError as error:
+        return error.args[1][::-1]
+    return None
 
 
-def test_imports_run_one_way(modules):
-    faults = {name: wrong_way(name, path.read_text("utf-8")) for name, path in modules.items()}
+def test_imports_run_one_way():
+    faults = {name: wrong_way(name, text) for name, text in module_texts().items()}
     assert not {name: found for name, found in faults.items() if found}
+
+
+def test_no_files_import_each_other():
+    yet_to_untangle = ("machine.limits", "compiler.languages.prediction", "machine.typed.engines.python.engine")
+    assert find_circle({name: text for name, text in module_texts().items() if name not in yet_to_untangle}) is None
+
+
+@pytest.mark.parametrize(
+    "closing",
+    [
+        "import p.a",
+        "from p import a",
+        "from p.a import thing",
+        "from p import thing_of_the_package",
+        "def late():\n    from p.a import thing",
+        "if TYPE_CHECKING:\n    from p.a import Thing",
+    ],
+)
+def test_a_planted_circle_is_noticed(closing):
+    sources = {"p": "from p.a import thing", "p.a": "from p import b", "p.b": "import os, p.c", "p.c": "import os"}
+    assert find_circle(sources) is None
+    assert {"p.a", "p.b", "p.c"} <= set(find_circle({**sources, "p.c": closing}))
 
 
 @pytest.mark.parametrize(
@@ -74,8 +105,8 @@ def test_a_wrong_import_is_noticed(module, text):
     assert wrong_way(module, text)
 
 
-def test_one_module_holds_all_contact_with_ply(modules):
-    mentions = {name: text for name, path in modules.items() if "ply" in (text := path.read_text("utf-8"))}
+def test_one_module_holds_all_contact_with_ply():
+    mentions = {name: text for name, text in module_texts().items() if "ply" in text}
     users = [name for name, text in mentions.items() if any(each.split(".")[0] == "ply" for each in imports(text))]
     assert users == ["compiler.languages.parsing"]
 
@@ -85,7 +116,7 @@ def test_one_module_holds_all_contact_with_ply(modules):
     [
         ("exec", "a.mr", "HALT", "compiler.source compiler.pipeline ply typing dataclasses shutil"),
         ("run", "a.imp", "PROGRAM IS IN WRITE 1; END", "compiler.languages.typed compiler.targets.register.reg6"),
-        ("check", "a.func", "1", "compiler.passes compiler.targets compiler.languages.natural"),
+        ("check", "a.func", "1", "compiler.passes compiler.targets.typed compiler.languages.natural"),
     ],
 )
 def test_a_command_imports_only_what_it_needs(tmp_path, command_environment, command, file, text, unwanted):
@@ -94,4 +125,4 @@ def test_a_command_imports_only_what_it_needs(tmp_path, command_environment, com
     ran = subprocess.run(["python", "-c", code], cwd=tmp_path, env=command_environment, capture_output=True, text=True)
     status, *loaded = ran.stdout.splitlines()[-1].split()
     assert status == "0"
-    assert not {*unwanted.split(), "tabulate", "llvmlite", "compiler.classroom"} & set(loaded)
+    assert not {*unwanted.split(), "jinja2", "tabulate", "llvmlite", "compiler.classroom"} & set(loaded)
