@@ -12,7 +12,7 @@ from __future__ import annotations
 from machine.console import Console
 from machine.errors import CodeError, EngineError, LimitError, MachineError, RunError
 from machine.limits import NO_LIMITS, Limits
-from machine.program import CourseProgram, Program, Result
+from machine.program import Program, Result
 from machine.support.text import normalise
 
 TYPE_CHECKING = False
@@ -70,42 +70,32 @@ def run(
     """
     if engine not in ENGINES:
         raise ValueError(f"unknown engine {engine!r}: choose from {', '.join(ENGINES)}")
-    if not isinstance(program, CourseProgram):
-        from machine.typed.engines import policy as engines
+    if program.machine == "typed":
+        from machine.typed.engines import policy as typed_policy
 
-        return engines.run(program, console, engine, limits, metered)
+        return typed_policy.run(program, console, engine, limits, metered)
     from machine.register.engines import policy
-    from machine.register.state import State
 
-    state = State(program, console, limits, junk)
-    policy.run(state, engine)
-    return Result(state.cost, state.io_cost)
+    return policy.run(program, console, engine, limits, junk)
 
 
 def count(program: Program, console: Console, limits: Limits = NO_LIMITS) -> list[int]:
     """Run a program, and give how often each instruction ran. An error that stops it has them as `counts`."""
-    if not isinstance(program, CourseProgram):
-        from machine.typed.engines import policy as engines
+    if program.machine == "typed":
+        from machine.typed.engines import policy as typed_policy
 
-        return engines.count(program, console, limits)
+        return typed_policy.count(program, console, limits)
     from machine.register.engines import policy
-    from machine.register.state import State
 
-    counts = [0] * len(program.instructions)
-    try:
-        policy.run(State(program, console, limits), "loop", counts)
-    except MachineError as error:
-        error.counts = counts
-        raise
-    return counts
+    return policy.count(program, console, limits)
 
 
 def Stepper(program: Program, console: Console, limits: Limits = NO_LIMITS) -> Any:
     """A run that moves one instruction at each `step()`, showing `pc`, `cost`, `registers`, `memory` and `halted`."""
-    if not isinstance(program, CourseProgram):
-        from machine.typed.engines import loop
+    if program.machine == "typed":
+        from machine.typed.stepper import TypedStepper
 
-        return loop.Stepper(program, console, limits)
-    from machine.register.stepper import CourseStepper
+        return TypedStepper(program, console, limits)
+    from machine.register.stepper import RegisterStepper
 
-    return CourseStepper(program, console, limits)
+    return RegisterStepper(program, console, limits)

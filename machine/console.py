@@ -11,6 +11,7 @@ import sys
 from time import monotonic
 
 from machine.errors import InputError
+from machine.limits import Listener, Watch
 from machine.support.numbers import abbreviate, format_integer, parse_natural
 from machine.support.text import TYPOGRAPHIC, DecodeError, decode, is_wide, normalise, wide_encoding
 
@@ -18,14 +19,12 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import TextIO
 
-    from machine.limits import Watch
-
 BUFFER_SIZE = 1 << 16
 FLUSH_SECONDS = 0.1
 PROGRESS_AFTER_SECONDS = 2.0
 
 
-class Console:
+class Console(Listener):
     """Subclasses override `receive` and `send`."""
 
     read_prompt = ""  # written before each number that is read
@@ -135,9 +134,6 @@ class Console:
 
     def begin_run(self, watch: Watch) -> None:
         self.watch, self.waited = watch, 0.0
-
-    def tick(self, now: float, cost: int | None) -> None:
-        """Called every few milliseconds of a run."""
 
     def _check_limits(self) -> None:
         if self.watch is not None:
@@ -254,8 +250,12 @@ class StreamConsole(Console):
 
 
 def _cut(text: str) -> list[str]:
-    *lines, rest = text.split("\n")
-    return [rest] * bool(rest) + [line + "\n" for line in reversed(lines)]
+    """The lines with their ends, last first."""
+    *lines, unfinished = text.split("\n")
+    pieces = [line + "\n" for line in lines]
+    if unfinished:
+        pieces.append(unfinished)
+    return pieces[::-1]
 
 
 def _why_no_natural(word: str) -> str:

@@ -3,6 +3,42 @@
 from __future__ import annotations
 
 
+class Place:
+    """A piece of a program's source: `length` characters, from `line` and `column`."""
+
+    __slots__ = ("column", "length", "line")
+
+    def __init__(self, line: int, column: int, length: int) -> None:
+        self.line = line
+        self.column = column
+        self.length = length
+
+
+class CallSite:
+    """A call of the function `callee`, made on `line` of the code file, and from `place` in the source if known."""
+
+    def __init__(self, callee: str, line: int, place: Place | None) -> None:
+        self.callee = callee
+        self.line = line
+        self.place = place
+
+
+class CallTrace:
+    """Where a run of typed code stopped, as far as its code file tells.
+
+    `place` is that of the failed instruction, and `source_line` the text of its line. Of the `depth` calls in progress,
+    `calls` has the innermost few, innermost first.
+    """
+
+    def __init__(self, source_name: str, place: Place | None, source_line: str | None, prints_errors: bool) -> None:
+        self.source_name = source_name
+        self.place = place
+        self.source_line = source_line
+        self.prints_errors = prints_errors  # whether the language makes a failure part of the program's output
+        self.calls: list[CallSite] = []
+        self.depth = 0
+
+
 class MachineError(Exception):
     """`instruction` counts from 0 and `line` from 1. Each is None where unknown, like `cost`, the cost so far."""
 
@@ -14,6 +50,8 @@ class MachineError(Exception):
         self.cost: int | None = None
         self.output: str | None = None  # what was written before, where a caller collected it
         self.counts: list[int] | None = None  # what `count` had counted when the run stopped
+        self.place: Place | None = None  # the very expression, where a tree evaluator ran the source itself
+        self.trace: CallTrace | None = None  # every error of a typed run has one
 
 
 class CodeError(MachineError):

@@ -14,10 +14,6 @@ from time import monotonic
 from machine.errors import LimitError
 from machine.support.numbers import format_integer
 
-TYPE_CHECKING = False  # importing `typing` would take longer than a short run
-if TYPE_CHECKING:
-    from machine.console import Console
-
 MEGABYTE = 1 << 20
 SLICE_SECONDS = 0.004
 
@@ -57,20 +53,30 @@ class Limits:
 NO_LIMITS = Limits()
 
 
+class Listener:
+    """What a watch tells about its run. The console is one."""
+
+    def begin_run(self, watch: Watch) -> None:
+        """Called once, before the first instruction."""
+
+    def tick(self, now: float, cost: int | None) -> None:
+        """Called every few milliseconds of a run."""
+
+
 class Watch:
     """Watches one run. Memory is what the process has gained since the run began."""
 
-    def __init__(self, limits: Limits, console: Console) -> None:
+    def __init__(self, limits: Limits, listener: Listener) -> None:
         self.limits = limits
-        self.console = console
+        self.listener = listener
         self.started = monotonic()
         self.deadline = None if limits.timeout is None else self.started + limits.timeout
         self.memory_before = 0 if limits.max_memory is None else resident_bytes()
         self._next_weighing = self.started
-        console.begin_run(self)
+        listener.begin_run(self)
 
     def check(self, cost: int | None = None) -> None:
-        """Raise LimitError if time or memory has run out; otherwise let the console show that the run is alive."""
+        """Raise LimitError if time or memory has run out; otherwise tell the listener that the run is alive."""
         now, most = monotonic(), self.limits.max_memory
         if self.deadline is not None and now > self.deadline:
             raise self.limits.time_error()
@@ -78,7 +84,7 @@ class Watch:
             self._next_weighing = now + SLICE_SECONDS / 4
             if resident_bytes() - self.memory_before > most * MEGABYTE:
                 raise self.limits.memory_error()
-        self.console.tick(now, cost)
+        self.listener.tick(now, cost)
 
 
 class Pace:

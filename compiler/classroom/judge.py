@@ -18,7 +18,7 @@ from compiler.classroom.suite import ProgramFile, Task
 from compiler.diagnostics import CompileError
 from compiler.languages import Language
 from compiler.options import Options
-from compiler.targets.typed.failures import func_line
+from compiler.tools.failures import func_line
 from machine.errors import InputError
 
 _SPARE_OUTPUT = 1 << 20  # characters beyond those expected

@@ -10,8 +10,8 @@ from compiler.cli.shared import errors, execution, files, flags, messages, subje
 from compiler.cli.shared.subjects import Subject
 from compiler.tools.profiler.page import format_page
 from compiler.tools.profiler.profile import format_profile, measure
-from machine.program import CourseProgram
 from machine.register.descriptions.table import INPUT_OUTPUT
+from machine.register.program import RegisterProgram
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -46,7 +46,7 @@ def _profile(subject: Subject, arguments: Namespace) -> int:
     if profile.failure is not None:
         spans = listing.assembly.spans if listing.assembly else None
         return messages.show_failure(profile.failure, listing.source, spans)
-    if isinstance(listing.program, CourseProgram) and not arguments.quiet:
+    if isinstance(listing.program, RegisterProgram) and not arguments.quiet:
         rows = listing.program.instruction_set.rows
         io_cost = sum(tally.cost for mnemonic, tally in profile.kinds if rows[mnemonic].action in INPUT_OUTPUT)
         messages.show_cost(listing.program, machine.Result(profile.total.cost, io_cost))

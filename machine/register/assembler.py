@@ -10,10 +10,10 @@ further was meant, and its error is the one to show.
 from __future__ import annotations
 
 from machine.errors import CodeError
-from machine.program import CourseProgram, Instruction
 from machine.register.descriptions.acc8 import ACC8
 from machine.register.descriptions.reg6 import REG6
 from machine.register.descriptions.table import REGISTER_OPERANDS, InstructionSet, Row
+from machine.register.program import RegisterInstruction, RegisterProgram
 from machine.support.numbers import abbreviate, parse_natural
 from machine.support.text import TYPOGRAPHIC
 
@@ -26,7 +26,7 @@ MOST_INSTRUCTIONS = 2_000_000
 DIGITS = "0123456789"
 
 
-def assemble(text: str, machine: str | None = None) -> CourseProgram:
+def assemble(text: str, machine: str | None = None) -> RegisterProgram:
     """`text` has LF line ends."""
     errors = []
     for name in [machine] if machine else INSTRUCTION_SETS:
@@ -45,8 +45,8 @@ class _Assembler:
         self.has_offsets = any("j" in row.operands for row in self.rows.values())
         self.line = self.column = 1  # of the latest token
 
-    def assemble(self, text: str) -> CourseProgram:
-        instructions: list[Instruction] = []
+    def assemble(self, text: str) -> RegisterProgram:
+        instructions: list[RegisterInstruction] = []
         tokens = self.tokens(text)
         for token in tokens:
             row, line = self.rows.get(token), self.line
@@ -55,10 +55,10 @@ class _Assembler:
             if len(instructions) == MOST_INSTRUCTIONS:
                 raise self.error(f"the code is longer than the limit of {MOST_INSTRUCTIONS:,} instructions")
             operands = [self.operand(row, letter, next(tokens, "")) for letter in row.operands]
-            instructions.append(Instruction(row, operands, len(instructions), line))
+            instructions.append(RegisterInstruction(row, operands, len(instructions), line))
         if not instructions:
             raise self.error("the code has no instructions")
-        return CourseProgram(self.instruction_set, instructions)
+        return RegisterProgram(self.instruction_set, instructions)
 
     def operand(self, row: Row, letter: str, token: str) -> int:
         if letter in REGISTER_OPERANDS:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from machine.console import Console
-    from machine.program import CourseProgram
+    from machine.register.program import RegisterProgram
 
 NEAR_CELLS = 4096  # the list is never shorter
 MOST_NEAR_CELLS = 1 << 26  # nor longer
@@ -87,7 +87,7 @@ class State:
     slices notices, or else by being read.
     """
 
-    def __init__(self, program: CourseProgram, console: Console, limits: Limits, junk: bool = False) -> None:
+    def __init__(self, program: RegisterProgram, console: Console, limits: Limits, junk: bool = False) -> None:
         self.program = program
         self.console = console
         self.limits = limits

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+from machine.console import Console
 from machine.errors import MachineError
+from machine.limits import Limits
+from machine.program import Program
 from machine.register.engines.loop import LoopEngine
+from machine.register.program import RegisterProgram
 from machine.register.state import State
 
 CHECK_EVERY = 1024
 
 
-class CourseStepper(State):
+class RegisterStepper(State):
     """The state of a run, and `step`. After an error it is still that from before the failed instruction."""
 
-    _engine: LoopEngine | None = None
-    _steps = 0
+    def __init__(self, program: Program, console: Console, limits: Limits) -> None:
+        assert isinstance(program, RegisterProgram)
+        super().__init__(program, console, limits)
+        self._engine = LoopEngine(self)
+        self._steps = 0
 
     def step(self) -> None:
         """Run the instruction at `pc`, unless the program has halted."""
         if self.halted:
             return
-        self._engine = self._engine or LoopEngine(self)
         self._steps += 1
         try:
             if self._steps % self.portion(CHECK_EVERY) == 0:

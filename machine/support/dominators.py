@@ -6,10 +6,18 @@ graph with its edges reversed.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Generic, TypeVar
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+    from typing import Generic, TypeVar
 
-Node = TypeVar("Node", bound=Hashable)
+    Node = TypeVar("Node", bound=Hashable)
+else:  # stand-ins, since importing `typing` would take an engine longer than translating a short program
+    Node = object
+
+    class Generic:
+        def __class_getitem__(cls, node_type):
+            return cls
 
 
 def immediate_dominators(sources: Sequence[Iterable[int]]) -> list[int]:

@@ -33,10 +33,12 @@ def solve_liveness(
         for successor in successors(node):
             predecessors[successor].append(node)
     entering, leaving = dict.fromkeys(order, nothing), dict.fromkeys(order, nothing)
-    stale = set(order)
-    while stale:
-        for node in filter(stale.__contains__, reversed(order)):
-            stale.remove(node)
+    position_of = {node: position for position, node in enumerate(order)}
+    is_stale = bytearray([True]) * len(order)  # searched at the speed of C, so a sweep with little to do is cheap
+    while True in is_stale:
+        position = len(order)
+        while (position := is_stale.rfind(True, 0, position)) >= 0:
+            node, is_stale[position] = order[position], False
             live = live_before(node, leaving[node])
             if live == entering[node]:
                 continue
@@ -46,7 +48,7 @@ def solve_liveness(
                 merged = known | live if known else live
                 if merged != known:
                     leaving[earlier] = merged
-                    stale.add(earlier)
+                    is_stale[position_of[earlier]] = True
     return entering, leaving
 
 

@@ -8,10 +8,18 @@ left to be checked as the program runs.
 
 from __future__ import annotations
 
-from machine.errors import CodeError
+from machine.errors import CodeError, Place
 from machine.typed.dialects import DIALECTS
 from machine.typed.instructions import BRANCHES, HEADER, OPCODES, TYPES, VERSION
-from machine.typed.program import MAIN, STARTING_VALUES, Function, Instruction, Operand, Place, Program, Variable
+from machine.typed.program import (
+    MAIN,
+    STARTING_VALUES,
+    Operand,
+    SourceVariable,
+    TypedFunction,
+    TypedInstruction,
+    TypedProgram,
+)
 from machine.typed.syntax import Malformed, Word, split
 from machine.typed.values import Fault, parse_float, parse_integer, quote
 
@@ -20,24 +28,24 @@ _COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge", *BRANCHES)
 _TYPE_LETTERS = {name: letter for letter, name in TYPES.items()}
 
 
-def assemble(text: str) -> Program:
+def assemble(text: str) -> TypedProgram:
     """Raises CodeError."""
-    assembler = _Assembler(text)
+    assembler = _TypedAssembler(text)
     try:
         return assembler.assemble()
     except Malformed as error:
         raise CodeError(str(error), assembler.line, error.column) from None
 
 
-class _Assembler:
+class _TypedAssembler:
     def __init__(self, text: str) -> None:
-        self.program = Program(text)
+        self.program = TypedProgram(text)
         self.line = 1
-        self.functions: dict[str, Function] = {}
-        self.labels: dict[tuple[Function, str], int] = {}
-        self.statements: list[tuple[int, Function, list[Word]]] = []  # the instructions, for the second sweep
+        self.functions: dict[str, TypedFunction] = {}
+        self.labels: dict[tuple[TypedFunction, str], int] = {}
+        self.statements: list[tuple[int, TypedFunction, list[Word]]] = []  # the instructions, for the second sweep
 
-    def assemble(self) -> Program:
+    def assemble(self) -> TypedProgram:
         program = self.program
         has_header = False
         for self.line, text in enumerate(program.text.split("\n"), 1):  # noqa: B020 - errors name the current line
@@ -77,10 +85,12 @@ class _Assembler:
                 type = name.text[1]
                 program.globals[name.text] = Operand(name.text, type, len(program.globals), STARTING_VALUES[type])
             case "variable", [home, name, line] if home.text.startswith("$"):
-                program.variables.append(Variable(_text(name), self.global_(home), _number(line.text, line)))
+                program.variables.append(SourceVariable(_text(name), self.global_(home), _number(line.text, line)))
             case "variable", [home, name, line]:
                 function = self.current(first)
-                function.variables.append(Variable(_text(name), _register(function, home), _number(line.text, line)))
+                function.variables.append(
+                    SourceVariable(_text(name), _register(function, home), _number(line.text, line))
+                )
             case "function", [name, *signature]:
                 self.function(name, signature)
             case "language" | "source" | "line" | "global" | "variable" | "function", _:
@@ -95,13 +105,13 @@ class _Assembler:
                 self.statements.append((self.line, function, words))
                 function.end += 1
 
-    def current(self, word: Word) -> Function:
+    def current(self, word: Word) -> TypedFunction:
         if not self.program.functions:
             raise Malformed(f"{quote(word.text)} stands before the first function", word.column)
         return self.program.functions[-1]
 
     def function(self, name: Word, signature: list[Word]) -> None:
-        function = Function(_text(name), len(self.functions), len(self.statements))
+        function = TypedFunction(_text(name), len(self.functions), len(self.statements))
         if function.name in self.functions:
             raise Malformed(f"the function {quote(function.name)} is defined twice", name.column)
         if function.name == MAIN and signature:
@@ -120,7 +130,7 @@ class _Assembler:
 
     # The second sweep
 
-    def instruction(self, function: Function, words: list[Word]) -> Instruction:
+    def instruction(self, function: TypedFunction, words: list[Word]) -> TypedInstruction:
         place = _place(words.pop()) if len(words) > 1 and words[-1].text.startswith("@") else None
         spelling = " ".join([word.text for word in words])
         result = None
@@ -132,13 +142,13 @@ class _Assembler:
         bits = mnemonic.text[-2:]
         if bits.isdigit() and int(bits) != self.program.dialect.bits:
             raise Malformed(f"{self.program.dialect.name} has no integers of {bits} bits", mnemonic.column)
-        instruction = Instruction(OPCODES[mnemonic.text], function, spelling, self.line)
+        instruction = TypedInstruction(OPCODES[mnemonic.text], function, spelling, self.line)
         instruction.result, instruction.place = result, place
         self.operands(instruction, mnemonic, rest)
         self.check_types(instruction, mnemonic.column)
         return instruction
 
-    def operands(self, instruction: Instruction, mnemonic: Word, words: list[Word]) -> None:
+    def operands(self, instruction: TypedInstruction, mnemonic: Word, words: list[Word]) -> None:
         kinds = instruction.opcode.operands
         if kinds.endswith("*"):
             kinds = kinds[:-1].ljust(len(words), "a")
@@ -167,7 +177,7 @@ class _Assembler:
                     raise Malformed(f"{mnemonic.text} needs a value of type {TYPES[kind]} here", word.column)
                 instruction.operands.append(operand)
 
-    def check_types(self, instruction: Instruction, column: int) -> None:
+    def check_types(self, instruction: TypedInstruction, column: int) -> None:
         """What a row of the table cannot say: how the types of operands and result depend on one another."""
         mnemonic, result = instruction.mnemonic, instruction.opcode.result
         given = wanted = "".join([operand.type for operand in instruction.operands])
@@ -204,7 +214,7 @@ class _Assembler:
             raise Malformed(f"{quote(word.text)} is not a declared global", word.column)
         return self.program.globals[word.text]
 
-    def value(self, function: Function, word: Word) -> Operand:
+    def value(self, function: TypedFunction, word: Word) -> Operand:
         if word.text in function.frame:
             return function.frame[word.text]
         if _is_register(word.text):
@@ -240,7 +250,7 @@ def _is_register(text: str) -> bool:
     return text[:1] in TYPES and text.isascii() and text[1:].isdigit()
 
 
-def _register(function: Function, word: Word) -> Operand:
+def _register(function: TypedFunction, word: Word) -> Operand:
     if not _is_register(word.text):
         raise Malformed(f"{quote(word.text)} is not a register", word.column)
     if word.text not in function.frame:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-import machine.program
+from machine.errors import Place
+from machine.program import Program
 from machine.typed.dialects import NOVA
 from machine.typed.instructions import Opcode
 
@@ -31,18 +32,7 @@ class Operand:
         self.is_constant = is_constant
 
 
-class Place:
-    """Where in the source an instruction comes from: `length` characters, from `line` and `column`."""
-
-    __slots__ = ("column", "length", "line")
-
-    def __init__(self, line: int, column: int, length: int) -> None:
-        self.line = line
-        self.column = column
-        self.length = length
-
-
-class Variable:
+class SourceVariable:
     """A variable of the source, declared on `line`, and the register or global that holds it."""
 
     __slots__ = ("home", "line", "name")
@@ -53,7 +43,7 @@ class Variable:
         self.line = line
 
 
-class Function:
+class TypedFunction:
     """Instructions `start` up to `end` of the program. The first operands in `frame` are the parameters."""
 
     __slots__ = ("end", "frame", "name", "number", "parameters", "result", "start", "variables")
@@ -65,7 +55,7 @@ class Function:
         self.result = ""
         self.parameters: list[Operand] = []
         self.frame: dict[str, Operand] = {}
-        self.variables: list[Variable] = []
+        self.variables: list[SourceVariable] = []
 
     @property
     def source_name(self) -> str:
@@ -73,7 +63,7 @@ class Function:
         return self.name.partition(".")[0]
 
 
-class Instruction:
+class TypedInstruction:
     """`operands` are the values that it reads.
 
     `target` is the number of the instruction that it jumps to, of the function that it calls, or of the global that it
@@ -83,7 +73,7 @@ class Instruction:
     __slots__ = ("function", "line", "opcode", "operands", "place", "result", "spelling", "target", "text")
     cost = Opcode.cost
 
-    def __init__(self, opcode: Opcode, function: Function, spelling: str, line: int) -> None:
+    def __init__(self, opcode: Opcode, function: TypedFunction, spelling: str, line: int) -> None:
         self.opcode = opcode
         self.function = function
         self.spelling = spelling
@@ -102,7 +92,7 @@ class Instruction:
         return self.spelling
 
 
-class Program(machine.program.Program):
+class TypedProgram(Program):
     """The instructions of all functions are numbered together, from 0."""
 
     machine = "typed"
@@ -113,10 +103,10 @@ class Program(machine.program.Program):
         self.source_name = ""
         self.source_lines: dict[int, str] = {}
         self.globals: dict[str, Operand] = {}
-        self.variables: list[Variable] = []  # those held by globals
-        self.functions: list[Function] = []
-        self.instructions: list[Instruction] = []
-        self.main = Function(MAIN, 0, 0)
+        self.variables: list[SourceVariable] = []  # those held by globals
+        self.functions: list[TypedFunction] = []
+        self.instructions: list[TypedInstruction] = []
+        self.main = TypedFunction(MAIN, 0, 0)
 
     def disassemble(self) -> str:
         return self.text

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from machine.limits import Limits
     from machine.support.numbers import Check
-    from machine.typed.program import Instruction
+    from machine.typed.program import TypedInstruction
 
 BULK_PER_CHECK = 1 << 18
 
@@ -32,7 +32,7 @@ _BULK = (
 )
 
 
-def name_to_call(primitive: str, instruction: Instruction) -> str:
+def name_to_call(primitive: str, instruction: TypedInstruction) -> str:
     """The key in `primitives`. Comparing strings has keys of its own, so that comparing numbers stays quick."""
     return f"{primitive}_s" if primitive in _COMPARISONS and instruction.operands[0].type == "s" else primitive
 

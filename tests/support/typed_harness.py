@@ -47,7 +47,7 @@ def run(program, engine="auto", metered=True, stdin=INPUT, **limits):
     except (machine.RunError, machine.LimitError) as error:
         if isinstance(error, machine.LimitError):  # the engines may notice it at different instructions
             return Outcome(console.output, error.message, cost=error.cost)
-        place, calls = error.trace.instruction.place, (error.trace.depth, *(call.line for call in error.trace.calls))
+        place, calls = error.trace.place, (error.trace.depth, *(call.line for call in error.trace.calls))
         return Outcome(console.output, error.message, place and (place.line, place.column), error.cost, calls)
     return Outcome(console.output, cost=cost)
 

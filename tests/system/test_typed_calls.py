@@ -4,7 +4,7 @@ import pytest
 
 from compiler.options import LEVELS
 from machine.typed import primitives
-from machine.typed.engines.python import engine
+from machine.typed.engines.python import translator
 from tests.support.typed_harness import build, check, run
 
 DEPTH = {
@@ -19,7 +19,7 @@ DEPTH = {
 def shallow(monkeypatch):
     """A limit of 100 calls, of which Python makes the first 30."""
     monkeypatch.setattr(primitives, "MAX_DEPTH", 100)
-    monkeypatch.setattr(engine, "PYTHON_DEPTH", 30)
+    monkeypatch.setattr(translator, "PYTHON_DEPTH", 30)
 
 
 @pytest.mark.parametrize("language", DEPTH)

@@ -43,13 +43,10 @@ def show_cost(program: Program, result: Result) -> None:
 
 def show_failure(error: MachineError, source: Source, spans: Sequence[Span | None] | None = None) -> int:
     """Show why a run ended, and give the exit code. Without `spans`, `error.line` is a line of `source`."""
-    from compiler.tools.failures import describe
+    from compiler.tools.failures import describe, func_line
 
-    if hasattr(error, "trace"):
-        from compiler.targets.typed.failures import func_line
-
-        if line := func_line(error):  # func's checkers compare one line of stdout, also when the program fails
-            print(line)
+    if line := func_line(error):  # func's checkers compare one line of stdout, also when the program fails
+        print(line)
     say(describe(error, source, spans, wants_colour(sys.stderr)))
     return exit_code(error)
 

@@ -18,7 +18,7 @@ from compiler.languages.natural import tree
 from compiler.languages.natural.checker import describe_bad_index
 from compiler.source import Span
 from machine.console import Console
-from machine.errors import MachineError, RunError
+from machine.errors import MachineError, Place, RunError
 from machine.limits import NO_LIMITS, Limits, Watch
 from machine.support.numbers import abbreviate, divide, format_integer, multiply
 
@@ -47,7 +47,8 @@ def evaluate(program: tree.Program, console: Console, limits: Limits = NO_LIMITS
         evaluator.run(program.main)
     except MachineError as error:
         error.line = evaluator.place.line
-        error.span = evaluator.place  # type: ignore[attr-defined]
+        span = evaluator.place
+        error.place = Place(span.line, span.column, span.end - span.start)
         raise
     except MemoryError:
         evaluator.variables.clear()

@@ -12,12 +12,12 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import Any
 
-import machine
 from compiler.languages.natural import tree
 from compiler.source import Span
 from compiler.targets.assembly import Variable
 from compiler.tools.listing import Listing
 from machine.register.descriptions.table import LAST_ADDRESS
+from machine.register.program import RegisterProgram
 from machine.support.numbers import format_integer, parse_natural
 
 SHOWN_CELLS = 20
@@ -100,7 +100,7 @@ class CourseCodeView(View):
         raise CommandError("a code file names no variables; try `registers` and `memory`")
 
     def registers(self) -> dict[str, str]:
-        assert isinstance(self.listing.program, machine.program.CourseProgram)
+        assert isinstance(self.listing.program, RegisterProgram)
         names = self.listing.program.instruction_set.registers
         return dict(zip(names, map(format_integer, self.stepper.registers), strict=True))
 

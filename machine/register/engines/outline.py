@@ -6,8 +6,8 @@ any instruction, and every register counts as live at a return.
 
 from __future__ import annotations
 
-from machine.program import CourseProgram, Instruction
 from machine.register.descriptions import table
+from machine.register.program import RegisterInstruction, RegisterProgram
 from machine.support.graph import reverse_postorder
 
 ENDS_BLOCK = table.JUMPS | {table.RETURN}
@@ -21,7 +21,7 @@ class Flow:
     only those exact.
     """
 
-    def __init__(self, program: CourseProgram) -> None:
+    def __init__(self, program: RegisterProgram) -> None:
         self.program = program
         self.code = program.instructions
         self.register_count = len(program.instruction_set.registers)
@@ -93,7 +93,7 @@ class Flow:
         return live
 
 
-def _live_before(instruction: Instruction, after: int) -> int:
+def _live_before(instruction: RegisterInstruction, after: int) -> int:
     action, x = instruction.action, 1 << instruction.x
     if action in (table.INCREMENT, table.DECREMENT, table.DOUBLE, table.HALVE, table.JUMP, table.HALT):
         return after
@@ -111,7 +111,7 @@ def _live_before(instruction: Instruction, after: int) -> int:
     return after | x
 
 
-def written_registers(instruction: Instruction) -> int:
+def written_registers(instruction: RegisterInstruction) -> int:
     """A bit for each register that the instruction may change."""
     if instruction.action == table.SWAP:
         return 1 << instruction.x | 1 << instruction.y

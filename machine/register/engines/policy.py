@@ -10,9 +10,12 @@ from __future__ import annotations
 import sys
 from time import perf_counter, process_time
 
+from machine.console import Console
 from machine.errors import EngineError, MachineError
-from machine.limits import SLICE_SECONDS, Pace
+from machine.limits import SLICE_SECONDS, Limits, Pace
+from machine.program import Program, Result
 from machine.register.engines.loop import MOST_STEPS, LoopEngine
+from machine.register.program import RegisterProgram
 from machine.register.state import State
 
 TYPE_CHECKING = False
@@ -31,7 +34,26 @@ SHARE_BESIDE_NATIVE = 0.15  # of the python engine's time for translating code t
 PROBES, PROBE_STEPS = 1000, 23  # a prime, so that the probes do not keep in step with a loop
 
 
-def run(state: State, engine: str, executions: list[int] | None = None) -> None:
+def run(program: Program, console: Console, engine: str, limits: Limits, junk: bool = False) -> Result:
+    assert isinstance(program, RegisterProgram)
+    state = State(program, console, limits, junk)
+    finish(state, engine)
+    return Result(state.cost, state.io_cost)
+
+
+def count(program: Program, console: Console, limits: Limits) -> list[int]:
+    """How often each instruction runs."""
+    assert isinstance(program, RegisterProgram)
+    counts = [0] * len(program.instructions)
+    try:
+        finish(State(program, console, limits), "loop", counts)
+    except MachineError as error:
+        error.counts = counts
+        raise
+    return counts
+
+
+def finish(state: State, engine: str, executions: list[int] | None = None) -> None:
     """Run until the program halts. Only the loop engine can count `executions`."""
     try:
         loop = LoopEngine(state)

@@ -18,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import TypeAlias
 
-    from machine.program import Instruction
+    from machine.register.program import RegisterInstruction
 
 Value: TypeAlias = "int | str | tuple[str, Value, Value]"
 
@@ -26,7 +26,7 @@ Value: TypeAlias = "int | str | tuple[str, Value, Value]"
 MOST_OPERATORS = 8
 
 
-def execute(instruction: Instruction, pc: int, registers: list[Value]) -> bool:
+def execute(instruction: RegisterInstruction, pc: int, registers: list[Value]) -> bool:
     """Apply an instruction that only changes registers. For any other, do nothing and return False."""
     x, y = instruction.x, instruction.y
     match instruction.action:
@@ -53,7 +53,7 @@ def execute(instruction: Instruction, pc: int, registers: list[Value]) -> bool:
     return True
 
 
-def tested(instruction: Instruction, registers: list[Value]) -> tuple[Value, bool]:
+def tested(instruction: RegisterInstruction, registers: list[Value]) -> tuple[Value, bool]:
     """The value that a branch compares with 0, and whether it jumps when that value is positive."""
     value = registers[instruction.x]
     if instruction.action == table.JUMP_IF_ODD:

@@ -2,36 +2,43 @@
 
 from __future__ import annotations
 
+from machine.support.dominators import immediate_dominators
 from machine.support.graph import reverse_postorder
+from machine.support.liveness import live_bits
 from machine.typed.instructions import BRANCHES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from machine.typed.program import Function, Instruction, Program
+    from machine.typed.program import TypedFunction, TypedInstruction, TypedProgram
 
 
-class Block:
+class CodeBlock:
     """Instructions numbered from `start`. After a conditional jump, the first successor is where it jumps to."""
 
     def __init__(self, start: int) -> None:
         self.start = start
-        self.instructions: list[Instruction] = []
-        self.successors: list[Block] = []
-        self.predecessors: list[Block] = []  # one for each edge
+        self.instructions: list[TypedInstruction] = []
+        self.successors: list[CodeBlock] = []
+        self.predecessors: list[CodeBlock] = []  # one for each edge
         self.number = 0  # in reverse postorder
         self.dominator = self
         self.live = 0  # a bit for the slot of each register that may be read before it is next set
+        self.live_after = 0  # the same at the block's end
+
+    @property
+    def is_entry(self) -> bool:
+        return self.number == 0
 
     @property
     def is_loop_header(self) -> bool:
         return any(source.number >= self.number for source in self.predecessors)
 
 
-def is_self_tail_call(instruction: Instruction) -> bool:
+def is_self_tail_call(instruction: TypedInstruction) -> bool:
     return instruction.mnemonic == "tail_call" and instruction.target == instruction.function.number
 
 
-def find_blocks(program: Program, function: Function) -> list[Block]:
+def find_blocks(program: TypedProgram, function: TypedFunction) -> list[CodeBlock]:
     """The reachable blocks in reverse postorder. A function's tail call of itself is an edge to the first."""
     code = program.instructions
     starts = {function.start}
@@ -40,7 +47,7 @@ def find_blocks(program: Program, function: Function) -> list[Block]:
             starts.update((code[number].target, number + 1))
         elif not code[number].opcode.falls_through:
             starts.add(number + 1)
-    blocks = {start: Block(start) for start in sorted(starts - {function.end})}
+    blocks = {start: CodeBlock(start) for start in sorted(starts - {function.end})}
     for block, end in zip(blocks.values(), [*blocks, function.end][1:], strict=True):
         block.instructions = code[block.start : end]
         last = block.instructions[-1]
@@ -55,30 +62,19 @@ def find_blocks(program: Program, function: Function) -> list[Block]:
         block.number = number
         for successor in block.successors:
             successor.predecessors.append(block)
-    _find_dominators(order)
+    dominators = immediate_dominators([[source.number for source in block.predecessors] for block in order])
+    for block, number in zip(order, dominators, strict=True):
+        block.dominator = order[number]
     _find_live_registers(order)
     return order
 
 
-def _find_dominators(order: list[Block]) -> None:
-    """Forward edges settle them if the graph is reducible; `find_loops` finds out whether it is."""
-    for block in order[1:]:
-        *others, meeting = [source for source in block.predecessors if source.number < block.number]
-        for source in reversed(others):
-            while source is not meeting:
-                if source.number > meeting.number:
-                    source = source.dominator
-                else:
-                    meeting = meeting.dominator
-        block.dominator = meeting
-
-
-def find_loops(order: list[Block], deepest: int) -> dict[Block, list[Block]] | None:
+def find_loops(order: list[CodeBlock], deepest: int) -> dict[CodeBlock, list[CodeBlock]] | None:
     """For each block, the headers of the loops that it is in, outermost first.
 
     None if loops nest more than `deepest` deep, or if one can be entered other than at its header.
     """
-    loops: dict[Block, list[Block]] = {block: [] for block in order}
+    loops: dict[CodeBlock, list[CodeBlock]] = {block: [] for block in order}
     for header in order:
         if not header.is_loop_header:
             continue
@@ -96,32 +92,28 @@ def find_loops(order: list[Block], deepest: int) -> dict[Block, list[Block]] | N
     return loops
 
 
-def _find_live_registers(order: list[Block]) -> None:
-    kept = {}
+def _successors_in_same_call(block: CodeBlock) -> list[CodeBlock]:
+    """A new call has new registers, so none is live across a function's tail call of itself."""
+    return [] if is_self_tail_call(block.instructions[-1]) else block.successors
+
+
+def _find_live_registers(order: list[CodeBlock]) -> None:
+    reads, writes = dict.fromkeys(order, 0), dict.fromkeys(order, 0)
     for block in order:
-        written = 0
         for instruction in block.instructions:
             for operand in instruction.operands:
-                if not operand.is_constant and not written >> operand.slot & 1:
-                    block.live |= 1 << operand.slot
+                if not operand.is_constant:
+                    reads[block] |= (1 << operand.slot) & ~writes[block]
             if instruction.result:
-                written |= 1 << instruction.result.slot
-        kept[block] = 0 if is_self_tail_call(block.instructions[-1]) else ~written  # a new call has new registers
-    changed = True
-    while changed:
-        changed = False
-        for block in reversed(order):
-            for successor in block.successors:
-                live = block.live | successor.live & kept[block]
-                if live != block.live:
-                    block.live, changed = live, True
+                writes[block] |= 1 << instruction.result.slot
+    entering, leaving = live_bits(order, _successors_in_same_call, reads, writes)
+    for block in order:
+        block.live, block.live_after = entering[block], leaving[block]
 
 
-def used_only_by_next(block: Block) -> set[int]:
+def used_only_by_next(block: CodeBlock) -> set[int]:
     """The numbers of the instructions whose result is read once, by the instruction after them, and never again."""
-    live = 0
-    for successor in () if is_self_tail_call(block.instructions[-1]) else block.successors:
-        live |= successor.live
+    live = block.live_after
     numbers = set()
     for position in range(len(block.instructions) - 1, 0, -1):
         user, result = block.instructions[position], block.instructions[position - 1].result
@@ -134,12 +126,12 @@ def used_only_by_next(block: Block) -> set[int]:
     return numbers
 
 
-def last_place_to_restart(function: Function, order: list[Block]) -> Block | None:
+def last_place_to_restart(function: TypedFunction, order: list[CodeBlock]) -> CodeBlock | None:
     """The latest block that all the function's calls come after, and before which it has changed nothing.
 
     The test of depth goes there, which spares it the base case of a recursion. None means before the first block.
     """
-    calling: set[Block] = set()  # the blocks that may lead to a call
+    calling: set[CodeBlock] = set()  # the blocks that may lead to a call
     for block in reversed(order):
         leads_on = any(each in calling or each.number <= block.number for each in block.successors)
         if leads_on or any("F" in instruction.opcode.operands for instruction in block.instructions):
@@ -148,14 +140,14 @@ def last_place_to_restart(function: Function, order: list[Block]) -> Block | Non
     while not block.is_loop_header and all(_changes_nothing(each, function) for each in block.instructions):
         onward = [successor for successor in block.successors if successor in calling]
         if len(onward) != 1 or any(
-            len(successor.predecessors) > 1 or not successor.number for successor in block.successors
+            len(successor.predecessors) > 1 or successor.is_entry for successor in block.successors
         ):
             break
         block = place = onward[0]
     return place
 
 
-def _changes_nothing(instruction: Instruction, function: Function) -> bool:
+def _changes_nothing(instruction: TypedInstruction, function: TypedFunction) -> bool:
     if instruction.result is None:
         return "L" in instruction.opcode.operands
     return instruction.mnemonic not in ("call", "read_line") and instruction.result not in function.parameters

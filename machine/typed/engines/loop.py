@@ -1,4 +1,7 @@
-"""The `loop` engine of the typed machine: one decoded instruction at a time.
+"""The `loop` engine of the typed machine: instructions decoded into steps, and a loop that looks up and calls each.
+
+A step is a function that has one instruction's effect and returns the number of the next. It is made when it first
+runs, by the entry for its mnemonic in `STEP_MAKERS`.
 
 A frame is a list of a function's registers and constants, so every operand is one index. Frames are kept on a list, not
 on Python's stack, so calls go as deep as memory allows. The engine starts at once, can stop after any instruction, and
@@ -8,90 +11,62 @@ serves short runs, the debugger, the profiler, and the deepest calls of the `pyt
 from __future__ import annotations
 
 from machine.errors import MachineError
-from machine.limits import NO_LIMITS, Watch
 from machine.typed import primitives
-from machine.typed.engines.run import PYTHON_ERRORS, Run, global_name, trace_of
+from machine.typed.engines.run import PYTHON_ERRORS, TypedRun, global_name, unset
 from machine.typed.instructions import BRANCHES
-from machine.typed.primitives import TOO_DEEP, unset_message
-from machine.typed.values import Fault, show
+from machine.typed.primitives import PRIMITIVES, TOO_DEEP
+from machine.typed.values import Fault
 from machine.typed.watched import name_to_call
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
-    from typing import Any, NoReturn
+    from typing import Any
 
-    from machine.console import Console
-    from machine.limits import Limits
-    from machine.typed.program import Function, Instruction, Program
+    from machine.typed.program import TypedFunction, TypedInstruction
 
-    # The form, what it does or where it goes, the slot of the result, and two more fields that depend on the form.
-    Decoded = tuple[int, Any, int, Any, Any]
+    Step = Callable[["Interpreter"], int]
+    StepMaker = Callable[["Decoder", TypedInstruction, int], Step]  # the number is that of the following instruction
 
-BINARY, BRANCH, MOVE, JUMP, UNARY, LOAD, STORE, CALL, RETURN, TAIL_CALL, GENERAL = range(11)
 DISCARD = -1  # the last slot of every frame takes the results that nobody wants
 
 
+class _Halt(Exception):
+    """Ends the dispatch loop, which thus needs no test of its own."""
+
+
 class Decoder:
-    """The instructions of a run in the form that `Interpreter` wants, and how often each has run."""
+    """The steps of a run. If it `is_counting`, `counts` has how often each instruction has run."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: TypedRun, is_counting: bool = False) -> None:
         self.run = run
-        # What follows the arguments in a new frame of each function.
-        self.fresh = [
-            [*(operand.value for operand in function.frame.values()), None][len(function.parameters) :]
-            for function in run.program.functions
-        ]
-        self.code = [self._decode(instruction) for instruction in run.program.instructions]
-        self.counts = [0] * len(self.code)
+        self.is_counting = is_counting
+        self.counts = [0] * len(run.program.instructions)
+        self.steps: list[Step | None] = [None] * len(run.program.instructions)
+        self.result_slots: dict[int, int] = {}  # of the calls, by the numbers of their instructions
+        self.rest_of_frame = [_rest_of_frame(function) for function in run.program.functions]
 
-    def _decode(self, instruction: Instruction) -> Decoded:
-        mnemonic, target = instruction.mnemonic, instruction.target
-        result = instruction.result.slot if instruction.result else DISCARD
-        slots = [operand.slot for operand in instruction.operands]
-        first, second = [*slots, DISCARD, DISCARD][:2]
-        if mnemonic in BRANCHES:
-            return BRANCH, self.run.primitives[name_to_call(BRANCHES[mnemonic], instruction)], target, first, second
-        if mnemonic in ("call", "tail_call"):
-            start = self.run.program.functions[target].start
-            return CALL if mnemonic == "call" else TAIL_CALL, start, result, slots, self.fresh[target]
-        if mnemonic in ("load", "store"):
-            return LOAD if mnemonic == "load" else STORE, global_name(target), result, first, None
-        if mnemonic in ("move", "jump", "return"):
-            return {"move": MOVE, "jump": JUMP, "return": RETURN}[mnemonic], target, result, first, None
-        action = self._action(instruction)
-        if len(slots) in (1, 2):
-            return UNARY if len(slots) == 1 else BINARY, action, result, first, second
-        return GENERAL, action, result, slots, None
-
-    def _action(self, instruction: Instruction) -> Callable[..., Any]:
-        match instruction.mnemonic:
-            case "array":
-                return lambda *elements: list(elements)
-            case "struct":
-                names = tuple(instruction.text.split())
-                return lambda *fields: [*fields, names]
-            case "require":
-                return lambda is_set: is_set or unset(instruction.text)
-            case "read_line":
-                return self.run.read_line
-            case "write_text":
-                return lambda text: self.run.write_text("" + text)  # `+` refuses what is no string
-        return self.run.primitives[name_to_call(instruction.mnemonic, instruction)]
-
-
-def unset(name: str) -> NoReturn:
-    raise Fault(unset_message(name))
+    def decode(self, pc: int) -> Step:
+        instruction = self.run.program.instructions[pc]
+        step = STEP_MAKERS[instruction.mnemonic](self, instruction, pc + 1)
+        if self.is_counting:
+            step = _counted(step, self.counts, pc)
+        self.steps[pc] = step
+        return step
 
 
 class Interpreter:
     """Runs one call to its end, with all the calls that it makes. That call is itself `depth` calls deep."""
 
-    def __init__(self, decoder: Decoder, function: Function, arguments: Sequence[Any] = (), depth: int = 0) -> None:
+    __slots__ = ("calls", "decoder", "frame", "frames", "halted", "pc", "result", "room", "run")
+
+    def __init__(
+        self, decoder: Decoder, function: TypedFunction, arguments: Sequence[Any] = (), depth: int = 0
+    ) -> None:
         self.decoder = decoder
         self.run = decoder.run
         self.pc = function.start
-        self.frame = [*arguments, *decoder.fresh[function.number]]
+        self.frame = [*arguments, *decoder.rest_of_frame[function.number]]
         self.calls: list[int] = []  # the instructions of the calls in progress
         self.frames: list[list[Any]] = []  # and the frames that they were made from
         self.room = primitives.MAX_DEPTH - depth
@@ -109,127 +84,210 @@ class Interpreter:
         try:
             if run.namespace["fuel"] <= 0:
                 run.refuel(1)
-            self._execute(min(most, run.namespace["fuel"]))
+            self._dispatch(min(most, run.namespace["fuel"]))
         except (Fault, MachineError, MemoryError, *PYTHON_ERRORS) as cause:
             error = run.failure(cause, self.pc, run.cost)
-            trace = trace_of(error)
-            assert trace
-            trace.add_callers(self.calls)
+            run.add_callers(error, self.calls)
             raise error from None
 
-    def _execute(self, steps: int) -> None:
-        code, counts, namespace = self.decoder.code, self.decoder.counts, self.run.namespace
-        pc, frame, calls, frames, room = self.pc, self.frame, self.calls, self.frames, self.room
-        done = 0
+    def _dispatch(self, count: int) -> None:
+        steps, pc, begun = self.decoder.steps, self.pc, 0
         try:
-            for done in range(1, steps + 1):  # noqa: B007 - read after the loop
-                form, action, result, first, second = code[pc]
-                counts[pc] += 1
-                if form == BINARY:
-                    frame[result] = action(frame[first], frame[second])
-                elif form == BRANCH:
-                    if action(frame[first], frame[second]):
-                        pc = result
-                        continue
-                elif form == MOVE:
-                    frame[result] = frame[first]
-                elif form == JUMP:
-                    pc = action
-                    continue
-                elif form == CALL:
-                    if len(calls) >= room:
-                        raise Fault(TOO_DEEP)
-                    calls.append(pc)
-                    frames.append(frame)
-                    pc, frame = action, [*map(frame.__getitem__, first), *second]
-                    continue
-                elif form == RETURN:
-                    value = frame[first]
-                    if not calls:
-                        self.halted, self.result = True, value
-                        return
-                    pc, frame = calls.pop(), frames.pop()
-                    frame[code[pc][2]] = value
-                elif form == UNARY:
-                    frame[result] = action(frame[first])
-                elif form == LOAD:
-                    frame[result] = namespace[action]
-                elif form == STORE:
-                    namespace[action] = frame[first]
-                elif form == TAIL_CALL:
-                    pc, frame = action, [*map(frame.__getitem__, first), *second]
-                    continue
-                else:
-                    frame[result] = action(*map(frame.__getitem__, first))
-                pc += 1
+            for begun in range(1, count + 1):  # noqa: B007 - read after the loop
+                step = steps[pc] or self.decoder.decode(pc)
+                pc = step(self)
+        except _Halt:
+            self.halted = True
         finally:
-            self.pc, self.frame = pc, frame
-            namespace["fuel"] -= done
+            self.pc = pc
+            self.run.namespace["fuel"] -= begun
 
 
-class Stepper:
-    """A run that moves one instruction at each `step()`."""
+def _rest_of_frame(function: TypedFunction) -> list[Any]:
+    """What follows the arguments in a new frame: the other registers, the constants, and the slot `DISCARD`."""
+    values = [operand.value for operand in function.frame.values()]
+    return [*values[len(function.parameters) :], None]
 
-    def __init__(self, program: Any, console: Console, limits: Limits = NO_LIMITS) -> None:
-        self.program: Program = program
-        self._run = Run(program, console, Watch(limits, console))
-        self._interpreter = Interpreter(Decoder(self._run), program.main)
 
-    def step(self) -> None:
-        if self.halted:
-            return
-        try:
-            self._interpreter.advance(1)
-        finally:
-            self._run.console.flush()
+def _slots(instruction: TypedInstruction) -> list[int]:
+    return [operand.slot for operand in instruction.operands]
 
-    @property
-    def pc(self) -> int:
-        return self._interpreter.pc
 
-    @property
-    def cost(self) -> int:
-        return self._run.cost
+def _result_slot(instruction: TypedInstruction) -> int:
+    return instruction.result.slot if instruction.result else DISCARD
 
-    @property
-    def halted(self) -> bool:
-        return self._interpreter.halted
 
-    @property
-    def function(self) -> Function:
-        return self.program.instructions[self.pc].function
+def _counted(step: Step, counts: list[int], pc: int) -> Step:
+    def counted_step(interpreter: Interpreter) -> int:
+        counts[pc] += 1
+        return step(interpreter)
 
-    @property
-    def calls(self) -> list[int]:
-        """The numbers of the `call` instructions in progress, outermost first."""
-        return self._interpreter.calls
+    return counted_step
 
-    @property
-    def registers(self) -> dict[str, Any]:
-        """Those of the innermost call."""
-        frame = self._interpreter.frame
-        return {name: frame[home.slot] for name, home in self.function.frame.items() if not home.is_constant}
 
-    @property
-    def memory(self) -> dict[str, Any]:
-        """The globals."""
-        return {name: self._run.namespace[global_name(home.slot)] for name, home in self.program.globals.items()}
+# Computations
 
-    def variables(self) -> dict[str, Any]:
-        """The source's variables by name: the globals, then the innermost call's.
 
-        Of several with one name, the one declared last before the current line wins.
-        """
-        place = self.program.instructions[self.pc].place
-        line = place.line if place else 0
-        values = {**self.memory, **self.registers}
-        known = [*self.program.variables, *self.function.variables]
-        ranked = sorted(known, key=lambda variable: variable.line if variable.line <= line else -variable.line)
-        homes = {variable.name: variable.home.name for variable in ranked}
-        return {variable.name: values[homes[variable.name]] for variable in known}
+def _applying(function: Callable[..., Any], instruction: TypedInstruction, following: int) -> Step:
+    """A step that sets the result to a function of the operands. One or two are passed without building a list."""
+    result, slots = _result_slot(instruction), _slots(instruction)
+    first, second, *_ = *slots, DISCARD, DISCARD
 
-    def show(self, value: Any) -> str:
-        """A value as the program's language prints it, but with quotes around a string."""
-        if value is None or isinstance(value, str):
-            return "unset" if value is None else repr(value)
-        return show(value, self.program.dialect.booleans)
+    def unary(interpreter: Interpreter) -> int:
+        frame = interpreter.frame
+        frame[result] = function(frame[first])
+        return following
+
+    def binary(interpreter: Interpreter) -> int:
+        frame = interpreter.frame
+        frame[result] = function(frame[first], frame[second])
+        return following
+
+    def general(interpreter: Interpreter) -> int:
+        frame = interpreter.frame
+        frame[result] = function(*map(frame.__getitem__, slots))
+        return following
+
+    return {1: unary, 2: binary}.get(len(slots), general)
+
+
+def _primitive(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    return _applying(decoder.run.primitives[name_to_call(instruction.mnemonic, instruction)], instruction, following)
+
+
+def _array(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    return _applying(lambda *elements: list(elements), instruction, following)
+
+
+def _struct(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    names = tuple(instruction.text.split())
+    return _applying(lambda *fields: [*fields, names], instruction, following)
+
+
+def _require(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    return _applying(lambda is_set: is_set or unset(instruction.text), instruction, following)
+
+
+def _read_line(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    return _applying(decoder.run.read_line, instruction, following)
+
+
+def _write_text(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    write = decoder.run.write_text
+    return _applying(lambda text: write("" + text), instruction, following)  # `+` refuses what is no string
+
+
+# Moves
+
+
+def _move(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    result, (source,) = _result_slot(instruction), _slots(instruction)
+
+    def step(interpreter: Interpreter) -> int:
+        frame = interpreter.frame
+        frame[result] = frame[source]
+        return following
+
+    return step
+
+
+def _load(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    namespace, name, result = decoder.run.namespace, global_name(instruction.target), _result_slot(instruction)
+
+    def step(interpreter: Interpreter) -> int:
+        interpreter.frame[result] = namespace[name]
+        return following
+
+    return step
+
+
+def _store(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    namespace, name, (source,) = decoder.run.namespace, global_name(instruction.target), _slots(instruction)
+
+    def step(interpreter: Interpreter) -> int:
+        namespace[name] = interpreter.frame[source]
+        return following
+
+    return step
+
+
+# Control
+
+
+def _jump(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    target = instruction.target
+    return lambda interpreter: target
+
+
+def _branch(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    holds = decoder.run.primitives[name_to_call(BRANCHES[instruction.mnemonic], instruction)]
+    target, (left, right) = instruction.target, _slots(instruction)
+
+    def step(interpreter: Interpreter) -> int:
+        frame = interpreter.frame
+        return target if holds(frame[left], frame[right]) else following
+
+    return step
+
+
+def _call(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    pc, start = following - 1, decoder.run.program.functions[instruction.target].start
+    arguments, rest = _slots(instruction), decoder.rest_of_frame[instruction.target]
+    decoder.result_slots[pc] = _result_slot(instruction)
+
+    def step(interpreter: Interpreter) -> int:
+        calls, frame = interpreter.calls, interpreter.frame
+        if len(calls) >= interpreter.room:
+            raise Fault(TOO_DEEP)
+        calls.append(pc)
+        interpreter.frames.append(frame)
+        interpreter.frame = [*map(frame.__getitem__, arguments), *rest]
+        return start
+
+    return step
+
+
+def _tail_call(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    start = decoder.run.program.functions[instruction.target].start
+    arguments, rest = _slots(instruction), decoder.rest_of_frame[instruction.target]
+
+    def step(interpreter: Interpreter) -> int:
+        interpreter.frame = [*map(interpreter.frame.__getitem__, arguments), *rest]
+        return start
+
+    return step
+
+
+def _return(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    source = instruction.operands[0].slot if instruction.operands else DISCARD
+    result_slots = decoder.result_slots
+
+    def step(interpreter: Interpreter) -> int:
+        value, calls = interpreter.frame[source], interpreter.calls
+        if not calls:
+            interpreter.result = value
+            raise _Halt
+        call = calls.pop()
+        frame = interpreter.frame = interpreter.frames.pop()
+        frame[result_slots[call]] = value
+        return call + 1
+
+    return step
+
+
+STEP_MAKERS: dict[str, StepMaker] = {
+    **dict.fromkeys(PRIMITIVES, _primitive),
+    "array": _array,
+    "struct": _struct,
+    "require": _require,
+    "read_line": _read_line,
+    "write_text": _write_text,
+    "move": _move,
+    "load": _load,
+    "store": _store,
+    "jump": _jump,
+    **dict.fromkeys(BRANCHES, _branch),
+    "call": _call,
+    "tail_call": _tail_call,
+    "return": _return,
+}

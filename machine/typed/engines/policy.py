@@ -13,13 +13,10 @@ from time import process_time
 from machine.console import Console
 from machine.errors import EngineError, MachineError
 from machine.limits import Limits, Watch
-from machine.program import Result
+from machine.program import Program, Result
 from machine.typed.engines.loop import Decoder, Interpreter
-from machine.typed.engines.run import Run
-
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
+from machine.typed.engines.run import TypedRun
+from machine.typed.program import TypedProgram
 
 # What a translation takes, in seconds: to load the translator, and for each instruction.
 TRANSLATION_START = 0.002
@@ -27,35 +24,28 @@ TRANSLATION_EACH = 0.00004
 _STEPS_BETWEEN_LOOKS = 500
 
 
-def run(program: Any, console: Console, engine: str, limits: Limits, metered: bool = True) -> Result:
+def run(program: Program, console: Console, engine: str, limits: Limits, metered: bool = True) -> Result:
     """The cost is exact if `metered` or if cost is limited; otherwise it may be 0."""
+    assert isinstance(program, TypedProgram)
     if engine == "native":
         raise EngineError("the native engine runs acc8 and reg6 code only; typed code runs on auto, loop or python")
     watch = Watch(limits, console)
     try:
-        if engine != "python":
-            recorder = _Recorder(console)
-            first = Run(program, console if engine == "loop" else recorder, watch)
-            interpreter = Interpreter(Decoder(first), program.main)
-            if engine == "loop":
-                interpreter.finish()
-            deadline = process_time() + TRANSLATION_START + TRANSLATION_EACH * len(program.instructions)
-            while not interpreter.halted and process_time() < deadline:
-                interpreter.advance(_STEPS_BETWEEN_LOOKS)
-            if interpreter.halted:
-                return Result(first.cost)
-            del first, interpreter  # and all that the program had built
-            console = recorder.rewound()
-        from machine.typed.engines.python import engine as python_engine
-
-        return Result(python_engine.execute(Run(program, console, watch), metered))
+        if engine == "loop":
+            return _interpret(TypedRun(program, console, watch))
+        if engine == "python":
+            return _translate(TypedRun(program, console, watch), metered)
+        recorder = _Recorder(console)
+        result = _interpret_briefly(TypedRun(program, recorder, watch))
+        return result or _translate(TypedRun(program, recorder.rewound(), watch), metered)
     finally:
-        watch.console.flush()
+        console.flush()
 
 
-def count(program: Any, console: Console, limits: Limits) -> list[int]:
+def count(program: Program, console: Console, limits: Limits) -> list[int]:
     """How often each instruction runs."""
-    decoder = Decoder(Run(program, console, Watch(limits, console)))
+    assert isinstance(program, TypedProgram)
+    decoder = Decoder(TypedRun(program, console, Watch(limits, console)), is_counting=True)
     try:
         Interpreter(decoder, program.main).finish()
     except MachineError as error:
@@ -64,6 +54,26 @@ def count(program: Any, console: Console, limits: Limits) -> list[int]:
     finally:
         console.flush()
     return decoder.counts
+
+
+def _interpret(run: TypedRun) -> Result:
+    Interpreter(Decoder(run), run.program.main).finish()
+    return Result(run.cost)
+
+
+def _interpret_briefly(run: TypedRun) -> Result | None:
+    """None if the program is still running after the time that translating it would take."""
+    interpreter = Interpreter(Decoder(run), run.program.main)
+    deadline = process_time() + TRANSLATION_START + TRANSLATION_EACH * len(run.program.instructions)
+    while not interpreter.halted and process_time() < deadline:
+        interpreter.advance(_STEPS_BETWEEN_LOOKS)
+    return Result(run.cost) if interpreter.halted else None
+
+
+def _translate(run: TypedRun, metered: bool) -> Result:
+    from machine.typed.engines.python.engine import execute
+
+    return Result(execute(run, metered))
 
 
 class _Recorder(Console):

@@ -7,19 +7,19 @@ entries of one dictionary, which is also the namespace of the `python` engine's 
 
 from __future__ import annotations
 
-from machine.errors import InputError, LimitError, MachineError, RunError
+from machine.errors import CallSite, CallTrace, InputError, LimitError, MachineError, RunError
 from machine.limits import Pace, Watch
-from machine.typed.primitives import END_OF_INPUT
+from machine.typed.primitives import END_OF_INPUT, unset_message
 from machine.typed.values import Fault
 from machine.typed.watched import WatchedOperations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, NoReturn
 
     from machine.console import Console
     from machine.limits import Limits
-    from machine.typed.program import Instruction, Program
+    from machine.typed.program import TypedProgram
 
 SHOWN_CALLS = 10
 ILL_TYPED = "a struct or an array does not hold what this code expects"
@@ -29,38 +29,18 @@ PYTHON_ERRORS = (TypeError, AttributeError, LookupError, ArithmeticError, ValueE
 _LONGEST_SLICE = 1 << 16
 
 
-class Trace:
-    """Where a run stopped: at `instruction`, within `depth` calls, of which `calls` has the innermost, innermost first.
-
-    Every error of a typed run has one as its `trace`.
-    """
-
-    def __init__(self, program: Program, instruction: Instruction) -> None:
-        self.program = program
-        self.instruction = instruction
-        self.calls: list[Instruction] = []
-        self.depth = 0
-
-    def add_callers(self, calls: list[int]) -> None:
-        """Add calls further out, given by the numbers of their instructions, outermost first."""
-        self.depth += len(calls)
-        self.calls += [self.program.instructions[call] for call in reversed(calls[-SHOWN_CALLS:])]
-        del self.calls[SHOWN_CALLS:]
-
-
-def trace_of(error: BaseException) -> Trace | None:
-    trace: Trace | None = getattr(error, "trace", None)
-    return trace
+def unset(name: str) -> NoReturn:
+    raise Fault(unset_message(name))
 
 
 def global_name(slot: int) -> str:
     return f"g{slot}"
 
 
-class Run:
+class TypedRun:
     """One run of a program, from its first instruction."""
 
-    def __init__(self, program: Program, console: Console, watch: Watch) -> None:
+    def __init__(self, program: TypedProgram, console: Console, watch: Watch) -> None:
         self.program = program
         self.console = console
         self.watch = watch
@@ -117,5 +97,18 @@ class Run:
             error = RunError(str(cause) if isinstance(cause, Fault) else ILL_TYPED)
         instruction = self.program.instructions[number]
         error.instruction, error.line, error.cost = number, instruction.line, cost
-        error.trace = Trace(self.program, instruction)  # type: ignore[attr-defined]
+        source_line = self.program.source_lines.get(instruction.place.line) if instruction.place else None
+        error.trace = CallTrace(
+            self.program.source_name, instruction.place, source_line, self.program.dialect.prints_errors
+        )
         return error
+
+    def add_callers(self, error: MachineError, calls: list[int]) -> None:
+        """Add to a failure's trace the calls further out: the numbers of their instructions, outermost first."""
+        trace = error.trace
+        assert trace
+        trace.depth += len(calls)
+        for number in reversed(calls[-SHOWN_CALLS:]):
+            call = self.program.instructions[number]
+            trace.calls.append(CallSite(self.program.functions[call.target].source_name, call.line, call.place))
+        del trace.calls[SHOWN_CALLS:]

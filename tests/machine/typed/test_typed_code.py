@@ -9,9 +9,9 @@ import pytest
 
 import machine
 from machine.typed.engines import policy as engines
-from machine.typed.engines.python.engine import Translation
 from machine.typed.engines.python.surroundings import SelfFlushing
-from machine.typed.engines.run import ILL_TYPED, Run
+from machine.typed.engines.python.translator import ProgramTranslation
+from machine.typed.engines.run import ILL_TYPED, TypedRun
 from machine.typed.syntax import quoted, split
 
 ENGINES = ("loop", "python", "auto")
@@ -79,7 +79,9 @@ def test_quoted_text_reads_back(text):
 def test_no_text_of_the_program_gets_into_python():
     body = 'call "EVIL";require "EVIL" true;o0 = struct "EVIL" "EVIL";jump EVIL;EVIL:;return'
     program, console = machine.assemble(code(body, 'function "EVIL";return')), machine.Console()
-    translation = Translation(Run(program, console, machine.limits.Watch(machine.Limits(), console)), metered=True)
+    translation = ProgramTranslation(
+        TypedRun(program, console, machine.limits.Watch(machine.Limits(), console)), metered=True
+    )
     assert "def f1" in translation.text
     assert "EVIL" not in translation.text
 

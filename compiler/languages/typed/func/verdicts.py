@@ -1,6 +1,6 @@
 """The line that a rejected func program prints. Checkers compare it, so its form is part of the language.
 
-The line for a run-time error must come out of a bare code file too, so it is made in `compiler.targets.typed.failures`.
+The line for a run-time error must come out of a bare code file too, so it is made in `compiler.tools.failures`.
 """
 
 from __future__ import annotations

@@ -22,10 +22,11 @@ from machine.typed.watched import name_to_call
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from machine.typed.engines.control import Block
-    from machine.typed.engines.python.engine import Translation
-    from machine.typed.engines.python.ranges import Ranges, State
-    from machine.typed.program import Function, Instruction, Operand
+    from machine.typed.engines.bounds import IntegerBounds, Intervals
+    from machine.typed.engines.control import CodeBlock
+    from machine.typed.engines.python.linkage import Linkage
+    from machine.typed.engines.run import TypedRun
+    from machine.typed.program import Operand, TypedFunction, TypedInstruction
 
     Line = tuple[str, "Site | None"]
     Translated = tuple[list[Line], Line | None]  # a block's statements, and the test that chooses its first successor
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 _ONE_DIGIT = (1 << 30) - 1
 _LONGEST_CHAIN = 64  # of float results that wait for one test
 
-# Instructions that are one Python expression. The others call their primitive, unless `_Writer` knows better.
+# Instructions that are one Python expression. The others call their primitive, unless `BlockWriter` knows better.
 _EXPRESSIONS = {
     "move": "{0}",
     "eq": "{0} == {1}",
@@ -61,7 +62,7 @@ _EXPRESSIONS = {
 }
 _UNWATCHED = {"concat": "{0} + {1}", "copy": "{0}.copy()"}  # when no limit on time or memory has to see them
 _INTEGERS = {"add": "{0} + {1}", "sub": "{0} - {1}", "mul": "{0} * {1}", "neg": "-{0}", "abs": "abs({0})"}
-# With the operands whose infinity or NaN would survive.
+# With each, the number of leading operands whose infinity or NaN would survive it.
 _FLOATS = {
     "add_f": ("{0} + {1}", 2),
     "sub_f": ("{0} - {1}", 2),
@@ -70,15 +71,18 @@ _FLOATS = {
     "sqrt_f": ("sqrt({0})", 1),
 }
 
+_INTEGER_ARITHMETIC = [f"{name}_{kind}" for name in ("add", "sub", "mul") for kind in ("w32", "i32", "i64")]
 # What can be written into the next instruction, and whether it can fail.
-_NESTABLE = {**dict.fromkeys(("get_field", "length", "length_s", "load"), False), "get": True, "call": True}
+_NESTABLE = {
+    **dict.fromkeys(("get_field", "length", "length_s", "load", *_INTEGER_ARITHMETIC), False),
+    "get": True,
+    "call": True,
+}
 # What takes a nested operand, evaluating it once, and whether it can fail itself or must be seen to have run.
 _NESTING = {
-    **dict.fromkeys(("get_field", "store", "return", *BRANCHES), False),
+    **dict.fromkeys(("get_field", "store", "return", *BRANCHES, *_INTEGER_ARITHMETIC), False),
     **dict.fromkeys(("call", "tail_call", "set_field", "add_f", "sub_f", "mul_f"), True),
 }
-for _table in (_NESTABLE, _NESTING):
-    _table.update({f"{name}_{kind}": False for name in ("add", "sub", "mul") for kind in ("w32", "i32", "i64")})
 _LONGEST_NESTED = 100  # characters
 
 
@@ -100,39 +104,45 @@ def local_name(register: Operand) -> str:
     return f"r{register.slot}"
 
 
-def write_blocks(
-    translation: Translation, function: Function, blocks: list[Block], ranges: Ranges
-) -> dict[Block, Translated]:
-    writer = _Writer(translation, function, blocks[0], ranges)
-    return {block: writer.block(block) for block in blocks}
-
-
-def starting_values(function: Function, entry: Block) -> list[Line]:
+def starting_values(function: TypedFunction, entry: CodeBlock) -> list[Line]:
     """Set the registers that may be read before they are written. The compiler's code has next to none."""
     registers = list(function.frame.values())[len(function.parameters) :]
     return [(f"{local_name(home)} = {home.value!r}", None) for home in registers if entry.live >> home.slot & 1]
 
 
-class _Writer:
-    def __init__(self, translation: Translation, function: Function, entry: Block, ranges: Ranges) -> None:
-        self.translation = translation
+class BlockWriter:
+    """Writes the blocks of one function, which it must be given in reverse postorder."""
+
+    def __init__(
+        self,
+        run: TypedRun,
+        metered: bool,
+        linkage: Linkage,
+        function: TypedFunction,
+        entry: CodeBlock,
+        bounds: IntegerBounds,
+    ) -> None:
+        self.run = run
+        self.metered = metered
+        self.linkage = linkage
         self.function = function
         self.entry = entry
-        self.ranges = ranges
-        self.carried: dict[Block, int] = {}  # cost that a block's only predecessor left for it to charge
+        self.bounds = bounds
+        self.carried: dict[CodeBlock, int] = {}  # cost that a block's only predecessor left for it to charge
         self.lines: list[Line] = []
-        self.state: State = {}
+        self.state: Intervals = {}
         self.number = self.uncharged = 0
         self.untested: dict[str, Site] = {}
         self.chain_ends: dict[str, None] = {}
         self.nested: dict[str, str] = {}  # the expression that stands for a register in the next instruction
         self.nested_failure: Site | None = None
 
-    def block(self, block: Block) -> Translated:
-        self.lines, self.state = [], dict(self.ranges.at_start[block])
+    def block(self, block: CodeBlock) -> Translated:
+        self.lines, self.state = [], dict(self.bounds.at_start[block])
         self.uncharged = self.carried.get(block, 0)
-        nestable = set() if self.translation.metered else used_only_by_next(block)
-        for self.number, instruction in enumerate(block.instructions, block.start):  # noqa: B020
+        nestable = set() if self.metered else used_only_by_next(block)
+        for position, instruction in enumerate(block.instructions):
+            self.number = block.start + position
             self.uncharged += 1
             overwrites_evidence = instruction.result and local_name(instruction.result) in self.untested
             if overwrites_evidence or len(self.untested) == _LONGEST_CHAIN or instruction.mnemonic == "return":
@@ -140,25 +150,24 @@ class _Writer:
             first = len(self.lines)
             operands = [self.spell(operand) for operand in instruction.operands]
             self.instruction(instruction, operands)
-            self.ranges.step(instruction, self.state)
+            self.bounds.step(instruction, self.state)
             failing = self.nested_failure
             if failing and len(self.lines) > first:
                 self.lines[first] = self.lines[first][0], failing
             self.nested, self.nested_failure = {}, None
             if self.number in nestable:
-                self.nest(instruction, block.instructions[self.number - block.start + 1], bool(failing))
+                self.nest(instruction, block.instructions[position + 1], bool(failing))
         self.test_floats()
-        if all(len(successor.predecessors) == 1 and successor.number for successor in block.successors):
+        if all(len(successor.predecessors) == 1 and not successor.is_entry for successor in block.successors):
             self.carried.update(dict.fromkeys(block.successors, self.uncharged))
         else:
             self.settle(poll=any(successor.number <= block.number for successor in block.successors))
         last = block.instructions[-1]
-        return self.lines, (
-            self.condition(last, operands),
-            failing or self.site(),
-        ) if last.mnemonic in BRANCHES else None
+        if last.mnemonic not in BRANCHES:
+            return self.lines, None
+        return self.lines, (self.condition(last, operands), failing or self.site())
 
-    def nest(self, instruction: Instruction, user: Instruction, holds_failure: bool) -> None:
+    def nest(self, instruction: TypedInstruction, user: TypedInstruction, holds_failure: bool) -> None:
         """Take back the assignment just written, for `user` to use its expression, if that is safe."""
         if instruction.mnemonic not in _NESTABLE or user.mnemonic not in _NESTING or not instruction.result:
             return
@@ -173,7 +182,7 @@ class _Writer:
     def spell(self, operand: Operand) -> str:
         if not operand.is_constant:
             return self.nested.get(local_name(operand), local_name(operand))
-        return self.translation.constant(operand.value) if operand.type in "so" else repr(operand.value)
+        return self.linkage.constant(operand.value) if operand.type in "so" else repr(operand.value)
 
     def site(self) -> Site:
         return Site(self.number, self.uncharged, tuple(self.untested.values()))
@@ -181,30 +190,30 @@ class _Writer:
     def emit(self, statement: str) -> None:
         self.lines.append((statement, self.site()))
 
-    def condition(self, branch: Instruction, operands: list[str]) -> str:
+    def condition(self, branch: TypedInstruction, operands: list[str]) -> str:
         right = branch.operands[1]
         if right.is_constant and right.type == "b" and branch.mnemonic in ("jeq", "jne"):
             return ("" if right.value == (branch.mnemonic == "jeq") else "not ") + operands[0]
         return self.expression(BRANCHES[branch.mnemonic], branch, operands)
 
-    def expression(self, primitive: str, instruction: Instruction, operands: list[str]) -> str:
+    def expression(self, primitive: str, instruction: TypedInstruction, operands: list[str]) -> str:
         """A comparison of strings must be watched, unless a constant bounds its time."""
         name = name_to_call(primitive, instruction)
         has_constant = any(operand.is_constant for operand in instruction.operands)
-        if name != primitive and self.translation.run.is_watched and not has_constant:
+        if name != primitive and self.run.is_watched and not has_constant:
             return f"do_{name}({', '.join(operands)})"
         return _EXPRESSIONS[primitive].format(*operands)
 
-    def instruction(self, instruction: Instruction, operands: list[str]) -> None:
+    def instruction(self, instruction: TypedInstruction, operands: list[str]) -> None:
         mnemonic = instruction.mnemonic
         result = local_name(instruction.result) if instruction.result else ""
         assign = f"{result} = " if result else ""
         operation, _, kind = mnemonic.partition("_")
         if mnemonic in _EXPRESSIONS:
-            if mnemonic in ("get", "set", "char_at") and self.ranges.of(instruction.operands[1], self.state)[0] < 0:
+            if mnemonic in ("get", "set", "char_at") and self.bounds.of(instruction.operands[1], self.state)[0] < 0:
                 self.emit(f"if {operands[1]} < 0: raise IndexError")
             self.emit(assign + self.expression(mnemonic, instruction, operands))
-        elif mnemonic in _UNWATCHED and not self.translation.run.is_watched:
+        elif mnemonic in _UNWATCHED and not self.run.is_watched:
             self.emit(assign + _UNWATCHED[mnemonic].format(*operands))
         elif mnemonic in _FLOATS:
             self.float_arithmetic(mnemonic, result, operands)
@@ -215,24 +224,24 @@ class _Writer:
             self.emit(assign + self.integer_division(instruction, *operands))
         elif mnemonic in ("call", "tail_call"):
             self.call(instruction, result or "_", operands)
-        elif mnemonic in self.translation.run.primitives:
+        elif mnemonic in self.run.primitives:
             self.emit(f"{assign}do_{mnemonic}({', '.join(operands)})")
         else:
             self.other(instruction, assign, operands)
 
-    def other(self, instruction: Instruction, assign: str, operands: list[str]) -> None:
+    def other(self, instruction: TypedInstruction, assign: str, operands: list[str]) -> None:
         match instruction.mnemonic:
             case "array":
                 self.emit(f"{assign}[{', '.join(operands)}]")
             case "struct":
-                names = self.translation.constant(tuple(instruction.text.split()))
+                names = self.linkage.constant(tuple(instruction.text.split()))
                 self.emit(f"{assign}[{', '.join([*operands, names])}]")
             case "load":
                 self.emit(assign + global_name(instruction.target))
             case "store":
                 self.emit(f"{global_name(instruction.target)} = {operands[0]}")
             case "require":
-                self.emit(f"if not {operands[0]}: unset({self.translation.constant(instruction.text)})")
+                self.emit(f"if not {operands[0]}: unset({self.linkage.constant(instruction.text)})")
             case "read_line":
                 self.settle()
                 self.emit(f"{assign}read_line()")
@@ -243,11 +252,11 @@ class _Writer:
                 self.settle(poll=False)
                 self.emit(f"return {''.join(operands)}")
 
-    def call(self, instruction: Instruction, result: str, arguments: list[str]) -> None:
+    def call(self, instruction: TypedInstruction, result: str, arguments: list[str]) -> None:
         self.settle()
         callee = instruction.target
-        is_leaf = callee in self.translation.leaves
-        call = f"f{callee}({', '.join(arguments if is_leaf else ['depth', *arguments])})"
+        is_leaf = callee in self.linkage.leaves
+        call = self.linkage.call(callee, arguments)
         if is_self_tail_call(instruction):
             if arguments:
                 self.emit(f"{', '.join(map(local_name, self.function.parameters))} = {', '.join(arguments)}")
@@ -256,25 +265,27 @@ class _Writer:
             self.emit(f"return {call}" if is_leaf else f"return t{callee}, {', '.join(arguments)}")
         else:
             self.emit(f"{result} = {call}")
-            if callee in self.translation.bouncing:
+            if callee in self.linkage.bouncing:
                 self.emit(f"while type({result}) is tuple: {result} = {result}[0](depth, {result})")
 
-    def test_overflow(self, instruction: Instruction, result: str) -> None:
-        low, high = self.ranges.exact_result(instruction, self.state)
+    def test_overflow(self, instruction: TypedInstruction, result: str) -> None:
+        low, high = self.bounds.exact_result(instruction, self.state)
         tests = []
-        if high > self.ranges.high:
-            tests.append(f"{result} > {_ONE_DIGIT} and {result} > {self.ranges.high}")
-        if low < self.ranges.low:
-            tests.append(f"{result} < {-_ONE_DIGIT} and {result} < {self.ranges.low}")
+        if high > self.bounds.high:
+            tests.append(f"{result} > {_ONE_DIGIT} and {result} > {self.bounds.high}")
+        if low < self.bounds.low:
+            tests.append(f"{result} < {-_ONE_DIGIT} and {result} < {self.bounds.low}")
         if tests:
             wrap = f"{result} = ({result} + 0x80000000 & 0xFFFFFFFF) - 0x80000000"
             self.emit(f"if {' or '.join(tests)}: {wrap if instruction.mnemonic.endswith('w32') else 'overflow()'}")
 
-    def integer_division(self, instruction: Instruction, dividend: str, divisor: str) -> str:
+    def integer_division(self, instruction: TypedInstruction, dividend: str, divisor: str) -> str:
         """Python's operators are right, and cannot overflow, when neither operand is negative."""
         quick = f"{dividend} {'%' if instruction.mnemonic == 'rem_i' else '//'} {divisor}"
-        doubtful = instruction.operands[instruction.mnemonic.startswith("floordiv") :]
-        tests = [f"{self.spell(operand)} >= 0" for operand in doubtful if self.ranges.of(operand, self.state)[0] < 0]
+        doubtful = instruction.operands
+        if instruction.mnemonic.startswith("floordiv"):  # it rounds a negative dividend as Python does
+            doubtful = doubtful[1:]
+        tests = [f"{self.spell(operand)} >= 0" for operand in doubtful if self.bounds.of(operand, self.state)[0] < 0]
         if not tests:
             return quick
         return f"{quick} if {' and '.join(tests)} else do_{instruction.mnemonic}({dividend}, {divisor})"
@@ -296,10 +307,10 @@ class _Writer:
     def settle(self, poll: bool = True) -> None:
         """Catch up with what was put off. Every loop and every recursion passes a poll, where a limit can stop it."""
         self.test_floats()
-        if self.translation.metered and self.uncharged:
+        if self.metered and self.uncharged:
             self.emit(f"fuel -= {self.uncharged}")
             self.uncharged = 0
             if poll:
                 self.emit("if fuel < 0: refuel()")
-        elif poll and self.translation.run.is_watched and not self.translation.metered:
+        elif poll and self.run.is_watched and not self.metered:
             self.emit("if alarm: look()")

@@ -10,21 +10,21 @@ A graph that is irreducible, or nests deeper than Python allows, becomes one loo
 
 from __future__ import annotations
 
-from machine.typed.engines.control import Block
+from machine.typed.engines.control import CodeBlock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine.typed.engines.python.statements import Line, Translated
 
     # The jumps that fall out of some code, by target. The lists hold those that do not set `go` yet.
-    Falling = dict[Block, list["_Goto"]]
+    Falling = dict[CodeBlock, list["_Goto"]]
 
 DEEPEST_LOOPS = 17  # Python refuses 20
 _DEEPEST_ARMS = 12  # from here on the larger arm of an `if` goes after it, so that indentation grows as a logarithm
 
 
 class _Goto:
-    def __init__(self, target: Block, keyword: str = "", sets_go: bool = False) -> None:
+    def __init__(self, target: CodeBlock, keyword: str = "", sets_go: bool = False) -> None:
         self.target = target
         self.keyword = keyword
         self.sets_go = sets_go
@@ -42,7 +42,9 @@ class _While:
         self.body = body
 
 
-def structure(blocks: list[Block], code: dict[Block, Translated], loops: dict[Block, list[Block]] | None) -> list[Line]:
+def structure(
+    blocks: list[CodeBlock], code: dict[CodeBlock, Translated], loops: dict[CodeBlock, list[CodeBlock]] | None
+) -> list[Line]:
     """The body of a function, indented by one level."""
     if loops is None:
         statements = [_Goto(blocks[0], sets_go=True), _While(_dispatch(blocks, code))]
@@ -51,7 +53,7 @@ def structure(blocks: list[Block], code: dict[Block, Translated], loops: dict[Bl
     return _render(statements, " ")
 
 
-def _dispatch(blocks: list[Block], code: dict[Block, Translated]) -> list[object]:
+def _dispatch(blocks: list[CodeBlock], code: dict[CodeBlock, Translated]) -> list[object]:
     if len(blocks) > 1:
         half = len(blocks) // 2
         test = f"go < {blocks[half].number}", None
@@ -62,13 +64,17 @@ def _dispatch(blocks: list[Block], code: dict[Block, Translated]) -> list[object
 
 
 class _Structurer:
-    def __init__(self, blocks: list[Block], code: dict[Block, Translated], loops: dict[Block, list[Block]]) -> None:
+    """`loop` and `block` each give some statements, the jumps that fall out of them, and the blocks to put next."""
+
+    def __init__(
+        self, blocks: list[CodeBlock], code: dict[CodeBlock, Translated], loops: dict[CodeBlock, list[CodeBlock]]
+    ) -> None:
         self.code = code
         self.loops = loops
-        self.nested: set[Block] = set()
-        self.joins: dict[Block, list[Block]] = {block: [] for block in blocks}  # placed after their dominator
-        self.exits: dict[Block, list[Block]] = {block: [] for block in blocks}  # placed after a header's loop
-        self.breaks: dict[Block, Falling] = {block: {} for block in blocks}
+        self.nested: set[CodeBlock] = set()
+        self.joins: dict[CodeBlock, list[CodeBlock]] = {block: [] for block in blocks}  # placed after their dominator
+        self.exits: dict[CodeBlock, list[CodeBlock]] = {block: [] for block in blocks}  # placed after a header's loop
+        self.breaks: dict[CodeBlock, Falling] = {block: {} for block in blocks}
         self.size = dict.fromkeys(blocks, 1)
         for block in reversed(blocks[1:]):
             self.size[block.dominator] += self.size[block]
@@ -82,7 +88,7 @@ class _Structurer:
             else:
                 self.joins[block.dominator].append(block)
 
-    def sequence(self, first: Block, loop: Block | None, depth: int) -> tuple[list[object], Falling]:
+    def sequence(self, first: CodeBlock, loop: CodeBlock | None, depth: int) -> tuple[list[object], Falling]:
         """A block and all that is placed after it, inside the loop with the header `loop`."""
         statements: list[object] = []
         falling: Falling = {}
@@ -102,7 +108,7 @@ class _Structurer:
             pending += reversed(later)
         return statements, falling
 
-    def loop(self, header: Block, depth: int) -> tuple[list[object], Falling, list[Block]]:
+    def loop(self, header: CodeBlock, depth: int) -> tuple[list[object], Falling, list[CodeBlock]]:
         body, falling = self.sequence(header, header, depth)
         if any(target is not header for target in falling):  # they broke out of an inner loop, and must go further
             if header in falling:
@@ -115,12 +121,14 @@ class _Structurer:
         _drop_last_continue(body)
         return [_While(body)], self.breaks[header], self.exits[header]
 
-    def block(self, block: Block, loop: Block | None, depth: int) -> tuple[list[object], Falling, list[Block]]:
+    def block(
+        self, block: CodeBlock, loop: CodeBlock | None, depth: int
+    ) -> tuple[list[object], Falling, list[CodeBlock]]:
         lines, condition = self.code[block]
         falling: Falling = {}
         later = self.joins[block]
         arms: list[list[object]] = [[] for _ in block.successors]
-        by_size = sorted(enumerate(block.successors), key=lambda arm: self.size[arm[1]] * (arm[1] in self.nested))
+        by_size = sorted(enumerate(block.successors), key=lambda arm: self.size_of_arm(arm[1]))
         for position, target in by_size:
             is_nested = target in self.nested and target.number > block.number
             if is_nested and position == by_size[-1][0] and (not falling or depth >= _DEEPEST_ARMS):
@@ -135,10 +143,19 @@ class _Structurer:
                 arms[position] = [self.fall(target, self.breaks[loop], "break")]
             else:
                 arms[position] = [self.fall(target, falling)]
-        return [*lines, *([_If(condition, *arms)] if condition else arms[0] if arms else [])], falling, later
+        statements: list[object] = [*lines]
+        if condition:
+            statements.append(_If(condition, *arms))
+        elif arms:
+            statements += arms[0]
+        return statements, falling, later
+
+    def size_of_arm(self, target: CodeBlock) -> int:
+        """How many blocks are written inside the arm that leads to `target`."""
+        return self.size[target] if target in self.nested else 0
 
     @staticmethod
-    def fall(target: Block, falling: Falling, keyword: str = "") -> _Goto:
+    def fall(target: CodeBlock, falling: Falling, keyword: str = "") -> _Goto:
         jump = _Goto(target, keyword)
         falling.setdefault(target, []).append(jump)
         return jump

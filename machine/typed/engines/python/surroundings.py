@@ -11,7 +11,7 @@ from machine.limits import SLICE_SECONDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from machine.typed.engines.run import Run
+    from machine.typed.engines.run import TypedRun
 
 # From 3.11 on a Python call takes no C stack; on 3.10 it takes some hundred bytes of the usual 8 MB.
 PYTHON_DEPTH = 1_100_000 if sys.version_info >= (3, 11) else 4_000
@@ -65,7 +65,7 @@ class SelfFlushing(Console):
 class Alarm:
     """A thread that sets `alarm` in the run's namespace every few milliseconds. A test is cheaper than a count."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: TypedRun) -> None:
         self.run = run
         self.is_on = True
         run.namespace.update(alarm=False, look=self._look)

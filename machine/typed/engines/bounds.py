@@ -13,30 +13,32 @@ from machine.typed.primitives import MAX_LENGTH
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from machine.typed.engines.control import Block
-    from machine.typed.program import Instruction, Operand
+    from machine.typed.engines.control import CodeBlock
+    from machine.typed.program import Operand, TypedInstruction
 
     Interval = tuple[int, int]
-    State = dict[int, Interval]  # by slot; a register that is missing may hold any integer
+    Intervals = dict[int, Interval]  # by slot; a register that is missing may hold any integer
 
 _MOST_SWEEPS = 24
 _MOST_FACTS = 64  # carried along one edge, which keeps the analysis linear
 
 
-class Ranges:
-    def __init__(self, blocks: list[Block], bits: int, is_structured: bool) -> None:
+class IntegerBounds:
+    """`at_start` has the state at each block's start, and `step` takes a state past one instruction."""
+
+    def __init__(self, blocks: list[CodeBlock], bits: int, is_structured: bool) -> None:
         self.low, self.high = self.anything = -(1 << bits - 1), (1 << bits - 1) - 1
-        self.at_start: dict[Block, State] = {}
-        self._edges: dict[Block, dict[tuple[Block, int], State]] = {block: {} for block in blocks}
+        self.at_start: dict[CodeBlock, Intervals] = {}
+        self._edges: dict[CodeBlock, dict[tuple[CodeBlock, int], Intervals]] = {block: {} for block in blocks}
         if is_structured and any(not self._sweep(blocks, widen=True) for _ in range(_MOST_SWEEPS)):
             self._sweep(blocks, widen=False)
         else:  # loops so tangled or deep that it would take too long: keep to what each block shows
             self.at_start = {block: {} for block in blocks}
 
-    def of(self, operand: Operand, state: State) -> Interval:
+    def of(self, operand: Operand, state: Intervals) -> Interval:
         return (operand.value, operand.value) if operand.is_constant else state.get(operand.slot, self.anything)
 
-    def exact_result(self, instruction: Instruction, state: State) -> Interval:
+    def exact_result(self, instruction: TypedInstruction, state: Intervals) -> Interval:
         """Bounds for an integer result as it would be before any wrapping or test for overflow."""
         operation = instruction.mnemonic.partition("_")[0]
         known = [self.of(operand, state) for operand in instruction.operands if operand.type == "i"]
@@ -71,7 +73,7 @@ class Ranges:
                 return 0, 1
         return self.anything
 
-    def step(self, instruction: Instruction, state: State) -> None:
+    def step(self, instruction: TypedInstruction, state: Intervals) -> None:
         """Change `state` to what holds once the instruction has succeeded."""
         if instruction.mnemonic in ("get", "set"):
             self._narrow(instruction.operands[1], 0, MAX_LENGTH - 1, state)
@@ -82,17 +84,18 @@ class Ranges:
             if not (instruction.mnemonic.endswith("w32") and (low < self.low or high > self.high)):
                 self._narrow(result, low, high, state)
 
-    def _narrow(self, operand: Operand, low: int, high: int, state: State) -> None:
+    def _narrow(self, operand: Operand, low: int, high: int, state: Intervals) -> None:
         old_low, old_high = self.of(operand, state)
         interval = max(low, old_low), min(high, old_high)
         if not operand.is_constant and interval != self.anything:
             # An empty interval means that this point is never reached, so anything is true of it.
             state[operand.slot] = interval if interval[0] <= interval[1] else (old_low, old_low)
 
-    def _sweep(self, blocks: list[Block], widen: bool) -> bool:
+    def _sweep(self, blocks: list[CodeBlock], widen: bool) -> bool:
+        """Go over the blocks once. Return whether any state changed."""
         changed = False
         for block in blocks:
-            state = self._join(list(self._edges[block].values())) if block.number else {}
+            state = {} if block.is_entry else self._join(list(self._edges[block].values()))
             old = self.at_start.get(block)
             if widen and old is not None and block.is_loop_header:
                 entering = [edge for (source, _), edge in self._edges[block].items() if source.number < block.number]
@@ -103,7 +106,7 @@ class Ranges:
                 self._leave(block, dict(state))
         return changed
 
-    def _leave(self, block: Block, state: State) -> None:
+    def _leave(self, block: CodeBlock, state: Intervals) -> None:
         for instruction in block.instructions:
             self.step(instruction, state)
         last = block.instructions[-1]
@@ -114,7 +117,7 @@ class Ranges:
             facts = [fact for fact in edge.items() if successor.live >> fact[0] & 1]
             self._edges[successor][block, position] = dict(facts[-_MOST_FACTS:])
 
-    def _assume(self, branch: Instruction, taken: bool, state: State) -> None:
+    def _assume(self, branch: TypedInstruction, taken: bool, state: Intervals) -> None:
         left, right = branch.operands
         relation = BRANCHES[branch.mnemonic]
         if not taken:
@@ -125,14 +128,17 @@ class Ranges:
             self._narrow(right, *first, state)
         elif relation == "ne":
             for operand, (low, high), other in ((left, first, second), (right, second, first)):
-                self._narrow(operand, low + (other == (low, low)), high - (other == (high, high)), state)
+                # Only a constant at one end of the interval can be cut off it.
+                least = low + 1 if other == (low, low) else low
+                most = high - 1 if other == (high, high) else high
+                self._narrow(operand, least, most, state)
         else:
-            gap = relation == "lt"
+            gap = 1 if relation == "lt" else 0
             self._narrow(left, self.low, second[1] - gap, state)
             self._narrow(right, first[0] + gap, self.high, state)
 
     @staticmethod
-    def _join(states: list[State]) -> State:
+    def _join(states: list[Intervals]) -> Intervals:
         joined = states[0]
         for state in states[1:]:
             joined = {
@@ -142,7 +148,7 @@ class Ranges:
             }
         return joined
 
-    def _widen(self, old: State, new: State) -> State:
+    def _widen(self, old: Intervals, new: Intervals) -> Intervals:
         """A bound that the loop moves goes straight to the next bound that a test could depend on."""
         widened = {}
         for slot, (low, high) in old.items():

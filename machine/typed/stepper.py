@@ -1,0 +1,82 @@
+"""Run typed code one instruction at a time, for debuggers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from machine.console import Console
+from machine.limits import Limits, Watch
+from machine.program import Program
+from machine.typed.engines.loop import Decoder, Interpreter
+from machine.typed.engines.run import TypedRun, global_name
+from machine.typed.program import TypedFunction, TypedProgram
+from machine.typed.values import show
+
+
+class TypedStepper:
+    """A run that moves one instruction at each `step()`."""
+
+    def __init__(self, program: Program, console: Console, limits: Limits) -> None:
+        assert isinstance(program, TypedProgram)
+        self.program = program
+        self._run = TypedRun(program, console, Watch(limits, console))
+        self._interpreter = Interpreter(Decoder(self._run), program.main)
+
+    def step(self) -> None:
+        if self.halted:
+            return
+        try:
+            self._interpreter.advance(1)
+        finally:
+            self._run.console.flush()
+
+    @property
+    def pc(self) -> int:
+        return self._interpreter.pc
+
+    @property
+    def cost(self) -> int:
+        return self._run.cost
+
+    @property
+    def halted(self) -> bool:
+        return self._interpreter.halted
+
+    @property
+    def function(self) -> TypedFunction:
+        return self.program.instructions[self.pc].function
+
+    @property
+    def calls(self) -> list[int]:
+        """The numbers of the `call` instructions in progress, outermost first."""
+        return self._interpreter.calls
+
+    @property
+    def registers(self) -> dict[str, Any]:
+        """Those of the innermost call."""
+        frame = self._interpreter.frame
+        return {name: frame[home.slot] for name, home in self.function.frame.items() if not home.is_constant}
+
+    @property
+    def memory(self) -> dict[str, Any]:
+        """The globals."""
+        return {name: self._run.namespace[global_name(home.slot)] for name, home in self.program.globals.items()}
+
+    def variables(self) -> dict[str, Any]:
+        """The source's variables by name: the globals, then the innermost call's.
+
+        Of several with one name, the one declared last before the current line wins.
+        """
+        place = self.program.instructions[self.pc].place
+        line = place.line if place else 0
+        values = {**self.memory, **self.registers}
+        known = [*self.program.variables, *self.function.variables]
+        ranked = sorted(known, key=lambda variable: variable.line if variable.line <= line else -variable.line)
+        homes = {variable.name: variable.home.name for variable in ranked}
+        return {variable.name: values[homes[variable.name]] for variable in known}
+
+    def show(self, value: Any) -> str:
+        """A value as the program's language prints it, but with quotes around a string."""
+        if value is None or isinstance(value, str):
+            return "unset" if value is None else repr(value)
+        return show(value, self.program.dialect.booleans)
