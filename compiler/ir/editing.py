@@ -5,7 +5,7 @@ There are no use lists, so a pass gathers its replacements in a dictionary and a
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, MutableMapping
+from collections.abc import Iterable, Mapping, MutableMapping, Set
 
 from compiler.ir.graph import callees_first, reverse_postorder
 from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
@@ -16,7 +16,7 @@ HUGE_ARRAY = 1 << 40  # cells
 
 def resolve(value: Value, replacements: MutableMapping[Instruction, Value]) -> Value:
     """Follow a chain of replacements to its end, and shorten the chain for the next time."""
-    if not isinstance(value, Instruction) or value not in replacements:
+    if value not in replacements:
         return value
     chain = []
     while isinstance(value, Instruction) and value in replacements:
@@ -31,15 +31,24 @@ def replace_uses(function: Function, replacements: MutableMapping[Instruction, V
     """Use each replacement in place of its key, and remove the keys from their blocks. True if there were any."""
     if not replacements:
         return False
-    for block in function.blocks:
-        if remove:
-            block.phis = [phi for phi in block.phis if phi not in replacements]
-            block.body = [instruction for instruction in block.body if instruction not in replacements]
-        for instruction in block.instructions():
-            for index, argument in enumerate(instruction.args):
-                if isinstance(argument, Instruction) and argument in replacements:
-                    instruction.args[index] = resolve(argument, replacements)
+    if remove:
+        remove_instructions(function, replacements.keys())
+    is_untouched = replacements.keys().isdisjoint
+    for instruction in function.instructions():
+        if not is_untouched(instruction.args):
+            instruction.args[:] = [resolve(argument, replacements) for argument in instruction.args]
     return True
+
+
+def remove_instructions(function: Function, removed: Set[Instruction]) -> None:
+    """Take these phis and instructions out of their blocks."""
+    if not removed:
+        return
+    for block in function.blocks:
+        if not removed.isdisjoint(block.phis):
+            block.phis = [phi for phi in block.phis if phi not in removed]
+        if not removed.isdisjoint(block.body):
+            block.body = [instruction for instruction in block.body if instruction not in removed]
 
 
 def jump(target: Block, span: Span | None = None) -> Instruction:

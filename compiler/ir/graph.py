@@ -5,10 +5,9 @@ Nothing here recurses, since programs may nest a thousand deep. A pass that chan
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from compiler.ir.cache import cached_by_flow
 from compiler.ir.nodes import Block, Function, Instruction, Module
+from machine.support.dominators import DominatorTree, immediate_dominators
 from machine.support.graph import postorder
 
 
@@ -25,102 +24,24 @@ def predecessors(function: Function) -> dict[Block, list[Block]]:
 
 def reverse_postorder(function: Function) -> list[Block]:
     """The reachable blocks, each before its successors except along back edges; a `then` arm before its `otherwise`."""
-    return postorder(function.blocks[:1], lambda block: reversed(block.terminator.blocks))[::-1]
+    return _postorder(function)[::-1]
 
 
-class Dominators:
-    """The dominator tree of the reachable blocks, by the iterative algorithm of Cooper, Harvey and Kennedy.
+@cached_by_flow
+def _postorder(function: Function) -> list[Block]:
+    return postorder(function.blocks[:1], lambda block: reversed(block.terminator.blocks))
 
-    `order` is the reverse postorder and `number` a block's place in it; `parent` gives a block's immediate dominator
-    (the entry has none); `children` are in reverse postorder; `predecessors` leaves out unreachable blocks.
-    """
+
+class Dominators(DominatorTree[Block]):
+    """The dominator tree of a function's reachable blocks. Passes get it from `dominators_of`."""
 
     def __init__(self, function: Function) -> None:
-        self.order = reverse_postorder(function)
-        self.number = {block: index for index, block in enumerate(self.order)}
-        self.predecessors = predecessors(function)
-        if len(self.order) < len(function.blocks):
-            self.predecessors = {
-                block: [source for source in self.predecessors[block] if source in self.number] for block in self.order
-            }
-        parents = _immediate_dominators([[self.number[s] for s in self.predecessors[b]] for b in self.order])
-        self.parent: dict[Block, Block] = {}
-        self.children: dict[Block, list[Block]] = {block: [] for block in self.order}
-        self.depth = {self.order[0]: 0}
-        for block, index in zip(self.order[1:], parents[1:], strict=True):
-            parent = self.parent[block] = self.order[index]
-            self.children[parent].append(block)
-            self.depth[block] = self.depth[parent] + 1
+        super().__init__(reverse_postorder(function), predecessors(function))
 
-        # A subtree takes consecutive numbers in preorder, which makes `dominates` two comparisons.
-        self._size = dict.fromkeys(self.order, 1)
-        for block in reversed(self.order[1:]):
-            self._size[self.parent[block]] += self._size[block]
-        self.preorder = {self.order[0]: 0}
-        for block in self.order:
-            start = self.preorder[block] + 1
-            for child in self.children[block]:
-                self.preorder[child] = start
-                start += self._size[child]
-
-    def dominates(self, above: Block, below: Block) -> bool:
-        """Whether every path to `below` goes through `above`. A block dominates itself."""
-        return 0 <= self.preorder[below] - self.preorder[above] < self._size[above]
-
-    def common(self, first: Block, second: Block) -> Block:
-        """The nearest block that dominates both."""
-        if self.dominates(second, first):
-            return second
-        while not self.dominates(first, second):
-            first = self.parent[first]
-        return first
-
-    def walk(self) -> Iterator[tuple[Block, bool]]:
-        """Each block twice: with True on the way down the tree, and with False on the way back."""
-        stack = [(self.order[0], True)]
-        while stack:
-            block, entering = stack.pop()
-            yield block, entering
-            if entering:
-                stack.append((block, False))
-                stack.extend((child, True) for child in reversed(self.children[block]))
-
-    def frontiers(self) -> dict[Block, list[Block]]:
-        """For each block, the joins at which its dominance ends."""
-        result: dict[Block, list[Block]] = {block: [] for block in self.order}
-        for join in self.order:
-            if len(self.predecessors[join]) > 1:
-                for block in self.predecessors[join]:
-                    while block is not self.parent[join] and not (result[block] and result[block][-1] is join):
-                        result[block].append(join)
-                        block = self.parent[block]
-        return result
-
-
-def _immediate_dominators(sources: list[list[int]]) -> list[int]:
-    """Nodes are numbered in reverse postorder, and `sources` lists the predecessors of each."""
-    parents = [-1] * len(sources)
-    parents[0] = 0
-    changed = True
-    while changed:
-        changed = False
-        for node in range(1, len(sources)):
-            meeting = -1
-            # Latest first: the walk up from each further predecessor is then short, even at the end of a long `elif`.
-            for source in sorted(sources[node], reverse=True):
-                if parents[source] < 0:
-                    continue
-                if meeting < 0:
-                    meeting = source
-                while source != meeting:
-                    if source > meeting:
-                        source = parents[source]
-                    else:
-                        meeting = parents[meeting]
-            if parents[node] != meeting:
-                parents[node] = meeting
-                changed = True
-    return parents
+    def subtree(self, block: Block) -> range:
+        """The places in `preorder` of the blocks that `block` dominates."""
+        start = self.preorder[block]
+        return range(start, start + self._size[block])
 
 
 @cached_by_flow
@@ -144,7 +65,7 @@ def postdominators(function: Function) -> dict[Block, Block | None]:
     targets = [[number[target] for target in block.successors] for block in order]
     for block in sources[end]:
         targets[number[block]].append(0)
-    parents = _immediate_dominators(targets)
+    parents = immediate_dominators(targets)
     return {block: order[parent] if parent else None for block, parent in zip(order[1:], parents[1:], strict=True)}
 
 
@@ -165,13 +86,17 @@ def homes(function: Function) -> dict[Instruction, Block]:
     """The block that holds each instruction. Parameters belong to the entry."""
     result = dict.fromkeys(function.parameters, function.blocks[0])
     for block in function.blocks:
-        result.update(dict.fromkeys(block.instructions(), block))
+        for phi in block.phis:
+            result[phi] = block
+        for instruction in block.body:
+            result[instruction] = block
+        result[block.terminator] = block
     return result
 
 
 def users(function: Function) -> dict[Instruction, list[Instruction]]:
     """The instructions that use each instruction or parameter, once for each use."""
-    instructions = list(function.instructions())
+    instructions = function.instructions()
     result: dict[Instruction, list[Instruction]] = {value: [] for value in (*function.parameters, *instructions)}
     for instruction in instructions:
         for argument in instruction.args:

@@ -7,9 +7,11 @@ lists: analyses derive them, so a pass cannot leave them stale.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 from enum import Enum
-from typing import Any, NamedTuple
+from threading import Lock
+from typing import Any, ClassVar, NamedTuple
+from weakref import WeakValueDictionary
 
 from compiler.source import Source, Span
 
@@ -25,6 +27,8 @@ class Type(Enum):
     OBJECT = "object"  # a struct or an array of the typed machine
     REF = "ref"  # names a region: a `Region` itself, or a reference parameter
     VOID = "void"
+
+    __hash__ = object.__hash__  # that of `Enum` is written in Python, and types are in many keys
 
 
 class Effect(Enum):
@@ -53,21 +57,28 @@ class Operation(NamedTuple):
 
 
 class Const:
-    """A constant. Constants of one type and value are equal; `0.0` and `-0.0` are not."""
+    """A constant. There is one object for each type and value, so `is` compares them. `0.0` and `-0.0` are two."""
 
-    __slots__ = ("type", "value")
+    __slots__ = ("__weakref__", "type", "value")
+    value: int | float | str
+    type: Type
 
-    def __init__(self, value: int | float | str, type: Type = Type.NAT) -> None:
-        self.value = value
-        self.type = type
+    _in_use: ClassVar[WeakValueDictionary[Hashable, Const]] = WeakValueDictionary()
+    _lock = Lock()  # two threads must not both make the first of a kind
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Const) or self.type is not other.type or self.value != other.value:
-            return False
-        return self.type is not Type.FLOAT or repr(self.value) == repr(other.value)
-
-    def __hash__(self) -> int:
-        return hash(self.value)
+    def __new__(cls, value: int | float | str, type: Type = Type.NAT) -> Const:
+        key = (repr(value) if isinstance(value, float) else value, type)
+        constant = cls._in_use.get(key)
+        if constant is None:
+            constant = super().__new__(cls)
+            constant.type = type
+            # Python takes 1 and True for one key, so what is kept must not depend on which came first.
+            if isinstance(value, int):
+                value = bool(value) if type is Type.BOOL else int(value)
+            constant.value = value
+            with cls._lock:
+                constant = cls._in_use.setdefault(key, constant)
+        return constant
 
     def __repr__(self) -> str:
         return f"Const({self.value!r}, {self.type})"
@@ -162,9 +173,13 @@ class Function:
         self.blocks: list[Block] = []
         self.analyses: dict[Hashable, tuple[object, Any]] = {}  # see cache.py
 
-    def instructions(self) -> Iterator[Instruction]:
+    def instructions(self) -> list[Instruction]:
+        instructions: list[Instruction] = []
         for block in self.blocks:
-            yield from block.instructions()
+            instructions += block.phis
+            instructions += block.body
+            instructions.append(block.terminator)
+        return instructions
 
 
 class Module:

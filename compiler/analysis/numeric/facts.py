@@ -1,8 +1,8 @@
 """What the branches above a block say about naturals.
 
-A branch gives a fact to each arm that has no other way in, and the fact holds wherever that arm dominates. Facts are
-filed under the values that they mention, each linked to the nearest one above it, so a look-up does not depend on how
-often the rest of the program tests the value.
+A branch gives a fact to each arm that has no other way in, and the fact holds wherever that arm dominates. In a
+preorder of the dominator tree those blocks are consecutive. So each value has a list of the numbers at which its facts
+change, and a look-up is a binary search, however often the rest of the program tests the value.
 """
 
 from __future__ import annotations
@@ -14,67 +14,93 @@ from compiler.ir.nodes import Block, Const, Instruction, Type, Value
 
 MAX_FACTS = 6  # about one value at one place; the nearest are kept
 
-Place = Block | tuple[Block, Block]  # a block, or the edge between two
+Edge = tuple[Block, Block]
+Place = Block | Edge
 Fact = tuple[str, Value]  # a value is `eq`, `ne`, `lt`, `le`, `gt` or `ge` to another
 
 OPPOSITE = {"eq": "ne", "ne": "eq", "lt": "ge", "le": "gt"}
 MIRRORED = {"eq": "eq", "ne": "ne", "lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
+AT_MOST = frozenset({"eq", "lt", "le"})  # the relations that bound a value from above
+AT_LEAST = frozenset({"eq", "gt", "ge"})
 
-
-class _Entry:
-    __slots__ = ("above", "facts")
-
-    def __init__(self, fact: Fact, above: _Entry | None) -> None:
-        self.above = above
-        self.facts: tuple[Fact, ...] = (fact, *above.facts[: MAX_FACTS - 1]) if above else (fact,)
+_ZERO = Const(0)
 
 
 class BranchFacts:
+    """`tested` holds the values about which there is a fact anywhere."""
+
     def __init__(self, dominators: Dominators) -> None:
         self._preorder = dominators.preorder
-        # For each value, the preorder numbers at which its nearest fact changes, and what that becomes.
-        self._starts: dict[Value, list[int]] = {}
-        self._entries: dict[Value, list[_Entry | None]] = {}
-        self._on_edge: dict[tuple[Block, Block], list[tuple[Value, Fact]]] = {}
+        self._on_edge: dict[Edge, list[tuple[Value, Fact]]] = {}
+        self.tested: set[Value] = set()
+        arms: dict[Value, list[tuple[range, Fact]]] = {}
         for block in dominators.order:
             branch = block.terminator
-            if branch.op == "branch" and branch.args[0].type is Type.NAT and branch.blocks[0] is not branch.blocks[1]:
-                relation = str(branch.attribute)
-                self._on_edge[block, branch.blocks[0]] = _implied(relation, *branch.args)
-                self._on_edge[block, branch.blocks[1]] = _implied(OPPOSITE[relation], *branch.args)
-
-        visited = 0
-        for block, entering in dominators.walk():
-            parent = dominators.parent.get(block)
-            facts = self._on_edge.get((parent, block)) if parent else None
-            sources = dominators.predecessors[block]
-            if facts and all(source is parent or dominators.dominates(block, source) for source in sources):
+            if branch.op != "branch" or branch.args[0].type is not Type.NAT or branch.blocks[0] is branch.blocks[1]:
+                continue
+            relation = str(branch.attribute)
+            for arm, holding in (branch.blocks[0], relation), (branch.blocks[1], OPPOSITE[relation]):
+                facts = self._on_edge[block, arm] = _implied(holding, *branch.args)
+                is_guarded = _is_only_way_in(block, arm, dominators)
                 for value, fact in facts:
-                    entries = self._entries.setdefault(value, [None])
-                    nearest = entries[-1]
-                    entries.append(_Entry(fact, nearest) if entering else nearest and nearest.above)
-                    self._starts.setdefault(value, [-1]).append(visited)
-            visited += entering
+                    self.tested.add(value)
+                    if is_guarded:
+                        arms.setdefault(value, []).append((dominators.subtree(arm), fact))
+        self._changes = {value: _changes(spans) for value, spans in arms.items()}
 
     def about(self, value: Value, place: Place) -> tuple[Fact, ...]:
+        """The nearest facts come first."""
+        if value not in self.tested:
+            return ()
         facts: tuple[Fact, ...] = ()
         if isinstance(place, tuple):
             for subject, fact in self._on_edge.get(place, ()):
                 if subject is value:
                     facts += (fact,)
             place = place[0]
-        starts = self._starts.get(value)
-        if starts is None:
-            return facts
-        entry = self._entries[value][bisect_right(starts, self._preorder.get(place, -1)) - 1]
-        return facts + entry.facts if entry else facts
+        if value in self._changes:
+            starts, holding = self._changes[value]
+            facts += holding[bisect_right(starts, self._preorder.get(place, -1)) - 1]
+        return facts
+
+
+def _is_only_way_in(block: Block, arm: Block, dominators: Dominators) -> bool:
+    """Edges back from within the arm do not count: they cannot change a value that was computed above it."""
+    sources = dominators.predecessors[arm]
+    if len(sources) == 1:
+        return True
+    return dominators.parent[arm] is block and all(each is block or dominators.dominates(arm, each) for each in sources)
+
+
+def _changes(spans: list[tuple[range, Fact]]) -> tuple[list[int], list[tuple[Fact, ...]]]:
+    """From the blocks in which each fact holds: the numbers at which the facts change, and what they become."""
+    starts = [-1]
+    holding: list[tuple[Fact, ...]] = [()]
+    around: list[tuple[int, tuple[Fact, ...]]] = []  # where each open span stops, and what held before it
+
+    def close() -> None:
+        stop, before = around.pop()
+        starts.append(stop)
+        holding.append(before)
+
+    for blocks, fact in sorted(spans, key=lambda span: span[0].start):
+        while around and around[-1][0] <= blocks.start:
+            close()
+        around.append((blocks.stop, holding[-1]))
+        starts.append(blocks.start)
+        holding.append((fact, *holding[-1][: MAX_FACTS - 1]))
+    while around:
+        close()
+    return starts, holding
 
 
 def _implied(relation: str, left: Value, right: Value) -> list[tuple[Value, Fact]]:
-    """A comparison as a fact about each side."""
-    facts = [(left, (relation, right)), (right, (MIRRORED[relation], left))]
-    if isinstance(left, Instruction) and left.op == "sub" and right == Const(0) and relation in ("eq", "ne"):
-        minuend, subtrahend = left.args
-        relation = "le" if relation == "eq" else "gt"
-        facts += [(minuend, (relation, subtrahend)), (subtrahend, (MIRRORED[relation], minuend))]
-    return [(value, fact) for value, fact in facts if isinstance(value, Instruction)]
+    """A comparison as a fact about each side that is no constant."""
+    facts: list[tuple[Value, Fact]] = []
+    if isinstance(left, Instruction):
+        facts.append((left, (relation, right)))
+    if isinstance(right, Instruction):
+        facts.append((right, (MIRRORED[relation], left)))
+    if right is _ZERO and isinstance(left, Instruction) and left.op == "sub" and relation in ("eq", "ne"):
+        facts += _implied("le" if relation == "eq" else "gt", *left.args)
+    return facts

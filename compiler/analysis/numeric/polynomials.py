@@ -24,25 +24,27 @@ class Polynomial:
         sums: dict[Monomial, Number] = {}
         for monomial, coefficient in terms:
             sums[monomial] = sums.get(monomial, 0) + coefficient
-        self.terms = sums if all(sums.values()) else {monomial: total for monomial, total in sums.items() if total}
+        self.terms = _without_zeros(sums)
 
     @staticmethod
     def of(number: Polynomial | Number) -> Polynomial:
-        return number if isinstance(number, Polynomial) else Polynomial([((), number)])
+        if isinstance(number, Polynomial):
+            return number
+        return _with_terms({(): number} if number else {})
 
     @staticmethod
     def variable(variable: int) -> Polynomial:
-        return Polynomial([((variable,), 1)])
+        return _with_terms({(variable,): 1})
 
     def plus(self, other: Polynomial | Number, factor: Number) -> Polynomial:
         """`self + other * factor`, in one go: proofs do little else."""
-        result = Polynomial.__new__(Polynomial)
-        sums = result.terms = dict(self.terms)
-        for monomial, coefficient in other.terms.items() if isinstance(other, Polynomial) else [((), other)]:
+        sums = self.terms.copy()
+        added = other.terms if isinstance(other, Polynomial) else {(): other}
+        for monomial, coefficient in added.items():
             sums[monomial] = total = sums.get(monomial, 0) + coefficient * factor
             if not total:
                 del sums[monomial]
-        return result
+        return _with_terms(sums)
 
     def __add__(self, other: Polynomial | Number) -> Polynomial:
         return self.plus(other, 1)
@@ -51,14 +53,17 @@ class Polynomial:
         return self.plus(other, -1)
 
     def __neg__(self) -> Polynomial:
-        return Polynomial().plus(self, -1)
+        return self * -1
 
     def __mul__(self, other: Polynomial | Number) -> Polynomial:
-        return Polynomial(
-            (tuple(sorted(left + right)), first * second)
-            for left, first in self.terms.items()
-            for right, second in Polynomial.of(other).terms.items()
-        )
+        if not isinstance(other, Polynomial):
+            return _with_terms({}).plus(self, other)
+        sums: dict[Monomial, Number] = {}
+        for left, first in self.terms.items():
+            for right, second in other.terms.items():
+                monomial = tuple(sorted(left + right)) if left and right else left or right
+                sums[monomial] = sums.get(monomial, 0) + first * second
+        return _with_terms(_without_zeros(sums))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Polynomial) and self.terms == other.terms
@@ -122,18 +127,19 @@ class Polynomial:
 
     def coefficients(self, variable: int) -> list[Polynomial]:
         """What multiplies each power of `variable`, from the 0th to the highest."""
-        highest = max((monomial.count(variable) for monomial in self.terms), default=0)
-        return [
-            Polynomial(
-                (tuple(other for other in monomial if other != variable), coefficient)
-                for monomial, coefficient in self.terms.items()
-                if monomial.count(variable) == power
-            )
-            for power in range(highest + 1)
-        ]
+        by_power: list[dict[Monomial, Number]] = [{}]
+        for monomial, coefficient in self.terms.items():
+            power = monomial.count(variable)
+            while len(by_power) <= power:
+                by_power.append({})
+            rest = tuple(other for other in monomial if other != variable) if power else monomial
+            by_power[power][rest] = coefficient
+        return [_with_terms(terms) for terms in by_power]
 
     def substitute(self, replacements: Mapping[int, Polynomial]) -> Polynomial | None:
         """Replace several variables at once. None if multiplying out would be too much work, which is known first."""
+        if all(map(replacements.keys().isdisjoint, self.terms)):
+            return self
         if self._expansion(replacements) > MAX_EXPANSION:
             return None
         terms: list[tuple[Monomial, Number]] = []
@@ -152,6 +158,9 @@ class Polynomial:
         """At most how many terms a substitution makes. A sum of n terms to the power p has C(n + p - 1, p)."""
         total = 0
         for monomial in self.terms:
+            if len(monomial) == 1 and monomial[0] in replacements:
+                total += len(replacements[monomial[0]].terms)
+                continue
             replaced = [each for each in set(monomial) if each in replacements]
             powers = [(len(replacements[each].terms), monomial.count(each)) for each in replaced]
             total += prod(comb(count + power - 1, power) for count, power in powers)
@@ -160,6 +169,8 @@ class Polynomial:
     def summed(self, variable: int) -> Polynomial:
         """The sum of this polynomial's values for `variable` from 0 to n - 1, with `variable` standing for n."""
         n = Polynomial.variable(variable)
+        if not any(variable in monomial for monomial in self.terms):
+            return self * n
         total, power = Polynomial(), n
         sums: list[Polynomial] = []  # of the 0th, 1st, ... powers
         for exponent, coefficient in enumerate(self.coefficients(variable)):
@@ -169,6 +180,17 @@ class Polynomial:
             total += coefficient * sums[-1]
             power *= n
         return total
+
+
+def _with_terms(terms: dict[Monomial, Number]) -> Polynomial:
+    """A polynomial of terms that need no adding up, and of which none is 0."""
+    polynomial = Polynomial.__new__(Polynomial)
+    polynomial.terms = terms
+    return polynomial
+
+
+def _without_zeros(terms: dict[Monomial, Number]) -> dict[Monomial, Number]:
+    return terms if all(terms.values()) else {monomial: total for monomial, total in terms.items() if total}
 
 
 def _binomial(variable: int, lower: int) -> Polynomial:

@@ -12,11 +12,12 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
-from compiler.analysis.numeric.facts import Place
+from compiler.analysis.numeric.facts import AT_LEAST, AT_MOST, Place
 from compiler.analysis.numeric.intervals import Bounds, Intervals, reads_set_cell
 from compiler.ir.cache import cached_by_code
 from compiler.ir.graph import dominators_of
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
+from compiler.ir.operations import ARITHMETIC
 
 STEPS = 48  # for one question
 DEPTH = 7  # of one proof
@@ -43,7 +44,8 @@ class Ranges:
         self.stores = self._intervals.stores
         self.adopt = self._intervals.adopt
         self._facts = self._intervals.facts
-        self._cache: dict[tuple[Value, Place], Bounds] = {}
+        self._bounds_at: dict[tuple[Value, Place], Bounds] = {}
+        self._full_steps = int(STEPS * self._intervals.effort)
         self._open: dict[tuple[Value, Value, Place], int] = {}  # the goals being worked on, with their slack
         self._assumed: dict[tuple[Value, Value], int] = {}  # the hypotheses of the inductions being worked on
         self._positive: Instruction | None = None  # a value that the present question takes not to be 0
@@ -75,7 +77,7 @@ class Ranges:
 
     def at_most(self, left: Value, right: Value, slack: int, place: Place) -> bool:
         """Whether `left <= right + slack` is sure to hold. The slack may be negative."""
-        self._steps = int(STEPS * self._intervals.effort)
+        self._steps = self._full_steps
         return left.type is Type.NAT and self._prove(left, right, slack, place, DEPTH)
 
     def at_most_unless_zero(self, left: Value, right: Value, slack: int, place: Place) -> bool:
@@ -87,11 +89,9 @@ class Ranges:
             self._positive = None
 
     def _bounds(self, value: Value, place: Place) -> Bounds:
-        if not isinstance(value, Instruction):
-            return self._intervals.anywhere(value)
-        bounds = self._cache.get((value, place))
+        bounds = self._bounds_at.get((value, place))
         if bounds is None:
-            bounds = self._cache[value, place] = self._intervals.at(value, place)
+            bounds = self._bounds_at[value, place] = self._intervals.at(value, place)
         return (max(bounds[0], 1), max(bounds[1], 1)) if value is self._positive else bounds
 
     def _told_apart(self, left: Value, right: Value, place: Place) -> bool:
@@ -122,23 +122,23 @@ class Ranges:
 
     def _easier_goals(self, left: Value, right: Value, slack: int, place: Place) -> Iterator[tuple[Value, Value, int]]:
         """Goals of which any one implies `left <= right + slack`."""
-        above = [fact for fact in self._facts.about(left, place) if fact[0][0] != "g"]
-        for relation, other in above:
-            if other is right and relation != "ne":
+        about_left = self._facts.about(left, place)
+        for relation, other in about_left:
+            if other is right and relation in AT_MOST:
                 yield other, right, slack + (relation == "lt")
         if slack == -1 and self._told_apart(left, right, place):
             del self._open[left, right, place]
             yield left, right, 0
-        if isinstance(left, Instruction) and len(left.args) == 2:
+        if isinstance(left, Instruction) and left.op in ARITHMETIC:
             yield from self._raise_left(left, right, slack, place)
-        if isinstance(right, Instruction) and len(right.args) == 2:
+        if isinstance(right, Instruction) and right.op in ("add", "sub", "mul"):
             yield from self._lower_right(left, right, slack, place)
         # Intervals have made all the use there is of comparisons with constants.
-        for relation, other in above:
-            if relation != "ne" and other is not right and isinstance(other, Instruction):
+        for relation, other in about_left:
+            if relation in AT_MOST and other is not right and isinstance(other, Instruction):
                 yield other, right, slack + (relation == "lt")
         for relation, other in self._facts.about(right, place):
-            if relation[0] in "eg" and other is not left and isinstance(other, Instruction):
+            if relation in AT_LEAST and other is not left and isinstance(other, Instruction):
                 yield left, other, slack + (relation == "gt")
 
     def _raise_left(
@@ -151,7 +151,7 @@ class Ranges:
                 if high < inf and isinstance(term, Instruction):
                     yield term, right, slack - int(high)
                 if isinstance(right, Instruction) and right.op == "add" and other in right.args:
-                    yield term, right.args[right.args[0] == other], slack
+                    yield term, right.args[1] if right.args[0] is other else right.args[0], slack
         elif left.op == "sub":
             # The difference is `first - second` or else 0, and the goal must hold for both.
             floor = self._bounds(right, place)[0] + slack
@@ -210,29 +210,43 @@ class Ranges:
 
     def _prove_by_cases(self, left: Value, right: Value, slack: int, depth: int) -> bool:
         """If the later of the two is a phi, prove the goal on each edge into its block."""
-        number = self.dominators.number
-        sides = [side for side in (left, right) if isinstance(side, Instruction)]
-        if not any(side.op == "phi" for side in sides) or any(self.home.get(side) not in number for side in sides):
+        block = self._block_of_later_phi(left, right)
+        if block is None or (left, right) in self._assumed or not self._is_steady(block):
             return False
-        block = max((self.home[side] for side in sides), key=number.__getitem__)
-        if any(self.home[side] is block and side.op != "phi" for side in sides) or (left, right) in self._assumed:
+        sources = self.dominators.predecessors[block]
+        if len(sources) > self._steps:
             return False
-        if not self._is_steady(block):
-            return False
-
-        def arriving(side: Value, source: Block) -> Value:
-            if isinstance(side, Instruction) and self.home[side] is block:
-                return side.args[side.blocks.index(source)]
-            return side
-
         self._assumed[left, right] = slack
         try:
-            return len(sources := self.dominators.predecessors[block]) <= self._steps and all(
-                self._prove(arriving(left, source), arriving(right, source), slack, (source, block), depth)
-                for source in sources
-            )
+            for source in sources:
+                smaller, greater = self._arriving(left, source, block), self._arriving(right, source, block)
+                if not self._prove(smaller, greater, slack, (source, block), depth):
+                    return False
+            return True
         finally:
             del self._assumed[left, right]
+
+    def _block_of_later_phi(self, left: Value, right: Value) -> Block | None:
+        """The block in which the later value is computed, unless either is computed there by anything but a phi."""
+        number = self.dominators.number
+        latest, are_phis = None, False
+        for side in left, right:
+            if not isinstance(side, Instruction):
+                continue
+            home = self.home.get(side)
+            if home is None or home not in number:
+                return None
+            if home is latest:
+                are_phis = are_phis and side.op == "phi"
+            elif latest is None or number[home] > number[latest]:
+                latest, are_phis = home, side.op == "phi"
+        return latest if are_phis else None
+
+    def _arriving(self, value: Value, source: Block, block: Block) -> Value:
+        """What the value will be in `block`, seen from the end of `source`."""
+        if isinstance(value, Instruction) and self.home[value] is block:
+            return value.args[value.blocks.index(source)]
+        return value
 
 
 @cached_by_code

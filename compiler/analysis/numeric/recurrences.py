@@ -53,9 +53,11 @@ class Recurrences:
         """Whether the value is computed inside the loop."""
         return isinstance(value, Instruction) and self.algebra.homes[value] in self.loop
 
-    def _is_invariant(self, polynomial: Polynomial) -> bool:
-        values = (self.algebra.values[number] for number in polynomial.variables if number != TRIP)
-        return all(value in self._invariants or self.algebra.homes[value] not in self.loop for value in values)
+    def _is_invariant(self, variable: int) -> bool:
+        if variable == TRIP:
+            return True
+        value = self.algebra.values[variable]
+        return value in self._invariants or self.algebra.homes[value] not in self.loop
 
     def evolution(self, value: Value) -> Evolution | None:
         """The value in terms of k and of what the loop does not change."""
@@ -114,20 +116,25 @@ class Recurrences:
     def _as_difference(self, value: Value) -> tuple[Value, Polynomial]:
         subtrahend = Polynomial()
         for _ in range(MAX_SUBTRACTIONS):
-            if isinstance(value, Instruction) and value.op == "sub" and self.varies(value):
-                subtrahend += self.algebra.form(value.args[1])
-                value = value.args[0]
+            if not (isinstance(value, Instruction) and value.op == "sub" and self.varies(value)):
+                break
+            subtrahend += self.algebra.form(value.args[1])
+            value = value.args[0]
         return value, subtrahend
 
     def _in_trips(self, form: Polynomial) -> Polynomial | None:
-        unsolved = Polynomial([((number,), 1) for number in form.variables if number not in self._solved])
-        if not self._is_invariant(unsolved):
-            return None
-        degrees = (
-            sum(self._solved[each].degree if each in self._solved else 1 for each in term) for term in form.terms
-        )
-        if max(degrees, default=0) > MAX_DEGREE:
-            return None
+        """The form with each solved phi replaced by its solution; None if anything else in it varies."""
+        for monomial in form.terms:
+            degree = 0
+            for variable in monomial:
+                if variable in self._solved:
+                    degree += self._solved[variable].degree
+                elif self._is_invariant(variable):
+                    degree += 1
+                else:
+                    return None
+            if degree > MAX_DEGREE:
+                return None
         result = form.substitute(self._solved)
         return result if result and len(result.terms) <= MAX_TERMS else None
 
