@@ -126,3 +126,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
         return ""
     close = get_close_matches(name, list(known), n=1)
     return f"; did you mean {quote(close[0])}?" if close else ""
+
+
+def count_arguments(count: int) -> str:
+    return "1 argument" if count == 1 else f"{count} arguments"

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import ClassVar
 
 from compiler.diagnostics import Diagnostic
-from compiler.languages.natural import analysis
+from compiler.languages.natural import front_end
 from compiler.languages.natural.evaluator import evaluate
-from compiler.languages.natural.grammar import BRACKETS, INSERTABLE, CourseGrammar
+from compiler.languages.natural.grammar import BRACKETS, INSERTABLE, NaturalGrammar
 from compiler.languages.natural.lexer import (
     ARITHMETIC,
     COMMAND_WORDS,
@@ -15,7 +15,7 @@ from compiler.languages.natural.lexer import (
     MALFORMED_WORD,
     NUMBER,
     PUNCTUATION,
-    CourseLexer,
+    NaturalLexer,
     keyword_pattern,
     name_pattern,
 )
@@ -29,7 +29,7 @@ __all__ = ["analyse", "evaluate", "lower", "tokens"]
 KEYWORDS = (*COMMAND_WORDS, "DECLARE", "BEGIN")
 
 
-class AlphaLexer(CourseLexer):
+class AlphaLexer(NaturalLexer):
     keywords: ClassVar[dict[str, str]] = {word: word for word in KEYWORDS}
     symbols: ClassVar[dict[str, str]] = {**ARITHMETIC, **COMPARISONS, **PUNCTUATION}
 
@@ -59,7 +59,7 @@ class AlphaLexer(CourseLexer):
         return self.malformed_word(match)
 
 
-class AlphaGrammar(CourseGrammar):
+class AlphaGrammar(NaturalGrammar):
     lexer = AlphaLexer
     insertable = (*INSERTABLE, "BEGIN", "DECLARE")
     brackets = (*BRACKETS, "DECLARE", "BEGIN")
@@ -90,4 +90,4 @@ def tokens(source: Source) -> list[Token]:
 
 
 def analyse(source: Source) -> tuple[Program, list[Diagnostic]]:
-    return analysis.analyse(source, AlphaGrammar)
+    return front_end.analyse(source, AlphaGrammar)

@@ -7,12 +7,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from compiler.diagnostics import quote, suggestion
+from compiler.diagnostics import count_arguments, quote, suggestion
 from compiler.languages.natural import tree
 from compiler.languages.natural.initialisation import Initialisation
 from compiler.languages.natural.tree import Declaration, Name, Procedure, Role
 from compiler.limits import MAX_CELLS, MAX_ERRORS, deep
 from compiler.source import Span
+from compiler.visitor import Visitor
 from machine.support.numbers import abbreviate, format_integer
 
 
@@ -34,7 +35,7 @@ def check(program: tree.Program) -> list[Finding]:
     return checker.findings
 
 
-class _Checker:
+class _Checker(Visitor[None]):
     def __init__(self, program: tree.Program) -> None:
         self.findings: list[Finding] = []
         self.all_procedures = {procedure.name: procedure for procedure in reversed(program.procedures)}
@@ -87,66 +88,67 @@ class _Checker:
 
     def commands(self, commands: list[tree.Command]) -> None:
         for command in commands:
-            self.command(command)
+            self.visit(command)
 
-    def command(self, command: tree.Command) -> None:
-        initialisation = self.initialisation
-        match command:
-            case tree.Assign(target, expression):
-                self.expression(expression)
-                self.assign(target)
-            case tree.Read(target):
-                self.assign(target)
-            case tree.Write(value):
-                self.expression(value)
-            case tree.If(condition, then, otherwise):
-                self.expression(condition)
-                mark = initialisation.mark()
-                with initialisation.skippable():
-                    self.commands(then)
-                if otherwise:
-                    with initialisation.other_arm(mark):
-                        self.commands(otherwise)
-            case tree.While(condition, body):
-                self.expression(condition)
-                with initialisation.loop(command.span), initialisation.skippable():
-                    self.commands(body)
-            case tree.Repeat(body, until):
-                with initialisation.loop(command.span):
-                    self.commands(body)
-                    self.expression(until)
-            case tree.For():
-                self.for_loop(command)
-            case tree.Call():
-                self.call(command)
-            case tree.Broken(body):  # it may have been a loop, which is the most lenient reading
-                with initialisation.loop(command.span), initialisation.skippable():
-                    self.commands(body)
+    def visit_Assign(self, command: tree.Assign) -> None:
+        self.visit(command.expression)
+        self.assign(command.target)
 
-    def for_loop(self, loop: tree.For) -> None:
-        self.expression(loop.first)
-        self.expression(loop.last)
+    def visit_Read(self, command: tree.Read) -> None:
+        self.assign(command.target)
+
+    def visit_Write(self, command: tree.Write) -> None:
+        self.visit(command.value)
+
+    def visit_If(self, command: tree.If) -> None:
+        self.visit(command.condition)
+        mark = self.initialisation.mark()
+        with self.initialisation.skippable():
+            self.commands(command.then)
+        if command.otherwise:
+            with self.initialisation.other_arm(mark):
+                self.commands(command.otherwise)
+
+    def visit_While(self, loop: tree.While) -> None:
+        self.visit(loop.condition)
+        self.skippable_loop(loop)
+
+    def visit_Repeat(self, loop: tree.Repeat) -> None:
+        with self.initialisation.loop(loop.span):
+            self.commands(loop.body)
+            self.visit(loop.until)
+
+    def visit_Broken(self, command: tree.Broken) -> None:
+        """It may have been a loop, which is the most lenient reading."""
+        self.skippable_loop(command)
+
+    def visit_For(self, loop: tree.For) -> None:
+        self.visit(loop.first)
+        self.visit(loop.last)
         name = loop.iterator.name
         shadowed = self.scope.get(name)
         self.scope[name] = loop.iterator
-        with self.initialisation.loop(loop.span), self.initialisation.skippable():
-            self.commands(loop.body)
+        self.skippable_loop(loop)
         self.past_iterators[name] = self.scope.pop(name)
         if shadowed:
             self.scope[name] = shadowed
 
-    def call(self, call: tree.Call) -> None:
+    def skippable_loop(self, loop: tree.While | tree.For | tree.Broken) -> None:
+        with self.initialisation.loop(loop.span), self.initialisation.skippable():
+            self.commands(loop.body)
+
+    def visit_Call(self, call: tree.Call) -> None:
         callee = self.callee(call)
-        arguments = [argument for argument in call.arguments if self.resolve(argument)]
+        declared = dict.fromkeys(argument for argument in call.arguments if self.resolve(argument))
         inputs = set()
         if callee:
             call.procedure = callee
             for argument, parameter in zip(call.arguments, callee.parameters, strict=True):
-                if hasattr(argument, "declaration"):
+                if argument in declared:
                     self.argument(argument, parameter, callee)
                 if parameter.role is Role.INPUT:
                     inputs.add(argument)
-        for argument in arguments:
+        for argument in declared:
             if argument not in inputs:
                 self.initialisation.assign(argument.declaration)
 
@@ -156,8 +158,7 @@ class _Checker:
         if callee and len(callee.parameters) == len(call.arguments):
             return callee
         if callee:
-            count = len(callee.parameters)
-            message = f"procedure {name} takes {count} argument{'s' * (count != 1)}, not {len(call.arguments)}"
+            message = f"procedure {name} takes {count_arguments(len(callee.parameters))}, not {len(call.arguments)}"
             self.error("argument-count", message, call)
         elif call.name == self.current.name:
             self.error("recursive-call", f"procedure {name} calls itself; recursion is not allowed", call)
@@ -187,17 +188,18 @@ class _Checker:
                 message = f"the iterator {name} cannot be changed, but {position} may be written"
                 self.error("iterator-changed", message, argument)
 
-    # Names
+    # Values
 
-    def expression(self, expression: tree.Binary | tree.Value) -> None:
-        match expression:
-            case tree.Binary(left, _, right):
-                self.expression(left)
-                self.expression(right)
-            case tree.Element():
-                self.element(expression)
-            case Name() if self.scalar(expression):
-                self.read(expression)
+    def visit_Binary(self, binary: tree.Binary) -> None:
+        self.visit(binary.left)
+        self.visit(binary.right)
+
+    def visit_Number(self, number: tree.Number) -> None:
+        """Any number will do."""
+
+    def visit_Name(self, name: Name) -> None:
+        if self.scalar(name):
+            self.read(name)
 
     def read(self, name: Name) -> None:
         if name.declaration.role in (Role.LOCAL, Role.OUTPUT):
@@ -205,7 +207,7 @@ class _Checker:
 
     def assign(self, target: tree.Identifier) -> None:
         if isinstance(target, tree.Element):
-            self.element(target)
+            self.visit_Element(target)
         elif self.scalar(target):
             if target.declaration.role is Role.ITERATOR:
                 self.error("iterator-changed", f"the iterator {quote(target.name)} cannot be changed", target)
@@ -215,9 +217,9 @@ class _Checker:
                 self.written.add(target.declaration)
                 self.initialisation.assign(target.declaration)
 
-    def element(self, element: tree.Element) -> None:
+    def visit_Element(self, element: tree.Element) -> None:
         array, index = element.array, element.index
-        self.expression(index)
+        self.visit(index)
         if not self.resolve(array):
             return
         if not array.declaration.is_array:

@@ -12,11 +12,13 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from compiler.diagnostics import quote
 from compiler.languages.natural import tree
 from compiler.languages.natural.checker import describe_bad_index
 from compiler.source import Span
+from compiler.visitor import Visitor
 from machine.console import Console
 from machine.errors import MachineError, Place, RunError
 from machine.limits import NO_LIMITS, Limits, Watch
@@ -67,7 +69,9 @@ class _Variable:
         self.cells: dict[int, int] = {}
 
 
-class _Evaluator:
+class _Evaluator(Visitor[Any]):
+    """Visiting does a simple command; it gives the commands of a compound one, and the number of a value."""
+
     def __init__(self, console: Console, limits: Limits, checked: bool) -> None:
         self.console = console
         self.limits = limits
@@ -87,7 +91,7 @@ class _Evaluator:
                 continue
             self.place = command.span
             self.charge(1)
-            if inner := self.execute(command):
+            if inner := self.visit(command):
                 stack.append(inner)
 
     def charge(self, cost: int) -> None:
@@ -97,27 +101,22 @@ class _Evaluator:
         if cost > 1 or self.cost % _COMMANDS_PER_CHECK == 0:
             self.watch.check()
 
-    def execute(self, command: tree.Command) -> Iterator[tree.Command] | None:
-        """Do a simple command, or give the commands that a compound one stands for."""
-        match command:
-            case tree.Assign():
-                self.store(command.target, self.value(command.expression))
-            case tree.If():
-                return iter(command.then if self.value(command.condition) else command.otherwise)
-            case tree.Write():
-                self.console.write_natural(self.value(command.value))
-            case tree.Read():
-                self.store(command.target, self.console.read_natural())
-            case tree.While():
-                return self.while_loop(command)
-            case tree.Repeat():
-                return self.repeat_loop(command)
-            case tree.For():
-                return self.for_loop(command)
-            case tree.Call():
-                arguments = [self.variables[argument.declaration] for argument in command.arguments]
-                return self.activate(command.procedure, arguments)
-        return None
+    # Commands
+
+    def visit_Assign(self, command: tree.Assign) -> None:
+        self.store(command.target, self.visit(command.expression))
+
+    def visit_Read(self, command: tree.Read) -> None:
+        self.store(command.target, self.console.read_natural())
+
+    def visit_Write(self, command: tree.Write) -> None:
+        self.console.write_natural(self.visit(command.value))
+
+    def visit_If(self, command: tree.If) -> Iterator[tree.Command]:
+        return iter(command.then if self.visit(command.condition) else command.otherwise)
+
+    def visit_Call(self, call: tree.Call) -> Iterator[tree.Command]:
+        return self.activate(call.procedure, [self.variables[argument.declaration] for argument in call.arguments])
 
     def activate(self, procedure: tree.Procedure, arguments: list[_Variable]) -> Iterator[tree.Command]:
         self.variables.update(zip(procedure.parameters, arguments, strict=True))
@@ -125,17 +124,17 @@ class _Evaluator:
             self.variables[declaration] = _Variable(declaration.bounds)
         return iter(procedure.body)
 
-    def while_loop(self, loop: tree.While) -> Iterator[tree.Command]:
-        while self.value(loop.condition):
+    def visit_While(self, loop: tree.While) -> Iterator[tree.Command]:
+        while self.visit(loop.condition):
             yield from loop.body
 
-    def repeat_loop(self, loop: tree.Repeat) -> Iterator[tree.Command]:
+    def visit_Repeat(self, loop: tree.Repeat) -> Iterator[tree.Command]:
         yield from loop.body
-        while not self.value(loop.until):
+        while not self.visit(loop.until):
             yield from loop.body
 
-    def for_loop(self, loop: tree.For) -> Iterator[tree.Command]:
-        first, last = self.value(loop.first), self.value(loop.last)
+    def visit_For(self, loop: tree.For) -> Iterator[tree.Command]:
+        first, last = self.visit(loop.first), self.visit(loop.last)
         iterator = self.variables[loop.iterator] = _Variable()
         is_large = max(first, last).bit_length() > _LARGE_BITS
         for value in range(first, last - 1, -1) if loop.descending else range(first, last + 1):
@@ -144,20 +143,25 @@ class _Evaluator:
             iterator.cells[0] = value
             yield from loop.body
 
-    def value(self, expression: tree.Binary | tree.Value) -> int:
-        if isinstance(expression, tree.Number):
-            return expression.value
-        if isinstance(expression, tree.Binary):
-            left = self.value(expression.left)
-            right = self.value(expression.right)
-            if left.bit_length() + right.bit_length() > _LARGE_BITS:
-                return self.operate_on_large(expression.operator, left, right)
-            return _OPERATORS[expression.operator](left, right)
-        cells, index = self.cell(expression)
+    # Values
+
+    def visit_Number(self, number: tree.Number) -> int:
+        return number.value
+
+    def visit_Binary(self, binary: tree.Binary) -> int:
+        left, right = self.visit(binary.left), self.visit(binary.right)
+        if left.bit_length() + right.bit_length() > _LARGE_BITS:
+            return self.operate_on_large(binary.operator, left, right)
+        return _OPERATORS[binary.operator](left, right)
+
+    def visit_Name(self, identifier: tree.Identifier) -> int:
+        cells, index = self.cell(identifier)
         if self.checked and index not in cells:
-            self.place = expression.span
-            raise RunError(f"{_describe(expression, index)} is read before it is set")
+            self.place = identifier.span
+            raise RunError(f"{_describe(identifier, index)} is read before it is set")
         return cells.get(index, 0)
+
+    visit_Element = visit_Name
 
     def operate_on_large(self, symbol: str, left: int, right: int) -> int:
         """The same as `_OPERATORS`, but a limit can stop it."""
@@ -179,7 +183,7 @@ class _Evaluator:
         if isinstance(identifier, tree.Name):
             return self.variables[identifier.declaration].cells, 0
         array = self.variables[identifier.array.declaration]
-        index = self.value(identifier.index)
+        index = self.visit(identifier.index)
         if index.bit_length() > _LARGE_BITS:  # a dict hashes all of it
             self.watch.check()
         if self.checked and not array.bounds[0] <= index <= array.bounds[1]:

@@ -48,7 +48,7 @@ INSERTABLE = (
 BRACKETS = ("IF", "ELSE", "ENDIF", "WHILE", "ENDWHILE", "REPEAT", "UNTIL", "FOR", "ENDFOR", "END")
 
 
-class CourseGrammar(Grammar):
+class NaturalGrammar(Grammar):
     start = "program"
     phrases: ClassVar[dict[str, str]] = {"command": "a command"}
     groups: ClassVar[dict[str, tuple[str, ...]]] = {

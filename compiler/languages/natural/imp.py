@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import ClassVar
 
 from compiler.diagnostics import Diagnostic, quote
-from compiler.languages.natural import analysis
+from compiler.languages.natural import front_end
 from compiler.languages.natural.evaluator import evaluate
-from compiler.languages.natural.grammar import BRACKETS, INSERTABLE, CourseGrammar
+from compiler.languages.natural.grammar import BRACKETS, INSERTABLE, NaturalGrammar
 from compiler.languages.natural.lexer import (
     ARITHMETIC,
     COMMAND_WORDS,
@@ -15,7 +15,7 @@ from compiler.languages.natural.lexer import (
     MALFORMED_WORD,
     NUMBER,
     PUNCTUATION,
-    CourseLexer,
+    NaturalLexer,
     keyword_pattern,
     name_pattern,
 )
@@ -30,7 +30,7 @@ KEYWORDS = (*COMMAND_WORDS, "PROCEDURE", "PROGRAM", "IS", "IN", "T", "I", "O")
 LARGEST_CONSTANT = 2**64 - 1
 
 
-class ImpLexer(CourseLexer):
+class ImpLexer(NaturalLexer):
     keywords: ClassVar[dict[str, str]] = {word: word for word in KEYWORDS}
     symbols: ClassVar[dict[str, str]] = {
         **ARITHMETIC,
@@ -63,7 +63,7 @@ class ImpLexer(CourseLexer):
         return self.malformed_word(match)
 
 
-class ImpGrammar(CourseGrammar):
+class ImpGrammar(NaturalGrammar):
     lexer = ImpLexer
     insertable = (*INSERTABLE, "CLOSE_INDEX", "IS", "IN")
     brackets = (*BRACKETS, "PROCEDURE", "PROGRAM", "IS", "IN")
@@ -132,4 +132,4 @@ def tokens(source: Source) -> list[Token]:
 
 
 def analyse(source: Source) -> tuple[Program, list[Diagnostic]]:
-    return analysis.analyse(source, ImpGrammar)
+    return front_end.analyse(source, ImpGrammar)

@@ -43,7 +43,7 @@ def name_pattern(keywords: Collection[str]) -> str:
     return rf"[_a-z]+(?={'|'.join(word for word in keywords if len(word) > 1)}|(?!\w))"
 
 
-class CourseLexer(Lexer):
+class NaturalLexer(Lexer):
     """The actions behind the rules of both lexers."""
 
     descriptions: ClassVar[dict[str, str]] = {"NAME": "a name", "NUMBER": "a number"}

@@ -10,6 +10,7 @@ from compiler.ir.builder import SCALAR, Builder
 from compiler.ir.nodes import Block, Const, Function, Module, Type, Value
 from compiler.languages.natural import tree
 from compiler.limits import deep
+from compiler.visitor import Visitor
 
 _OPERATIONS = {"+": "add", "-": "sub", "*": "mul", "/": "div", "%": "mod"}
 _RELATIONS = {"=": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "lt", ">=": "le"}
@@ -21,15 +22,16 @@ def lower(program: tree.Program) -> Module:
     module = Module(program.language)
     for procedure in (*program.procedures, program.main):
         function = Function(procedure.name or Module.MAIN, span=procedure.span)
-        _Lowering(function).procedure(procedure)
+        _CommandLowering(function).procedure(procedure)
         module.functions[function.name] = function
     return module
 
 
-class _Lowering:
+class _CommandLowering(Visitor[None]):
     def __init__(self, function: Function) -> None:
         self.builder = Builder(function)
         self.references: dict[tree.Declaration, Value] = {}
+        self.values = _ValueLowering(self.builder, self.references)
 
     def procedure(self, procedure: tree.Procedure) -> None:
         builder = self.builder
@@ -45,30 +47,23 @@ class _Lowering:
 
     def commands(self, commands: list[tree.Command]) -> None:
         for command in commands:
-            self.command(command)
+            self.builder.span = command.span
+            self.visit(command)
 
-    def command(self, command: tree.Command) -> None:
-        builder = self.builder
-        builder.span = command.span
-        match command:
-            case tree.Assign(target, expression):
-                self.store(target, self.expression(expression))
-            case tree.Read(target):
-                self.store(target, builder.emit("read", type=Type.NAT))
-            case tree.Write(value):
-                builder.emit("write", self.expression(value))
-            case tree.Call(name, arguments):
-                builder.emit("call", *(self.references[argument.declaration] for argument in arguments), attribute=name)
-            case tree.If():
-                self.conditional(command)
-            case tree.While():
-                self.while_loop(command)
-            case tree.Repeat():
-                self.repeat_loop(command)
-            case tree.For():
-                self.for_loop(command)
+    def visit_Assign(self, command: tree.Assign) -> None:
+        self.values.store(command.target, self.values.visit(command.expression))
 
-    def conditional(self, command: tree.If) -> None:
+    def visit_Read(self, command: tree.Read) -> None:
+        self.values.store(command.target, self.builder.emit("read", type=Type.NAT))
+
+    def visit_Write(self, command: tree.Write) -> None:
+        self.builder.emit("write", self.values.visit(command.value))
+
+    def visit_Call(self, call: tree.Call) -> None:
+        arguments = [self.references[argument.declaration] for argument in call.arguments]
+        self.builder.emit("call", *arguments, attribute=call.name)
+
+    def visit_If(self, command: tree.If) -> None:
         then, after = Block(), Block()
         otherwise = Block() if command.otherwise else after
         self.branch(command.condition, then, otherwise)
@@ -79,7 +74,7 @@ class _Lowering:
                 self.builder.jump(after)
         self.builder.enter(after)
 
-    def while_loop(self, loop: tree.While) -> None:
+    def visit_While(self, loop: tree.While) -> None:
         builder = self.builder
         header, body, after = self.begin_loop(), Block(), Block()
         self.branch(loop.condition, body, after)
@@ -89,13 +84,13 @@ class _Lowering:
         builder.jump(header)
         builder.enter(after)
 
-    def repeat_loop(self, loop: tree.Repeat) -> None:
+    def visit_Repeat(self, loop: tree.Repeat) -> None:
         body, after = self.begin_loop(), Block()
         self.commands(loop.body)
         self.branch(loop.until, after, body)
         self.builder.enter(after)
 
-    def for_loop(self, loop: tree.For) -> None:
+    def visit_For(self, loop: tree.For) -> None:
         """Both directions test at the top. Going down, the test `i >= last` would never fail for a `last` of 0, so the
         iterator starts one too high and steps before the body:
 
@@ -103,7 +98,7 @@ class _Lowering:
             i := first + 1;  while i > last:   i := i - 1;  body
         """
         builder = self.builder
-        first, last = self.expression(loop.first), self.expression(loop.last)
+        first, last = self.values.visit(loop.first), self.values.visit(loop.last)
         # The region gets the span of the whole loop, which tells a debugger where the name is visible.
         iterator = self.references[loop.iterator] = builder.local(loop.iterator.name)
         heading = builder.span = loop.span._replace(end=loop.last.span.end)
@@ -135,20 +130,29 @@ class _Lowering:
 
     def branch(self, condition: tree.Binary, then: Block, otherwise: Block) -> None:
         self.builder.span = condition.span
-        left, right = self.expression(condition.left), self.expression(condition.right)
+        left, right = self.values.visit(condition.left), self.values.visit(condition.right)
         if condition.operator in (">", ">="):
             left, right = right, left
         self.builder.branch(_RELATIONS[condition.operator], left, right, then, otherwise)
 
-    def expression(self, expression: tree.Binary | tree.Value) -> Value:
-        match expression:
-            case tree.Number(value):
-                return Const(value)
-            case tree.Binary(left, operator, right):
-                operands = self.expression(left), self.expression(right)
-                return self.builder.emit(_OPERATIONS[operator], *operands, type=Type.NAT)
-            case _:
-                return self.builder.load(*self.cell(expression))
+
+class _ValueLowering(Visitor[Value]):
+    def __init__(self, builder: Builder, references: dict[tree.Declaration, Value]) -> None:
+        self.builder = builder
+        self.references = references
+
+    def visit_Number(self, number: tree.Number) -> Value:
+        return Const(number.value)
+
+    def visit_Binary(self, binary: tree.Binary) -> Value:
+        left, right = self.visit(binary.left), self.visit(binary.right)
+        return self.builder.emit(_OPERATIONS[binary.operator], left, right, type=Type.NAT)
+
+    def visit_Name(self, identifier: tree.Identifier) -> Value:
+        reference, index = self.cell(identifier)
+        return self.builder.load(reference, index)
+
+    visit_Element = visit_Name
 
     def store(self, target: tree.Identifier, value: Value) -> None:
         reference, index = self.cell(target)
@@ -156,5 +160,5 @@ class _Lowering:
 
     def cell(self, identifier: tree.Identifier) -> tuple[Value, Value]:
         if isinstance(identifier, tree.Element):
-            return self.references[identifier.array.declaration], self.expression(identifier.index)
+            return self.references[identifier.array.declaration], self.visit(identifier.index)
         return self.references[identifier.declaration], SCALAR

@@ -17,6 +17,7 @@ from typing import Any
 from compiler.languages.typed import tree
 from compiler.languages.typed.types import StructType
 from compiler.source import Span
+from compiler.visitor import Visitor
 from machine.console import Console
 from machine.errors import RunError
 from machine.limits import Limits, Pace, Watch
@@ -43,7 +44,7 @@ class EvaluationError(RunError):
         self.excerpt = excerpt
 
 
-class Evaluator:
+class Evaluator(Visitor[None]):
     """Runs one program. It has no instructions to count, so a limit on cost is taken as one on steps."""
 
     def __init__(self, program: tree.Program, console: Console, limits: Limits) -> None:
@@ -57,10 +58,7 @@ class Evaluator:
         # Functions are not values, so a variable always belongs to the latest call of its owner. Globals have no owner.
         self.frames: dict[tree.Function | None, Frame] = {None: {}, program.main: {}}
         self.depth = 0
-        self.visitors: dict[type, Action] = {
-            kind: getattr(self, f"visit_{kind.__name__}", self.visit_operation)
-            for kind in (*tree.Expression.__subclasses__(), *tree.Statement.__subclasses__())
-        }
+        self.computation = Computation(program.dialect, self.watch.check)
         self.place = program.main.span  # of what may fail next
 
     def run(self) -> None:
@@ -94,7 +92,7 @@ class Evaluator:
         if action:
             self.work.append((action, argument))
         for node in reversed(nodes):
-            self.work.append((self.visitors[type(node)], node))
+            self.work.append((self.visit, node))
 
     def unwind(self, *aims: Action) -> None:
         """Drop steps until the next is one of these."""
@@ -248,11 +246,12 @@ class Evaluator:
     def choose_value(self, node: tree.Conditional) -> None:
         self.schedule([node.then if self.values.pop() else node.otherwise])
 
-    def visit_operation(self, node: tree.Expression) -> None:
-        self.schedule(tree.parts(node), self.operate, node)
+    def visit_Expression(self, node: tree.Expression) -> None:
+        """All the rest evaluate each of their operands, and then do something with the values."""
+        self.schedule(node.operands(), self.operate, node)
 
     def operate(self, node: tree.Expression) -> None:
-        operands = self.pop(len(tree.parts(node)))
+        operands = self.pop(len(node.operands()))
         self.place = node.span
         if isinstance(node, tree.Print):
             self.console.write_text("".join(operands))
@@ -265,30 +264,39 @@ class Evaluator:
         elif isinstance(node, tree.Primitive):
             self.values.append(self.operations.primitives[node.name](*operands))
         else:
-            self.values.append(compute(node, operands, self.program.dialect, self.watch.check))
+            self.values.append(self.computation.visit_with(node, operands))
         self.operations.count(sum(len(operand) for operand in operands if isinstance(operand, str)))
 
 
-def compute(
-    node: tree.Expression, operands: list[Any], dialect: Dialect, check: Callable[[], None] = never_stop
-) -> Any:
-    """The value of an expression that depends on nothing but the values of its parts. Raises `Fault`."""
-    match node:
-        case tree.Primitive():
-            return PRIMITIVES[node.name].function(*operands)
-        case tree.Field():
-            return operands[0][node.position]
-        case tree.Element():
-            return _element(*operands)
-        case tree.Format():
-            return show(operands[0], dialect.booleans, check)
-        case tree.Sequence():
-            return operands[1]
-        case tree.MakeStruct(type=StructType() as struct):
-            fields = dict(zip(node.positions, operands, strict=True))
-            return new_struct(tuple(name for name, _ in struct.fields), *(fields[number] for number in sorted(fields)))
-    assert isinstance(node, tree.MakeArray)
-    return operands
+class Computation(Visitor[Any]):
+    """The value of an expression that depends on nothing but the values of its operands. Raises `Fault`."""
+
+    def __init__(self, dialect: Dialect, check: Callable[[], None] = never_stop) -> None:
+        self.dialect = dialect
+        self.check = check
+
+    def visit_Primitive(self, node: tree.Primitive, operands: list[Any]) -> Any:
+        return PRIMITIVES[node.name].function(*operands)
+
+    def visit_Field(self, node: tree.Field, operands: list[Any]) -> Any:
+        return operands[0][node.position]
+
+    def visit_Element(self, node: tree.Element, operands: list[Any]) -> Any:
+        return _element(*operands)
+
+    def visit_Format(self, node: tree.Format, operands: list[Any]) -> Any:
+        return show(operands[0], self.dialect.booleans, self.check)
+
+    def visit_Sequence(self, node: tree.Sequence, operands: list[Any]) -> Any:
+        return operands[1]
+
+    def visit_MakeArray(self, node: tree.MakeArray, operands: list[Any]) -> Any:
+        return operands
+
+    def visit_MakeStruct(self, node: tree.MakeStruct, operands: list[Any]) -> Any:
+        assert isinstance(node.type, StructType)
+        fields = dict(zip(node.positions, operands, strict=True))
+        return new_struct(tuple(name for name, _ in node.type.fields), *(fields[number] for number in sorted(fields)))
 
 
 def _path(target: tree.Expression) -> tuple[tree.Load, list[tree.Field | tree.Element]]:

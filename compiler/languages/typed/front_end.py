@@ -10,7 +10,7 @@ from compiler.limits import deep
 if TYPE_CHECKING:
     from compiler.ir.nodes import Module
     from compiler.languages.typed.checking.statements import StatementChecker
-    from compiler.languages.typed.syntax.grammar import StatementGrammar
+    from compiler.languages.typed.parsing.grammar import StatementGrammar
     from compiler.languages.typed.tree import Program
     from compiler.source import Source
     from machine import Console, Limits

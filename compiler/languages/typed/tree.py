@@ -59,6 +59,10 @@ class Expression:
     type: Type
     span: Span
 
+    def operands(self) -> list[Expression]:
+        """The expressions directly in this one, from left to right."""
+        return []
+
 
 @dataclass(eq=False, repr=False)
 class Constant(Expression):
@@ -81,6 +85,9 @@ class Field(Expression):
     base: Expression
     position: int
 
+    def operands(self) -> list[Expression]:
+        return [self.base]
+
 
 @dataclass(eq=False, repr=False)
 class Element(Expression):
@@ -88,6 +95,9 @@ class Element(Expression):
 
     base: Expression
     index: Expression
+
+    def operands(self) -> list[Expression]:
+        return [self.base, self.index]
 
 
 @dataclass(eq=False, repr=False)
@@ -100,6 +110,9 @@ class Assign(Expression):
     target: Expression
     value: Expression
 
+    def operands(self) -> list[Expression]:
+        return [self.target, self.value]
+
 
 @dataclass(eq=False, repr=False)
 class Increment(Expression):
@@ -109,6 +122,9 @@ class Increment(Expression):
     operation: str
     yields_old: bool
 
+    def operands(self) -> list[Expression]:
+        return [self.target]
+
 
 @dataclass(eq=False, repr=False)
 class Primitive(Expression):
@@ -117,6 +133,9 @@ class Primitive(Expression):
     name: str
     arguments: list[Expression]
 
+    def operands(self) -> list[Expression]:
+        return self.arguments
+
 
 @dataclass(eq=False, repr=False)
 class Call(Expression):
@@ -124,6 +143,9 @@ class Call(Expression):
 
     function: Function = field(repr=False)
     arguments: list[Expression]
+
+    def operands(self) -> list[Expression]:
+        return self.arguments
 
 
 @dataclass(eq=False, repr=False)
@@ -135,6 +157,9 @@ class Conditional(Expression):
     otherwise: Expression
     written_as: str = "?"  # or "and", whose `otherwise` is false, or "or", whose `then` is true
 
+    def operands(self) -> list[Expression]:
+        return [self.condition, self.then, self.otherwise]
+
 
 @dataclass(eq=False, repr=False)
 class MakeStruct(Expression):
@@ -143,12 +168,18 @@ class MakeStruct(Expression):
     values: list[Expression]
     positions: list[int]
 
+    def operands(self) -> list[Expression]:
+        return self.values
+
 
 @dataclass(eq=False, repr=False)
 class MakeArray(Expression):
     """An array of these elements."""
 
     elements: list[Expression]
+
+    def operands(self) -> list[Expression]:
+        return self.elements
 
 
 @dataclass(eq=False, repr=False)
@@ -157,12 +188,18 @@ class Format(Expression):
 
     value: Expression
 
+    def operands(self) -> list[Expression]:
+        return [self.value]
+
 
 @dataclass(eq=False, repr=False)
 class Print(Expression):
     """Evaluates all the strings in `parts`, then writes them. Spaces and the newline are among them. It is void."""
 
     parts: list[Expression]
+
+    def operands(self) -> list[Expression]:
+        return self.parts
 
 
 @dataclass(eq=False, repr=False)
@@ -171,6 +208,9 @@ class Sequence(Expression):
 
     first: Expression
     second: Expression
+
+    def operands(self) -> list[Expression]:
+        return [self.first, self.second]
 
 
 # Statements
@@ -241,31 +281,3 @@ class Program:
     globals: list[Variable]
     functions: list[Function]
     main: Function
-
-
-def parts(node: Expression) -> list[Expression]:
-    """The expressions directly in this one, from left to right."""
-    match node:
-        case Primitive() | Call():
-            return node.arguments
-        case Field():
-            return [node.base]
-        case Element():
-            return [node.base, node.index]
-        case Assign():
-            return [node.target, node.value]
-        case Increment():
-            return [node.target]
-        case Conditional():
-            return [node.condition, node.then, node.otherwise]
-        case MakeStruct():
-            return node.values
-        case MakeArray():
-            return node.elements
-        case Format():
-            return [node.value]
-        case Print():
-            return node.parts
-        case Sequence():
-            return [node.first, node.second]
-    return []

@@ -7,28 +7,28 @@ expected type is only a hint, for expressions that cannot tell their own; `expec
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from compiler.diagnostics import quote
-from compiler.languages.typed import tree
+from compiler.diagnostics import count_arguments, quote
+from compiler.languages.typed import syntax, tree
 from compiler.languages.typed.checking.names import BuiltInConstant, NameChecker, Unknown, invalid
 from compiler.languages.typed.checking.signatures import BuiltIn, Operators, Signature
-from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, ERROR, FLOAT, INT, STR, VOID, Type
 from compiler.source import Span
+from compiler.visitor import Visitor
 
 _LOGICAL = {"and": "and", "&&": "and", "or": "or", "||": "or"}
 _LITERAL_TYPES = {bool: BOOL, int: INT, float: FLOAT, str: STR}
 
 
-class ExpressionChecker(NameChecker):
+class ExpressionChecker(NameChecker, Visitor[Any]):
     prefix_operators: ClassVar[Operators]
     binary_operators: ClassVar[Operators]
     widens: ClassVar[bool]  # an integer to a float, wherever one is needed
     conversions: ClassVar[dict[Type, str]]  # the built-in that a message recommends for getting this type
 
     def expression(self, node: syntax.Node, expected: Type | None = None) -> tree.Expression:
-        checked: tree.Expression = getattr(self, f"visit_{type(node).__name__}")(node, expected)
+        checked: tree.Expression = self.visit_with(node, expected)
         return checked
 
     def value(self, node: syntax.Node, expected: Type | None = None) -> tree.Expression:
@@ -79,9 +79,6 @@ class ExpressionChecker(NameChecker):
     def visit_Parenthesised(self, node: syntax.Parenthesised, expected: Type | None) -> tree.Expression:
         return self.expression(node.inner, expected)
 
-    def visit_Skipped(self, node: syntax.Skipped, expected: Type | None) -> tree.Expression:
-        return invalid(node.span)
-
     # Operators
 
     def visit_Unary(self, node: syntax.Unary, expected: Type | None) -> tree.Expression:
@@ -123,7 +120,10 @@ class ExpressionChecker(NameChecker):
         return self.error("type", f"{quote(name)} takes {choices}, not {self.spell_all(types)}", blame, *arguments)
 
     def spell_all(self, types: Iterable[Type], repeats: bool = False) -> str:
-        return f"({', '.join([*map(self.spell, types), *['...'] * repeats])})"
+        spelled = [self.spell(type) for type in types]
+        if repeats:
+            spelled.append("...")
+        return f"({', '.join(spelled)})"
 
     # Assignments
 
@@ -178,7 +178,7 @@ class ExpressionChecker(NameChecker):
     def has_arguments(self, name: str, node: syntax.Call | syntax.Input, count: int) -> bool:
         """Whether the call has this many arguments; if not, says so."""
         if len(node.arguments) != count:
-            message = f"{quote(name)} takes {count} argument{'s' * (count != 1)}, not {len(node.arguments)}"
+            message = f"{quote(name)} takes {count_arguments(count)}, not {len(node.arguments)}"
             self.error("argument-count", message, node.span)
         return len(node.arguments) == count
 
@@ -213,7 +213,7 @@ def apply(signature: Signature, arguments: list[tree.Expression], span: Span) ->
         while len(arguments) > 1:  # in pairs, so that a thousand arguments do not make a tree a thousand high
             pairs = [arguments[start : start + 2] for start in range(0, len(arguments), 2)]
             arguments = [
-                tree.Primitive(signature.result, span, signature.primitives, pair) if pair[1:] else pair[0]
+                tree.Primitive(signature.result, span, signature.primitives, pair) if len(pair) == 2 else pair[0]
                 for pair in pairs
             ]
         return arguments[0]

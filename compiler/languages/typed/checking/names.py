@@ -11,10 +11,9 @@ from collections.abc import Iterable
 from typing import ClassVar, NamedTuple
 
 from compiler.diagnostics import Report, quote, suggestion
-from compiler.languages.typed import tree
+from compiler.languages.typed import syntax, tree
 from compiler.languages.typed.checking.scopes import Scopes
 from compiler.languages.typed.checking.signatures import BuiltIn
-from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import ERROR, VOID, ArrayType, Scalar, StructType, Type
 from compiler.limits import MAX_ERRORS
 from compiler.source import Span

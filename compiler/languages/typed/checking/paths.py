@@ -10,6 +10,7 @@ from __future__ import annotations
 from compiler.diagnostics import Report, quote
 from compiler.languages.typed import tree
 from compiler.languages.typed.types import ERROR
+from compiler.visitor import Visitor
 
 # A state is a set of bits. The lowest says that control can get here at all, so uniting works for that too.
 UNREACHABLE = 0
@@ -19,7 +20,7 @@ class Unparsed(tree.Statement):
     """Stands for a wrong statement. It might have assigned anything or returned, so no path goes on from it."""
 
 
-class Flow:
+class Paths(Visitor[int]):
     """Each method takes the state before a node and gives the state after it."""
 
     def __init__(self, report: Report, function: tree.Function, doubtful: list[tree.Variable]) -> None:
@@ -36,32 +37,36 @@ class Flow:
 
     def statements(self, body: list[tree.Statement], state: int) -> int:
         for statement in body:
-            state = self.statement(statement, state)
+            state = self.visit_with(statement, state)
         return state
 
-    def statement(self, node: tree.Statement, state: int) -> int:
-        match node:
-            case tree.Evaluate():
-                return self.expression(node.expression, state)
-            case tree.If():
-                after = UNREACHABLE
-                for condition, body in node.arms:
-                    holds, state = self.condition(condition, state)
-                    after |= self.statements(body, holds)
-                return after | self.statements(node.otherwise, state)
-            case tree.Loop():
-                return self.loop(node, state)
-            case tree.Switch():
-                return self.switch(node, state)
-            case tree.Break():
-                self.at_break |= state
-            case tree.Continue():
-                self.at_continue |= state
-            case tree.Return() if node.value:
-                self.expression(node.value, state)
+    def visit_Evaluate(self, node: tree.Evaluate, state: int) -> int:
+        return self.visit_with(node.expression, state)
+
+    def visit_If(self, node: tree.If, state: int) -> int:
+        after = UNREACHABLE
+        for condition, body in node.arms:
+            holds, state = self.condition(condition, state)
+            after |= self.statements(body, holds)
+        return after | self.statements(node.otherwise, state)
+
+    def visit_Break(self, node: tree.Break, state: int) -> int:
+        self.at_break |= state
         return UNREACHABLE
 
-    def loop(self, node: tree.Loop, state: int) -> int:
+    def visit_Continue(self, node: tree.Continue, state: int) -> int:
+        self.at_continue |= state
+        return UNREACHABLE
+
+    def visit_Return(self, node: tree.Return, state: int) -> int:
+        if node.value:
+            self.visit_with(node.value, state)
+        return UNREACHABLE
+
+    def visit_Unparsed(self, node: Unparsed, state: int) -> int:
+        return UNREACHABLE
+
+    def visit_Loop(self, node: tree.Loop, state: int) -> int:
         holds, fails = self.condition(node.condition, state)
         is_endless = isinstance(node.condition, tree.Constant) and node.condition.value is True
         outer = self.at_break, self.at_continue
@@ -73,8 +78,8 @@ class Flow:
         self.at_break, self.at_continue = outer
         return after
 
-    def switch(self, node: tree.Switch, state: int) -> int:
-        entry = self.expression(node.subject, state)
+    def visit_Switch(self, node: tree.Switch, state: int) -> int:
+        entry = self.visit_with(node.subject, state)
         has_default = bool(node.cases) and node.cases[-1][0] is None
         outer, self.at_break = self.at_break, UNREACHABLE if has_default else entry
         state = UNREACHABLE
@@ -89,25 +94,30 @@ class Flow:
             fails, holds = self.condition(node.arguments[0], state)
             return holds, fails
         if not isinstance(node, tree.Conditional):
-            state = self.expression(node, state)
+            state = self.visit_with(node, state)
             return state, state
         holds, fails = self.condition(node.condition, state)
         then = (holds, UNREACHABLE) if node.written_as == "or" else self.condition(node.then, holds)
         otherwise = (UNREACHABLE, fails) if node.written_as == "and" else self.condition(node.otherwise, fails)
         return then[0] | otherwise[0], then[1] | otherwise[1]
 
-    def expression(self, node: tree.Expression, state: int) -> int:
-        if isinstance(node, tree.Load):
-            if state & self.bits.get(node.variable, 0) and node.type is not ERROR:
-                message = f"{quote(node.variable.name)} is read here, but it is not assigned on every path"
-                self.report.error("unassigned", message, node.span)
-                del self.bits[node.variable]  # once is enough
-            return state
-        if isinstance(node, tree.Assign) and isinstance(node.target, tree.Load):
-            return self.expression(node.value, state) & ~self.bits.get(node.target.variable, 0)
-        if isinstance(node, tree.Conditional):
-            holds, fails = self.condition(node, state)
-            return holds | fails
-        for part in tree.parts(node):
-            state = self.expression(part, state)
+    def visit_Load(self, node: tree.Load, state: int) -> int:
+        if state & self.bits.get(node.variable, 0) and node.type is not ERROR:
+            message = f"{quote(node.variable.name)} is read here, but it is not assigned on every path"
+            self.report.error("unassigned", message, node.span)
+            del self.bits[node.variable]  # once is enough
+        return state
+
+    def visit_Assign(self, node: tree.Assign, state: int) -> int:
+        if isinstance(node.target, tree.Load):
+            return self.visit_with(node.value, state) & ~self.bits.get(node.target.variable, 0)
+        return self.visit_Expression(node, state)
+
+    def visit_Conditional(self, node: tree.Conditional, state: int) -> int:
+        holds, fails = self.condition(node, state)
+        return holds | fails
+
+    def visit_Expression(self, node: tree.Expression, state: int) -> int:
+        for operand in node.operands():
+            state = self.visit_with(operand, state)
         return state

@@ -1,6 +1,6 @@
 """The third layer of the checker: statements and function bodies.
 
-`check_X` takes a syntax node and gives a list of checked statements. Blocks dissolve into the list around them, since
+`visit_X` takes a syntax node and gives a list of checked statements. Blocks dissolve into the list around them, since
 every name has been resolved.
 """
 
@@ -10,11 +10,10 @@ from collections.abc import Iterable
 from typing import ClassVar
 
 from compiler.diagnostics import Report, quote
-from compiler.languages.typed import tree
+from compiler.languages.typed import syntax, tree
 from compiler.languages.typed.checking.expressions import ExpressionChecker
 from compiler.languages.typed.checking.names import invalid
-from compiler.languages.typed.checking.paths import Flow, Unparsed
-from compiler.languages.typed.syntax import nodes as syntax
+from compiler.languages.typed.checking.paths import Paths, Unparsed
 from compiler.languages.typed.types import BOOL, ERROR, VOID, Scalar, Type
 from compiler.source import Span
 
@@ -39,7 +38,7 @@ class StatementChecker(ExpressionChecker):
         return node.base
 
     def statement(self, node: syntax.Node) -> Statements:
-        checked: Statements = getattr(self, f"check_{type(node).__name__}")(node)
+        checked: Statements = self.visit(node)
         return checked
 
     def sequence(self, nodes: list[syntax.Node]) -> Statements:
@@ -53,11 +52,11 @@ class StatementChecker(ExpressionChecker):
         self.scopes.close()
         return body
 
-    def check_Block(self, node: syntax.Block) -> Statements:
+    def visit_Block(self, node: syntax.Block) -> Statements:
         self.scopes.open()
         return self.close_scope(self.sequence(node.statements))
 
-    def check_ExpressionStatement(self, node: syntax.ExpressionStatement) -> Statements:
+    def visit_ExpressionStatement(self, node: syntax.ExpressionStatement) -> Statements:
         return [tree.Evaluate(node.span, self.expression(node.expression))]
 
     def initial_value(self, node: syntax.Declaration, type: Type) -> tree.Expression | None:
@@ -65,23 +64,23 @@ class StatementChecker(ExpressionChecker):
 
     # Control
 
-    def check_If(self, node: syntax.If) -> Statements:
+    def visit_If(self, node: syntax.If) -> Statements:
         arms = [self.arm(condition, body) for condition, body in node.arms]
-        checked = tree.If(node.span, arms, self.check_Block(node.otherwise) if node.otherwise else [])
+        checked = tree.If(node.span, arms, self.visit_Block(node.otherwise) if node.otherwise else [])
         return [Unparsed(node.span) if isinstance(node.arms[0][0], syntax.Skipped) else checked]
 
     def arm(self, condition: syntax.Node, body: syntax.Block) -> tuple[tree.Expression, Statements]:
         if isinstance(condition, syntax.Skipped):
             return invalid(condition.span), self.block_without_head(condition, body)
-        return self.condition(condition), self.check_Block(body)
+        return self.condition(condition), self.visit_Block(body)
 
-    def check_Loop(self, node: syntax.Loop) -> Statements:
+    def visit_Loop(self, node: syntax.Loop) -> Statements:
         self.scopes.open()
         initial = self.loop_initial(node.initial) if node.initial else []
         condition = self.condition(node.condition) if node.condition else tree.Constant(BOOL, node.span, True)
         update = self.loop_update(node.update) if node.update else []
         outer, self.jumps = self.jumps, ("break", "continue")
-        body = self.check_Block(node.body)
+        body = self.visit_Block(node.body)
         self.jumps = outer
         return self.close_scope([*initial, tree.Loop(node.span, condition, body, update)])
 
@@ -91,14 +90,14 @@ class StatementChecker(ExpressionChecker):
     def loop_update(self, node: syntax.Node) -> Statements:
         return self.statement(node)
 
-    def check_Jump(self, node: syntax.Jump) -> Statements:
+    def visit_Jump(self, node: syntax.Jump) -> Statements:
         if node.kind not in self.jumps:
             message = f"'{self.words[node.kind]}' must stand in {self.jump_targets[node.kind]}"
             self.error("misplaced-jump", message, node.span)
             return [Unparsed(node.span)]
         return [tree.Break(node.span) if node.kind == "break" else tree.Continue(node.span)]
 
-    def check_Return(self, node: syntax.Return) -> Statements:
+    def visit_Return(self, node: syntax.Return) -> Statements:
         name, result = quote(self.function.name), self.function.result
         value = None
         if node.value is None:
@@ -134,14 +133,14 @@ class StatementChecker(ExpressionChecker):
             self.declare(declaration.name, parameter)
         function.body = self.close_scope(self.sequence(node.body.statements) if node.body else []) + ending
         self.function, self.jumps = outer
-        reaches_end = Flow(self.report, function, self.doubtful.pop(function, [])).run()
+        reaches_end = Paths(self.report, function, self.doubtful.pop(function, [])).run()
         if reaches_end and node.body and function.result not in (VOID, ERROR):
             message = f"{quote(function.name)} returns {self.spell(function.result)}, but can reach its end"
             self.error("missing-return", f"{message} without '{self.words['return']}'", node.name.span)
 
     # What the parser skipped
 
-    def check_Skipped(self, node: syntax.Skipped) -> Statements:
+    def visit_Skipped(self, node: syntax.Skipped) -> Statements:
         self.declare_unknown(node.declares)
         return [Unparsed(node.span)]
 
@@ -152,7 +151,7 @@ class StatementChecker(ExpressionChecker):
         self.declare_unknown(head.declares[:1])
         self.scopes.open()
         self.declare_unknown(head.declares)
-        self.close_scope(self.check_Block(block))
+        self.close_scope(self.visit_Block(block))
         self.function, self.jumps = outer
         return [Unparsed(head.span)]
 

@@ -7,12 +7,12 @@ definition, a literal out of range. Any of these hides the errors about names, a
 from __future__ import annotations
 
 from compiler.diagnostics import Report, quote
-from compiler.languages.typed import tree
+from compiler.languages.typed import syntax, tree
 from compiler.languages.typed.func.verdicts import ARGUMENT_COUNT, UNKNOWN_FUNCTION, UNKNOWN_PARAMETER
-from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, INT, STR, VOID
 from compiler.limits import deep
 from compiler.source import Span
+from compiler.visitor import Visitor
 from machine.typed.dialects import FUNC
 
 _ARITHMETIC = {"+": "add_w32", "-": "sub_w32", "*": "mul_w32", "/": "div_w32", "%": "rem_i"}
@@ -24,7 +24,7 @@ def check(node: syntax.Block, report: Report) -> tree.Program:
     return FuncChecker(report).program(node)
 
 
-class FuncChecker:
+class FuncChecker(Visitor[tree.Expression]):
     def __init__(self, report: Report) -> None:
         self.report = report
         self.functions: dict[str, dict[int, tree.Function]] = {}  # by name, then by the number of parameters
@@ -37,9 +37,9 @@ class FuncChecker:
         functions = [self.declare(definition.target) for definition in definitions]
         for function, definition in zip(functions, definitions, strict=True):
             self.parameters = {parameter.name: parameter for parameter in function.parameters}
-            function.body = [tree.Return(definition.value.span, self.expression(definition.value))]
+            function.body = [tree.Return(definition.value.span, self.visit(definition.value))]
         self.parameters = {}
-        line = [tree.Format(STR, last.span, self.expression(last)), tree.Constant(STR, last.span, "\n")]
+        line = [tree.Format(STR, last.span, self.visit(last)), tree.Constant(STR, last.span, "\n")]
         main = tree.Function(
             "main", VOID, last.span, body=[tree.Evaluate(last.span, tree.Print(VOID, last.span, line))]
         )
@@ -69,49 +69,45 @@ class FuncChecker:
             self.report.error("redeclared", message, function.span)
         return function
 
-    def expression(self, node: syntax.Node) -> tree.Expression:
-        span = node.span
-        match node:
-            case syntax.Literal():
-                if not FUNC.fits(int(node.value)):
-                    self.report.error(
-                        "range", f"{quote(self.report.source.excerpt(span))} does not fit in 32 bits", span
-                    )
-                return tree.Constant(INT, span, node.value)
-            case syntax.Name() if node.text in self.parameters:
-                return tree.Load(INT, span, self.parameters[node.text])
-            case syntax.Name():
-                return self.name_error(UNKNOWN_PARAMETER, f"there is no parameter {quote(node.text)} here", span)
-            case syntax.Binary() if node.operator.text in _ARITHMETIC:
-                operands = [self.expression(node.left), self.expression(node.right)]
-                return tree.Primitive(INT, span, _ARITHMETIC[node.operator.text], operands)
-            case syntax.Binary():
-                one, zero = tree.Constant(INT, span, 1), tree.Constant(INT, span, 0)
-                return tree.Conditional(INT, span, self.condition(node), one, zero)
-            case syntax.Choice():
-                condition = self.condition(node.condition)
-                return tree.Conditional(
-                    INT, span, condition, self.expression(node.then), self.expression(node.otherwise)
-                )
-        assert isinstance(node, syntax.Call)
-        return self.call(node)
+    def visit_Literal(self, node: syntax.Literal) -> tree.Expression:
+        if not FUNC.fits(int(node.value)):
+            written = quote(self.report.source.excerpt(node.span))
+            self.report.error("range", f"{written} does not fit in {FUNC.bits} bits", node.span)
+        return tree.Constant(INT, node.span, node.value)
+
+    def visit_Name(self, node: syntax.Name) -> tree.Expression:
+        if node.text not in self.parameters:
+            return self.name_error(UNKNOWN_PARAMETER, f"there is no parameter {quote(node.text)} here", node.span)
+        return tree.Load(INT, node.span, self.parameters[node.text])
+
+    def visit_Binary(self, node: syntax.Binary) -> tree.Expression:
+        if node.operator.text in _COMPARISONS:
+            one, zero = tree.Constant(INT, node.span, 1), tree.Constant(INT, node.span, 0)
+            return tree.Conditional(INT, node.span, self.condition(node), one, zero)
+        operands = [self.visit(node.left), self.visit(node.right)]
+        return tree.Primitive(INT, node.span, _ARITHMETIC[node.operator.text], operands)
+
+    def visit_Choice(self, node: syntax.Choice) -> tree.Expression:
+        condition = self.condition(node.condition)
+        return tree.Conditional(INT, node.span, condition, self.visit(node.then), self.visit(node.otherwise))
 
     def condition(self, node: syntax.Node) -> tree.Expression:
         """Whether the expression is not 0. A comparison says so itself, without a detour through 1 and 0."""
         if isinstance(node, syntax.Binary) and node.operator.text in _COMPARISONS:
-            operands = [self.expression(node.left), self.expression(node.right)]
+            operands = [self.visit(node.left), self.visit(node.right)]
             return tree.Primitive(BOOL, node.span, _COMPARISONS[node.operator.text], operands)
-        return tree.Primitive(BOOL, node.span, "ne", [self.expression(node), tree.Constant(INT, node.span, 0)])
+        return tree.Primitive(BOOL, node.span, "ne", [self.visit(node), tree.Constant(INT, node.span, 0)])
 
-    def call(self, node: syntax.Call) -> tree.Expression:
+    def visit_Call(self, node: syntax.Call) -> tree.Expression:
         assert isinstance(node.callee, syntax.Name)
         name, count = node.callee.text, len(node.arguments)
-        arguments = [self.expression(argument) for argument in node.arguments]
+        arguments = [self.visit(argument) for argument in node.arguments]
         if name not in self.functions:
             return self.name_error(UNKNOWN_FUNCTION, f"there is no function {quote(name)}", node.callee.span)
         if count not in self.functions[name]:
             counts = " or ".join(map(str, sorted(self.functions[name])))
-            message = f"{quote(name)} takes {counts} argument{'s' * (counts != '1')}, not {count}"
+            noun = "argument" if counts == "1" else "arguments"
+            message = f"{quote(name)} takes {counts} {noun}, not {count}"
             return self.name_error(ARGUMENT_COUNT, message, node.callee.span)
         return tree.Call(INT, node.span, self.functions[name][count], arguments)
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from compiler.languages.parsing import Grammar, Lexer, Match, Production, pattern, rule
-from compiler.languages.typed.syntax import nodes as syntax
-from compiler.languages.typed.syntax.lexer import integer_value
+from compiler.languages.typed import syntax
+from compiler.languages.typed.parsing.lexer import integer_value
 
 _OPERATORS = {
     "+": "PLUS",

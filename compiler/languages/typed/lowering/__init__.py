@@ -1,7 +1,8 @@
 """Lower the checked tree of func, nova or StarLight to the IR.
 
-`visitor` translates each function. What needs the whole program comes afterwards: deciding which variables must be
-globals of the machine, and, in `copies`, where a struct or an array must be copied to behave as a value.
+`statements` and `expressions` translate each function. What needs the whole program comes afterwards: deciding which
+variables must be globals of the machine, and, in `copies`, where a struct or an array must be copied to behave as a
+value.
 """
 
 from __future__ import annotations
@@ -10,7 +11,8 @@ from compiler.ir import graph
 from compiler.ir.builder import SCALAR
 from compiler.ir.nodes import Function, Instruction, Module, Region
 from compiler.languages.typed import tree
-from compiler.languages.typed.lowering.visitor import FunctionLowering, Symbols
+from compiler.languages.typed.lowering.statements import FunctionLowering
+from compiler.languages.typed.lowering.symbols import Symbols
 from compiler.limits import deep
 from machine.support.graph import postorder
 

@@ -9,11 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from compiler.diagnostics import Report, quote
-from compiler.languages.typed import tree
+from compiler.languages.typed import syntax, tree
 from compiler.languages.typed.checking.statements import StatementChecker, Statements, assignment
 from compiler.languages.typed.nova.constants import Constants, NotConstant
 from compiler.languages.typed.nova.expressions import NovaExpressionChecker
-from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, ERROR, INT, STR, VOID, ArrayType, Scalar, StructType, Type
 from machine.typed.dialects import NOVA
 
@@ -82,7 +81,7 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
             type = ArrayType(type)
         return type
 
-    def check_StructDeclaration(self, node: syntax.StructDeclaration) -> Statements:
+    def visit_StructDeclaration(self, node: syntax.StructDeclaration) -> Statements:
         struct = StructType(node.name.text)
         if self.structs.setdefault(self.key(struct.name), struct) is not struct:
             self.error("redeclared", f"there is already a struct {quote(struct.name)}", node.name.span)
@@ -103,7 +102,7 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
 
     # Variables
 
-    def check_Declaration(self, node: syntax.Declaration) -> Statements:
+    def visit_Declaration(self, node: syntax.Declaration) -> Statements:
         type = self.type(node.type)
         value = self.initial_value(node, type)
         if self.function is self.main:
@@ -124,7 +123,7 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
 
     # Functions
 
-    def check_FunctionDeclaration(self, node: syntax.FunctionDeclaration) -> Statements:
+    def visit_FunctionDeclaration(self, node: syntax.FunctionDeclaration) -> Statements:
         is_void = node.result.base is VOID and not node.result.dimensions
         function = self.signature(node, VOID if is_void else self.type(node.result))
         prototype = self.scopes.find_here(self.key(function.name))
@@ -178,7 +177,7 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
 
     # Switch
 
-    def check_Switch(self, node: syntax.Switch) -> Statements:
+    def visit_Switch(self, node: syntax.Switch) -> Statements:
         subject = self.value(node.subject)
         if subject.type not in (INT, BOOL, STR, ERROR):
             message = f"'switch' takes an int, a bool or a str, not {self.spell(subject.type)}"
@@ -197,6 +196,8 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
 
     def label(self, node: syntax.Node, type: Type, lines: dict[object, int]) -> tree.Constant:
         """`lines` has the labels so far, each with its line."""
+        if isinstance(node, syntax.Skipped):
+            return tree.Constant(ERROR, node.span, 0)
         try:
             value = self.constants.value(self.convert(self.value(node), type, "a label of this switch"))
         except NotConstant as reason:

@@ -10,6 +10,7 @@ from typing import Any
 
 from compiler.languages.typed import tree
 from compiler.languages.typed.types import ERROR
+from compiler.visitor import Visitor
 from machine.typed.dialects import NOVA
 from machine.typed.values import Fault
 
@@ -21,7 +22,7 @@ class NotConstant(Exception):
     """The argument says why; it is empty if the cause was reported already."""
 
 
-class Constants:
+class Constants(Visitor[Any]):
     """`definitions` has the expression that each constant was declared with."""
 
     def __init__(self) -> None:
@@ -34,8 +35,8 @@ class Constants:
             return node.value
         # A constant can only use earlier ones, so source order is an order in which they can be worked out.
         for variable in sorted(self._needed(node), key=lambda variable: variable.span.start):
-            self.values[variable] = self._evaluate(self.definitions[variable])
-        return self._evaluate(node)
+            self.values[variable] = self.visit(self.definitions[variable])
+        return self.visit(node)
 
     def _needed(self, root: tree.Expression) -> list[tree.Variable]:
         """The constants that it depends on and that have no value yet."""
@@ -52,24 +53,26 @@ class Constants:
                     raise NotConstant(f"'{node.variable.name}' is a {node.variable.kind}")
                 needed[node.variable] = None
                 pending.append(self.definitions[node.variable])
-            pending += tree.parts(node)
+            pending += node.operands()
         return list(needed)
 
-    def _evaluate(self, node: tree.Expression) -> Any:
-        from compiler.languages.typed.evaluator import compute
+    def visit_Constant(self, node: tree.Constant) -> Any:
+        return node.value
 
-        match node:
-            case tree.Constant():
-                return node.value
-            case tree.Load():
-                return self.values[node.variable]
-            case tree.Conditional():
-                return self._evaluate(node.then if self._evaluate(node.condition) else node.otherwise)
-        operands = [self._evaluate(part) for part in tree.parts(node)]
+    def visit_Load(self, node: tree.Load) -> Any:
+        return self.values[node.variable]
+
+    def visit_Conditional(self, node: tree.Conditional) -> Any:
+        return self.visit(node.then if self.visit(node.condition) else node.otherwise)
+
+    def visit_Expression(self, node: tree.Expression) -> Any:
+        from compiler.languages.typed.evaluator import Computation
+
+        operands = [self.visit(operand) for operand in node.operands()]
         if _could_be_huge(node, operands):
             raise NotConstant("it is too large to work out")
         try:
-            return compute(node, operands, NOVA)
+            return Computation(NOVA).visit_with(node, operands)
         except Fault as fault:
             raise NotConstant(f"working it out fails: {fault}") from None
 

@@ -8,13 +8,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from compiler.diagnostics import Report, quote
-from compiler.languages.typed import tree
+from compiler.languages.typed import syntax, tree
 from compiler.languages.typed.checking.expressions import ExpressionChecker, as_text, read_line, text
 from compiler.languages.typed.checking.names import invalid
 from compiler.languages.typed.checking.signatures import BuiltIn
 from compiler.languages.typed.nova import library
 from compiler.languages.typed.nova.lexer import TYPE_NAMES
-from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, ERROR, FLOAT, INT, STR, VOID, ArrayType, StructType, Type
 from compiler.source import Span
 from machine.typed.dialects import NOVA

@@ -11,10 +11,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from compiler.languages.parsing import Production, rule
+from compiler.languages.typed import syntax
 from compiler.languages.typed.nova.lexer import NovaLexer
-from compiler.languages.typed.syntax import nodes as syntax
-from compiler.languages.typed.syntax.grammar import StatementGrammar, appended, one_of
-from compiler.languages.typed.syntax.lexer import OPERATORS
+from compiler.languages.typed.parsing.grammar import StatementGrammar, appended, one_of
+from compiler.languages.typed.parsing.lexer import OPERATORS
 from compiler.languages.typed.types import Scalar
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from compiler.diagnostics import quote
 from compiler.languages.parsing import Match, pattern
-from compiler.languages.typed.syntax.lexer import (
+from compiler.languages.typed.parsing.lexer import (
     BLOCK_COMMENT,
     DOUBLE_QUOTED,
     OPERATORS,

@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from compiler.diagnostics import Report, quote
-from compiler.languages.typed import tree
+from compiler.languages.typed import syntax, tree
 from compiler.languages.typed.checking.expressions import as_text, read_line, text
 from compiler.languages.typed.checking.names import BuiltInConstant, Symbol, invalid
 from compiler.languages.typed.checking.signatures import BuiltIn
@@ -21,7 +21,6 @@ from compiler.languages.typed.checking.statements import StatementChecker, State
 from compiler.languages.typed.starlight import library
 from compiler.languages.typed.starlight.lexer import TYPE_NAMES, StarLightLexer
 from compiler.languages.typed.starlight.lookalikes import explain_lookalike
-from compiler.languages.typed.syntax import nodes as syntax
 from compiler.languages.typed.types import BOOL, ERROR, INT, STARTING_VALUES, STR, VOID, Type
 from compiler.source import Span
 from machine.typed.dialects import STARLIGHT
@@ -53,7 +52,7 @@ class StarLightChecker(StatementChecker):
                 variable = self.new_local(statement.name, self.type(statement.type), statement.kind)
                 self.top_level[statement] = variable
                 self.not_yet_declared.setdefault(variable.name, variable)
-        self.main.body = self.check_Block(node)
+        self.main.body = self.visit_Block(node)
         self.globals = [variable for variable in self.main.locals if variable.captured]
         self.main.locals = [variable for variable in self.main.locals if not variable.captured]
         for variable in self.globals:
@@ -97,7 +96,7 @@ class StarLightChecker(StatementChecker):
 
     # Statements
 
-    def check_Declaration(self, node: syntax.Declaration) -> Statements:
+    def visit_Declaration(self, node: syntax.Declaration) -> Statements:
         type = self.type(node.type)
         value = self.initial_value(node, type) or starting_value(type, node.span)
         variable = self.top_level.get(node) or self.new_local(node.name, type, node.kind)
@@ -106,31 +105,31 @@ class StarLightChecker(StatementChecker):
         self.declare(node.name, variable)
         return [assignment(variable, value, node.span)]
 
-    def check_FunctionDeclaration(self, node: syntax.FunctionDeclaration) -> Statements:
+    def visit_FunctionDeclaration(self, node: syntax.FunctionDeclaration) -> Statements:
         function = self.signatures[node]
         end = self.report.source.span(node.body.span.end - 1, node.body.span.end) if node.body else node.span
         self.define(function, node, [tree.Return(end, starting_value(BOOL, end))] if function.result is BOOL else [])
         return []
 
-    def check_ExpressionStatement(self, node: syntax.ExpressionStatement) -> Statements:
+    def visit_ExpressionStatement(self, node: syntax.ExpressionStatement) -> Statements:
         checked = self.expression(node.expression)
         if not isinstance(node.expression, _ACTIONS) and checked.type is not ERROR:
             message = "this value is not used; of expressions, only an assignment or a call can be a statement"
             self.error("not-a-statement", message, node.expression.span)
         return [tree.Evaluate(node.span, checked)]
 
-    def check_Return(self, node: syntax.Return) -> Statements:
+    def visit_Return(self, node: syntax.Return) -> Statements:
         if self.function is self.main:
             self.error("misplaced-jump", f"'{self.words['return']}' must stand in a function", node.span)
             return [tree.Return(node.span, self.value(node.value) if node.value else None)]
         if node.value is None and self.function.result is BOOL:
             return [tree.Return(node.span, starting_value(BOOL, node.span))]
-        return super().check_Return(node)
+        return super().visit_Return(node)
 
     def loop_initial(self, node: syntax.Node) -> Statements:
         match node:
             case syntax.Declaration():
-                return self.check_Declaration(node)
+                return self.visit_Declaration(node)
             case syntax.Assignment(target=syntax.Name() as name, operator=syntax.Name(text="=")):
                 if self.find(name.text) is None:
                     value = self.value(node.value)

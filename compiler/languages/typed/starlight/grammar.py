@@ -11,11 +11,11 @@ from collections.abc import Sequence
 
 from compiler.diagnostics import quote
 from compiler.languages.parsing import Production, rule
+from compiler.languages.typed import syntax
+from compiler.languages.typed.parsing.grammar import StatementGrammar, appended, one_of
+from compiler.languages.typed.parsing.lexer import OPERATORS
 from compiler.languages.typed.starlight.lexer import ASSIGNMENTS, TYPE_NAMES, StarLightLexer
 from compiler.languages.typed.starlight.lookalikes import explain_lookalike
-from compiler.languages.typed.syntax import nodes as syntax
-from compiler.languages.typed.syntax.grammar import StatementGrammar, appended, one_of
-from compiler.languages.typed.syntax.lexer import OPERATORS
 from compiler.languages.typed.types import BOOL
 
 _TYPES = {name: type for type, name in TYPE_NAMES.items()}

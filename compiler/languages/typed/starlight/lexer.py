@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 from compiler.diagnostics import quote
 from compiler.languages.parsing import Match, pattern
-from compiler.languages.typed.syntax.lexer import (
+from compiler.languages.typed.parsing.lexer import (
     BLOCK_COMMENT,
     DOUBLE_QUOTED,
     OPERATORS,

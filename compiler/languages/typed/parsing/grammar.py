@@ -12,8 +12,8 @@ from typing import Any, ClassVar
 
 from compiler.diagnostics import Report, quote
 from compiler.languages.parsing import Grammar, Production, rule
-from compiler.languages.typed.syntax import nodes as syntax
-from compiler.languages.typed.syntax.recovery import Recovery, declared_names
+from compiler.languages.typed import syntax
+from compiler.languages.typed.parsing.recovery import Recovery, declared_names
 
 
 def one_of(symbol: str, spellings: str) -> list[str]:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from compiler.diagnostics import Diagnostic, Report
 from compiler.languages.natural.checker import Finding, check
-from compiler.languages.natural.grammar import CourseGrammar
+from compiler.languages.natural.grammar import NaturalGrammar
 from compiler.languages.natural.tree import Program
 from compiler.languages.parsing import Token
 from compiler.source import Source
@@ -27,7 +27,7 @@ _CLOSINGS = {
 }
 
 
-def analyse(source: Source, grammar: type[CourseGrammar]) -> tuple[Program, list[Diagnostic]]:
+def analyse(source: Source, grammar: type[NaturalGrammar]) -> tuple[Program, list[Diagnostic]]:
     report = Report(source)
     parser = grammar(report)
     program: Program = parser.parse()
@@ -36,7 +36,7 @@ def analyse(source: Source, grammar: type[CourseGrammar]) -> tuple[Program, list
     return program, report.finish()
 
 
-def _findings_despite_damage(program: Program | None, parser: CourseGrammar) -> list[Finding]:
+def _findings_despite_damage(program: Program | None, parser: NaturalGrammar) -> list[Finding]:
     source = parser.source
     damaged_lines: set[int] = set()
     for span in parser.damage:
