@@ -27,9 +27,9 @@ from compiler.classroom.expectations import parse_expectations
 from compiler.ir.printer import format_module
 from compiler.languages import LANGUAGES
 from compiler.options import Options
-from compiler.passes import PASSES, schedule
+from compiler.passes.table import SUMMARIES
 from compiler.targets import back_end
-from tests.support.optimiser import optimise
+from tests.support.optimiser import optimise, schedule
 
 
 class Effect(NamedTuple):
@@ -77,7 +77,7 @@ def _cost(program: machine.Program, numbers: str) -> int:
 
 def summary(found: list[Effect]) -> str:
     rows = []
-    for name in PASSES:
+    for name in SUMMARIES:
         if own := [effect for effect in found if effect.name == name]:
             costs = [effect.cost for effect in own]
             best = max(own, key=lambda effect: effect.cost)
@@ -94,11 +94,11 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser.add_argument("--target", choices=("acc8", "reg6"), help="for imp and alpha, in place of their own")
     parser.add_argument("-v", "--verbose", action="store_true")
     chosen = parser.parse_args(arguments)
-    if unknown := [name for name in chosen.names if name not in PASSES]:
+    if unknown := [name for name in chosen.names if name not in SUMMARIES]:
         parser.error(f"no pass is named {unknown[0]}")
     names = [
         name
-        for name in chosen.names or PASSES
+        for name in chosen.names or SUMMARIES
         if any(name in schedule(language, chosen.level) for language in LANGUAGES)
     ]
     paths = [

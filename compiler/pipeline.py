@@ -22,6 +22,7 @@ from machine.support.process import rare_collections
 if TYPE_CHECKING:
     from compiler.analysis.costs import CostModel
     from compiler.ir.nodes import Module
+    from compiler.passes.manager import Stop, Turn
     from compiler.targets.assembly import Assembly
 
 
@@ -74,17 +75,17 @@ def lower(checked: Checked) -> Module:
     return checked.language.front_end.lower(checked.tree)
 
 
-def optimise(checked: Checked, options: Options, stop_after: str | None = None) -> Module:
-    """The IR that `generate` makes its code from, or that IR as it stood after the pass `stop_after`."""
+def optimise(checked: Checked, options: Options, last: Stop | None = None) -> Module:
+    """The IR that `generate` makes its code from, or that IR as it stood after the step `last`."""
     if options.for_size:
         options = options._replace(level=shortest(checked, options).level)
-    return _run_passes(checked, options, stop_after)
+    return _optimised(checked, options, last)
 
 
 def generate(checked: Checked, options: Options) -> Assembly:
     if options.for_size:
         return shortest(checked, options).assembly
-    return _run_target(_run_passes(checked, options), options)
+    return _run_target(_optimised(checked, options), options)
 
 
 def shortest(checked: Checked, options: Options) -> Candidate:
@@ -94,10 +95,10 @@ def shortest(checked: Checked, options: Options) -> Candidate:
     most of it. So every level is compiled. Of equally short results the first is kept.
     """
     for_size = options._replace(level="s")
-    best = Candidate("s", _run_target(_run_passes(checked, for_size), for_size))
+    best = Candidate("s", _run_target(_optimised(checked, for_size), for_size))
     for level in ("2", "1", "0"):
         other = options._replace(level=level)
-        module = _run_passes(checked, other)
+        module = _optimised(checked, other)
         assembly = _run_target(module, other)
         if _length(assembly) < _length(best.assembly):
             best = Candidate(level, min(_run_target(module, for_size), assembly, key=_length))
@@ -114,13 +115,19 @@ def _length(assembly: Assembly) -> int:
     return len(assembly.spans)
 
 
-def _run_passes(checked: Checked, options: Options, stop_after: str | None = None) -> Module:
-    from compiler import passes
-
+def _optimised(checked: Checked, options: Options, last: Stop | None = None) -> Module:
     with rare_collections:
         module = lower(checked)
-        passes.optimise(module, options, cost_model(options), stop_after)
+        run_passes(module, options, last)
     return module
+
+
+def run_passes(module: Module, options: Options, last: Stop | None = None) -> list[Turn]:
+    """Rewrite a module by the schedule of its language and level, and tell what each step did."""
+    from compiler.passes import manager
+
+    schedule = LANGUAGES[module.language].family.schedule
+    return manager.optimise(module, schedule, options, cost_model(options), last)
 
 
 def _run_target(module: Module, options: Options) -> Assembly:
@@ -141,7 +148,7 @@ def choose_language(source: Source, lang: str | None = None) -> Language:
 def choose_options(
     language: Language, target: str | None = None, level: str = "2", disabled: Iterable[str] = ()
 ) -> Options:
-    from compiler.passes import PASSES, RETIRED
+    from compiler.passes.table import RETIRED, SUMMARIES
 
     if target not in (None, *language.targets):
         raise ChoiceError(f"{language.name} compiles for {' or '.join(language.targets)}, not for {target}")
@@ -149,6 +156,6 @@ def choose_options(
         raise ChoiceError(f"unknown level '{level}'; the levels are {', '.join(LEVELS)}")
     names = [disabled] if isinstance(disabled, str) else list(disabled)
     for name in names:
-        if name not in PASSES and name not in RETIRED:
-            raise ChoiceError(f"unknown pass '{name}'; the passes are {', '.join(PASSES)}")
+        if name not in SUMMARIES and name not in RETIRED:
+            raise ChoiceError(f"unknown pass '{name}'; the passes are {', '.join(SUMMARIES)}")
     return Options(level, target or language.targets[0], frozenset(names))

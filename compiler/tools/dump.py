@@ -14,6 +14,7 @@ from typing import Any
 from compiler.ir.nodes import Function, Module
 from compiler.ir.printer import format_function
 from compiler.languages.parsing import Token
+from compiler.passes.manager import Turn
 from compiler.source import Span
 from compiler.tools.listing import Listing, printable
 from machine.support.numbers import format_integer
@@ -153,3 +154,18 @@ def _comment(listing: Listing, text: str) -> str:
 
 def _clip(text: str) -> str:
     return text if len(text) <= 100 else text[:97] + "..."
+
+
+def format_times(turns: list[Turn]) -> str:
+    """A row for each pass, the slowest first. A pass's first turn includes importing it."""
+    from tabulate import tabulate
+
+    by_name: dict[str, list[Turn]] = {}
+    for turn in turns:
+        by_name.setdefault(turn.name, []).append(turn)
+    groups = sorted(by_name.items(), key=lambda group: -sum(turn.seconds for turn in group[1]))
+    rows = [
+        (name, len(own), sum(turn.changed for turn in own), 1000 * sum(turn.seconds for turn in own))
+        for name, own in (*groups, ("total", turns))
+    ]
+    return tabulate(rows, ("pass", "turns", "changes", "CPU ms"), floatfmt=".1f") + "\n"

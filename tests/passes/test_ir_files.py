@@ -23,7 +23,6 @@ from compiler.ir.printer import format_module
 from compiler.ir.reader import read_module
 from compiler.ir.verifier import verify
 from compiler.options import Options
-from compiler.passes import PASSES
 from machine import Console
 from machine.errors import InputError, LimitError
 from tests.support.optimiser import run_pass
@@ -90,7 +89,7 @@ def test_case(name, heading, before, after):
 
 
 def record(name):
-    path = FOLDER / PASSES[name].package / f"{name}.ir"
+    path = next(FOLDER.rglob(f"{name}.ir"))
     parts = []
     for heading, before, _ in cases(path):
         module = read(before)

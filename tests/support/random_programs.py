@@ -27,13 +27,12 @@ from compiler.classroom.generator import DEFAULT_SIZE, RandomProgram, generate
 from compiler.classroom.generator.writer import indent
 from compiler.diagnostics import CompileError
 from compiler.ir.interpreter import interpret
-from compiler.ir.verifier import verify
 from compiler.languages import LANGUAGES
 from compiler.options import LEVELS, Options
-from compiler.passes import PASSES, schedule
+from compiler.passes.table import SUMMARIES
 from compiler.source import Source
 from compiler.targets import back_end
-from tests.support.optimiser import optimise, run_pass
+from tests.support.optimiser import optimise, schedule, turns
 from tests.support.paths import ROOT
 
 TARGETS = ("acc8", "reg6")
@@ -119,7 +118,7 @@ def ways_to_compile(seed, levels=LEVELS, targets=TARGETS):
     """Every level on every target, and once more with some passes left out: one pass often hides another's work."""
     ways = [Options(level, target, verify=True) for level in levels for target in targets]
     random = Random(seed)
-    left_out = frozenset(name for name in sorted(PASSES) if random.random() < (0.7 if name == "inline" else 0.2))
+    left_out = frozenset(name for name in sorted(SUMMARIES) if random.random() < (0.7 if name == "inline" else 0.2))
     return [*ways, random.choice(ways[len(ways) // 2 :])._replace(disabled=left_out)]
 
 
@@ -265,16 +264,13 @@ def culprit(language, code, failure):
     tree = analyse(language, code)
     run, options = expected_run(language, tree, failure.input), failure.options
     module = lower(language, tree)
-    for number, name in enumerate(schedule(language, options.level), start=1):
-        try:
-            if name in options.disabled or not run_pass(name, module, options):
-                continue
-            verify(module)
-            wrong = run.difference(interpreted(module, run.input))
-        except Exception as error:
-            wrong = repr(error)
-        if wrong:
-            return f"the pass {name} (step {number} of -O{options.level}): {wrong}"
+    number = 0
+    try:
+        for number, turn in enumerate(turns(module, options._replace(verify=True)), start=1):
+            if turn.changed and (wrong := run.difference(interpreted(module, run.input))):
+                return f"the pass {turn.name} (step {number} of -O{options.level}): {wrong}"
+    except Exception as error:
+        return f"step {number} of -O{options.level}, or the next: {error!r}"
     return f"the {options.target} target"
 
 
@@ -289,8 +285,7 @@ def passes_that_fire(program):
     tree, fired = analyse(program.language, program.code), set()
     for options in ways_to_compile(program.seed, "2", TARGETS[:1]):
         module = lower(program.language, tree)
-        names = [name for name in schedule(program.language, options.level) if name not in options.disabled]
-        fired.update(name for name in names if run_pass(name, module, options))
+        fired |= optimise(module, options)
     return fired
 
 

@@ -3,9 +3,9 @@
 import pytest
 
 from compiler.options import Options
-from compiler.passes import schedule
 from compiler.passes.memory import promote
 from tests.support import random_programs as hunt
+from tests.support.optimiser import schedule
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,107 +1,180 @@
-"""Algebra on naturals, as a table of rules; `ir/patterns.py` explains the notation.
+"""Apply the identities of naturals that need a proof, such as `(a - b) + b = a` where `b <= a`.
 
-Each rule holds for all naturals that meet its conditions, where `sub` stops at 0 and dividing by 0 gives 0. The tests
-try every rule on all small numbers. Comparisons head towards a test against 0, the only one that the machines have.
+The rules are in `support/rules.py`. The simplifier applies those that need no proof whenever code changes; this pass
+asks `Ranges`, and so runs only a few times. It makes one sweep, operands first. A rule may add a branch.
 """
 
 from __future__ import annotations
 
+from collections import Counter
+
 from compiler.analysis.costs import CostModel
+from compiler.analysis.loops import find_loops
+from compiler.analysis.numeric.origins import is_homegrown
 from compiler.analysis.numeric.ranges import ranges_of
-from compiler.ir.editing import remove_unreachable
-from compiler.ir.nodes import Function
-from compiler.passes.scalar.support.patterns import Rewriter, Rule
+from compiler.ir.editing import jump, remove_unreachable, rename_incoming, replace_uses, resolve
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
+from compiler.ir.operations import ARITHMETIC, fold, natural
+from compiler.passes.scalar.support.patterns import Bindings, Pattern, RuleSet, Term, evaluate
+from compiler.passes.scalar.support.rules import ALL_RULES
 
-SUMS = [
-    Rule("(add x 0)", "x"),
-    Rule("(add (add! x j) k)", "(add x (add j k))"),
-    Rule("(add (sub x y) y)", "x", "(le y x)"),
-    Rule("(add (mul! x y) (mul! x z))", "(mul x (add y z))"),
-    Rule("(sub x 0)", "x"),
-    Rule("(sub x y)", "0", "(le x y)"),
-    Rule("(sub (add x y) y)", "x"),
-    Rule("(sub (add x y) (add x z))", "(sub y z)"),
-    Rule("(sub (add! x j) k)", "(add x (sub j k))", "(le k j)"),
-    Rule("(sub (add! x j) k)", "(sub x (sub k j))", "(le j k)"),
-    Rule("(sub (sub! x j) k)", "(sub x (add j k))"),
-    Rule("(sub x (sub x y))", "y", "(le y x)"),
-    Rule("(sub (mul! x y) (mul! x z))", "(mul x (sub y z))"),
-]
-
-PRODUCTS = [
-    Rule("(mul x 0)", "0"),
-    Rule("(mul x 1)", "x"),
-    Rule("(mul (mul! x j) k)", "(mul x (mul j k))"),
-    Rule("(div x 0)", "0"),
-    Rule("(div 0 x)", "0"),
-    Rule("(div x 1)", "x"),
-    Rule("(div x y)", "0", "(lt x y)"),
-    Rule("(div x x)", "(select (eq x 0) 0 1)"),
-    Rule("(div (mul x y) y)", "(select (eq y 0) 0 x)"),
-    Rule("(div (mul x j) k)", "(mul x (div j k))", "(eq (mod j k) 0)"),
-    Rule("(div (mul x j) k)", "(div x (div k j))", "(eq (mod k j) 0)"),
-    Rule("(div (add! (mul x y) z) y)", "(add x (div z y))", "(lt 0 y)"),
-    # A product costs less than the long division whose place it takes. But dividing one long number by another may be
-    # over at once, so the input must not be able to make both factors long.
-    Rule("(div (div! x y) z)", "(div x (mul y z))", "(costly y) (costly z) (quick_product y z)"),
-    Rule("(div (div! x j) k)", "(div x (mul j k))", "(eq (mod j 2) 0) (eq (mod k 2) 0)"),
-]
-
-REMAINDERS = [
-    Rule("(mod x 0)", "0"),
-    Rule("(mod 0 x)", "0"),
-    Rule("(mod x 1)", "0"),
-    Rule("(mod x x)", "0"),
-    Rule("(mod x y)", "x", "(lt x y)"),
-    Rule("(mod (mul x y) y)", "0"),
-    Rule("(mod (mod x y) y)", "(mod x y)"),
-    Rule("(mod (mod@ x j) k)", "(mod x k)", "(lt 0 j) (eq (mod j k) 0) (costly k)"),
-    Rule("(mod (add x y) y)", "(mod x y)"),
-    Rule("(mod (add (mul x y) z) y)", "(mod z y)"),
-    Rule("(mod (add (mul x j) z) k)", "(mod z k)", "(eq (mod j k) 0)"),
-    Rule("(mod (mul! x j) k)", "(mod (mul x (mod j k)) k)", "(lt 0 k) (le k j)"),
-    Rule("(mod (add! x j) k)", "(mod (add x (mod j k)) k)", "(lt 0 k) (le k j)"),
-    Rule("(mod (add! (mod! x y) z) y)", "(mod (add x z) y)"),
-    # Remainders as people write them without `%`. For a divisor of 0 the product is 0, so all of `x` remains.
-    Rule("(mul (div@ x y) y)", "(sub x (select (eq y 0) x (mod x y)))", "(variable y)"),
-    Rule("(sub x (mul (div@ x k) k))", "(mod x k)", "(lt 0 k)"),
-    Rule("(eq x (mul (div@ x k) k))", "(eq (mod x k) 0)", "(lt 0 k)"),
-    Rule("(lt (mul (div@ x k) k) x)", "(ne (mod x k) 0)", "(lt 0 k)"),
-    Rule("(add (mul (div x k) k) (mod x k))", "x", "(lt 0 k)"),
-]
-
-COMPARISONS = [
-    Rule("(lt 0 x)", "(ne x 0)"),
-    Rule("(lt x 1)", "(eq x 0)"),
-    Rule("(eq (sub! x y) 0)", "(le x y)"),
-    Rule("(eq (mul x y) 0)", "(eq x 0)", "(lt 0 y)"),
-    Rule("(eq (div! x y) 0)", "(lt x y)", "(costly y) (lt 0 y)"),
-    Rule("(eq (add! x j) k)", "(eq x (sub k j))", "(le j k)"),
-    Rule("(eq (mul! x j) k)", "(eq x (div k j))", "(lt 0 j) (eq (mod k j) 0)"),
-    Rule("(eq (add x y) (add x z))", "(eq y z)", "(not_stepped y x) (not_stepped z x)"),
-    Rule("(eq (add x y) x)", "(eq y 0)"),
-    Rule("(eq (sub x y) x)", "(eq y 0)", "(le y x)"),
-    # Equality takes two subtractions; where one side is known not to be greater, it takes one.
-    Rule("(eq x y)", "(le y x)", "(nonzero x) (nonzero y) (le x y)"),
-    Rule("(lt (add x y) (add x z))", "(lt y z)", "(not_stepped y x) (not_stepped z x)"),
-    Rule("(lt x (add x y))", "(ne y 0)"),
-    Rule("(lt (sub x y) x)", "(ne y 0)", "(le y x)"),
-    Rule("(lt x (add! y 1))", "(le x y)"),
-    Rule("(lt (sub! x 1) y)", "(le x y)", "(lt 0 y)"),
-    Rule("(lt (add! x j) k)", "(lt x (sub k j))"),
-    Rule("(lt k (add! x j))", "(lt (sub k j) x)", "(le j k)"),
-    Rule("(lt (mul! x j) k)", "(le x (div (sub k 1) j))", "(lt 0 j) (lt 0 k)"),
-    Rule("(lt k (mul! x j))", "(lt (div k j) x)", "(lt 0 j)"),
-    Rule("(lt (mul! x x) k)", "(le x (root (sub k 1)))", "(lt 0 k)"),
-    Rule("(lt k (mul! x x))", "(lt (root k) x)"),
-    Rule("(lt (div! x y) k)", "(lt x (mul y k))", "(costly y) (lt 0 y)"),
-    Rule("(lt k (div! x y))", "(le (mul y (add k 1)) x)", "(costly y) (lt 0 y)"),
-    Rule("(lt (div! x y) y)", "(lt x (mul y y))", "(lt 0 y) (quick_product y y)"),
-]
-
-RULES = [*SUMS, *PRODUCTS, *REMAINDERS, *COMPARISONS]
+MAX_CHAIN = 8  # rewrites that may follow from one instruction
 
 
 def rewrite(function: Function, costs: CostModel) -> bool:
     remove_unreachable(function)
-    return Rewriter(function, RULES, ranges_of(function)).run()
+    return Rewriter(function, ALL_RULES).run()
+
+
+class Rewriter:
+    """One sweep. It is the `Site` of the instruction `origin`, in `block`."""
+
+    def __init__(self, function: Function, rules: RuleSet) -> None:
+        self.function = function
+        self.rules = rules
+        self.ranges = ranges_of(function)
+        self.nest = find_loops(function)
+        self.uses = Counter(each for user in function.instructions() for each in user.args if type(each) is Instruction)
+        self.replacements: dict[Instruction, Value] = {}
+        self.arms: dict[Instruction, list[Block]] = {}  # of each `select`
+        self.block = function.blocks[0]
+        self.origin = self.block.terminator
+        self.fuel = 0
+
+    def run(self) -> bool:
+        changed = False
+        for self.block in self.ranges.dominators.order:
+            body, self.block.body = self.block.body, []
+            for instruction in body:
+                self._start(instruction)
+                if instruction.op not in ARITHMETIC:
+                    self.block.body.append(instruction)
+                elif (value := self._place(instruction)) is not instruction:
+                    self.replacements[instruction] = value
+                    self._count_uses([value], self.uses[instruction])
+            self._start(self.block.terminator)
+            if self.origin.op == "branch" and self.origin.args[0].type is Type.NAT:
+                while self.fuel and self._rewrite_branch(self.origin):
+                    changed = True
+        if self.arms:
+            self.function.blocks = [new for old in self.function.blocks for new in _expand_selects(old, self.arms)]
+        return replace_uses(self.function, self.replacements) or changed
+
+    def allows(self, mark: str, operand: Instruction) -> bool:
+        home = self.ranges.home.get(operand)
+        if mark == "!":
+            return self.uses[operand] <= 1 and home is self.block
+        loop = self.nest.innermost.get(self.block)
+        return loop is None or (home is not None and home in loop)
+
+    def holds(self, condition: str, values: list[Value]) -> bool:
+        match condition:
+            case "variable":
+                return not isinstance(values[0], Const)
+            case "nonzero":  # not the constant 0
+                return values[0] != Const(0)
+            case "costly":  # dividing by it takes more than shifts
+                number = natural(values[0])
+                return number is None or number.bit_count() > 1
+            case "not_stepped":
+                return not _is_stepped(*values)
+            case "quick_product":  # it takes a round for each bit of the smaller factor, so one must be paid for
+                return any(is_homegrown(factor, self.block, self.ranges, self.nest) for factor in values)
+        return self.ranges.proves(condition, values[0], values[1], self.block)
+
+    def _start(self, instruction: Instruction) -> None:
+        self.origin, self.fuel = instruction, MAX_CHAIN
+        if self.replacements:
+            instruction.args = [resolve(argument, self.replacements) for argument in instruction.args]
+
+    def _count_uses(self, values: list[Value], change: int) -> None:
+        for value in values:
+            if isinstance(value, Instruction):
+                self.uses[value] += change
+
+    def _place(self, instruction: Instruction) -> Value:
+        """Append an arithmetic instruction to the block, or else what it rewrites to. Returns the value."""
+        if constant := fold(instruction):
+            return constant
+        left, right = instruction.args
+        if self.fuel and (found := self.rules.find(instruction.op, left, right, self)):
+            self.fuel -= 1
+            self._count_uses(instruction.args, -1)
+            return self._build(*found)
+        self.block.body.append(instruction)
+        return instruction
+
+    def _rewrite_branch(self, branch: Instruction) -> bool:
+        found = self.rules.find_for_branch(branch, self)
+        if found is None:
+            return False
+        assert isinstance(found.result, Term)
+        self.fuel -= 1
+        self._count_uses(branch.args, -1)
+        branch.attribute = found.result.op
+        branch.args = [self._build(each, found.bindings) for each in found.result.operands]
+        self._count_uses(branch.args, 1)
+        return True
+
+    def _build(self, pattern: Pattern, bindings: Bindings) -> Value:
+        if not isinstance(pattern, Term) or pattern.op == "root":
+            return evaluate(pattern, bindings)
+        if pattern.op == "select":
+            return self._select(pattern, bindings)
+        args = [self._build(each, bindings) for each in pattern.operands]
+        instruction = Instruction(pattern.op, args, Type.NAT, span=self.origin.span)
+        self._count_uses(args, 1)
+        self.ranges.adopt(instruction, self.block)
+        return self._place(instruction)
+
+    def _select(self, pattern: Term, bindings: Bindings) -> Value:
+        """Leave a placeholder in the block, and keep the code of its arms aside."""
+        condition, *choices = pattern.operands
+        assert isinstance(condition, Term)
+        left, right = (self._build(each, bindings) for each in condition.operands)
+        outcome = self.ranges.decide(condition.op, left, right, self.block)
+        if outcome is not None:
+            return self._build(choices[0] if outcome else choices[1], bindings)
+        select = Instruction("select", (left, right), Type.NAT, condition.op, self.origin.span)
+        body, arms = self.block.body, [Block(), Block()]
+        for arm, choice in zip(arms, choices, strict=True):
+            self.block.body = arm.body
+            select.args.append(self._build(choice, bindings))
+        self.block.body = body
+        body.append(select)
+        self.arms[select] = arms
+        self._count_uses(select.args, 1)
+        self.ranges.adopt(select, self.block)
+        return select
+
+
+def _is_stepped(value: Value, step: Value) -> bool:
+    """Once a loop has added the step to its variable, the old value is gone, and using it would cost a copy."""
+    updates = value.args if isinstance(value, Instruction) and value.op == "phi" else []
+    return any(isinstance(each, Instruction) and each.op == "add" and {value, step} == {*each.args} for each in updates)
+
+
+def _expand_selects(block: Block, arms: dict[Instruction, list[Block]]) -> list[Block]:
+    """Turn each placeholder of a block into a branch and a phi. Returns the blocks that this makes of it."""
+    blocks = [block]
+    body, terminator, block.body = block.body, block.terminator, []
+    for instruction in body:
+        if instruction not in arms:
+            blocks[-1].body.append(instruction)
+            continue
+        join, span, compared = Block(), instruction.span, instruction.args[:2]
+        blocks[-1].terminator = Instruction(
+            "branch", compared, Type.VOID, instruction.attribute, span, arms[instruction]
+        )
+        for arm in arms[instruction]:
+            blocks += _expand_selects(arm, arms)
+            blocks[-1].terminator = jump(join, span)
+            instruction.blocks.append(blocks[-1])
+        instruction.op, instruction.attribute, instruction.args = "phi", None, instruction.args[2:]
+        join.phis.append(instruction)
+        blocks.append(join)
+    if len(blocks) > 1:
+        blocks[-1].terminator = terminator
+        for successor in dict.fromkeys(terminator.blocks):
+            rename_incoming(successor, block, blocks[-1])
+    return blocks

@@ -26,7 +26,7 @@ from compiler.ir.printer import format_module
 from compiler.ir.verifier import verify
 from compiler.languages import LANGUAGES
 from compiler.options import Options
-from compiler.passes import PASSES
+from compiler.passes.table import SUMMARIES
 from compiler.source import Source
 from machine import Console
 from machine.errors import LimitError
@@ -69,7 +69,7 @@ def parse_case(name, text):
     words = after.split()
     level = next((word[2:] for word in words if word.startswith("-O")), "2")
     target = "reg6" if "reg6" in words else "acc8"
-    passes = [word for word in words if word not in (f"-O{level}", target, "unchanged")] or [name] * (name in PASSES)
+    passes = [word for word in words if word not in (f"-O{level}", target, "unchanged")] or [name] * (name in SUMMARIES)
     inputs = [line[1:] for line in lines if line.startswith("?")] or SEEDED_INPUTS
     code = "\n".join(line for line in lines if not line.startswith("?"))
     return Case(f"{name}: {title}", code, inputs, passes, Options(level, target, verify=True), "unchanged" in words)

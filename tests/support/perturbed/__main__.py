@@ -18,7 +18,7 @@ from multiprocessing import Pool
 from pathlib import Path
 from time import process_time
 
-from compiler.passes import schedule
+from tests.support.optimiser import schedule
 from tests.support.perturbed.programs import INPUTS, program_of
 from tests.support.perturbed.trial import HANG_SECONDS, report, trial
 

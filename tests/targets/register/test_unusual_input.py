@@ -5,7 +5,7 @@ import random
 import pytest
 
 from compiler.options import Options
-from compiler.passes import PASSES
+from compiler.passes.table import SUMMARIES
 from compiler.targets.register.analysis import overflow
 from tests.support import random_programs as hunt
 
@@ -18,7 +18,7 @@ def failure(seed, target, disabled=()):
 
 @pytest.mark.parametrize("seed", range(100, 104))
 def test_with_half_the_passes_switched_off(seed, target):
-    assert failure(seed, target, random.Random(seed).sample(list(PASSES), len(PASSES) // 2)) is None
+    assert failure(seed, target, random.Random(seed).sample(list(SUMMARIES), len(SUMMARIES) // 2)) is None
 
 
 @pytest.mark.parametrize("seed", range(200, 203))

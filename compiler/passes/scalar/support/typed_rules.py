@@ -1,14 +1,12 @@
-"""Algebra for the typed languages.
+"""Algebra for the typed languages, which the simplifier applies.
 
 There is little of it, since `(x + 1) - 1` may overflow where `x` does not. Each rewrite here gives the same value and
-cannot fail, nor could what it replaces. Keeps the control flow.
+cannot fail, nor could what it replaces.
 """
 
 from __future__ import annotations
 
-from compiler.analysis.costs import CostModel
-from compiler.ir.editing import replace_uses, resolve
-from compiler.ir.nodes import Const, Function, Instruction, Type, Value
+from compiler.ir.nodes import Const, Instruction, Type, Value
 from machine.typed.primitives import wrap
 
 _INTEGERS = ("w32", "i32", "i64")
@@ -19,29 +17,17 @@ _RIGHT_IDENTITIES: dict[str, object] = {
     "concat": "",
 }
 _LEFT_IDENTITIES = {op: value for op, value in _RIGHT_IDENTITIES.items() if op.startswith(("add", "mul", "concat"))}
+_WRAPPING_SIGNS = {"add_w32": 1, "sub_w32": -1}
 # A comparison as the relation of a branch, and whether its operands change places.
 _RELATIONS = {name: (name, False) for name in ("eq", "ne", "lt", "le")} | {"gt": ("lt", True), "ge": ("le", True)}
-
-
-def simplify_typed(function: Function, costs: CostModel) -> bool:
-    replacements: dict[Instruction, Value] = {}
-    changed = False
-    for block in function.blocks:
-        for instruction in block.body:
-            instruction.args = [resolve(argument, replacements) for argument in instruction.args]
-            changed |= _cheapen(instruction)
-            if (value := _known_value(instruction)) is not None:
-                replacements[instruction] = value
-        while block.terminator.op == "branch" and _branch_on_operands(block.terminator):
-            changed = True
-    return replace_uses(function, replacements) or changed
 
 
 def _is(value: Value, constant: object) -> bool:
     return isinstance(value, Const) and value.value == constant
 
 
-def _known_value(instruction: Instruction) -> Value | None:
+def known_value(instruction: Instruction) -> Value | None:
+    """A value at hand that equals the instruction."""
     op, args = instruction.op, instruction.args
     if op in _RIGHT_IDENTITIES and _is(args[1], _RIGHT_IDENTITIES[op]):
         return args[0]
@@ -65,35 +51,33 @@ def _known_value(instruction: Instruction) -> Value | None:
     return None
 
 
-def _cheapen(instruction: Instruction) -> bool:
-    """Rewrites in place."""
+def cheaper_operation(instruction: Instruction) -> Instruction | None:
+    """A new instruction that does the same for less."""
     op, args = instruction.op, instruction.args
     if op in ("pow_i32", "pow_i64") and _is(args[1], 2):  # it overflows exactly when the product does
-        instruction.op, instruction.args = op.replace("pow", "mul"), [args[0], args[0]]
-        return True
-    if op in ("add_w32", "sub_w32"):  # wrapping sums are associative, so constants can be gathered
-        inner, outer = args
-        if isinstance(outer, Const) and isinstance(inner, Instruction) and inner.op in ("add_w32", "sub_w32"):
-            start, first = inner.args
-            if isinstance(first, Const):
-                steps = [int(c.value) * (1 if o == "add_w32" else -1) for c, o in ((first, inner.op), (outer, op))]
-                instruction.op, instruction.args = "add_w32", [start, Const(wrap(sum(steps)), Type.INT)]
-                return True
-    return False
+        return Instruction(op.replace("pow", "mul"), [args[0], args[0]], Type.INT, span=instruction.span)
+    # Wrapping sums are associative, so constants can be gathered.
+    inner = args[0] if op in _WRAPPING_SIGNS else None
+    if isinstance(inner, Instruction) and inner.op in _WRAPPING_SIGNS:
+        start, first, second = *inner.args, args[1]
+        if isinstance(first, Const) and isinstance(second, Const):
+            total = int(first.value) * _WRAPPING_SIGNS[inner.op] + int(second.value) * _WRAPPING_SIGNS[op]
+            return Instruction("add_w32", [start, Const(wrap(total), Type.INT)], Type.INT, span=instruction.span)
+    return None
 
 
-def _branch_on_operands(branch: Instruction) -> bool:
-    """Test `a < b` itself rather than the boolean that it yields, as after inlining a predicate."""
-    condition, constant = branch.args
+def direct_branch(branch: Instruction) -> Instruction | None:
+    """A branch that tests `a < b` itself rather than the boolean that it yields, as after inlining a predicate."""
+    (condition, constant), (then, otherwise) = branch.args, branch.blocks
     is_test = branch.attribute in ("eq", "ne") and isinstance(constant, Const) and constant.type is Type.BOOL
     if not is_test or not isinstance(condition, Instruction) or condition.op not in ("not", *_RELATIONS):
-        return False
+        return None
     if condition.op == "not":
-        branch.args[0] = condition.args[0]
-        branch.blocks.reverse()
-        return True
+        return Instruction(
+            "branch", (condition.args[0], constant), attribute=branch.attribute, blocks=(otherwise, then)
+        )
     if _is(constant, False) == (branch.attribute == "eq"):
-        branch.blocks.reverse()
-    branch.attribute, swapped = _RELATIONS[condition.op]
-    branch.args = condition.args[:: -1 if swapped else 1]
-    return True
+        then, otherwise = otherwise, then
+    relation, is_swapped = _RELATIONS[condition.op]
+    args = condition.args[::-1] if is_swapped else condition.args
+    return Instruction("branch", args, attribute=relation, blocks=(then, otherwise))

@@ -1,0 +1,153 @@
+"""Run a schedule over a module, one step at a time.
+
+After each pass come the steps that tidy up behind it: in a phase that keeps loops `canonicalise_loops`, and then the
+simplifier. A step is skipped on a function where it found nothing last time, if nothing has changed since.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from time import process_time
+from typing import NamedTuple
+
+from compiler.analysis.costs import CostModel
+from compiler.ir.nodes import Function, Module
+from compiler.options import Options
+from compiler.passes.schedule import SCHEDULES, Phase
+from compiler.passes.table import GROUPS, PASSES, SIMPLIFY
+
+CANONICALISE = "canonicalise_loops"
+
+
+class Step(NamedTuple):
+    name: str
+    phase: Phase
+
+
+class Turn(NamedTuple):
+    """What one step did, and the CPU time that it took."""
+
+    name: str
+    changed: bool
+    seconds: float
+
+
+class Stop(NamedTuple):
+    """A step, as the `number`-th turn of a pass."""
+
+    name: str
+    number: int = 1
+
+
+class PassError(AssertionError):
+    """With `verify`, a pass left something that it should not have. That is a fault in frugalc."""
+
+
+def steps(family: str, level: str) -> list[Step]:
+    """Every step of a schedule, in order. Loops get their form as the first phase that keeps it begins."""
+    names: list[Step] = []
+    keeps_loops = False
+    for phase in SCHEDULES[family][level]:
+        tidying = [CANONICALISE, SIMPLIFY] if phase.keeps_loops else [SIMPLIFY]
+        if phase.keeps_loops != keeps_loops:
+            names.append(Step(tidying[0], phase))
+        keeps_loops = phase.keeps_loops
+        names += [Step(each, phase) for name in phase.passes for each in (name, *tidying)]
+    return names
+
+
+def scheduled(family: str, level: str) -> list[str]:
+    """The passes of a schedule in order, with the steps that follow every pass named once, where they first run."""
+    names: list[str] = []
+    for name, _ in steps(family, level):
+        if name == SIMPLIFY and name not in names:
+            names += [SIMPLIFY, *(group for group in GROUPS if group not in PASSES)]
+        elif name not in (SIMPLIFY, CANONICALISE) or name not in names:
+            names.append(name)
+    return names
+
+
+def optimise(module: Module, family: str, options: Options, costs: CostModel, last: Stop | None = None) -> list[Turn]:
+    """Rewrite the module, as far as the step `last`."""
+    taken: list[Turn] = []
+    seen = 0
+    for turn in turns(module, family, options, costs):
+        taken.append(turn)
+        seen += last is not None and turn.name == last.name
+        if last is not None and seen == last.number:
+            break
+    return taken
+
+
+def turns(module: Module, family: str, options: Options, costs: CostModel) -> Iterator[Turn]:
+    """Rewrite the module, and pause after each step."""
+    manager = _Manager(module, options, costs)
+    for name, phase in steps(family, options.level):
+        began = process_time()
+        changed = name not in options.disabled and manager.run(name, phase)
+        turn = Turn(name, changed, process_time() - began)
+        if changed and options.verify:
+            manager.verify(name)
+        yield turn
+
+
+class _Manager:
+    def __init__(self, module: Module, options: Options, costs: CostModel) -> None:
+        self.module = module
+        self.costs = costs
+        self.groups = GROUPS.keys() - options.disabled
+        self.keeps_loops = False
+        # For each function and for the module, the steps that have nothing to do there.
+        self.settled: dict[Function | Module, set[str]] = {}
+
+    def run(self, name: str, phase: Phase) -> bool:
+        if self.keeps_loops and not phase.keeps_loops:
+            self.settled.clear()  # the empty preheaders and latches may go now
+        self.keeps_loops = phase.keeps_loops
+        whole_module = name != SIMPLIFY and PASSES[name].whole_module
+        units: list[Function | Module] = [self.module] if whole_module else [*self.module.functions.values()]
+        changed = False
+        for unit in units:
+            settled = self.settled.setdefault(unit, set())
+            if name in settled:
+                continue
+            if not self._run_on(name, unit):
+                settled.add(name)
+                continue
+            changed = True
+            self.settled.pop(self.module, None)
+            if whole_module:
+                self.settled.clear()
+            elif name == SIMPLIFY:  # it runs until nothing is left to do, and leaves loops in the form that they had
+                self.settled[unit] = {SIMPLIFY, CANONICALISE} if phase.keeps_loops else {SIMPLIFY}
+            else:
+                del self.settled[unit]
+        return changed
+
+    def _run_on(self, name: str, unit: Function | Module) -> bool:
+        if name == SIMPLIFY:
+            from compiler.passes.scalar.simplify import simplify
+
+            assert isinstance(unit, Function)
+            return bool(self.groups) and simplify(unit, self.groups, self.keeps_loops)
+        entry = PASSES[name]
+        return (not entry.needs_loops or _may_repeat(unit)) and entry.run(unit, self.costs)
+
+    def verify(self, name: str) -> None:
+        from compiler.ir.verifier import verify
+
+        try:
+            verify(self.module)
+        except Exception as error:
+            raise PassError(f"the pass {name} broke the IR: {error}") from error
+        if name == SIMPLIFY and any(self._run_on(SIMPLIFY, function) for function in self.module.functions.values()):
+            raise PassError("the simplifier's worklist missed an instruction that could be improved")
+
+
+def _may_repeat(unit: Function | Module) -> bool:
+    """Whether any code may run twice: in a loop, or in a procedure that was not inlined."""
+    if isinstance(unit, Module):
+        return len(unit.functions) > 1 or _may_repeat(unit.main)
+    place = {block: number for number, block in enumerate(unit.blocks)}
+    # In any order of the blocks, a cycle has an edge that does not lead forwards.
+    return any(place[target] <= place[block] for block in unit.blocks for target in block.successors)
