@@ -17,7 +17,7 @@ from tests.support.optimiser import run_pass
 NAMES = [
     *["apply_ranges", "combine_linear", "compute_maxima", "exit_early", "forward_loads", "inline"],
     *["merge_arms", "number_values", "order_instructions", "pair_divisions", "pass_by_value", "promote"],
-    *["propagate_constants", "prune_arguments", "remove_dead_code", "remove_dead_stores", "replace_by_tests"],
+    *["propagate_constants", "prune_arguments", "remove_dead_code", "remove_dead_stores"],
     *["rewrite", "rotate_loops", "simplify_flow", "sink", "thread_jumps"],
 ]
 

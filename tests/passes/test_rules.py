@@ -6,13 +6,14 @@ from math import isqrt
 
 import pytest
 
-from compiler.analysis.numeric.ranges import Ranges
 from compiler.ir.interpreter import interpret
 from compiler.ir.nodes import Const
 from compiler.ir.reader import read_module
 from compiler.ir.verifier import verify
-from compiler.passes.scalar import replace_by_tests, rewrite
-from compiler.passes.scalar.support.patterns import Rewriter, parse
+from compiler.passes.scalar.rewrite import Rewriter
+from compiler.passes.scalar.simplify import simplify
+from compiler.passes.scalar.support import rules
+from compiler.passes.scalar.support.patterns import RuleSet, Term
 from machine import Console
 
 MEANINGS = {
@@ -27,32 +28,31 @@ MEANINGS = {
     "ne": operator.ne,
     "lt": operator.lt,
     "le": operator.le,
-    "within_twice": lambda value, modulus, short: modulus == 0 or value + short <= 2 * modulus,
     # These only say when a rule pays, so it must be right without them.
     **dict.fromkeys(("variable", "nonzero", "costly", "not_stepped", "quick_product"), lambda *_: True),
 }
-RULES = pytest.mark.parametrize("rule", [*rewrite.RULES, *replace_by_tests.RULES], ids=" ".join)
+RULES = pytest.mark.parametrize("rule", rules.RULES, ids=lambda rule: rule.text)
 
 
 def meaning(term, numbers):
-    if isinstance(term, tuple):
-        return MEANINGS[term[0].rstrip("!@")](*(meaning(each, numbers) for each in term[1:]))
+    if isinstance(term, Term):
+        return MEANINGS[term.op](*(meaning(each, numbers) for each in term.operands))
     return term.value if isinstance(term, Const) else numbers[term]
 
 
 def assignments(rule, limit):
     """The small values of the rule's names that meet its conditions."""
-    names = [name for name in "xyzjk" if name in rule.pattern.replace(")", " ").split()]
+    names = [name for name in "xyzjk" if name in rule.text.replace(")", " ").split()]
     for values in product(range(limit), repeat=len(names)):
         numbers = dict(zip(names, values, strict=True))
-        if all(meaning(condition, numbers) for condition in parse(rule.conditions)):
+        if all(meaning(condition, numbers) for condition in rule.conditions):
             yield numbers
 
 
 @RULES
 def test_rule_is_true(rule):
-    (pattern,), (result,) = parse(rule.pattern), parse(rule.result)
-    cases = list(assignments(rule, 7 if "z" in rule.pattern else 13))
+    pattern, result = rule.pattern, rule.result
+    cases = list(assignments(rule, 7 if " z" in rule.text else 13))
     assert cases
     assert [numbers for numbers in cases if meaning(pattern, numbers) != meaning(result, numbers)] == []
 
@@ -62,24 +62,22 @@ def program(rule, numbers):
     lines = ["function <main>()", "start:", "%x = read", "%y = read", "%z = read"]
 
     def emit(term):
-        if not isinstance(term, tuple):
+        if not isinstance(term, Term):
             return str(meaning(term, numbers)) if term not in ("x", "y", "z") else f"%{term}"
-        operands = ", ".join(map(emit, term[1:]))
+        operands = ", ".join(map(emit, term.operands))
         name = f"v{len(lines)}"
-        if term[0] in ("eq", "ne", "lt", "le"):
-            lines.extend([f"branch {term[0]} {operands} -> {name}, end", f"{name}:"])
+        if term.op in ("eq", "ne", "lt", "le"):
+            lines.extend([f"branch {term.op} {operands} -> {name}, end", f"{name}:"])
             return "1"
-        lines.append(f"%{name} = {term[0].rstrip('!@')} {operands}")
+        lines.append(f"%{name} = {term.op} {operands}")
         return f"%{name}"
 
-    for condition in parse(rule.conditions):
-        if condition[0] in ("eq", "lt", "le") and set("xyz") & set(condition):
+    for condition in rule.conditions:
+        if condition.op in ("eq", "lt", "le") and set("xyz") & set(condition.operands):
             emit(condition)
-        elif condition[0] == "within_twice":
-            emit(("lt", "x", "y"))
-        elif condition[0] == "quick_product":
-            emit(("lt", "y", Const(100)))
-    lines.append(f"write {emit(parse(rule.pattern)[0])}")
+        elif condition.op == "quick_product":
+            emit(Term("lt", ("y", Const(100))))
+    lines.append(f"write {emit(rule.pattern)}")
     return "\n".join([*lines, "jump -> end", "end:", "return"])
 
 
@@ -98,7 +96,16 @@ def test_engine_applies_rule(rule):
     for numbers in list(choices.values())[-4:]:
         module = read_module(program(rule, numbers))
         expected = outputs(module)
-        applied |= Rewriter(module.main, [rule], Ranges(module.main)).run()
+        applied |= Rewriter(module.main, RuleSet([rule])).run()
         verify(module)
         assert outputs(module) == expected
     assert applied
+
+
+@pytest.mark.parametrize("rule", [rule for rule in rules.RULES if rule.is_local], ids=lambda rule: rule.text)
+def test_the_simplifier_applies_a_local_rule(rule):
+    module = read_module(program(rule, list(assignments(rule, 7))[-1]))
+    expected = outputs(module)
+    assert simplify(module.main, ["rewrite"])
+    verify(module)
+    assert outputs(module) == expected

@@ -2,17 +2,19 @@
 
 import pytest
 
-from compiler.analysis.loops import find_loops
+from compiler.analysis.loops import canonical_loops, find_loops
 from compiler.ir.interpreter import interpret
 from compiler.ir.printer import format_module
 from compiler.languages import LANGUAGES
 from compiler.options import LEVELS, Options
-from compiler.passes import PASSES, schedule
-from compiler.passes.schedule import Pass
+from compiler.passes import manager
+from compiler.passes.scalar.support.worklist import Worklist
+from compiler.passes.schedule import HIDES, PREPARES, SCHEDULES
+from compiler.passes.table import PASSES, SUMMARIES, Pass
 from compiler.source import Source
 from machine import Console
 from machine.errors import LimitError
-from tests.support.optimiser import optimise
+from tests.support.optimiser import optimise, schedule, turns
 from tests.support.paths import ROOT
 
 IMP = LANGUAGES["imp"].front_end
@@ -33,11 +35,56 @@ def loops(module):
     return len(find_loops(module.main))
 
 
+ORDERS = [
+    [name for phase in phases for name in phase.passes] for levels in SCHEDULES.values() for phases in levels.values()
+]
+
+
 def test_every_pass_is_scheduled_and_documented():
-    named = {name for language in LANGUAGES for level in LEVELS for name in schedule(language, level)}
-    assert named == set(PASSES)
+    named = {name for family in SCHEDULES for level in LEVELS for name in manager.scheduled(family, level)}
+    assert named == set(SUMMARIES)
     page = (ROOT / "docs" / "optimiser.md").read_text("utf-8")
-    assert [name for name in PASSES if f"| `{name}` |" not in page] == []
+    assert [name for name in SUMMARIES if f"| `{name}` |" not in page] == []
+
+
+@pytest.mark.parametrize(("first", "second"), PREPARES)
+def test_a_pass_comes_after_what_prepares_for_it(first, second):
+    orders = [order for order in ORDERS if first in order and second in order]
+    assert orders
+    assert all(order.index(first) < order.index(second) for order in orders)
+
+
+@pytest.mark.parametrize(("first", "second"), HIDES)
+def test_a_pass_is_over_before_its_facts_are_hidden(first, second):
+    orders = [order for order in ORDERS if first in order and second in order]
+    assert orders
+    assert all(first not in order[order.index(second) :] for order in orders)
+
+
+def test_loop_passes_run_only_where_loops_are_kept_in_form():
+    phases = [phase for levels in SCHEDULES.values() for phases in levels.values() for phase in phases]
+    assert [
+        name for phase in phases for name in phase.passes if PASSES[name].needs_loops and not phase.keeps_loops
+    ] == []
+
+
+def test_loops_keep_their_form_through_the_loop_phases():
+    module = lowered(
+        "READ n; REPEAT WRITE n; REPEAT READ s; UNTIL s = 0; n := n - 1; UNTIL n = 0;"
+        "WHILE s != n DO IF s > n THEN s := s - n; ELSE n := n - s; ENDIF READ n; ENDWHILE"
+    )
+    checked = 0
+    for step, turn in zip(manager.steps("natural", "2"), turns(module, Options()), strict=True):
+        if step.phase.keeps_loops and turn.name == "simplify":
+            assert len(canonical_loops(module.main)) == loops(module) == 3
+            checked += 1
+    assert checked
+
+
+def test_the_verifier_notices_what_the_worklist_misses(monkeypatch):
+    monkeypatch.setattr(Worklist, "push", lambda self, instructions: None)
+    with pytest.raises(manager.PassError, match="missed"):
+        optimised("READ n; n := n + 1; s := n + 2; n := n * n; WRITE s;")
 
 
 def test_level_0_changes_nothing():
@@ -56,7 +103,9 @@ def test_a_pass_is_not_repeated_on_what_has_not_changed(monkeypatch):
     ran = []
     monkeypatch.setattr(Pass, "run", lambda self, unit, options: ran.append(self.name))
     optimise(lowered(SUM), Options())
-    assert ran == list(dict.fromkeys(schedule("imp", "2")))
+    assert "promote" in ran and len(ran) < len(schedule("imp", "2"))
+    # The simplifier changes something at first, and again when the loops' empty blocks go.
+    assert ran.count("promote") <= 2 and ran.count("hoist_invariants") == 1
 
 
 def test_loop_passes_are_spared_a_program_without_loops(monkeypatch):

@@ -5,9 +5,10 @@ import re
 import pytest
 
 import machine
-from compiler import passes
 from compiler.ir.printer import format_module
 from compiler.ir.reader import read_module
+from compiler.passes import manager
+from compiler.passes.table import RETIRED, SUMMARIES
 from tests.support.samples import INPUT, PROGRAMS
 
 each_program = pytest.mark.parametrize("name", PROGRAMS)
@@ -48,23 +49,60 @@ def test_a_very_deep_tree_takes_space_in_proportion(frugalc):
     assert 2000 < len(stdout) < 2000 * 1000
 
 
-@pytest.mark.parametrize(("name", "language"), [("a.imp", "imp"), ("a.nova", "nova")])
-def test_the_ir_after_any_pass_reads_back(frugalc, name, language):
-    stages = ["lowering", *dict.fromkeys(passes.schedule(language, "2"))]
+@pytest.mark.parametrize(("name", "family"), [("a.imp", "natural"), ("a.nova", "typed")])
+def test_the_ir_after_any_pass_reads_back(frugalc, name, family):
+    stages = ["lowering", *dict.fromkeys(manager.scheduled(family, "2"))]
     dumps = [frugalc("dump", name, "--after", stage, files=PROGRAMS).stdout for stage in stages]
     assert [format_module(read_module(text)) for text in dumps] == dumps
     assert "store" in dumps[0] and "phi" not in dumps[0]
     assert dumps[stages.index("promote")].count("load") < dumps[0].count("load")
 
 
+def test_stopping_after_a_later_turn(frugalc):
+    text = "PROCEDURE p(a) IS IN a := a + a; END PROGRAM IS n IN READ n; p(n); WRITE n; END"
+    first, also_first, second = (
+        frugalc("dump", "-", "--after", step, stdin=text).stdout for step in ("promote", "promote:1", "promote:2")
+    )
+    assert first == also_first and "load" in first
+    assert "read" in second and "load" not in second
+
+
+@pytest.mark.parametrize("number", ["0", "99", "x", "", "-1"])
+def test_a_turn_that_does_not_exist(frugalc, number):
+    status, _, stderr = frugalc("dump", "a.imp", "--after", f"promote:{number}", files=PROGRAMS)
+    assert status == 2 and f"'promote' has no turn '{number}'" in stderr
+
+
+@pytest.mark.parametrize("name", RETIRED)
+def test_a_retired_pass_may_still_be_named(frugalc, name):
+    assert frugalc("dump", "a.imp", "--after", name, files=PROGRAMS).stdout.startswith("module imp")
+    assert frugalc("dump", "a.imp", "--disable", name) == frugalc("dump", "a.imp")
+
+
+def test_times_count_the_turns_of_each_pass(frugalc):
+    rows = [row.split() for row in frugalc("dump", "a.imp", "-O1", "--times", files=PROGRAMS).stdout.splitlines()[2:]]
+    turns = {name: int(count) for name, count, _, _ in rows}
+    assert turns["promote"] == 2 and turns.pop("total") == sum(turns.values()) == len(manager.steps("natural", "1"))
+
+
+def test_verify_names_the_pass_at_fault(frugalc, monkeypatch):
+    def lose_the_read(function, costs):
+        function.blocks[0].body[:] = [each for each in function.blocks[0].body if each.op != "read"]
+        return True
+
+    monkeypatch.setattr("compiler.passes.memory.promote.promote", lose_the_read)
+    with pytest.raises(manager.PassError, match="the pass promote broke the IR"):
+        frugalc("dump", "-", "--verify", stdin="PROGRAM IS n IN READ n; WRITE n; END")
+
+
 def test_passes_are_listed_and_can_be_left_out(frugalc):
     def names(*words):
         return [row.split()[0] for row in frugalc("dump", "--passes", *words, files=PROGRAMS).stdout.splitlines()]
 
-    assert names() == list(passes.PASSES)
-    assert names("a.imp", "-O1") == passes.schedule("imp", "1")
+    assert names() == list(SUMMARIES)
+    assert names("a.imp", "-O1") == manager.scheduled("natural", "1")
     assert "promote" not in names("a.imp", "--disable", "promote")
-    everything = ",".join(passes.PASSES)
+    everything = ",".join(SUMMARIES)
     assert frugalc("dump", "a.imp", "--stage", "ir", "--disable", everything) == frugalc(
         "dump", "a.imp", "--after", "lowering"
     )

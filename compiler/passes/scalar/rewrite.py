@@ -43,7 +43,8 @@ class Rewriter:
 
     def run(self) -> bool:
         changed = False
-        for self.block in self.ranges.dominators.order:
+        for block in self.ranges.dominators.order:
+            self.block = block
             body, self.block.body = self.block.body, []
             for instruction in body:
                 self._start(instruction)

@@ -36,7 +36,7 @@ from tests.support.optimiser import optimise, run_pass
 
 FOLDER = Path(__file__).parent
 IMP = LANGUAGES["imp"].front_end
-TIDYING = ["promote", "propagate_constants", "rewrite", "number_values", "remove_dead_code", "simplify_flow"]
+TIDYING = ["promote", "propagate_constants", "rewrite", "remove_dead_code", "simplify"]
 MAX_BLOCKS = 400  # a case that runs longer counts as endless, and must stay so
 MAX_ENDLESS = 4  # such inputs that are tried again
 SLACK = 5  # a pass may add blocks

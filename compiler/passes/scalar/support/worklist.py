@@ -35,7 +35,9 @@ class Worklist:
         for block in sorted(function.blocks, key=self.dominators.preorder.__getitem__):
             self.home.update(dict.fromkeys(block.instructions(), block))
         self._numbers = count(0, 2)
-        self.position = {instruction: (number,) for instruction, number in zip(self.home, self._numbers, strict=False)}
+        self.position: dict[Instruction, Position] = {
+            instruction: (number,) for instruction, number in zip(self.home, self._numbers, strict=False)
+        }
         self.users: dict[Instruction, dict[Instruction, None]] = {each: {} for each in self.home}
         self.users.update((parameter, {}) for parameter in function.parameters)
         for user in self.home:
