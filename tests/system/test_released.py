@@ -11,7 +11,7 @@ import pytest
 
 import compiler
 from compiler import cli
-from compiler.passes import RETIRED
+from compiler.passes.table import RETIRED
 
 RELEASED = Path(__file__).parent / "released"
 
