@@ -31,13 +31,13 @@ def assemble(text: str, machine: str | None = None) -> RegisterProgram:
     errors = []
     for name in [machine] if machine else INSTRUCTION_SETS:
         try:
-            return _Assembler(INSTRUCTION_SETS[name]).assemble(text)
+            return _RegisterAssembler(INSTRUCTION_SETS[name]).assemble(text)
         except CodeError as error:
             errors.append(error)
     raise max(errors, key=lambda error: (error.line, error.column, not error.lexical))
 
 
-class _Assembler:
+class _RegisterAssembler:
     def __init__(self, instruction_set: InstructionSet) -> None:
         self.instruction_set = instruction_set
         self.rows = instruction_set.rows
@@ -91,9 +91,10 @@ class _Assembler:
         opening, closing = self.instruction_set.comment
         pieces, position = [], 0
         while (start := text.find(opening, position)) >= 0:
-            end = text.find(closing, start) + 1 or (len(text) if closing == "\n" else 0)
-            if not end:
+            close = text.find(closing, start)
+            if close < 0 and closing != "\n":
                 break  # `scan` reports it
+            end = len(text) if close < 0 else close + 1
             pieces += [text[position:start], "\n".join(" " * len(line) for line in text[start:end].split("\n"))]
             position = end
         return "".join([*pieces, text[position:]])
@@ -107,7 +108,8 @@ class _Assembler:
                 end += 1
             token = word[start:end]
             if self.has_offsets and token.removeprefix("-")[:1] in ("", "0"):
-                raise self.error(f"{abbreviate(token)!r} is no offset: it must start with a digit from 1 to 9", True)
+                message = f"{abbreviate(token)!r} is no offset: it must start with a digit from 1 to 9"
+                raise self.error(message, lexical=True)
             return token
         if first in self.registers and word.upper() not in self.rows:
             return first

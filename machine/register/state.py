@@ -26,7 +26,7 @@ class WiderNumber(Exception):
     """A read has met a number that calls for shorter slices, and has put it back. The next try will succeed."""
 
 
-class Memory:
+class SparseMemory:
     """Sparse memory: a list for the lowest addresses, where compilers put their scalars, and a dict for the rest.
 
     Once the native engine has run, it holds the far cells, and `far` is only a cache in front of `backing`.
@@ -92,8 +92,8 @@ class State:
         self.console = console
         self.limits = limits
         self.watch = Watch(limits, console)
-        self.registers = [(JUNK + 2 * number) * junk for number in range(len(program.instruction_set.registers))]
-        self.memory = Memory(JUNK * junk)
+        self.registers = [JUNK + 2 * number if junk else 0 for number in range(len(program.instruction_set.registers))]
+        self.memory = SparseMemory(JUNK if junk else 0)
         self.pc = 0
         self.cost = 0
         self.transfers = 0  # numbers read and written

@@ -66,9 +66,14 @@ def _halves(value: int, low_bits: int) -> tuple[int, int]:
     return value >> low_bits, value & ((1 << low_bits) - 1)
 
 
+def is_digits(text: str) -> bool:
+    """Whether this is one or more of the digits 0 to 9; Python also takes those of other scripts."""
+    return text.isascii() and text.isdigit()
+
+
 def parse_natural(text: str, check: Check = never_stop) -> int:
     """The value of a string of ASCII digits. Anything else is a ValueError."""
-    if not (text.isdigit() and text.isascii()):
+    if not is_digits(text):
         raise ValueError(f"{abbreviate(text)!r} is not a natural number")
     if len(text) <= SHORT_DIGITS:
         return int(text)
@@ -114,7 +119,8 @@ def format_integer(value: int, check: Check = never_stop) -> str:
         check()
         return context.add(context.multiply(high, powers[half]), low)
 
-    return "-" * (value < 0) + format(convert(abs(value), value.bit_length()), "f")
+    digits = format(convert(abs(value), value.bit_length()), "f")
+    return "-" + digits if value < 0 else digits
 
 
 def abbreviate(text: str) -> str:

@@ -8,7 +8,7 @@ can stop it.
 
 from __future__ import annotations
 
-from machine.support.numbers import never_stop
+from machine.support.numbers import is_digits, never_stop
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -118,15 +118,11 @@ def _show_scalar(value: Any, booleans: tuple[str, str]) -> str:
     return format_float(value) if type(value) is float else str(value)
 
 
-def _is_digits(text: str) -> bool:
-    return text.isascii() and text.isdigit()
-
-
 def parse_integer(text: str, bits: int) -> int:
     """An optional sign and decimal digits, with white space around them."""
     word = text.strip()
     digits = word[1:] if word.startswith(("+", "-")) else word
-    if not _is_digits(digits):
+    if not is_digits(digits):
         raise Fault(f"{quote(text)} is not an integer")
     digits = digits.lstrip("0")[:bits] or "0"  # so many digits are out of range already, and Python refuses thousands
     value = -int(digits) if word[0] == "-" else int(digits)

@@ -69,9 +69,12 @@ class WatchedOperations:
         walks = name in _WALKS
 
         def watched(*operands: Any) -> Any:
-            size = growth(*operands) if growth else len(operands[0]) if isinstance(operands[0], str | list) else 0
-            if growth and most is not None and size > most * MEGABYTE:
-                raise self.limits.memory_error()
+            if growth:
+                size = growth(*operands)
+                if most is not None and size > most * MEGABYTE:
+                    raise self.limits.memory_error()
+            else:
+                size = len(operands[0]) if isinstance(operands[0], str | list) else 0
             result = function(*operands, check=self.check) if walks else function(*operands)
             self.count(size + (len(result) if isinstance(result, str) else 0))
             return result

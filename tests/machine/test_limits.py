@@ -102,7 +102,7 @@ def test_a_hot_loop_that_reads_a_long_number_is_checked_often_from_then_on(monke
     before = run(ADDER, "5 " * 80 + "0", "loop")[1]
     console = Clocked(monkeypatch, stdin)
     ticks = count()
-    monkeypatch.setattr("machine.register.engines.python.perf_counter", lambda: next(ticks) * 0.0015)
+    monkeypatch.setattr("machine.register.engines.python.engine.perf_counter", lambda: next(ticks) * 0.0015)
     result = machine.run(ADDER, console, engine, WATCHED)
     assert ([0], result.cost, result.io_cost) == run(ADDER, stdin, "loop")
     late = [cost for cost in console.costs if cost and cost > before]

@@ -81,6 +81,8 @@ class _Steps:
 
 
 class LoopEngine:
+    """Keeps two sets of steps: `single` has one instruction in each, and `fused` up to `LONGEST_STEP`."""
+
     def __init__(self, state: State) -> None:
         self.state = state
         self.code = state.program.instructions

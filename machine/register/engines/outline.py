@@ -9,11 +9,18 @@ from __future__ import annotations
 from machine.register.descriptions import table
 from machine.register.program import RegisterInstruction, RegisterProgram
 from machine.support.graph import reverse_postorder
+from machine.support.liveness import solve_liveness
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import TypeVar
+
+    Held = TypeVar("Held")
 
 ENDS_BLOCK = table.JUMPS | {table.RETURN}
 
 
-class Flow:
+class Outline:
     """The control flow of a program.
 
     `untranslated` holds the instructions left to the loop engine: those that halt, or whose operands alone show that
@@ -75,25 +82,26 @@ class Flow:
 
     def _find_live(self, starts: list[int]) -> list[int]:
         live = [0] * len(self.code)
-        predecessors: dict[int, list[int]] = {start: [] for start in starts}
-        for start in starts:
-            for successor in self.successors(start):
-                predecessors[successor].append(start)
-        work = dict.fromkeys(starts)
-        while work:
-            start, _ = work.popitem()
-            end, before = self.end(start), live[start]
-            mask = (1 << self.register_count) - 1 if self.code[end - 1].action == table.RETURN else 0
-            for successor in self.successors(start):
-                mask |= live[successor]
-            for pc in range(end - 1, start - 1, -1):
+
+        def live_before_block(start: int, after: int) -> int:
+            end = self.end(start)
+            mask = (1 << self.register_count) - 1 if self.code[end - 1].action == table.RETURN else after
+            for pc in reversed(range(start, end)):
                 live[pc] = mask = _live_before(self.code[pc], mask)
-            if mask != before:
-                work.update(dict.fromkeys(predecessors[start]))
+            return mask
+
+        successors = {start: self.successors(start) for start in starts}.__getitem__
+        solve_liveness(reverse_postorder(starts, successors), successors, live_before_block, 0)
         return live
 
 
+def only_live(registers: list[Held], live: int) -> list[Held | int]:
+    """The registers, with 0 in place of those that do not have their bit in `live`."""
+    return [value if live >> number & 1 else 0 for number, value in enumerate(registers)]
+
+
 def _live_before(instruction: RegisterInstruction, after: int) -> int:
+    """A register that is read only to compute a dead one is dead too."""
     action, x = instruction.action, 1 << instruction.x
     if action in (table.INCREMENT, table.DECREMENT, table.DOUBLE, table.HALVE, table.JUMP, table.HALT):
         return after

@@ -20,8 +20,8 @@ from machine.register.state import State
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from machine.register.engines.native import NativeEngine
-    from machine.register.engines.python import PythonEngine
+    from machine.register.engines.native.engine import NativeEngine
+    from machine.register.engines.python.engine import PythonEngine
 
 SECONDS_BEFORE_FUSING = 0.008
 SECONDS_BEFORE_PYTHON = 0.008
@@ -84,10 +84,10 @@ def _interpret(loop: LoopEngine, seconds: float, executions: list[int] | None = 
 
 
 def _translate(loop: LoopEngine, engine: str) -> None:
-    from machine.register.engines.outline import Flow
-    from machine.register.engines.python import PythonEngine
+    from machine.register.engines.outline import Outline
+    from machine.register.engines.python.engine import PythonEngine
 
-    python = TimedPython(PythonEngine(loop, Flow(loop.state.program)))
+    python = TimedPython(PythonEngine(loop, Outline(loop.state.program)))
     native = None if engine == "python" else _load_native(python, at_once=engine == "native")
     if native is None:
         python.run(float("inf"))
@@ -129,9 +129,9 @@ def _load_native(python: TimedPython, at_once: bool) -> NativeEngine | None:
             break
         patience = min(2 * patience, LONGEST_PAUSE)
     try:
-        from machine.register.engines.native import NativeEngine
+        from machine.register.engines.native.engine import NativeEngine
 
-        return NativeEngine(python.engine.loop, python.engine.flow)
+        return NativeEngine(python.engine.loop, python.engine.outline)
     except (EngineError, ImportError, OSError) as error:
         if at_once:
             raise EngineError(str(error)) from None
@@ -140,16 +140,16 @@ def _load_native(python: TimedPython, at_once: bool) -> NativeEngine | None:
 
 def _meets_big_numbers(python: PythonEngine) -> bool:
     """Watch the registers for about as many instructions as native code needs to earn its hand-over."""
-    state, live = python.state, python.flow.live
+    from machine.register.engines.outline import only_live
+
+    state, live = python.state, python.outline.live
     for _ in range(PROBES):
         if state.halted:
             break
         python.loop.advance(PROBE_STEPS)
         if state.slowdown > 1:
             _check(state)
-        if max(state.registers) >> 64 and any(
-            value >> 64 for number, value in enumerate(state.registers) if live[state.pc] >> number & 1
-        ):
+        if max(state.registers) >> 64 and max(only_live(state.registers, live[state.pc])) >> 64:
             return True
     return False
 

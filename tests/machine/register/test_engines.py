@@ -10,8 +10,8 @@ import pytest
 import machine
 from machine import Console, EngineError, LimitError, Limits, RunError
 from machine.register.engines import policy
-from machine.register.engines.native import NativeEngine
-from machine.register.engines.python import PythonEngine
+from machine.register.engines.native.engine import NativeEngine
+from machine.register.engines.python.engine import PythonEngine
 from machine.register.state import JUNK
 
 needs_llvmlite = pytest.mark.skipif(not importlib.util.find_spec("llvmlite"), reason="needs llvmlite")

@@ -8,8 +8,8 @@ import random
 
 import machine
 from machine.register.engines.loop import LoopEngine
-from machine.register.engines.outline import Flow
-from machine.register.engines.python import PythonEngine
+from machine.register.engines.outline import Outline
+from machine.register.engines.python.engine import PythonEngine
 from machine.register.state import State
 
 IDIOMS = [
@@ -46,7 +46,7 @@ def run(text, operands, translated):
     loop = LoopEngine(state)
     try:
         if translated:
-            PythonEngine(loop, Flow(state.program), hot=0).advance(60)
+            PythonEngine(loop, Outline(state.program), hot=0).advance(60)
         while True:
             loop.advance(1000)
     except machine.RunError as error:

@@ -13,8 +13,8 @@ import pytest
 import machine
 from machine.errors import InputError, JumpError, LimitError, MachineError, RunError
 from machine.register.engines.loop import LoopEngine
-from machine.register.engines.outline import Flow
-from machine.register.engines.python import PythonEngine
+from machine.register.engines.outline import Outline
+from machine.register.engines.python.engine import PythonEngine
 from machine.register.state import JUNK, State
 
 SEEDS = int(os.environ.get("FRUGALC_SEEDS", "0"))
@@ -122,18 +122,18 @@ def on_loop(state, rng):
 
 
 def on_python(state, rng):
-    engine = PythonEngine(LoopEngine(state), Flow(state.program), hot=rng.randrange(3), rounds=rng.randint(1, 4))
+    engine = PythonEngine(LoopEngine(state), Outline(state.program), hot=rng.randrange(3), rounds=rng.randint(1, 4))
     engine.credit = float("inf")
     while not state.halted:
         engine.advance(60, rng.choice([1, 100, 5000]))
 
 
 def on_native(state, rng):
-    from machine.register.engines.native import NativeEngine
+    from machine.register.engines.native.engine import NativeEngine
 
-    loop, flow = LoopEngine(state), Flow(state.program)
-    python = PythonEngine(loop, flow, hot=2, rounds=2)
-    native = NativeEngine(loop, flow, longest_chunk=rng.choice([60, 1000]))
+    loop, outline = LoopEngine(state), Outline(state.program)
+    python = PythonEngine(loop, outline, hot=2, rounds=2)
+    native = NativeEngine(loop, outline, longest_chunk=rng.choice([60, 1000]))
     native.pace.size = native.pace.most = rng.choice([50, 5000])
     try:
         while not state.halted:

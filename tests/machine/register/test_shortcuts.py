@@ -6,8 +6,9 @@ import pytest
 
 import machine
 from machine.register.engines.loop import LoopEngine
-from machine.register.engines.outline import Flow
-from machine.register.engines.python import PythonEngine, translator
+from machine.register.engines.outline import Outline
+from machine.register.engines.python import translator
+from machine.register.engines.python.engine import PythonEngine
 from machine.register.state import State
 
 
@@ -28,7 +29,7 @@ def run(lines, numbers, max_cost, translated):
     console = machine.Console.of_text(" ".join(map(str, numbers)))
     state = State(machine.assemble("\n".join(lines)), console, machine.Limits(max_cost))
     loop = LoopEngine(state)
-    python = PythonEngine(loop, Flow(state.program), hot=0, rounds=2)
+    python = PythonEngine(loop, Outline(state.program), hot=0, rounds=2)
     try:
         while True:
             python.advance(60) if translated else loop.advance(1000)

@@ -9,9 +9,11 @@ import pytest
 
 import machine
 from machine.typed.engines import policy as engines
+from machine.typed.engines.loop import STEP_MAKERS
 from machine.typed.engines.python.surroundings import SelfFlushing
 from machine.typed.engines.python.translator import ProgramTranslation
 from machine.typed.engines.run import ILL_TYPED, TypedRun
+from machine.typed.instructions import OPCODES
 from machine.typed.syntax import quoted, split
 
 ENGINES = ("loop", "python", "auto")
@@ -218,3 +220,7 @@ def test_stepping_into_a_call():
 def test_counts_add_up_to_the_cost():
     counts = machine.count(machine.assemble(ECHO), machine.Console.of_text("a\n."))
     assert counts == [2, 2, 2, 800, 800, 2, 1]
+
+
+def test_the_loop_engine_has_a_step_for_every_instruction():
+    assert STEP_MAKERS.keys() == OPCODES.keys()

@@ -5,16 +5,16 @@ from __future__ import annotations
 from itertools import accumulate
 
 from machine.register.descriptions import table
-from machine.register.engines.outline import Flow
+from machine.register.engines.outline import Outline
 
 LONGEST = 1200
 
 
-def cut(flow: Flow, longest: int = LONGEST) -> list[range]:
+def cut(outline: Outline, longest: int = LONGEST) -> list[range]:
     """Each cut falls where the fewest loops span it, and if possible between two blocks."""
-    size = len(flow.code)
+    size = len(outline.code)
     changes = [0] * (size + 1)
-    for pc, instruction in enumerate(flow.code):
+    for pc, instruction in enumerate(outline.code):
         if instruction.action in table.JUMPS and instruction.action != table.CALL and 0 <= instruction.y <= pc:
             changes[instruction.y + 1] += 1
             changes[pc + 1] -= 1
@@ -22,22 +22,22 @@ def cut(flow: Flow, longest: int = LONGEST) -> list[range]:
     chunks, start = [], 0
     while size - start > longest:
         places = range(start + longest, start + longest // 3, -1)
-        end = min(places, key=lambda pc: (depth[pc], pc not in flow.leaders))
+        end = min(places, key=lambda pc: (depth[pc], pc not in outline.leaders))
         chunks.append(range(start, end))
         start = end
     return [*chunks, range(start, size)]
 
 
-def entries(flow: Flow, chunks: list[range]) -> set[int]:
+def entries(outline: Outline, chunks: list[range]) -> set[int]:
     """Where native code must be able to start: at loops, reads and likely returns, and where another chunk jumps."""
     found = {chunk.start for chunk in chunks}
     for chunk in chunks:
         for pc in chunk:
-            action, target = flow.code[pc].action, flow.code[pc].y
+            action, target = outline.code[pc].action, outline.code[pc].y
             if action in table.JUMPS and not pc < target < chunk.stop:
                 found.add(target)
             if action == table.CALL:
                 found.add(pc + 1)
             if action in (table.READ, table.READ_CELL):
                 found.add(pc)
-    return {pc for pc in found if 0 <= pc < len(flow.code)}
+    return {pc for pc in found if 0 <= pc < len(outline.code)}

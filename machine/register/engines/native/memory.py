@@ -11,25 +11,16 @@ work that was done, however much memory is in use.
 from __future__ import annotations
 
 import ctypes
-import mmap
 from array import array
 
 from machine.register.engines.native import runtime
-from machine.register.engines.native.runtime import BIG, FLAT_CELLS, Compiler
-from machine.register.state import NEAR_CELLS, Memory
-
-
-class Words:
-    """Zeroed 64-bit words at a fixed address. They take up memory only once they are touched."""
-
-    def __init__(self, count: int) -> None:
-        self.pages = mmap.mmap(-1, 8 * count, access=mmap.ACCESS_COPY)
-        self.address = ctypes.addressof(ctypes.c_char.from_buffer(self.pages))
-        self.words = memoryview(self.pages).cast("Q")
+from machine.register.engines.native.runtime import BIG, FLAT_CELLS
+from machine.register.state import NEAR_CELLS, SparseMemory
+from machine.support.jit import JitCompiler, Words
 
 
 class NativeMemory:
-    def __init__(self, memory: Memory, compiler: Compiler, context: Words) -> None:
+    def __init__(self, memory: SparseMemory, compiler: JitCompiler, context: Words) -> None:
         self.memory = memory
         self.blank = memory.blank
         self.context = context

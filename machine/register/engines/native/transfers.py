@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from array import array
 
-from machine.register.engines.native.memory import Words
 from machine.register.engines.native.runtime import BIG, INPUT, INPUT_END, LOG_END, LONGEST_ENTRY, READ_MARK, WRITE_MARK
 from machine.register.state import State, WiderNumber
+from machine.support.jit import Words
 
 BATCH = 1024
 
@@ -50,7 +50,8 @@ class Transfers:
             console.skip_naturals(reads)
             self.state.transfers += reads
         self.state.transfers += log.count(WRITE_MARK)
-        text = log.replace(READ_MARK, console.read_prompt * self.peeked).replace(WRITE_MARK, console.write_prefix)
+        prompt = console.read_prompt if self.peeked else ""  # a number that was waited for has had its prompt
+        text = log.replace(READ_MARK, prompt).replace(WRITE_MARK, console.write_prefix)
         if text:
             console.write_text(text)
 

@@ -4,6 +4,7 @@ Blocks are run symbolically. At a checkpoint, which is the start of a block or t
 the registers and the fuel are exact. Between two checkpoints nothing is changed, so on an overflow, a big cell or a bad
 address the function can simply leave at the last one, and Python does those few instructions again.
 
+The function returns the next instruction, or its complement (`~pc`) if Python has to run that one.
 Fuel is tested only where a backward jump lands, so it can be overdrawn by at most the cost of the whole chunk.
 Only numbers and our own names go into the text.
 """
@@ -16,7 +17,7 @@ from machine.register.descriptions import table
 from machine.register.engines import symbolic
 from machine.register.engines.native import runtime
 from machine.register.engines.native.runtime import BIG, FLAT_CELLS
-from machine.register.engines.outline import Flow
+from machine.register.engines.outline import Outline
 from machine.register.engines.symbolic import Value
 
 Effect = Callable[[], None]  # writes code that changes memory or the console
@@ -33,11 +34,11 @@ declare ptr @log_write(ptr, i64)
 """
 
 
-class Translation:
+class ChunkTranslation:
     """`text` defines the function `name`. It can be entered at `entries`, which are all the start of a block."""
 
-    def __init__(self, flow: Flow, chunk: range, entries: set[int], blank: int, marks: bool, name: str) -> None:
-        self.flow = flow
+    def __init__(self, outline: Outline, chunk: range, entries: set[int], blank: int, marks: bool, name: str) -> None:
+        self.outline = outline
         self.chunk = chunk
         self.blank = blank
         self.marks = marks  # whether any cell may be marked as big
@@ -49,16 +50,16 @@ class Translation:
         self.checkpoint = self.cost = 0  # the last checkpoint, and the cost since
         self.exits: dict[str, int] = {}  # labels that leave the function, each with its result
 
-        self.starts = [pc for pc in chunk if pc in flow.leaders or pc in entries]
+        self.starts = [pc for pc in chunk if pc in outline.leaders or pc in entries]
         self.landings = {
-            flow.code[pc].y for pc in chunk if flow.code[pc].action in table.JUMPS and flow.code[pc].y <= pc
+            outline.code[pc].y for pc in chunk if outline.code[pc].action in table.JUMPS and outline.code[pc].y <= pc
         }
         for start, end in zip(self.starts, [*self.starts[1:], chunk.stop], strict=True):
             self._write_block(start, end)
         self.text = self._whole_function(name, sorted(entries))
 
     def _whole_function(self, name: str, entries: list[int]) -> str:
-        variables = {f"r{number}": number for number in range(self.flow.register_count)} | {"fuel": runtime.FUEL}
+        variables = {f"r{number}": number for number in range(self.outline.register_count)} | {"fuel": runtime.FUEL}
         fields = {"input": runtime.INPUT, "input_end": runtime.INPUT_END, "log_end": runtime.LOG_END}
         lines = [f"define i64 @{name}(ptr noalias %context, ptr noalias %cells, i64 %start) nounwind {{", "entry:"]
         lines += [f"%{field} = getelementptr i64, ptr %context, i64 {index}" for field, index in fields.items()]
@@ -95,18 +96,18 @@ class Translation:
     def _write_block(self, start: int, end: int) -> None:
         self._begin(f"at{start}")
         self.checkpoint, self.cost, self.computed = start, 0, {}
-        if start in self.flow.untranslated:
+        if start in self.outline.untranslated:
             self.lines.append(f"br label %{self._exit(~start)}")
             return
-        live = self.flow.live[start]
+        live = self.outline.live[start]
         self.registers = [
             self._define(f"load i64, ptr %r{number}") if live >> number & 1 else 0
-            for number in range(self.flow.register_count)
+            for number in range(self.outline.register_count)
         ]
         if start in self.landings:
             self._leave_if(self._define(f"icmp sle i64 {self._define('load i64, ptr %fuel')}, 0"), start)
         for pc in range(start, end):
-            instruction = self.flow.code[pc]
+            instruction = self.outline.code[pc]
             self.cost += instruction.cost
             if symbolic.execute(instruction, pc, self.registers):
                 if symbolic.operators(self.registers[instruction.x]) > symbolic.MOST_OPERATORS:
@@ -116,10 +117,10 @@ class Translation:
         self._write_jump(end - 1)
 
     def _write_jump(self, pc: int) -> None:
-        instruction, live = self.flow.code[pc], self.flow.live
+        instruction, live = self.outline.code[pc], self.outline.live
         if instruction.action == table.RETURN:
             target = self._word(self.registers[instruction.x])
-            self._give_up_if(self._define(f"icmp uge i64 {target}, {len(self.flow.code)}"))
+            self._give_up_if(self._define(f"icmp uge i64 {target}, {len(self.outline.code)}"))
             self._commit(self._live_words(live[pc]))
             self.lines += [f"store i64 {target}, ptr %target", "br label %dispatch"]
         elif instruction.action in table.BRANCHES:
@@ -154,7 +155,7 @@ class Translation:
     # Memory and the console
 
     def _write_transfer(self, pc: int) -> None:
-        instruction, registers = self.flow.code[pc], self.registers
+        instruction, registers = self.outline.code[pc], self.registers
         x, y = instruction.x, instruction.y
         match instruction.action:
             case table.LOAD:
@@ -177,7 +178,7 @@ class Translation:
 
     def _take_effect(self, pc: int, *effects: Effect) -> None:
         """Do what cannot be done twice, and start a checkpoint. All that could overflow is computed first."""
-        words = self._live_words(self.flow.live[pc + 1])
+        words = self._live_words(self.outline.live[pc + 1])
         for effect in effects:
             effect()
         self._commit(words)

@@ -7,7 +7,9 @@ expression ever outlives the variables in it.
 
 from __future__ import annotations
 
+from machine.register.engines.outline import only_live
 from machine.register.engines.symbolic import Value, comparison, difference, split_offset
+from machine.support.moves import order_assignments
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,7 +36,7 @@ class Path:
         return other
 
     def forget_dead(self, live: int) -> None:
-        self.registers = [value if live >> number & 1 else 0 for number, value in enumerate(self.registers)]
+        self.registers = only_live(self.registers, live)
 
     def define(self, text: str) -> str:
         name = next(self.names)
@@ -79,7 +81,9 @@ class Path:
         relation, left, right = comparison(value)
         if relation != "!=" or right == 0:
             (left, left_offset), (right, right_offset) = split_offset(left), split_offset(right)
-            least = right_offset - left_offset + (relation != ">=")  # the least that left - right is if positive
+            least = right_offset - left_offset  # the least that left - right is if positive
+            if relation != ">=":
+                least += 1
             pair, gap = ((left, right), least) if positive else ((right, left), 1 - least)
             self.gaps[pair] = max(gap, self.gaps.get(pair, gap))
         self.registers = [0 if held == value and not positive else self.simplified(held) for held in self.registers]
@@ -108,15 +112,12 @@ class Path:
         texts = {name: self.spell(value, self.registers) for name, value in moves.items()}
         texts = {name: text for name, text in texts.items() if name != text}
         reads = {name: text.replace("(", " ").replace(")", " ").split() for name, text in texts.items()}
-        changed: set[Value] = set(texts)
-        while texts:
-            unread = [name for name in texts if not any(name in reads[other] for other in texts if other != name)]
-            if unread:
-                self.lines.append(f"{unread[0]} = {texts.pop(unread[0])}")
-            else:  # a cycle: set one value aside
-                name = next(name for name in texts if reads[name])
-                texts[name], reads[name] = self.define(texts[name]), []
-        return changed
+        for name, is_set_aside in order_assignments(reads):
+            if is_set_aside:
+                texts[name] = self.define(texts[name])
+            else:
+                self.lines.append(f"{name} = {texts[name]}")
+        return set(texts)
 
     def _parts(self, value: Value) -> list[Value]:
         """The operations that computing this value would still take."""

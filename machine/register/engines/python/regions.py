@@ -8,7 +8,7 @@ edges back to its header; its strongly connected components are the loops nested
 from __future__ import annotations
 
 from machine.register.descriptions import table
-from machine.register.engines.outline import Flow
+from machine.register.engines.outline import Outline
 from machine.support.graph import strong_components
 
 MOST_BLOCKS = 600
@@ -17,27 +17,27 @@ SMALL_LOOP = 24  # blocks
 LONGEST_PRELUDE = 6  # instructions
 
 
-class Region:
+class HotRegion:
     """The blocks reachable from an entry, as nodes numbered from 0.
 
     Calls are expanded: a node is a block together with the return addresses that are expected. That is only a guess,
     which the translation of a return checks. `successors` has the nodes inside; any other node leaves the function.
     """
 
-    def __init__(self, flow: Flow, entry: int) -> None:
-        self.flow = flow
+    def __init__(self, outline: Outline, entry: int) -> None:
+        self.outline = outline
         self.starts = [entry]
         self.successors: dict[int, list[int]] = {}
         places: list[tuple[int, tuple[int, ...]]] = [(entry, ())]
         numbers = {places[0]: 0}
         # What follows a loop need not be hot, and an enclosing loop gets a function that starts at its own header.
-        body = flow.loop_body(entry) if entry in flow.loop_headers else None
+        body = outline.loop_body(entry) if entry in outline.loop_headers else None
         for node, (start, returns) in enumerate(places):
             if body is None:
-                is_outside = start in flow.loop_headers and flow.rank[start] < flow.rank.get(entry, 0)
+                is_outside = start in outline.loop_headers and outline.rank[start] < outline.rank.get(entry, 0)
             else:
                 is_outside = start not in body
-            if (is_outside and not returns) or start in flow.untranslated or len(self.successors) == MOST_BLOCKS:
+            if (is_outside and not returns) or start in outline.untranslated or len(self.successors) == MOST_BLOCKS:
                 continue
             following = self._following(start, returns)
             for place in following:
@@ -60,23 +60,28 @@ class Region:
         (following,) = self.successors[entry]
         inner = Scope(self, nodes, entry).loops.get(following, [])
         outside = [self.starts[node] for node in nodes if node not in inner]
-        is_little = sum(self.flow.end(start) - start for start in outside) <= LONGEST_PRELUDE
+        is_little = sum(self.outline.end(start) - start for start in outside) <= LONGEST_PRELUDE
         return bool(inner) and is_little and not Scope(self, nodes, following).loops
 
     def _following(self, start: int, returns: tuple[int, ...]) -> list[tuple[int, tuple[int, ...]]]:
-        end = self.flow.end(start)
-        action = self.flow.code[end - 1].action
+        end = self.outline.end(start)
+        action = self.outline.code[end - 1].action
         if action == table.RETURN:
             return [(returns[-1], returns[:-1])] if returns else []
-        if action == table.CALL and end < len(self.flow.code) and end not in returns and len(returns) < MOST_CALL_DEPTH:
+        if (
+            action == table.CALL
+            and end < len(self.outline.code)
+            and end not in returns
+            and len(returns) < MOST_CALL_DEPTH
+        ):
             returns = (*returns, end)
-        return [(successor, returns) for successor in self.flow.successors(start)]
+        return [(successor, returns) for successor in self.outline.successors(start)]
 
 
 class Scope:
     """The body of the loop that `nodes` form around `header`; without a header, the whole region."""
 
-    def __init__(self, region: Region, nodes: list[int], header: int | None) -> None:
+    def __init__(self, region: HotRegion, nodes: list[int], header: int | None) -> None:
         self.header = header
         self.inside = set(nodes) - {header}
         edges = {node: [after for after in region.successors[node] if after in self.inside] for node in nodes}

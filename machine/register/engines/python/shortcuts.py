@@ -13,11 +13,11 @@ from __future__ import annotations
 from itertools import permutations, product
 
 from machine.register.descriptions import table
-from machine.register.engines.outline import Flow
+from machine.register.engines.outline import Outline
 from machine.register.engines.python.paths import Lines, Path
 from machine.register.engines.symbolic import Value
 
-Form = dict[Value, int]  # the coefficient of each unknown, and under the key 1 the constant; none is 0
+Linear = dict[Value, int]  # the coefficient of each unknown, and under the key 1 the constant; none is 0
 
 MOST_BITS = 4  # a round
 LONGEST_ROUND = 100  # instructions
@@ -25,7 +25,7 @@ MOST_ROUNDS = 50_000  # the time of one division is quadratic
 FEWEST_BITS = 5  # for which a shortcut is faster than the loop
 
 
-def shortcut(flow: Flow, header: int, top: Path, repeats: list[Path]) -> Lines:
+def shortcut(outline: Outline, header: int, top: Path, repeats: list[Path]) -> Lines:
     """Statements to put before a loop, given the state at its header and those in which it comes back."""
     endings = {
         name: {path.registers[number] for path in repeats}
@@ -33,14 +33,14 @@ def shortcut(flow: Flow, header: int, top: Path, repeats: list[Path]) -> Lines:
         if isinstance(name, str)
     }
     counters = [name for name, ending in endings.items() if ending in ({("+", name, 1)}, {("+", name, -1)})]
-    loop = _Loop(flow, header, top.registers)
+    prover = _RoundProver(outline, header, top.registers)
     for counter, divisor, bits in product(counters, endings, range(1, MOST_BITS + 1)):
         others = [name for name in endings if name not in (counter, divisor)]
         if endings[divisor] == {("*", divisor, 1 << bits)}:
-            guesses = (_scaling(loop, bits, divisor, counter, rest) for rest in others)
+            guesses = (_scaling(prover, bits, divisor, counter, rest) for rest in others)
         elif endings[divisor] == {(">>", divisor, bits)}:
             roles = [*permutations(others, 1), *permutations(others, 2)]
-            guesses = (_subtracting(loop, bits, divisor, counter, *role) for role in roles)
+            guesses = (_subtracting(prover, bits, divisor, counter, *role) for role in roles)
         else:
             continue
         if proved := next(filter(None, guesses), None):
@@ -48,12 +48,12 @@ def shortcut(flow: Flow, header: int, top: Path, repeats: list[Path]) -> Lines:
     return []
 
 
-def _scaling(loop: _Loop, bits: int, divisor: str, counter: str, rest: str) -> Lines:
+def _scaling(prover: _RoundProver, bits: int, divisor: str, counter: str, rest: str) -> Lines:
     """While the rest is above half the next divisor, a round takes that half from it, scales and counts."""
     factor = 1 << bits
-    old, left = _form(1, "d"), _form(1, "r")
-    before = {divisor: old, rest: _sum(left, old, factor // 2), counter: _form(0, "c")}
-    cost = loop.cost_of_round(before, {divisor: _sum({}, old, factor), rest: left, counter: _form(1, "c")})
+    old, left = _linear(1, "d"), _linear(1, "r")
+    before = {divisor: old, rest: _sum(left, old, factor // 2), counter: _linear(0, "c")}
+    cost = prover.cost_of_round(before, {divisor: _sum({}, old, factor), rest: left, counter: _linear(1, "c")})
     if cost is None:
         return []
     # The halves add up to less than the scaled divisor, which stays shorter than the rest.
@@ -71,17 +71,17 @@ def _scaling(loop: _Loop, bits: int, divisor: str, counter: str, rest: str) -> L
     ]
 
 
-def _subtracting(loop: _Loop, bits: int, divisor: str, counter: str, rest: str, quotient: str = "") -> Lines:
+def _subtracting(prover: _RoundProver, bits: int, divisor: str, counter: str, rest: str, quotient: str = "") -> Lines:
     """A round finds the next digit of the quotient. The rest is kept one too high, so that a failed trial gives 0."""
     factor = 1 << bits
-    new, left = _form(1, "r", "gap"), _form(1, "r")
+    new, left = _linear(1, "r", "gap"), _linear(1, "r")
     costs = []
     for digit in range(factor):
-        before = {divisor: _sum({}, new, factor), rest: _sum(left, new, digit), counter: _form(2, "c")}
-        after = {divisor: new, rest: left, counter: _form(1, "c")}
+        before = {divisor: _sum({}, new, factor), rest: _sum(left, new, digit), counter: _linear(2, "c")}
+        after = {divisor: new, rest: left, counter: _linear(1, "c")}
         if quotient:
-            before[quotient], after[quotient] = _form(0, "q"), _sum(_form(digit), _form(0, "q"), factor)
-        cost = loop.cost_of_round(before, after)
+            before[quotient], after[quotient] = _linear(0, "q"), _sum(_linear(digit), _linear(0, "q"), factor)
+        cost = prover.cost_of_round(before, after)
         if cost is None:
             return []
         costs.append(cost)
@@ -111,35 +111,38 @@ def _subtracting(loop: _Loop, bits: int, divisor: str, counter: str, rest: str, 
     ]
 
 
-class _Loop:
-    def __init__(self, flow: Flow, header: int, layout: list[Value]) -> None:
-        self.flow = flow
+class _RoundProver:
+    """Runs one round of the loop at `header` on linear forms. `layout` has each register's variable or constant."""
+
+    def __init__(self, outline: Outline, header: int, layout: list[Value]) -> None:
+        self.outline = outline
         self.header = header
         self.layout = layout
 
-    def cost_of_round(self, before: dict[str, Form], after: dict[str, Form]) -> int | None:
+    def cost_of_round(self, before: dict[str, Linear], after: dict[str, Linear]) -> int | None:
         """None unless one round is sure to take the variables from `before` to `after`, and to change no others."""
         registers, pc, cost = self._registers(before), self.header, 0
         for _ in range(LONGEST_ROUND):
-            cost += self.flow.code[pc].cost
-            following = None if pc in self.flow.untranslated else self._execute(pc, registers)
+            cost += self.outline.code[pc].cost
+            following = None if pc in self.outline.untranslated else self._execute(pc, registers)
             if following is None:
                 break
             pc = following
             if pc == self.header:
                 pairs = enumerate(zip(registers, self._registers(after), strict=True))
                 wrong = sum(1 << number for number, (found, expected) in pairs if found != expected)
-                return None if wrong & self.flow.live[pc] else cost
+                return None if wrong & self.outline.live[pc] else cost
         return None
 
-    def _registers(self, variables: dict[str, Form]) -> list[Form]:
+    def _registers(self, variables: dict[str, Linear]) -> list[Linear]:
         return [
-            _form(held) if isinstance(held, int) else variables.get(str(held), _form(0, held)) for held in self.layout
+            _linear(held) if isinstance(held, int) else variables.get(str(held), _linear(0, held))
+            for held in self.layout
         ]
 
-    def _execute(self, pc: int, registers: list[Form]) -> int | None:
+    def _execute(self, pc: int, registers: list[Linear]) -> int | None:
         """The next instruction; None if this one does more than arithmetic, or its outcome depends on the unknowns."""
-        instruction = self.flow.code[pc]
+        instruction = self.outline.code[pc]
         x, y, value = instruction.x, instruction.y, registers[instruction.x]
         match instruction.action:
             case table.SWAP:
@@ -148,9 +151,9 @@ class _Loop:
                 registers[x] = {}
             case table.ADD | table.INCREMENT | table.DOUBLE:
                 addend = registers[y] if instruction.action == table.ADD else value
-                registers[x] = _sum(value, _form(1) if instruction.action == table.INCREMENT else addend)
+                registers[x] = _sum(value, _linear(1) if instruction.action == table.INCREMENT else addend)
             case table.SUBTRACT | table.DECREMENT:
-                difference = _sum(value, registers[y] if instruction.action == table.SUBTRACT else _form(1), -1)
+                difference = _sum(value, registers[y] if instruction.action == table.SUBTRACT else _linear(1), -1)
                 signs = {coefficient > 0 for coefficient in difference.values()}
                 if len(signs) == 2:
                     return None
@@ -170,10 +173,10 @@ def _by(operator: str, factor: int) -> str:
     return f" {operator} {factor}" if factor > 1 else ""
 
 
-def _form(constant: int, *unknowns: Value) -> Form:
+def _linear(constant: int, *unknowns: Value) -> Linear:
     return _sum(dict.fromkeys(unknowns, 1), {1: constant})
 
 
-def _sum(left: Form, right: Form, times: int = 1) -> Form:
+def _sum(left: Linear, right: Linear, times: int = 1) -> Linear:
     terms = {unknown: left.get(unknown, 0) + times * right.get(unknown, 0) for unknown in left | right}
     return {unknown: coefficient for unknown, coefficient in terms.items() if coefficient}

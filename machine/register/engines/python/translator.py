@@ -22,9 +22,9 @@ from itertools import count
 
 from machine.register.descriptions import table
 from machine.register.engines import symbolic
-from machine.register.engines.outline import Flow, written_registers
+from machine.register.engines.outline import Outline, written_registers
 from machine.register.engines.python.paths import Lines, Path, enter_loop, merge
-from machine.register.engines.python.regions import SMALL_LOOP, Region, Scope
+from machine.register.engines.python.regions import SMALL_LOOP, HotRegion, Scope
 from machine.register.engines.python.shortcuts import shortcut
 from machine.register.engines.symbolic import Value
 from machine.register.state import MOST_NEAR_CELLS, NEAR_CELLS
@@ -39,7 +39,7 @@ SMALL = 2**30 - 1  # CPython compares numbers up to this one much faster
 OUT_OF_FUEL = "fuel <= floor and fuel <= (floor := poll(fuel))"
 
 
-class _Loop:
+class _OpenLoop:
     """A loop that is being written, with the paths that have reached its ends."""
 
     def __init__(self, scope: Scope, depth: int, counted: bool) -> None:
@@ -50,22 +50,22 @@ class _Loop:
         self.breaks: dict[int, list[Path]] = {}
 
 
-class Translation:
+class RegionTranslation:
     """`text` defines the function `region`. Each N in `steps` needs a tuple `multiples_N`, up to `rounds` long."""
 
-    def __init__(self, flow: Flow, entry: int, rounds: int, arrivals: dict[int, dict[int, int]]) -> None:
-        self.flow = flow
+    def __init__(self, outline: Outline, entry: int, rounds: int, arrivals: dict[int, dict[int, int]]) -> None:
+        self.outline = outline
         self.arrivals = arrivals
-        self.region = Region(flow, entry)
+        self.region = HotRegion(outline, entry)
         self.rounds = rounds
         self.steps: set[int] = set()
         self.overdraft = 0
         self.size = 0  # in instructions
         self._rewritten = self._branch_depth = 0
 
-        parameters = [f"r{number}" for number in range(flow.register_count)]
+        parameters = [f"r{number}" for number in range(outline.register_count)]
         body: Lines = ["size = len(near)"]
-        self._loop = _Loop(Scope(self.region, list(self.region.successors), None), 0, counted=False)
+        self._loop = _OpenLoop(Scope(self.region, list(self.region.successors), None), 0, counted=False)
         self._follow(0, Path(body, [*parameters], (f"v{number}" for number in count())), None)
         self.text = "\n".join(_indented([f"def region(fuel, floor, near, far, {', '.join(parameters)}):", body], ""))
 
@@ -102,13 +102,13 @@ class Translation:
     def _meet(self, paths: list[Path], lines: Lines, node: int) -> Path:
         if len(paths) == 1:
             return paths[0].fork(lines)
-        return merge(paths, lines, self.flow.live[self.region.starts[node]])
+        return merge(paths, lines, self.outline.live[self.region.starts[node]])
 
     def _write_loop(self, header: int, entering: Path) -> list[tuple[int, Path]]:
         """Write a whole loop. Return the nodes that it can leave for, each with a path."""
         start, lines = self.region.starts[header], entering.lines
         loop, top, body = self._write_body(header, entering)
-        lines += shortcut(self.flow, start, top, loop.repeats)
+        lines += shortcut(self.outline, start, top, loop.repeats)
         step = min((path.cost - top.cost for path in loop.repeats), default=0) if loop.counted else 0
         for path in loop.repeats:
             path.move_into(top.registers)
@@ -137,36 +137,29 @@ class Translation:
             for path in paths:
                 path.lines += ["break"] if after is lines else [f"way = {way}", "break"]
             if after is not lines:
-                last = way == len(loop.breaks) - 1
-                lines += ["else:" if last else f"{'elif' if way else 'if'} way == {way}:", after]
+                keyword = "if" if way == 0 else "elif"
+                lines += ["else:" if way == len(loop.breaks) - 1 else f"{keyword} way == {way}:", after]
         return arms
 
-    def _write_body(self, header: int, entering: Path) -> tuple[_Loop, Path, Lines]:
+    def _write_body(self, header: int, entering: Path) -> tuple[_OpenLoop, Path, Lines]:
         """Give the loop, the state at its header, and its body.
 
         Registers that enter equal share a variable, and those that enter constant need none. That is only a hope: a
         small loop is written again until every round keeps it, and a large one relies only on what it never sets.
         """
-        outer, live = self._loop, self.flow.live[self.region.starts[header]]
+        outer, live = self._loop, self.outline.live[self.region.starts[header]]
         nodes = outer.scope.loops[header]
         scope = Scope(self.region, nodes, header)
         entering.forget_dead(live)
         is_hopeful = (not scope.loops or len(nodes) <= SMALL_LOOP) and self._rewritten < MOST_REWRITTEN
         doubted = 0 if is_hopeful else self._written_in(nodes) & live
-        groups = [
-            -1 - number
-            if doubted >> number & 1
-            else None
-            if isinstance(value, int)
-            else entering.registers.index(value)
-            for number, value in enumerate(entering.registers)
-        ]
+        groups = _hoped_groups(entering.registers, doubted)
         counted = not scope.loops and self._runs_long(header, nodes)
         size, overdraft = self.size, self.overdraft
         while True:
             top = enter_loop(entering.fork([]), groups)
             body: Lines = []
-            loop = self._loop = _Loop(scope, outer.depth + 1, counted)
+            loop = self._loop = _OpenLoop(scope, outer.depth + 1, counted)
             self._follow(header, top.fork(body), None, at_header=True)
             self._loop = outer
             if is_hopeful and groups != (kept := _groups_kept(groups, top, loop.repeats, live)):
@@ -185,12 +178,12 @@ class Translation:
     def _written_in(self, nodes: list[int]) -> int:
         written = 0
         for start in {self.region.starts[node] for node in nodes}:
-            for pc in range(start, self.flow.end(start)):
-                written |= written_registers(self.flow.code[pc])
+            for pc in range(start, self.outline.end(start)):
+                written |= written_registers(self.outline.code[pc])
         return written
 
     def _leave(self, path: Path, pc: int) -> list[Path]:
-        path.forget_dead(self.flow.live[pc])
+        path.forget_dead(self.outline.live[pc])
         self._write_return(path, str(pc))
         return []
 
@@ -199,18 +192,18 @@ class Translation:
         path.lines.append(f"return {pc}, {self._fuel(path)}, ({registers})")
 
     def _fuel(self, path: Path) -> str:
-        return f"fuel{' - spent' * self._loop.counted} - {path.cost}"
+        return f"fuel - spent - {path.cost}" if self._loop.counted else f"fuel - {path.cost}"
 
     # Instructions
 
     def _write_block(self, node: int, path: Path) -> list[tuple[int, Path]]:
         """Write one block. Return the nodes that can follow it, each with a path."""
         start, successors = self.region.starts[node], self.region.successors[node]
-        for pc in range(start, self.flow.end(start)):
+        for pc in range(start, self.outline.end(start)):
             if self.size > MOST_INSTRUCTIONS:
                 self._leave(path, pc)
                 return []
-            instruction = self.flow.code[pc]
+            instruction = self.outline.code[pc]
             self.size += 1
             self.overdraft += instruction.cost * (self.rounds if self._loop.counted else 1)
             if instruction.action == table.RETURN:
@@ -220,17 +213,17 @@ class Translation:
                 is_large = symbolic.operators(value) > symbolic.MOST_OPERATORS
                 path.registers[instruction.x] = path.atom(value) if is_large else value
             elif instruction.action not in table.JUMPS:
-                path.forget_dead(self.flow.live[pc])
+                path.forget_dead(self.outline.live[pc])
                 self._write_transfer(pc, path)
             path.cost += instruction.cost
         return self._write_branch(pc, path, successors) if len(successors) == 2 else [(successors[0], path)]
 
     def _write_branch(self, pc: int, path: Path, successors: list[int]) -> list[tuple[int, Path]]:
-        value, jumps_if_positive = symbolic.tested(self.flow.code[pc], path.registers)
+        value, jumps_if_positive = symbolic.tested(self.outline.code[pc], path.registers)
         if_positive, if_zero = successors if jumps_if_positive else successors[::-1]
         if isinstance(value, int):
             return [(if_positive if value else if_zero, path)]
-        path.forget_dead(self.flow.live[self.flow.code[pc].y] | self.flow.live[pc + 1])
+        path.forget_dead(self.outline.live[self.outline.code[pc].y] | self.outline.live[pc + 1])
         condition = path.is_positive(value)
         positive, zero = path.fork([]), path.fork([])
         positive.learn(value, True)
@@ -239,7 +232,7 @@ class Translation:
         return [(if_positive, positive), (if_zero, zero)]
 
     def _write_computed_jump(self, pc: int, path: Path, expected: list[int]) -> list[tuple[int, Path]]:
-        instruction = self.flow.code[pc]
+        instruction = self.outline.code[pc]
         if expected and path.registers[instruction.x] == self.region.starts[expected[0]]:
             path.cost += instruction.cost
             return [(expected[0], path)]
@@ -247,7 +240,7 @@ class Translation:
         surprise = path.fork([]) if expected else path
         nowhere = surprise.fork([])
         self._leave(nowhere, pc)  # the loop engine reports it
-        surprise.lines += [f"if {target} >= {len(self.flow.code)}:", nowhere.lines]
+        surprise.lines += [f"if {target} >= {len(self.outline.code)}:", nowhere.lines]
         surprise.cost += instruction.cost
         self._write_return(surprise, target)
         if not expected:
@@ -258,7 +251,7 @@ class Translation:
 
     def _write_transfer(self, pc: int, path: Path) -> None:
         """Write an instruction that uses memory or the console."""
-        instruction, registers = self.flow.code[pc], path.registers
+        instruction, registers = self.outline.code[pc], path.registers
         x, y = instruction.x, instruction.y
         place = f"{pc}, {self._fuel(path)}"  # for the error, should the instruction fail
         match instruction.action:
@@ -286,6 +279,23 @@ class Translation:
         self._leave(too_long, pc)
         path.lines += [f"if {name} is None:", too_long.lines]
         return name
+
+
+def _hoped_groups(registers: list[Value], doubted: int) -> list[int | None]:
+    """A group for each register, named after its first member; None for a constant.
+
+    `doubted` has a bit for each register that must have a variable to itself.
+    """
+    groups: list[int | None] = []
+    first_holder: dict[Value, int] = {}
+    for number, value in enumerate(registers):
+        if doubted >> number & 1:
+            groups.append(number)
+        elif isinstance(value, int):
+            groups.append(None)
+        else:
+            groups.append(first_holder.setdefault(value, number))
+    return groups
 
 
 def _groups_kept(groups: list[int | None], top: Path, repeats: list[Path], live: int) -> list[int | None]:
