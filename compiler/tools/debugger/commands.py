@@ -8,9 +8,16 @@ from functools import partial
 from typing import NamedTuple
 
 import machine
-from compiler.tools.debugger.session import Breakpoint, Session
+from compiler.tools.debugger.breakpoints import (
+    Breakpoint,
+    CallBreakpoint,
+    InstructionBreakpoint,
+    LineBreakpoint,
+    Watchpoint,
+)
+from compiler.tools.debugger.session import Session
 from compiler.tools.debugger.terminal import PROMPT, Terminal, on_interrupt
-from compiler.tools.debugger.views import CommandError
+from compiler.tools.debugger.views.base import CommandError
 from compiler.tools.failures import describe
 from compiler.tools.listing import Listing, printable
 
@@ -61,7 +68,7 @@ class Debugger:
         self.say = terminal.say
         self._new_session = partial(Session, listing, tree, terminal, limits)
         self.session = self._new_session()
-        self.breakpoints: list[Breakpoint] = []
+        self.breakpoints: dict[int, Breakpoint] = {}  # by their numbers
         self.mistakes = 0
         self._numbered = 0
         self._at_prompt = False
@@ -125,8 +132,9 @@ class Debugger:
     def _do_restart(self) -> None:
         self.terminal.rewind()
         self.session = self._new_session()
-        for breakpoint in self.breakpoints:
-            breakpoint.value = None
+        for breakpoint in self.breakpoints.values():
+            if isinstance(breakpoint, Watchpoint):
+                breakpoint.value = None
         self._show_place()
 
     def _move(self, times: str, arrived: Callable[[int], bool] | None, by_instruction: bool = False) -> None:
@@ -153,41 +161,37 @@ class Debugger:
 
     def _do_break(self, place: str | None = None) -> None:
         if place is None:
-            self.say("\n".join(f"{each.number}: {each.description}" for each in self.breakpoints) or "no breakpoints")
+            self.say("\n".join(f"{number}: {each}" for number, each in self.breakpoints.items()) or "no breakpoints")
         elif place[0] in "@*":
-            number = self._instruction(place[1:])
-            self._add("breakpoint", Breakpoint(0, f"instruction {number}", instruction=number))
+            self._add("breakpoint", InstructionBreakpoint(self._instruction(place[1:])))
         elif place[0].isdigit():
             wanted = _natural(place)
             line = min((line for line in self.session.view.lines if line is not None and line >= wanted), default=None)
             if line is None:
                 raise CommandError(f"there is no code on line {wanted} or after it")
-            self._add("breakpoint", Breakpoint(0, f"line {line}", line=line))
+            self._add("breakpoint", LineBreakpoint(line))
         else:
             names = dict.fromkeys(map(self.session.view.routine, range(len(self.listing.lines))))
             if place not in names:
                 known = ", ".join(filter(None, names)) or "none"
                 raise CommandError(f"no code belongs to a procedure or function '{place}'; there are: {known}")
-            self._add("breakpoint", Breakpoint(0, f"call of {place}", routine=place))
+            self._add("breakpoint", CallBreakpoint(place))
 
     def _do_watch(self, expression: str) -> None:
         view = self.session.view
         routine = view.routine(self.session.stepper.pc)
-        self._add(
-            "watchpoint", Breakpoint(0, expression, watched=expression, value=view.value(expression), routine=routine)
-        )
+        self._add("watchpoint", Watchpoint(expression, routine, view.value(expression)))
 
     def _add(self, kind: str, breakpoint: Breakpoint) -> None:
         self._numbered += 1
-        breakpoint.number = self._numbered
-        self.breakpoints.append(breakpoint)
-        self.say(f"{kind} {breakpoint.number} set: {breakpoint.description}")
+        self.breakpoints[self._numbered] = breakpoint
+        self.say(f"{kind} {self._numbered} set: {breakpoint}")
 
     def _do_delete(self, number: str | None = None) -> None:
-        kept = [each for each in self.breakpoints if number is not None and each.number != _natural(number)]
-        if number is not None and len(kept) == len(self.breakpoints):
+        if number is None:
+            self.breakpoints.clear()
+        elif not self.breakpoints or self.breakpoints.pop(_natural(number), None) is None:
             raise CommandError(f"no breakpoint {number}")
-        self.breakpoints = kept
 
     # Looking
 
@@ -218,14 +222,14 @@ class Debugger:
     def _do_list(self, line: str | None = None) -> None:
         last = len(self.listing.source.text.rstrip("\n").split("\n"))
         middle = min((self.session.line or 1) if line is None else _natural(line), last)
-        marked = [each.line for each in self.breakpoints]
+        marked = [each.line for each in self.breakpoints.values() if isinstance(each, LineBreakpoint)]
         for number in range(max(middle - CONTEXT, 1), min(middle + CONTEXT, last) + 1):
             self._show_row(number, number in marked, number == self.session.line, self.listing.text(number))
 
     def _do_assembly(self, instruction: str | None = None) -> None:
         here = self.session.stepper.pc
         middle = here if instruction is None else self._instruction(instruction.lstrip("@"))
-        marked = [each.instruction for each in self.breakpoints]
+        marked = [each.instruction for each in self.breakpoints.values() if isinstance(each, InstructionBreakpoint)]
         for number in range(max(middle - CONTEXT, 0), min(middle + CONTEXT + 1, len(self.listing.lines))):
             line = self.listing.lines[number]
             text = f"{self.listing.instruction(number):24} " + (f"line {line}" if line else "")

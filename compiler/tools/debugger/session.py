@@ -7,27 +7,18 @@ line does not enter it again, so a breakpoint strikes once each time that its li
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import machine
-from compiler.tools.debugger.views import CommandError, make_view
+from compiler.tools.debugger.breakpoints import (
+    Breakpoint,
+    CallBreakpoint,
+    InstructionBreakpoint,
+    LineBreakpoint,
+    Watchpoint,
+)
+from compiler.tools.debugger.views import make_view
+from compiler.tools.debugger.views.base import CommandError
 from compiler.tools.listing import Listing
-
-
-@dataclass
-class Breakpoint:
-    """Stops on entering `line`, before `instruction`, on a call of `routine`, or when `watched` is no longer `value`.
-
-    For a watchpoint, `routine` is where the watched name has its meaning.
-    """
-
-    number: int
-    description: str
-    line: int | None = None
-    instruction: int | None = None
-    watched: str | None = None
-    value: str | None = None
-    routine: str = ""
 
 
 class Session:
@@ -57,7 +48,7 @@ class Session:
         """Stop after the instruction that is running, so that the machine is never left half way through one."""
         self.interrupted = True
 
-    def advance(self, arrived: Callable[[int], bool] | None, breakpoints: list[Breakpoint]) -> str | None:
+    def advance(self, arrived: Callable[[int], bool] | None, breakpoints: dict[int, Breakpoint]) -> str | None:
         """Run to the end, or until `arrived` holds of the starting depth. If something else stops the run, say what."""
         if self.ended:
             raise CommandError("the program has ended; `restart` runs it again")
@@ -77,30 +68,37 @@ class Session:
             if arrived is not None and arrived(depth):
                 return None
 
-    def _reasons(self, breakpoints: list[Breakpoint]) -> str:
-        return "\n".join(filter(None, map(self._strikes, breakpoints)))
+    def _reasons(self, breakpoints: dict[int, Breakpoint]) -> str:
+        """A line for each breakpoint that strikes now."""
+        reasons = []
+        for number, breakpoint in breakpoints.items():
+            if isinstance(breakpoint, Watchpoint):
+                if change := self._change(breakpoint):
+                    reasons.append(f"watchpoint {number}, {breakpoint}: {change}")
+            elif self._has_reached(breakpoint):
+                reasons.append(f"breakpoint {number}, {breakpoint}")
+        return "\n".join(reasons)
 
-    def _strikes(self, breakpoint: Breakpoint) -> str | None:
-        if breakpoint.watched is not None:
-            return self._changed(breakpoint, breakpoint.watched)
-        on_line = self.entered and breakpoint.line is not None and breakpoint.line == self.line
-        on_call = (
-            self._at_first_line and breakpoint.routine and breakpoint.routine == self.view.routine(self.stepper.pc)
-        )
-        if on_line or on_call or breakpoint.instruction == self.stepper.pc:
-            return f"breakpoint {breakpoint.number}, {breakpoint.description}"
-        return None
+    def _has_reached(self, breakpoint: LineBreakpoint | InstructionBreakpoint | CallBreakpoint) -> bool:
+        match breakpoint:
+            case LineBreakpoint(line):
+                return self.entered and line == self.line
+            case InstructionBreakpoint(instruction):
+                return bool(instruction == self.stepper.pc)
+            case CallBreakpoint(routine):
+                return self._at_first_line and routine == self.view.routine(self.stepper.pc)
 
-    def _changed(self, breakpoint: Breakpoint, expression: str) -> str | None:
-        if expression[0] not in "$[" and self.view.routine(self.stepper.pc) != breakpoint.routine:
+    def _change(self, watchpoint: Watchpoint) -> str | None:
+        """Bring the watched value up to date, and say how it has changed, if it has."""
+        is_register_or_cell = watchpoint.expression.startswith(("$", "["))  # these mean the same in every routine
+        if not is_register_or_cell and self.view.routine(self.stepper.pc) != watchpoint.routine:
             return None
         try:
-            old, breakpoint.value = breakpoint.value, self.view.value(expression)
+            new = self.view.value(watchpoint.expression)
         except CommandError:  # out of sight for now
             return None
-        if old in (None, breakpoint.value):
-            return None
-        return f"watchpoint {breakpoint.number}, {expression}: {old} -> {breakpoint.value}"
+        old, watchpoint.value = watchpoint.value, new
+        return None if old in (None, new) else f"{old} -> {new}"
 
     def _step(self) -> None:
         origin = self.stepper.pc
@@ -111,9 +109,10 @@ class Session:
         if self.ended:
             return
         began_call = self.view.moved(origin)
-        del self._lines[self.depth + 1 - began_call :]
         if began_call:
-            self._lines.append(None)
+            self._lines[self.depth :] = [None]  # a tail call takes its caller's place
+        else:
+            del self._lines[self.depth + 1 :]  # the calls that have returned
         line = self.view.lines[self.stepper.pc]
         self.entered = line is not None and line != self._lines[-1]
         self._at_first_line = self.entered and self._lines[-1] is None

@@ -40,13 +40,7 @@ class Terminal(machine.Console):
 
     def receive(self) -> str:
         if self._position == len(self._received):
-            try:
-                with on_interrupt(_raise_interrupt):
-                    line = (
-                        self._ask("\r" + self._unfinished if self._unfinished else "? ") if self._reads_stdin else None
-                    )
-            except DecodeError as error:
-                raise InputError(f"read {self.reads} failed: the input is unreadable: {error}") from None
+            line = self._ask_for_input() if self._reads_stdin else None
             if line is None:
                 return ""
             self._received.append(line + "\n")
@@ -75,6 +69,15 @@ class Terminal(machine.Console):
             if line is None:
                 return
             yield line
+
+    def _ask_for_input(self) -> str | None:
+        """If the program has printed a prompt of its own, that is drawn again and serves as ours."""
+        prompt = "\r" + self._unfinished if self._unfinished else "? "
+        try:
+            with on_interrupt(_raise_interrupt):
+                return self._ask(prompt)
+        except DecodeError as error:
+            raise InputError(f"read {self.reads} failed: the input is unreadable: {error}") from None
 
     def _ask(self, prompt: str) -> str | None:
         began = monotonic()
