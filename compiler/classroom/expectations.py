@@ -24,17 +24,20 @@ from compiler.classroom.comments import CommentLine, comment_lines
 from compiler.languages import LANGUAGES
 from machine.support.text import DecodeError, decode
 
+# What is read.
 _REJECTION = re.compile(r"\s*!\s*([0-9]{1,9})\s*")
 _RUN_NUMBER = re.compile(r"\s*([0-9]+)\.(?=[\s?>]|$)")
-_NEXT_COLUMN = re.compile(r"\|(?=\s*[0-9]+\.(?:[\s?>]|$))")
+_NEXT_COLUMN = re.compile(r"\|(?=\s*[0-9]+\.(?:[\s?>]|$))")  # the bar in `1. ? 4 | 2. ? 0`
 _ITEM = re.compile(r"\s*([?>]) ?(.*)")
 _MARK_OR_NUMBER = re.compile(r"\s*([?>]|-?[0-9]+(?!\w)|\{[^}]*\})")
-_MARKED = re.compile(r"\s*(?:[0-9]+\.\s*)?[?>]")
-_MARKED_NUMBER = re.compile(r"(?<![^\s|,;:])([?>])\s*[0-9]")
-_LISTED_NUMBER = re.compile(r"\s*(?:[,;]|[-=]>|!)\s*[0-9]")
-_NO_COMPARISON = re.compile(r"(?:^[\s#*]*|:\s*)[?>]\s*[0-9]")
-_LOOSE_REJECTION = re.compile(r"[\s#*]*!\s*[0-9]")
-_BARE_NUMBERS = re.compile(r"\s*[0-9][0-9\s,]*")
+
+# What only looks like expectations, and earns a note.
+_MARKED = re.compile(r"\s*(?:[0-9]+\.\s*)?[?>]")  # a line that starts with a mark
+_MARKED_NUMBER = re.compile(r"(?<![^\s|,;:])([?>])\s*[0-9]")  # `? 3` within prose
+_LISTED_NUMBER = re.compile(r"\s*(?:[,;]|[-=]>|!)\s*[0-9]")  # the `, 4` of `? 3, 4`
+_NO_COMPARISON = re.compile(r"(?:^[\s#*]*|:\s*)[?>]\s*[0-9]")  # `output: > 3`, unlike `n > 3`
+_LOOSE_REJECTION = re.compile(r"[\s#*]*!\s*[0-9]")  # `! 5 because`
+_BARE_NUMBERS = re.compile(r"\s*[0-9][0-9\s,]*")  # numbers with no mark
 _SHOWN_LENGTH = 60
 
 
@@ -179,7 +182,7 @@ def _marked_numbers(cell: str) -> tuple[list[tuple[str, str]], str]:
 def _parse_comment(comment: str, numeric: bool) -> Expectations:
     if numeric:
         comment = re.sub(r"(?<=[0-9])\\[ \t]*\n\s*(?=[0-9])", "", comment)
-    runs = [_Draft("1")]
+    runs = [_Draft("1", numeric)]
     columns = runs[:]  # the runs that the current line may add to
     bars: list[int] = []  # where the line that opened them had its `|`
     for line in comment.split("\n"):
@@ -189,13 +192,13 @@ def _parse_comment(comment: str, numeric: bool) -> Expectations:
             bars = [bar.start() for bar in _NEXT_COLUMN.finditer(line.expandtabs())]
             cells = _NEXT_COLUMN.split(line)
             numbers = [number for number in map(_RUN_NUMBER.match, cells) if number]
-            columns = [_Draft(number[1]) for number in numbers]
+            columns = [_Draft(number[1], numeric) for number in numbers]
             runs += columns
             cells = [number.string[number.end() :] for number in numbers]
         else:
             cells = _cells(line, bars)
         for run, cell in zip(columns, cells, strict=False):
-            run.add(cell, numeric)
+            run.add(cell)
     return Expectations(tuple(run.finish() for run in runs if run.input or run.output))
 
 
@@ -234,16 +237,15 @@ def format_expectations(runs: Sequence[ExpectedRun]) -> list[str]:
 class _Draft:
     """A run while its lines are being read."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, numeric: bool) -> None:
         self.name = name
         self.input: list[str] = []
         self.output: list[str] = []
-        self.numeric = False
-
-    def add(self, cell: str, numeric: bool) -> None:
         self.numeric = numeric
+
+    def add(self, cell: str) -> None:
         items = []
-        if numeric:
+        if self.numeric:
             items = _marked_numbers(cell)[0]
         elif item := _ITEM.fullmatch(cell.rstrip()):
             items = [(item[1], item[2])]
@@ -283,5 +285,9 @@ def _start_of_difference(expected: str, actual: str) -> int:
 
 def _shown(line: str, start: int = 0) -> str:
     end = start + _SHOWN_LENGTH
-    part = "..." * (start > 0) + line[start:end] + "..." * (len(line) > end)
+    part = line[start:end]
+    if start > 0:
+        part = "..." + part
+    if len(line) > end:
+        part += "..."
     return part if line.isdigit() else repr(part)

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
+from itertools import chain
 from math import inf
 from pathlib import Path
 
@@ -62,60 +63,98 @@ def grade(
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Grades:
     """Without `commands`, the submissions hold programs. After Ctrl-C, the cases that are left are `NOT_RUN`."""
-    sheets = {name: [_Sheet(len(task.cases)) for task in tasks] for name in submissions}
-    references = [_Sheet(len(task.cases)) for task in tasks]
-    builds = {name: _Sheet(1) for name in submissions if commands and commands.build}
-    every_sheet = [*references, *builds.values(), *(sheet for row in sheets.values() for sheet in row)]
-    total = sum(sheet.count for sheet in every_sheet)
-
-    def run(work: list[tuple[Job, _Sheet]]) -> None:
-        done = sum(len(sheet.outcomes) for sheet in every_sheet)
-        progress(done, total)
-        with closing(_run(work, jobs)) as steps:
-            for added in steps:
-                done += added
-                progress(done, total)
-
+    grading = _Grading(tasks, submissions, settings, commands, jobs, progress)
     interrupted = False
     with tempfile.TemporaryDirectory(prefix="frugalc-", ignore_cleanup_errors=True) as scratch:
         try:
-            if commands and commands.build:
-                patience = _patience(commands.build_limits)
-                run([(Job(partial(build, submissions[n], commands), n, patience), builds[n]) for n in builds])
-            barred = {
-                name: sheet.outcomes[0]._replace(verdict=Verdict.BUILD_FAILED)
-                for name, sheet in builds.items()
-                if not sheet.outcomes[0].is_right
-            }
-            handed_out = tasks
-            if commands:
-                commands = commands._replace(search_path=hiding_our_compiler(scratch))
-                built = {name: folder for name, folder in submissions.items() if name not in barred}
-                barred |= _without_own_compiler(built, tasks[0], commands, settings.limits, scratch, jobs)
-                handed_out = [_blanked(task, settings) for task in tasks]
-            work = []
-            for task, sheet in zip(tasks, references, strict=True):
-                if task.program:
-                    work.append((_own_job(task, settings), sheet))
-                else:
-                    sheet.fill(CaseOutcome(Verdict.MISSING))
-            for name, folder in submissions.items():
-                for task, sheet in zip(handed_out, sheets[name], strict=True):
-                    if name in barred:
-                        sheet.fill(barred[name])
-                    else:
-                        work.append((_student_job(folder, task, settings, commands, scratch), sheet))
-            run(work)
+            grading.judge_all(scratch)
         except KeyboardInterrupt:
             interrupted = True
-    names = [printable(name) for task in tasks for name in task.cases]
-    cases = [Case(name, blame_case(outcome)) for name, outcome in zip(names, _outcomes(references), strict=True)]
-    is_invalid = [task.expectations.error_line is not None for task in tasks for _ in task.cases]
-    outcomes = {}
-    for name, row in sheets.items():
-        own = [_settle_blame(outcome, case) for outcome, case in zip(_outcomes(row), cases, strict=True)]
-        outcomes[name] = _discount_rejections(own, cases, is_invalid) if commands else own
+    cases = grading.cases()
+    outcomes = {name: grading.outcomes(name, cases) for name in submissions}
     return Grades(printable(suite), cases, rank_class(cases, outcomes), interrupted)
+
+
+class _Grading:
+    """The sheets of a class: one for each task of frugalc's own and of each submission, and one for each build."""
+
+    def __init__(
+        self,
+        tasks: Sequence[Task],
+        submissions: dict[str, Path],
+        settings: Settings,
+        commands: Commands | None,
+        jobs: int,
+        progress: Callable[[int, int], None],
+    ) -> None:
+        self.tasks = tasks
+        self.submissions = submissions
+        self.settings = settings
+        self.commands = commands
+        self.jobs = jobs
+        self.progress = progress
+        self.references = [_Sheet(len(task.cases)) for task in tasks]
+        self.sheets = {name: [_Sheet(len(task.cases)) for task in tasks] for name in submissions}
+        self.builds = {name: _Sheet(1) for name in submissions} if commands and commands.build else {}
+
+    def judge_all(self, scratch: str) -> None:
+        commands, handed_out = self.commands, self.tasks
+        barred: dict[str, CaseOutcome] = {}  # the submissions that are not run, with the outcome of all their cases
+        if commands:
+            barred = self._failed_builds(commands)
+            commands = commands._replace(search_path=hiding_our_compiler(scratch))
+            built = {name: folder for name, folder in self.submissions.items() if name not in barred}
+            barred |= _without_own_compiler(built, self.tasks[0], commands, self.settings.limits, scratch, self.jobs)
+            handed_out = [_blanked(task, self.settings) for task in self.tasks]
+        work = []
+        for task, sheet in zip(self.tasks, self.references, strict=True):
+            if task.program:
+                work.append((_own_job(task, self.settings), sheet))
+            else:
+                sheet.fill(CaseOutcome(Verdict.MISSING))
+        for name, folder in self.submissions.items():
+            for task, sheet in zip(handed_out, self.sheets[name], strict=True):
+                if name in barred:
+                    sheet.fill(barred[name])
+                else:
+                    work.append((_student_job(folder, task, self.settings, commands, scratch), sheet))
+        self._run_with_progress(work)
+
+    def cases(self) -> list[Case]:
+        names = [printable(name) for task in self.tasks for name in task.cases]
+        references = _outcomes(self.references)
+        return [Case(name, blame_case(outcome)) for name, outcome in zip(names, references, strict=True)]
+
+    def outcomes(self, name: str, cases: Sequence[Case]) -> list[CaseOutcome]:
+        """A submission's final outcomes. Some depend on frugalc's own, or on the submission's other cases."""
+        found = _outcomes(self.sheets[name])
+        settled = [_settle_blame(outcome, case) for outcome, case in zip(found, cases, strict=True)]
+        if not self.commands:
+            return settled
+        is_invalid = [task.expectations.error_line is not None for task in self.tasks for _ in task.cases]
+        return _discount_rejections(settled, cases, is_invalid)
+
+    def _failed_builds(self, commands: Commands) -> dict[str, CaseOutcome]:
+        """Run the builds, if there are any."""
+        if not self.builds:
+            return {}
+        patience = _patience(commands.build_limits)
+        work = []
+        for name, folder in self.submissions.items():
+            work.append((Job(partial(build, folder, commands), name, patience), self.builds[name]))
+        self._run_with_progress(work)
+        endings = {name: sheet.outcomes[0] for name, sheet in self.builds.items()}
+        return {name: one._replace(verdict=Verdict.BUILD_FAILED) for name, one in endings.items() if not one.is_right}
+
+    def _run_with_progress(self, work: Sequence[tuple[Job, _Sheet]]) -> None:
+        every_sheet = [*self.references, *self.builds.values(), *chain.from_iterable(self.sheets.values())]
+        total = sum(sheet.count for sheet in every_sheet)
+        done = sum(len(sheet.outcomes) for sheet in every_sheet)
+        self.progress(done, total)
+        with closing(_run(work, self.jobs)) as steps:
+            for added in steps:
+                done += added
+                self.progress(done, total)
 
 
 def _without_own_compiler(

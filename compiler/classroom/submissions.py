@@ -34,6 +34,7 @@ _UNCAUGHT = re.compile(
 _FATAL_SIGNALS = ("SIGILL", "SIGTRAP", "SIGABRT", "SIGBUS", "SIGFPE", "SIGKILL", "SIGSEGV")
 _SHELL_CANNOT_RUN = (126, 127)
 _REASON_LENGTH = 160
+_FIRST_LINE, _LAST_LINE = 0, -1  # of the messages: a compiler's first error, and the cause of a crash
 
 
 class Commands(NamedTuple):
@@ -54,7 +55,7 @@ def build(folder: Path, commands: Commands) -> Iterator[CaseOutcome]:
         yield CaseOutcome(Verdict.BUILD_FAILED, _why_not_started(commands.build[0], folder, error))
         return
     if finished.limit or finished.status:
-        reason = finished.limit or _with_message(_ending(finished.status), finished.messages, -1)
+        reason = finished.limit or _with_message(_ending(finished.status), finished.messages, _LAST_LINE)
         yield CaseOutcome(Verdict.BUILD_FAILED, reason, finished.messages)
     else:
         yield CaseOutcome(Verdict.RIGHT)
@@ -165,18 +166,18 @@ def _judge_ending(finished: Finished, has_code: bool, task: Task, check_lines: b
     if REFUSAL in messages and not has_code:
         return CaseOutcome(Verdict.MISSING, REFUSAL)
     if _signal_name(status) or status in _SHELL_CANNOT_RUN or (status and _UNCAUGHT.search(messages)):
-        return CaseOutcome(Verdict.CRASHED, _with_message(f"the compiler {_ending(status)}", messages, -1))
+        return CaseOutcome(Verdict.CRASHED, _with_message(f"the compiler {_ending(status)}", messages, _LAST_LINE))
     # Many compilers print their errors and still exit with 0.
     has_rejected = status != 0 or (bool(messages) and not has_code)
     if error_line is None:
         if has_rejected:
             ending = _ending(status) if status else "wrote no code"
-            return CaseOutcome(Verdict.REJECTED_VALID, _with_message(f"the compiler {ending}", messages, 0))
+            return CaseOutcome(Verdict.REJECTED_VALID, _with_message(f"the compiler {ending}", messages, _FIRST_LINE))
         return None if has_code else CaseOutcome(Verdict.MALFORMED_CODE, "the compiler wrote no code and no message")
     if not has_rejected:
         return CaseOutcome(Verdict.ACCEPTED_INVALID, f"expected an error on line {error_line}")
     if check_lines and not names_line(messages, task.program, error_line):
-        return CaseOutcome(Verdict.WRONG_LINE, _with_message(f"no mention of line {error_line}", messages, 0))
+        return CaseOutcome(Verdict.WRONG_LINE, _with_message(f"no mention of line {error_line}", messages, _FIRST_LINE))
     return CaseOutcome(Verdict.RIGHT)
 
 
@@ -195,7 +196,9 @@ def _ending(status: int) -> str:
 
 def _with_message(reason: str, messages: str, line: int) -> str:
     message = messages.split("\n")[line].strip()
-    return f"{reason}: {message[:_REASON_LENGTH]}{'...' * (len(message) > _REASON_LENGTH)}" if message else reason
+    if len(message) > _REASON_LENGTH:
+        message = message[:_REASON_LENGTH] + "..."
+    return f"{reason}: {message}" if message else reason
 
 
 def _why_not_started(command: str, folder: Path, error: OSError) -> str:

@@ -27,6 +27,7 @@ GRADE_SECONDS = 10
 BUILD_SECONDS = 600
 BUILD_MEGABYTES = 4096
 _BAR_WIDTH = 30
+_REDRAW_SECONDS = 0.05
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -76,9 +77,13 @@ def _report_styles(outputs: Sequence[str], chosen: str | None) -> dict[str, str]
     styles = {}
     for output in outputs:
         extension = os.path.splitext(output)[1].lower().lstrip(".")
-        named = extension if extension in ("csv", "json", "html") else None
-        is_chosen = len(set(outputs)) == 1 or (chosen, named) == ("gradescope", "json")  # whose file is results.json
-        styles[output] = (chosen if is_chosen else None) or named or chosen or "table"
+        is_for_gradescope = chosen == "gradescope" and extension == "json"  # its file has to be named results.json
+        if chosen and (len(set(outputs)) == 1 or is_for_gradescope):
+            styles[output] = chosen
+        elif extension in ("csv", "json", "html"):
+            styles[output] = extension
+        else:
+            styles[output] = chosen or "table"
     return styles
 
 
@@ -172,7 +177,7 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
 
     def draw(done: int, total: int) -> None:
         nonlocal drawn
-        if is_shown and monotonic() - drawn > 0.05:
+        if is_shown and (done == total or monotonic() - drawn > _REDRAW_SECONDS):
             drawn = monotonic()
             bar = "#" * (_BAR_WIDTH * done // total)
             print(f"\rgrading [{bar:.<{_BAR_WIDTH}}] {done}/{total}", end="", file=sys.stderr, flush=True)

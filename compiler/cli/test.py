@@ -39,16 +39,24 @@ def _test(arguments: Namespace) -> int:
     passed = failed = 0
     for task, outcomes in grading.check_programs(tested, judging.read_settings(arguments, tested), arguments.jobs):
         for name, outcome in zip(task.cases, outcomes, strict=True):
-            passed += outcome.is_right
-            failed += not outcome.is_right
+            if outcome.is_right:
+                passed += 1
+            else:
+                failed += 1
             if not (outcome.is_right and arguments.quiet):
                 print(printable(_test_line(name, outcome)), flush=True)
-    skipped = len(tasks) - len(tested)
-    print(f"{passed} passed, {failed} failed" + f", {skipped} without expectations" * (skipped > 0))
-    return errors.WRONG_USAGE if unreadable else errors.REJECTED if failed else errors.DONE
+    total = f"{passed} passed, {failed} failed"
+    if skipped := len(tasks) - len(tested):
+        total += f", {skipped} without expectations"
+    print(total)
+    if unreadable:
+        return errors.WRONG_USAGE
+    return errors.REJECTED if failed else errors.DONE
 
 
 def _test_line(name: str, outcome: CaseOutcome) -> str:
     if not outcome.is_right:
         return f"FAIL {name}: {outcome.verdict.value}: {outcome.reason}"
-    return f"ok   {name}" + f": cost {outcome.cost}, {outcome.size} instructions" * (outcome.cost is not None)
+    if outcome.cost is None:
+        return f"ok   {name}"
+    return f"ok   {name}: cost {outcome.cost}, {outcome.size} instructions"

@@ -10,7 +10,7 @@ from compiler.classroom.blanking import without_expectations
 from compiler.classroom.expectations import parse_expectations
 from compiler.classroom.named_lines import names_line
 from compiler.classroom.suite import read_program
-from tests.classroom.test_grading import GOOD, INVALID, NEXT, emits, submit, write
+from tests.support.submissions import GOOD, INVALID, NEXT, emits, submit, write
 
 ONE = "PROGRAM IS IN WRITE 1; END\n"
 

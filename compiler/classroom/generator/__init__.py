@@ -60,7 +60,7 @@ class _RandomInput(Console):
 
 
 def generate(language: str, seed: int, size: int = DEFAULT_SIZE) -> RandomProgram:
-    """The program of this seed: the same on every computer. It has about ten lines for each unit of `size`."""
+    """The program of this seed: the same on every computer. `size` is roughly its number of shapes."""
     random = Random(f"{language} {seed}")
     front_end = LANGUAGES[language].front_end
     room = max(size, DEFAULT_SIZE)

@@ -24,6 +24,9 @@ _LINE = re.compile(r"\s*(\.\.\.\S*|END[A-Z]+|ELSE|REPEAT|.*?(?:;|THEN|DO\b))")
 _CLOSERS = ("END", "ELSE", "UNTIL")
 _OPENERS = ("IF ", "ELSE", "WHILE ", "FOR ", "REPEAT")
 _DEEPEST = 4
+# `shapes` lists every hole. These stand for variables that only their own shape writes.
+_ITERATOR_HOLES = ("i", "j", "h")
+_CLAIMED_HOLES = ("n", "m", "q", "r", *_ITERATOR_HOLES)
 
 
 @dataclass
@@ -127,9 +130,10 @@ class Writer:
         self._set_variables()
         while self.budget > 0:
             self._statement(depth=0)
-        for name in reversed(self.procedures if scope.is_main else {}):
-            if name not in self.called and self.random.random() < 0.9:
-                self._call(name)
+        if scope.is_main:
+            for name in reversed(self.procedures):
+                if name not in self.called and self.random.random() < 0.9:
+                    self._call(name)
         self._show_results()
         return indent(self.lines)
 
@@ -143,7 +147,10 @@ class Writer:
             scope.readable.append(name)
         scope.sums = [scope.new_local("sum_")]
         self.lines.append(f"{scope.sums[0]} := 0;")
-        for _ in range(self.array_count if scope.is_main else int(self.array_count > 0 and random.random() < 0.3)):
+        if scope.is_main:
+            for _ in range(self.array_count):
+                self._new_array()
+        elif self.array_count > 0 and random.random() < 0.3:
             self._new_array()
 
     def _new_array(self) -> None:
@@ -212,7 +219,7 @@ class Writer:
             shape = shape[: choice.start()] + self.random.choice(choice[1].split("|")) + shape[choice.end() :]
         locked_before = len(scope.locked)
         # Claim first, so that no hole to be written falls on a loop's counter.
-        names = sorted(dict.fromkeys(_HOLE.findall(shape)), key=lambda hole: hole not in "nmqrijh")
+        names = sorted(dict.fromkeys(_HOLE.findall(shape)), key=lambda hole: hole not in _CLAIMED_HOLES)
         holes = {hole: self._hole(hole) for hole in names}
         readable_before: list[int] = []  # for each open block: what is first set in it cannot be read after it
         for pattern in _LINE.findall(shape):
@@ -224,8 +231,8 @@ class Writer:
                 del scope.readable[readable_before.pop() :]
             if pattern.startswith(("IF", "ELSE", "WHILE", "FOR")):
                 readable_before.append(len(scope.readable))
-            first_set = re.match(r"(?:FOR |READ )?\$([nmqrijh])\b", pattern)
-            if first_set and holes[first_set[1]] not in scope.readable:
+            first_set = re.match(r"(?:FOR |READ )?\$(\w+)", pattern)
+            if first_set and first_set[1] in _CLAIMED_HOLES and holes[first_set[1]] not in scope.readable:
                 scope.readable.append(holes[first_set[1]])
         del scope.locked[locked_before:]
 
@@ -244,8 +251,8 @@ class Writer:
                 return self._cell() or random.choice(scope.writable())
             case "p":
                 return random.choice(scope.writable())
-            case "n" | "m" | "q" | "r" | "i" | "j" | "h":
-                return self._claim(is_iterator=hole in "ijh")
+            case _ if hole in _CLAIMED_HOLES:
+                return self._claim(is_iterator=hole in _ITERATOR_HOLES)
             case "u" | "v":
                 return scope.new_local()
             case "w":
@@ -314,7 +321,9 @@ def indent(lines: Iterable[str]) -> list[str]:
     """Indent commands, one to a line, by their nesting."""
     depth, indented = 1, []
     for line in lines:
-        depth -= line.startswith(_CLOSERS)
+        if line.startswith(_CLOSERS):
+            depth -= 1
         indented.append("  " * depth + line)
-        depth += line.startswith(_OPENERS)
+        if line.startswith(_OPENERS):
+            depth += 1
     return indented

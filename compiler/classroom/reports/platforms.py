@@ -38,7 +38,7 @@ def for_github(grades: Grades) -> str:
     tests = [
         {
             "name": case.name,
-            "status": "pass" if outcome.is_right else "error" if outcome.verdict in _GITHUB_ERRORS else "fail",
+            "status": _github_status(outcome),
             "score": int(outcome.is_right),
             "message": _summary(case, outcome),
             "test_code": "" if outcome.is_right else f"{_summary(case, outcome)}\n{outcome.messages}".strip()[:room],
@@ -53,8 +53,16 @@ def for_github(grades: Grades) -> str:
     return base64.b64encode(json.dumps(result, ensure_ascii=False, separators=(",", ":")).encode()).decode() + "\n"
 
 
+def _github_status(outcome: CaseOutcome) -> str:
+    if outcome.is_right:
+        return "pass"
+    return "error" if outcome.verdict in _GITHUB_ERRORS else "fail"
+
+
 def _summary(case: Case, outcome: CaseOutcome) -> str:
     if outcome.cost is None:
         return outcome.verdict.value + (f": {outcome.reason}" if outcome.reason else "")
-    own = f" (frugalc: cost {case.reference.cost}, {case.reference.size} instructions)" * comparable(outcome, case)
-    return f"right: cost {outcome.cost}, {outcome.size} instructions{own}"
+    summary = f"right: cost {outcome.cost}, {outcome.size} instructions"
+    if comparable(outcome, case):
+        summary += f" (frugalc: cost {case.reference.cost}, {case.reference.size} instructions)"
+    return summary
