@@ -70,7 +70,7 @@ def test_loop_passes_run_only_where_loops_are_kept_in_form():
 
 def test_loops_keep_their_form_through_the_loop_phases():
     module = lowered(
-        "READ n; REPEAT WRITE n; REPEAT READ s; UNTIL s = 0; n := n - 1; UNTIL n = 0;"
+        "READ n; REPEAT WRITE n; REPEAT READ s; UNTIL s = 0; n := n - 1; UNTIL n = 0; READ n; READ s;"
         "WHILE s != n DO IF s > n THEN s := s - n; ELSE n := n - s; ENDIF READ n; ENDWHILE"
     )
     checked = 0

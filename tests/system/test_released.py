@@ -11,7 +11,6 @@ import pytest
 
 import compiler
 from compiler import cli
-from compiler.passes.table import RETIRED
 
 RELEASED = Path(__file__).parent / "released"
 
@@ -178,13 +177,7 @@ def refused_by_after(frugalc, language, level, names):
 @pytest.mark.parametrize("level", "012s")
 @pytest.mark.parametrize("language", INTERFACE["after"])
 def test_after_takes_every_name_at_its_level(frugalc, language, level):
-    names = [name for name in INTERFACE["after"][language][level] if name not in RETIRED]
-    assert not refused_by_after(frugalc, language, level, names)
-
-
-@pytest.mark.xfail(reason="dump --after refuses the name of a retired pass")
-def test_after_takes_the_names_of_retired_passes(frugalc):
-    assert not refused_by_after(frugalc, "imp", "2", RETIRED & set(INTERFACE["after"]["imp"]["2"]))
+    assert not refused_by_after(frugalc, language, level, INTERFACE["after"][language][level])
 
 
 def test_the_debugger_knows_every_command(frugalc):

@@ -6,6 +6,7 @@ branch. It is never sent past a loop's header into the loop, which would give th
 
 from __future__ import annotations
 
+from compiler.analysis.budget import is_large
 from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import LoopNest, find_loops
 from compiler.analysis.numeric.ranges import ranges_of
@@ -16,7 +17,6 @@ from compiler.ir.operations import fold, holds
 from compiler.ir.ssa import repair
 
 ROUNDS = 4  # each takes an edge one block further
-MANY_BLOCKS = 1000  # a function with more gets one round
 MAX_COPIED = 12  # instructions of one block
 MAX_ESCAPING = 40  # values in one round
 MAX_SOURCES = 24  # a join with more is left alone
@@ -26,7 +26,7 @@ Thread = tuple[Block, Block, int]  # control that comes from one block to anothe
 
 def thread_jumps(function: Function, costs: CostModel) -> bool:
     changed = False
-    for _ in range(ROUNDS if len(function.blocks) < MANY_BLOCKS else 1):
+    for _ in range(1 if is_large(function) else ROUNDS):
         remove_unreachable(function)
         threads = _within_budget(function, _find_threads(function, costs))
         if not threads:
