@@ -1,4 +1,8 @@
-"""Which blocks are sure to run when another does, for passes that move code up or down."""
+"""Whether one block runs exactly as often as another, so that moving code between them neither gains nor loses.
+
+This counts the runs of a program that ends. It does not say that the second block is reached, since a loop or a call
+between the two may hang: `speculation` answers that.
+"""
 
 from __future__ import annotations
 

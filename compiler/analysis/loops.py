@@ -89,19 +89,23 @@ def find_loops(function: Function) -> LoopNest:
     entered, left = _search(function.blocks[0])
     nest.rank = {block: place for place, block in enumerate(reversed(left))}
     predecessors: dict[Block, list[Block]] = {block: [] for block in nest.rank}
-    for block in nest.rank:
-        for successor in dict.fromkeys(block.successors):
-            predecessors[successor].append(block)
+    headers = set()
+    for block, place in nest.rank.items():
+        for successor in block.terminator.blocks:
+            if block not in predecessors[successor][-1:]:
+                predecessors[successor].append(block)
+            if nest.rank[successor] <= place:
+                headers.add(successor)
 
     merged: dict[Block, Block] = {}  # union-find: from a block towards the outermost header found around it so far
     headed: dict[Block, Loop] = {}
-    for header in reversed(entered):
+    for header in sorted(headers, key=entered.__getitem__, reverse=True):
         descendants = range(entered[header], left[header])
         latches = [block for block in predecessors[header] if entered[block] in descendants]
-        if not latches:
-            continue
-        members = dict.fromkeys(_representative(merged, latch) for latch in latches)
-        pending = [block for block in members if block is not header]
+        entries = [block for block in predecessors[header] if entered[block] not in descendants]
+        members = {_representative(merged, latch): None for latch in latches}
+        members.pop(header, None)
+        pending = list(members)
         while pending and entered[pending[-1]] in descendants:
             for predecessor in predecessors[pending.pop()]:
                 block = _representative(merged, predecessor)
@@ -111,16 +115,15 @@ def find_loops(function: Function) -> LoopNest:
         if pending:
             nest.is_reducible = False  # there is a way in that avoids the header
             continue
-        entries = [block for block in predecessors[header] if entered[block] not in descendants]
         loop = headed[header] = nest.innermost[header] = Loop(nest, header, latches, entries)
-        members.pop(header, None)
         for block in members:
             merged[block] = header
             if block in headed:
                 headed[block].parent = loop
             else:
                 nest.innermost[block] = loop
-    _number(nest)
+    if headed:
+        _number(nest)
     return nest
 
 
@@ -142,7 +145,7 @@ def _search(entry: Block) -> tuple[dict[Block, int], dict[Block, int]]:
         for successor in successors:
             if successor not in entered:
                 entered[successor] = len(entered)
-                stack.append((successor, reversed(successor.successors)))
+                stack.append((successor, reversed(successor.terminator.blocks)))
                 break
         else:
             left[block] = len(entered)

@@ -1,9 +1,12 @@
-"""What each procedure does through its reference parameters, callees included. For imp, which has no recursion."""
+"""What each procedure does through its reference parameters, callees included. For imp, which has no recursion.
+
+`aliasing` says that two such parameters may be one variable. This says whether the procedure could notice.
+"""
 
 from __future__ import annotations
 
 from compiler.ir.graph import callees_first, earliest_reachable
-from compiler.ir.nodes import Function, Module, Type, Value
+from compiler.ir.nodes import Function, Instruction, Module, Type, Value
 
 Time = tuple[int, int]  # a block's place in the function, and a step within the block
 
@@ -15,10 +18,11 @@ class Usage:
         self._first_write: dict[int, Time] = {}  # nothing earlier than this can run after a write
         self._last_access: dict[int, Time] = {}
         positions: dict[Value, int] = {each: at for at, each in enumerate(function.parameters) if each.type is Type.REF}
+        if not positions:
+            return
         earliest = earliest_reachable(function)
         for number, block in enumerate(function.blocks):
-            repeats = earliest[block] < number or block in block.successors
-            repeats |= any(earliest[successor] <= number for successor in block.successors)
+            repeats = earliest[block] < number or any(earliest[successor] <= number for successor in block.successors)
             for step, instruction in enumerate(block.body):
                 callee = callees[str(instruction.attribute)] if instruction.op == "call" else None
                 for index, argument in enumerate(instruction.args):
@@ -26,12 +30,20 @@ class Usage:
                         continue
                     position = positions[argument]
                     self._last_access[position] = (number, step)
-                    if instruction.op == "store" or (callee and callee.writes(index)):
-                        # A callee may read its other arguments after the write, unless it is known not to.
-                        others = (other for other, each in enumerate(instruction.args) if each.type is Type.REF)
-                        is_tangled = callee and any(other != index and callee.clash(index, other) for other in others)
-                        time = (earliest[block], 0) if repeats else (number, step + (not is_tangled))
-                        self._first_write[position] = min(time, self._first_write.get(position, time))
+                    if instruction.op != "store" and not (callee and callee.writes(index)):
+                        continue
+                    if repeats:
+                        time = (earliest[block], 0)
+                    elif callee and callee.clashes_within(instruction, index):
+                        time = (number, step)  # the call itself may go on to touch its other arguments
+                    else:
+                        time = (number, step + 1)
+                    self._first_write[position] = min(time, self._first_write.get(position, time))
+
+    def clashes_within(self, call: Instruction, position: int) -> bool:
+        """Whether a parameter clashes with any other reference that `call` passes to this procedure."""
+        others = (other for other, each in enumerate(call.args) if each.type is Type.REF and other != position)
+        return any(self.clash(position, other) for other in others)
 
     def writes(self, position: int) -> bool:
         return position in self._first_write

@@ -58,9 +58,11 @@ def postdominators(function: Function) -> dict[Block, Block | None]:
     sources = predecessors(function)
     end = Block()
     sources[end] = [block for block in function.blocks if not block.successors]
-    ending = set(postorder([end], sources.__getitem__))
-    sources[end] += [block for block in function.blocks if block not in ending]
     order = postorder([end], sources.__getitem__)[::-1]
+    if len(order) < len(sources):
+        ending = set(order)
+        sources[end] += [block for block in function.blocks if block not in ending]
+        order = postorder([end], sources.__getitem__)[::-1]
     number = {block: index for index, block in enumerate(order)}
     targets = [[number[target] for target in block.successors] for block in order]
     for block in sources[end]:
@@ -72,8 +74,9 @@ def postdominators(function: Function) -> dict[Block, Block | None]:
 def earliest_reachable(function: Function) -> dict[Block, int]:
     """For each block, a place in `function.blocks` before which control cannot get from it."""
     number = {block: index for index, block in enumerate(function.blocks)}
+    # The earliest place that one edge leads to, from the block or from any after it.
+    one_step: dict[Block, int] = {}
     back_to = len(number)
-    one_step = {}
     for block in reversed(function.blocks):
         back_to = one_step[block] = min(back_to, number[block], *map(number.__getitem__, block.successors))
     earliest: dict[Block, int] = {}

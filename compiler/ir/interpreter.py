@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections import Counter
 
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Value
-from compiler.ir.operations import OPERATIONS, RELATIONS
+from compiler.ir.operations import RELATIONS
+from compiler.visitor import InstructionVisitor
 from machine.console import Console
 from machine.errors import LimitError
 
@@ -20,7 +21,7 @@ def interpret(module: Module, console: Console, max_blocks: int = 10**7) -> Coun
     """Run the module, and return how often each block ran. Past `max_blocks` in all, raise `LimitError`."""
     counts: Counter[Block] = Counter()
     shared: list[tuple[Value, Cells]] = [(region, {}) for region in module.regions]
-    stack = [_Frame(module.main, [], shared)]
+    stack = [_Frame(module.main, [], shared, console)]
     remaining = max_blocks
     while stack:
         frame = stack[-1]
@@ -29,7 +30,7 @@ def interpret(module: Module, console: Console, max_blocks: int = 10**7) -> Coun
             remaining -= 1
             if remaining < 0:
                 raise LimitError(f"the program ran more than {max_blocks} blocks")
-        if call := frame.run_to_call(console):
+        if call := frame.run_to_call():
             stack.append(frame.call(module.functions[str(call.attribute)], call, shared))
         elif frame.block.successors:
             frame.follow_edge()
@@ -40,12 +41,17 @@ def interpret(module: Module, console: Console, max_blocks: int = 10**7) -> Coun
     return counts
 
 
-class _Frame:
+class _Frame(InstructionVisitor[None]):
     """One call in progress."""
 
     def __init__(
-        self, function: Function, numbers: list[tuple[Value, int]], references: list[tuple[Value, Cells]]
+        self,
+        function: Function,
+        numbers: list[tuple[Value, int]],
+        references: list[tuple[Value, Cells]],
+        console: Console,
     ) -> None:
+        self.console = console
         self.numbers = dict(numbers)
         self.memory: dict[Value, Cells] = {region: {} for region in function.regions}
         self.memory.update(references)
@@ -56,34 +62,48 @@ class _Frame:
         assert not isinstance(value, Region)
         return int(value.value) if isinstance(value, Const) else self.numbers[value]
 
-    def run_to_call(self, console: Console) -> Instruction | None:
+    def run_to_call(self) -> Instruction | None:
         """Run the body of the block, or as far as its next call, which is returned."""
         for instruction in self.block.body[self.position :]:
             self.position += 1
             if instruction.op == "call":
                 return instruction
-            self._execute(instruction, console)
+            self.visit(instruction)
         return None
 
-    def _execute(self, instruction: Instruction, console: Console) -> None:
-        args = instruction.args
-        match instruction.op:
-            case "read":
-                self.numbers[instruction] = console.read_natural()
-            case "write":
-                console.write_natural(self.number(args[0]))
-            case "load":
-                self.numbers[instruction] = self.memory[args[0]].get(self.number(args[1]), 0)
-            case "store":
-                self.memory[args[0]][self.number(args[1])] = self.number(args[2])
-            case "mul":  # folding declines huge products
-                self.numbers[instruction] = self.number(args[0]) * self.number(args[1])
-            case op:
-                compute = OPERATIONS[op].fold
-                assert compute is not None
-                result = compute(None, *map(self.number, args))
-                assert isinstance(result, int)
-                self.numbers[instruction] = result
+    def visit_read(self, instruction: Instruction) -> None:
+        self.numbers[instruction] = self.console.read_natural()
+
+    def visit_write(self, instruction: Instruction) -> None:
+        self.console.write_natural(self.number(instruction.args[0]))
+
+    def visit_load(self, instruction: Instruction) -> None:
+        reference, index = instruction.args
+        self.numbers[instruction] = self.memory[reference].get(self.number(index), 0)
+
+    def visit_store(self, instruction: Instruction) -> None:
+        reference, index, value = instruction.args
+        self.memory[reference][self.number(index)] = self.number(value)
+
+    def visit_add(self, instruction: Instruction) -> None:
+        left, right = map(self.number, instruction.args)
+        self.numbers[instruction] = left + right
+
+    def visit_sub(self, instruction: Instruction) -> None:
+        left, right = map(self.number, instruction.args)
+        self.numbers[instruction] = max(left - right, 0)
+
+    def visit_mul(self, instruction: Instruction) -> None:
+        left, right = map(self.number, instruction.args)
+        self.numbers[instruction] = left * right
+
+    def visit_div(self, instruction: Instruction) -> None:
+        left, right = map(self.number, instruction.args)
+        self.numbers[instruction] = left // right if right else 0
+
+    def visit_mod(self, instruction: Instruction) -> None:
+        left, right = map(self.number, instruction.args)
+        self.numbers[instruction] = left % right if right else 0
 
     def call(self, callee: Function, call: Instruction, shared: list[tuple[Value, Cells]]) -> _Frame:
         pairs = list(zip(callee.parameters, call.args, strict=True))
@@ -91,6 +111,7 @@ class _Frame:
             callee,
             [(parameter, self.number(argument)) for parameter, argument in pairs if argument not in self.memory],
             [(parameter, self.memory[argument]) for parameter, argument in pairs if argument in self.memory] + shared,
+            self.console,
         )
 
     def receive(self, result: int) -> None:

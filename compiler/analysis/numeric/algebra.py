@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 from compiler.analysis.loops import find_loops
 from compiler.analysis.numeric.polynomials import Polynomial
@@ -29,6 +30,14 @@ FEW_STEPS = 6
 MAX_CYCLE = 24  # instructions searched to see whether a phi only grows, or only shrinks
 
 Comparison = tuple[str, Value, Value]
+
+
+class _Told(NamedTuple):
+    """The facts that a comparison gives, with the forms of its two sides from which they were made."""
+
+    left: Polynomial
+    right: Polynomial
+    facts: list[Polynomial]
 
 
 def comparison(source: Block, target: Block) -> Comparison | None:
@@ -53,10 +62,10 @@ class Algebra:
         self.numbers = {value: number for number, value in enumerate(self.values)}
         self._forms: dict[Value, Polynomial] = {}
         self._conditions: dict[Block, list[Comparison]] = {self.dominators.order[0]: []}
-        self._directions: dict[Instruction, int] = {}
+        self._directions: dict[Instruction, int] = {}  # of each phi: 1 if it only grows, -1 if it only shrinks, else 0
         self._steps = 0
         self._in_loops = find_loops(function).innermost
-        self._told: dict[Comparison, list[Polynomial]] = {}
+        self._told: dict[Comparison, _Told] = {}
         for block, parent in self.dominators.parent.items():
             only_way_in = len(self.dominators.predecessors[block]) == 1
             self._conditions[block] = self._conditions_on(parent, block) if only_way_in else self._conditions[parent]
@@ -83,7 +92,9 @@ class Algebra:
         if gap.integer is not None:
             return gap.integer == 0
         if self.proves(gap, block, successor):
-            return False if self.proves(gap - 1, block, successor) else self.proves(-gap, block, successor) or None
+            if self.proves(gap - 1, block, successor):
+                return False
+            return True if self.proves(-gap, block, successor) else None
         return False if self.proves(-gap - 1, block, successor) else None
 
     def _derive(self, value: Instruction, is_exact: bool) -> Polynomial | None:
@@ -114,15 +125,18 @@ class Algebra:
         facts = []
         for condition in conditions:
             # An induction may look at a comparison further down a loop before its operands have their forms.
-            forms = self.form(condition[1]), self.form(condition[2])
+            relation, left, right = condition[0], self.form(condition[1]), self.form(condition[2])
             told = self._told.get(condition)
-            if told is None or told[0] is not forms[0] or told[1] is not forms[1]:
-                told = self._told[condition] = [*forms, *_implied(condition[0], *forms)]
-            facts += told[2:]
+            if told is None or told.left is not left or told.right is not right:
+                told = self._told[condition] = _Told(left, right, _implied(relation, left, right))
+            facts += told.facts
         return facts
 
     def _search(self, goal: Polynomial, facts: list[Polynomial], split: tuple[Block, ...]) -> bool:
-        """Show that `goal` is above -1, which for a whole number is to be at least 0."""
+        """Show that `goal` is above -1, which for a whole number is to be at least 0.
+
+        `split` has the blocks whose phis have been taken apart on the way to this goal.
+        """
         variable_terms = [term for term in goal.terms.items() if term[0]]
         if goal.terms.get((), 0) > -1 and all(coefficient > 0 for _, coefficient in variable_terms):
             return True
@@ -143,6 +157,7 @@ class Algebra:
         return latest.op == "phi" and block not in split and self._on_every_edge(goal, block, facts, (*split, block))
 
     def _on_every_edge(self, goal: Polynomial, block: Block, known: list[Polynomial], split: tuple[Block, ...]) -> bool:
+        """Prove the goal for what the phis of `block` get from each predecessor. Only facts from above it stay true."""
         known = [fact for fact in known if all(number < self.numbers[block.phis[0]] for number in fact.variables)]
         phis = [self.values[number] for number in goal.variables if self.homes[self.values[number]] is block]
         for source in self.dominators.predecessors[block]:
@@ -166,7 +181,8 @@ class Algebra:
             if value.op == "sub":
                 yield from (left - itself, itself - left + right)
             elif value.op == "mod":
-                yield from (left - itself, right - itself - bool(right.integer))
+                yield left - itself
+                yield right - itself - 1 if right.integer else right - itself  # a variable modulus may be 0
             elif divisor := right.integer:
                 yield from (left - itself * divisor, itself * divisor + divisor - 1 - left)
             else:
@@ -208,7 +224,7 @@ class Algebra:
                 pending += value.args
             else:
                 swapped = value.op == "add" and (value.args[1] is phi or natural(value.args[0]) is not None)
-                pending.append(value.args[swapped])
+                pending.append(value.args[1] if swapped else value.args[0])
         return True
 
 

@@ -12,8 +12,6 @@ from bisect import bisect_right
 from compiler.ir.graph import Dominators
 from compiler.ir.nodes import Block, Const, Instruction, Type, Value
 
-MAX_FACTS = 6  # about one value at one place; the nearest are kept
-
 Edge = tuple[Block, Block]
 Place = Block | Edge
 Fact = tuple[str, Value]  # a value is `eq`, `ne`, `lt`, `le`, `gt` or `ge` to another
@@ -27,9 +25,9 @@ _ZERO = Const(0)
 
 
 class BranchFacts:
-    """`tested` holds the values about which there is a fact anywhere."""
+    """Keeps the nearest `limit` facts about a value at a place. `tested` holds the values that have any anywhere."""
 
-    def __init__(self, dominators: Dominators) -> None:
+    def __init__(self, dominators: Dominators, limit: int) -> None:
         self._preorder = dominators.preorder
         self._on_edge: dict[Edge, list[tuple[Value, Fact]]] = {}
         self.tested: set[Value] = set()
@@ -46,7 +44,7 @@ class BranchFacts:
                     self.tested.add(value)
                     if is_guarded:
                         arms.setdefault(value, []).append((dominators.subtree(arm), fact))
-        self._changes = {value: _changes(spans) for value, spans in arms.items()}
+        self._changes = {value: _changes(spans, limit) for value, spans in arms.items()}
 
     def about(self, value: Value, place: Place) -> tuple[Fact, ...]:
         """The nearest facts come first."""
@@ -72,7 +70,7 @@ def _is_only_way_in(block: Block, arm: Block, dominators: Dominators) -> bool:
     return dominators.parent[arm] is block and all(each is block or dominators.dominates(arm, each) for each in sources)
 
 
-def _changes(spans: list[tuple[range, Fact]]) -> tuple[list[int], list[tuple[Fact, ...]]]:
+def _changes(spans: list[tuple[range, Fact]], limit: int) -> tuple[list[int], list[tuple[Fact, ...]]]:
     """From the blocks in which each fact holds: the numbers at which the facts change, and what they become."""
     starts = [-1]
     holding: list[tuple[Fact, ...]] = [()]
@@ -88,7 +86,7 @@ def _changes(spans: list[tuple[range, Fact]]) -> tuple[list[int], list[tuple[Fac
             close()
         around.append((blocks.stop, holding[-1]))
         starts.append(blocks.start)
-        holding.append((fact, *holding[-1][: MAX_FACTS - 1]))
+        holding.append((fact, *holding[-1][: limit - 1]))
     while around:
         close()
     return starts, holding

@@ -24,6 +24,8 @@ Arrival = tuple[Value, Block]  # an argument of a phi, and the block that it com
 ANYTHING: Bounds = (0, inf)
 LARGEST = 1 << 256  # greater bounds are dropped: they would grow without end, and overflow beside infinity
 LOOKAHEAD = 40  # values that one guess may look at before the sweep reaches them
+MAX_FACTS = 6  # about one value at one place
+LEAST_FACTS = 2  # one for each end of an interval
 LEAST_EFFORT = 0.15  # with fewer steps, not even a loop's counter would be bounded
 
 
@@ -32,9 +34,9 @@ class Intervals:
 
     def __init__(self, function: Function, trust_contents: bool) -> None:
         self.dominators = dominators_of(function)
-        self.facts = BranchFacts(self.dominators)
         self.home = homes(function)
         self.effort = max(budget.effort(function), LEAST_EFFORT)
+        self.facts = BranchFacts(self.dominators, max(round(MAX_FACTS * self.effort), LEAST_FACTS))
         self.stores = _stores(function, self.dominators) if trust_contents else {}
         self._lookahead = int(LOOKAHEAD * self.effort)
         self._known: dict[Value, Bounds] = {}

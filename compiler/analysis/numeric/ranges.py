@@ -8,7 +8,7 @@ question has a budget of steps, and "no" only means that no proof was found.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from math import inf
 from typing import NamedTuple
 
@@ -21,6 +21,10 @@ from compiler.ir.operations import ARITHMETIC
 
 STEPS = 48  # for one question
 DEPTH = 7  # of one proof
+
+_GAP = {"eq": 0, "le": 0, "ge": 0, "lt": 1, "gt": 1}  # how far apart a relation puts its two sides, at least
+
+Goal = tuple[Value, Value, int]  # left <= right + slack
 
 
 class Interval(NamedTuple):
@@ -45,6 +49,7 @@ class Ranges:
         self.adopt = self._intervals.adopt
         self._facts = self._intervals.facts
         self._bounds_at: dict[tuple[Value, Place], Bounds] = {}
+        self._answers: dict[Hashable, bool] = {}
         self._full_steps = int(STEPS * self._intervals.effort)
         self._open: dict[tuple[Value, Value, Place], int] = {}  # the goals being worked on, with their slack
         self._assumed: dict[tuple[Value, Value], int] = {}  # the hypotheses of the inductions being worked on
@@ -77,8 +82,14 @@ class Ranges:
 
     def at_most(self, left: Value, right: Value, slack: int, place: Place) -> bool:
         """Whether `left <= right + slack` is sure to hold. The slack may be negative."""
-        self._steps = self._full_steps
-        return left.type is Type.NAT and self._prove(left, right, slack, place, DEPTH)
+        if left.type is not Type.NAT:
+            return False
+        question = (left, right, slack, place, self._positive)
+        answer = self._answers.get(question)
+        if answer is None:
+            self._steps = self._full_steps
+            answer = self._answers[question] = self._prove(left, right, slack, place, DEPTH)
+        return answer
 
     def at_most_unless_zero(self, left: Value, right: Value, slack: int, place: Place) -> bool:
         """Whether `left <= right + slack` is sure to hold when `right` is not 0, as suits a modulus."""
@@ -94,6 +105,9 @@ class Ranges:
             bounds = self._bounds_at[value, place] = self._intervals.at(value, place)
         return (max(bounds[0], 1), max(bounds[1], 1)) if value is self._positive else bounds
 
+    def _least(self, value: Value, place: Place) -> int:
+        return self._bounds(value, place)[0]
+
     def _told_apart(self, left: Value, right: Value, place: Place) -> bool:
         if isinstance(left, Const):
             left, right = right, left
@@ -103,11 +117,13 @@ class Ranges:
         if left is right:
             return slack >= 0
         (low, high), (least, greatest) = self._bounds(left, place), self._bounds(right, place)
-        if high <= least + slack or self._assumed.get((left, right), inf) <= slack:
+        if high <= least + slack or (self._assumed and self._assumed.get((left, right), inf) <= slack):
             return True
-        goal = (left, right, place)
-        if low - slack > greatest or not depth or self._steps <= 0 or self._open.get(goal, -inf) >= slack:
+        if low - slack > greatest or not depth or self._steps <= 0:
             return False
+        goal = (left, right, place)
+        if goal in self._open and self._open[goal] >= slack:
+            return False  # the search has come round to a goal that is no easier
         self._steps -= 1
         self._open[goal] = slack
         try:
@@ -120,14 +136,14 @@ class Ranges:
         finally:
             self._open.pop(goal, None)
 
-    def _easier_goals(self, left: Value, right: Value, slack: int, place: Place) -> Iterator[tuple[Value, Value, int]]:
+    def _easier_goals(self, left: Value, right: Value, slack: int, place: Place) -> Iterator[Goal]:
         """Goals of which any one implies `left <= right + slack`."""
         about_left = self._facts.about(left, place)
         for relation, other in about_left:
             if other is right and relation in AT_MOST:
-                yield other, right, slack + (relation == "lt")
+                yield other, right, slack + _GAP[relation]
         if slack == -1 and self._told_apart(left, right, place):
-            del self._open[left, right, place]
+            del self._open[left, right, place]  # the same two values, but the new goal is truly easier
             yield left, right, 0
         if isinstance(left, Instruction) and left.op in ARITHMETIC:
             yield from self._raise_left(left, right, slack, place)
@@ -136,14 +152,13 @@ class Ranges:
         # Intervals have made all the use there is of comparisons with constants.
         for relation, other in about_left:
             if relation in AT_MOST and other is not right and isinstance(other, Instruction):
-                yield other, right, slack + (relation == "lt")
+                yield other, right, slack + _GAP[relation]
         for relation, other in self._facts.about(right, place):
             if relation in AT_LEAST and other is not left and isinstance(other, Instruction):
-                yield left, other, slack + (relation == "gt")
+                yield left, other, slack + _GAP[relation]
 
-    def _raise_left(
-        self, left: Instruction, right: Value, slack: int, place: Place
-    ) -> Iterator[tuple[Value, Value, int]]:
+    def _raise_left(self, left: Instruction, right: Value, slack: int, place: Place) -> Iterator[Goal]:
+        """Goals in which an operand of `left` stands for it."""
         first, second = left.args
         if left.op == "add":
             for term, other in ((first, second), (second, first)):
@@ -154,29 +169,28 @@ class Ranges:
                     yield term, right.args[1] if right.args[0] is other else right.args[0], slack
         elif left.op == "sub":
             # The difference is `first - second` or else 0, and the goal must hold for both.
-            floor = self._bounds(right, place)[0] + slack
-            taken = self._bounds(second, place)[0]
-            yield first, right, slack + (taken if floor >= 0 else min(taken, self._bounds(first, place)[0]))
+            floor = self._least(right, place) + slack
+            taken = self._least(second, place)
+            yield first, right, slack + (taken if floor >= 0 else min(taken, self._least(first, place)))
         elif left.op == "div":
-            shrinks = self._bounds(first, place)[0] > 0 and self._bounds(second, place)[0] > 1
-            yield first, right, slack + shrinks
+            shrinks = self._least(first, place) > 0 and self._least(second, place) > 1
+            yield first, right, slack + 1 if shrinks else slack
         elif left.op == "mod":
-            yield second, right, slack + (self._bounds(second, place)[0] > 0)
+            yield second, right, slack + 1 if self._least(second, place) > 0 else slack
             yield first, right, slack
         elif left.op == "mul":
             for factor, other in ((first, second), (second, first)):
                 if isinstance(factor, Instruction) and factor.op == "div" and factor.args[1] == other:
                     yield factor.args[0], right, slack
 
-    def _lower_right(
-        self, left: Value, right: Instruction, slack: int, place: Place
-    ) -> Iterator[tuple[Value, Value, int]]:
+    def _lower_right(self, left: Value, right: Instruction, slack: int, place: Place) -> Iterator[Goal]:
+        """Goals in which an operand of `right` stands for it."""
         first, second = right.args
         if right.op in ("add", "mul"):
             for term, other in ((first, second), (second, first)):
-                low = self._bounds(other, place)[0]
+                low = self._least(other, place)
                 if isinstance(term, Instruction) and (low or right.op == "add"):
-                    excess = low if right.op == "add" else (low - 1) * self._bounds(term, place)[0]
+                    excess = low if right.op == "add" else (low - 1) * self._least(term, place)
                     yield left, term, slack + excess
         elif right.op == "sub":
             high = self._bounds(second, place)[1]
@@ -193,7 +207,7 @@ class Ranges:
             return False
         if (region, right) in self._assumed:
             return self._assumed[region, right] <= slack
-        if self._bounds(right, entry)[0] + slack < 0 or len(stores) > self._steps or not self._is_steady(entry):
+        if self._least(right, entry) + slack < 0 or len(stores) > self._steps or not self._is_steady(entry):
             return False
         self._assumed[region, right] = slack
         try:

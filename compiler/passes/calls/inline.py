@@ -7,8 +7,11 @@ Best after `promote`, which makes the sizes realistic; run that again afterwards
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import find_loops
+from compiler.ir.builder import SCALAR
 from compiler.ir.editing import clone_blocks, clone_region, jump, rename_incoming, replace_uses, share_huge_arrays
 from compiler.ir.graph import callees_first, calls
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Type, Value
@@ -26,8 +29,9 @@ def inline(module: Module, costs: CostModel) -> bool:
     changed = bool(chosen) or len(order) < len(module.functions)
     remaining = {Module.MAIN}
     remaining.update(str(call.attribute) for function in order for call in calls(function) if call not in chosen)
-    for function in order[:-1] if chosen else ():
-        share_huge_arrays(module, function)
+    if chosen:
+        for procedure in order[:-1]:
+            share_huge_arrays(module, procedure)
     for function in reversed(order):
         if function.name in remaining:
             _expand(module, function, chosen)
@@ -35,11 +39,17 @@ def inline(module: Module, costs: CostModel) -> bool:
     return changed
 
 
-def _choose(module: Module, order: list[Function], costs: CostModel) -> set[Instruction]:
-    """The calls to inline."""
-    sites: dict[Function, list[tuple[Function, Instruction, int]]] = {function: [] for function in order}
+class _Site(NamedTuple):
+    caller: Function
+    call: Instruction
+    frequency: int  # an estimate of how often it runs
+
+
+def _find_sites(module: Module, order: list[Function]) -> tuple[dict[Function, list[_Site]], set[Function]]:
+    """The calls of each function; and one function of each cycle, without which inlining comes to an end."""
+    sites: dict[Function, list[_Site]] = {function: [] for function in order}
     frequency = {module.main: 1}
-    recursive = set()  # one function of each cycle; without those, inlining comes to an end
+    recursive = set()
     seen = set()
     for caller in reversed(order):
         seen.add(caller)
@@ -51,11 +61,18 @@ def _choose(module: Module, order: list[Function], costs: CostModel) -> set[Inst
                 if call.op == "call":
                     callee = module.functions[str(call.attribute)]
                     often = min(frequency[caller] * frequency_at(nest.depth(block)), MAX_FREQUENCY)
-                    sites[callee].append((caller, call, often))
+                    sites[callee].append(_Site(caller, call, often))
                     frequency[callee] = frequency.get(callee, 0) + often
                     if callee in seen:
                         recursive.add(callee)
+    return sites, recursive
 
+
+def _choose(module: Module, order: list[Function], costs: CostModel) -> set[Instruction]:
+    """The calls to inline."""
+    if len(order) == 1:
+        return set()
+    sites, recursive = _find_sites(module, order)
     size = {function: _inlined_size(function, costs) for function in order}
     budget = GROWTH_BUDGET
     chosen = set()
@@ -64,12 +81,12 @@ def _choose(module: Module, order: list[Function], costs: CostModel) -> set[Inst
             continue
         growths = {call: size[callee] - costs.size(call) for _, call, _ in sites[callee]}
         # Once every call is inlined the function itself goes, with its entry and return, which are about a call's size.
-        total = sum(growths.values()) - size[callee] - costs.size(sites[callee][0][1])
+        total = sum(growths.values()) - size[callee] - costs.size(sites[callee][0].call)
         saved = {call: often * _time_saved(call, costs) for _, call, often in sites[callee]}
         everywhere = total <= 0 or (total <= budget and costs.pays(sum(saved.values()), total))
         if everywhere:
             budget -= max(total, 0)
-        for caller, call, _ in sorted(sites[callee], key=lambda site: -site[2]):
+        for caller, call, _ in sorted(sites[callee], key=lambda site: -site.frequency):
             growth = growths[call]
             if not everywhere and growth > 0:
                 if growth > budget or not costs.pays(saved[call], growth):
@@ -85,8 +102,9 @@ def _inlined_size(function: Function, costs: CostModel) -> int:
     size = 0
     for instruction in function.instructions():
         is_access = instruction.op in ("load", "store")
-        if is_access and isinstance(instruction.args[0], Instruction) and instruction.args[1] == Const(0):
-            size += instruction.op == "store"
+        if is_access and isinstance(instruction.args[0], Instruction) and instruction.args[1] is SCALAR:
+            if instruction.op == "store":
+                size += 1  # it becomes a move
         elif instruction.op != "return":
             is_unrolled = is_long_arithmetic(instruction) and not costs.for_size
             size += costs.size(instruction) * (UNROLLING if is_unrolled else 1)
@@ -144,7 +162,7 @@ def _copy_body(
 
     # Each call has fresh locals: the copy must not see what it left behind on an earlier trip of the caller's loop.
     scalars = (region for region in regions if not region.is_array)
-    before.body += [Instruction("store", (each, Const(0), zero(each.holds)), span=call.span) for each in scalars]
+    before.body += [Instruction("store", (each, SCALAR, zero(each.holds)), span=call.span) for each in scalars]
     before.terminator = jump(blocks[0], call.span)
     after = Block()
     exits = [block for block in blocks if block.terminator.op == "return"]

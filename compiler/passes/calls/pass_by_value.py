@@ -35,16 +35,23 @@ def pass_by_value(module: Module, costs: CostModel) -> bool:
     changed = remove_uncalled(module)
     order = callees_first(module)[::-1]
     conventions = _choose(order, usages(module))
-    for function in order if conventions else ():
+    if not conventions:
+        return changed
+    for function in order:
         for block in function.blocks:
             block.body = [new for old in block.body for new in _adapt_call(old, conventions)]
         if convention := conventions.get(function.name):
             _adapt_callee(function, convention)
             module.regions += filter(None, convention.results.values())
-    return changed or bool(conventions)
+    return True
 
 
 def _choose(callers_first: list[Function], usage: dict[str, Usage]) -> dict[str, _Convention]:
+    """The new convention of each procedure that gets one. Parameters are known by their positions.
+
+    What each call passes is noted on the way down: `aliased` has the pairs of parameters that may be one variable, and
+    `arrays` those that may be no scalar of a caller's own.
+    """
     aliased: dict[str, set[tuple[int, int]]] = {function.name: set() for function in callers_first}
     arrays: dict[str, set[int]] = {function.name: set() for function in callers_first}
     conventions = {}
@@ -95,8 +102,10 @@ def _adapt_callee(function: Function, convention: _Convention) -> None:
     for block in function.blocks:
         for instruction in block.body:
             instruction.args = [copies.get(argument, argument) for argument in instruction.args]
+        if block.terminator.op != "return":
+            continue
         span = block.terminator.span
-        for position, carrier in convention.results.items() if block.terminator.op == "return" else ():
+        for position, carrier in convention.results.items():
             result = Instruction("load", (copies[parameters[position]], SCALAR), Type.NAT, span=span)
             block.body.append(result)
             if carrier is None:

@@ -16,7 +16,15 @@ from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import find_loops
 from compiler.analysis.numeric.linear import LinearForm
 from compiler.analysis.speculation import sure_to_run
-from compiler.ir.editing import add_incoming, incoming, remove_unreachable, replace_uses, resolve, split_edge
+from compiler.ir.editing import (
+    add_incoming,
+    incoming,
+    remove_instructions,
+    remove_unreachable,
+    replace_uses,
+    resolve,
+    split_edge,
+)
 from compiler.ir.nodes import Block, Function, Instruction, Type, Value
 
 STEPS = 120  # blocks and accesses that the search for one load may look at
@@ -66,9 +74,9 @@ class _Forwarder:
         for join, phi in phis:
             join.phis.append(phi)
         for (source, join), code in moved.items():
-            (source if len(source.successors) == 1 else split_edge(self.function, source, join)).body.extend(code)
-        for block in self.function.blocks if needless else ():
-            block.body = [instruction for instruction in block.body if instruction not in needless]
+            on_edge = source if len(source.successors) == 1 else split_edge(self.function, source, join)
+            on_edge.body += code
+        remove_instructions(self.function, needless)
         return replace_uses(self.function, replacements) or bool(needless)
 
     def search(self, access: Instruction, block: Block, position: int) -> Value | None:
@@ -117,12 +125,11 @@ class _Forwarder:
             value = self.before(there, source)
             found |= value is not None
             if value is None:
-                if (
-                    not may_move
-                    or number[source] >= number[join]
-                    or self.nest.depth(source) > self.nest.depth(join) + 1
-                ):
+                is_back_edge = number[source] >= number[join]
+                is_much_hotter = self.nest.depth(source) > self.nest.depth(join) + 1
+                if not may_move or is_back_edge or is_much_hotter:
                     return None
+                # Take back what the failed search along this edge made.
                 while len(self.phis) > phis:
                     self.phis.popitem()
                 del self.moved[moves:]

@@ -7,7 +7,7 @@ a cell. A read of something unset gives 0. Keeps the control flow.
 from __future__ import annotations
 
 from compiler.analysis.costs import CostModel
-from compiler.ir.nodes import Const, Function, Region
+from compiler.ir.nodes import Const, Function
 from compiler.ir.ssa import promote_regions
 
 
@@ -18,7 +18,7 @@ def promote(function: Function, costs: CostModel) -> bool:
     for block in function.blocks:
         for instruction in block.body:
             if instruction.op not in ("load", "store") or not isinstance(instruction.args[1], Const):
-                regions.difference_update(each for each in instruction.args if isinstance(each, Region))
+                regions.difference_update(instruction.args)
     if regions:
         promote_regions(function, regions)
     return bool(regions)

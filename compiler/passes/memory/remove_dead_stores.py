@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from compiler.analysis.aliasing import Aliasing
 from compiler.analysis.costs import CostModel
-from compiler.ir.editing import remove_unreachable
+from compiler.ir.editing import remove_instructions, remove_unreachable
 from compiler.ir.graph import earliest_reachable
 from compiler.ir.nodes import Block, Function, Instruction, Value
 
@@ -33,8 +33,7 @@ def remove_dead_stores(function: Function, costs: CostModel) -> bool:
                 is_late = store.args[0] in aliasing.locals and last_read.get(store.args[0], -1) < earliest[block]
                 if is_late or _is_never_read(store, block, position, aliasing):
                     dead.add(store)
-    for block in function.blocks if dead else ():
-        block.body = [instruction for instruction in block.body if instruction not in dead]
+    remove_instructions(function, dead)
     return bool(dead)
 
 

@@ -14,11 +14,19 @@ from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 
 MAX_KNOWN = 100  # parts at one point, which keeps the pass linear
 
-# By the type of the part and its field, or None for an element; then by object and index.
-_Known = dict[tuple[Type, Value | None], dict[tuple[Value, Value], Value]]
+_READS = ("get", "get_field")
+_WRITES = ("set", "set_field")
+_LITERALS = ("struct", "array")
+_ON_PARTS = frozenset(_READS + _WRITES + _LITERALS)
+
+_Kind = tuple[Type, Value | None]  # the type of a part, and its field, or None for an element
+_Place = tuple[Value, Value]  # an object, and a field or an index
+_Known = dict[_Kind, dict[_Place, Value]]
 
 
 def forward_parts(function: Function, costs: CostModel) -> bool:
+    if not any(instruction.op in _READS for block in function.blocks for instruction in block.body):
+        return False
     sources = graph.predecessors(function)
     at_end: dict[Block, _Known] = {}
     replacements: dict[Instruction, Value] = {}
@@ -26,24 +34,31 @@ def forward_parts(function: Function, costs: CostModel) -> bool:
         inherited = at_end.get(sources[block][0], {}) if len(sources[block]) == 1 else {}
         known = at_end[block] = {kind: dict(parts) for kind, parts in inherited.items()}
         for instruction in block.body:
-            op = instruction.op
-            if op == "call":
+            if instruction.op == "call":
                 known.clear()
-            if op not in ("get", "get_field", "set", "set_field", "struct", "array"):
-                continue
-            if sum(map(len, known.values())) > MAX_KNOWN:
-                known.clear()
-            args = [resolve(argument, replacements) for argument in instruction.args]
-            if op in ("struct", "array"):
-                for position, part in enumerate(args[:MAX_KNOWN]):
-                    index = Const(position, Type.INT)
-                    known.setdefault((part.type, index if op == "struct" else None), {})[instruction, index] = part
-                continue
-            field, place = args[1] if op.endswith("field") else None, (args[0], args[1])
-            if op.startswith("set"):
-                known[args[2].type, field] = {place: args[2]}
-            elif (
-                value := known.setdefault((instruction.type, field), {}).setdefault(place, instruction)
-            ) != instruction:
-                replacements[instruction] = value
+            elif instruction.op in _ON_PARTS:
+                if sum(map(len, known.values())) > MAX_KNOWN:
+                    known.clear()
+                args = [resolve(argument, replacements) for argument in instruction.args]
+                if instruction.op in _LITERALS:
+                    _note_literal(instruction, args, known)
+                elif (value := _access(instruction, args, known)) is not instruction:
+                    replacements[instruction] = value
     return replace_uses(function, replacements)
+
+
+def _note_literal(literal: Instruction, parts: list[Value], known: _Known) -> None:
+    for position, part in enumerate(parts[:MAX_KNOWN]):
+        index = Const(position, Type.INT)
+        field = index if literal.op == "struct" else None
+        known.setdefault((part.type, field), {})[literal, index] = part
+
+
+def _access(access: Instruction, args: list[Value], known: _Known) -> Value:
+    """Note a read or a write. Returns what can stand for it, which is itself unless it reads a known part."""
+    place = (args[0], args[1])
+    field = args[1] if access.op in ("get_field", "set_field") else None
+    if access.op in _WRITES:
+        known[args[2].type, field] = {place: args[2]}
+        return access
+    return known.setdefault((access.type, field), {}).setdefault(place, access)
