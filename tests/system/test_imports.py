@@ -71,7 +71,7 @@ def test_imports_run_one_way():
 
 
 def test_no_files_import_each_other():
-    yet_to_untangle = ("machine.limits", "compiler.languages.prediction", "machine.typed.engines.python.engine")
+    yet_to_untangle = ("compiler.languages.prediction",)
     assert find_circle({name: text for name, text in module_texts().items() if name not in yet_to_untangle}) is None
 
 

@@ -11,7 +11,7 @@ from compiler.options import LEVELS, Options
 from tests.support.paths import ROOT
 
 PROGRAMS = ROOT / "programs"
-TASKS = suite.tasks_to_compile(PROGRAMS)
+TASKS = suite.tasks_to_compile(PROGRAMS)  # the sample class's suite too: its grades rest on these expectations
 LIMITS = machine.Limits(timeout=120)
 
 

@@ -168,16 +168,13 @@ def test_disable_takes_every_name(frugalc, name):
     assert finished[:2] == (0, "7\n")
 
 
-def refused_by_after(frugalc, language, level, names):
-    files = {f"a.{language}": PROGRAMS[language]}
-    dumps = {name: frugalc("dump", *files, f"-O{level}", "--after", name, files=files) for name in names}
-    return [name for name, finished in dumps.items() if finished.status != 0 or not finished.stdout]
-
-
 @pytest.mark.parametrize("level", "012s")
 @pytest.mark.parametrize("language", INTERFACE["after"])
 def test_after_takes_every_name_at_its_level(frugalc, language, level):
-    assert not refused_by_after(frugalc, language, level, INTERFACE["after"][language][level])
+    files = {f"a.{language}": PROGRAMS[language]}
+    names = INTERFACE["after"][language][level]
+    dumps = {name: frugalc("dump", *files, f"-O{level}", "--after", name, files=files) for name in names}
+    assert not [name for name, finished in dumps.items() if finished.status != 0 or not finished.stdout]
 
 
 def test_the_debugger_knows_every_command(frugalc):
