@@ -4,7 +4,7 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Hashable, Iterable
+    from collections.abc import Callable, Hashable, Iterable, Sequence
     from typing import TypeVar
 
     Node = TypeVar("Node", bound=Hashable)
@@ -34,13 +34,19 @@ def reverse_postorder(roots: Iterable[Node], successors: Callable[[Node], Iterab
     return postorder(roots, successors)[::-1]
 
 
+def predecessors_of(nodes: Sequence[Node], successors: Callable[[Node], Iterable[Node]]) -> dict[Node, list[Node]]:
+    """The graph with its edges reversed. `nodes` must include all their successors."""
+    predecessors: dict[Node, list[Node]] = {node: [] for node in nodes}
+    for node in nodes:
+        for successor in successors(node):
+            predecessors[successor].append(node)
+    return predecessors
+
+
 def strong_components(root: int, successors: Callable[[int], Iterable[int]]) -> list[list[int]]:
     """The strongly connected components reachable from `root`, in topological order (Kosaraju's algorithm)."""
     order = reverse_postorder([root], successors)
-    predecessors: dict[int, list[int]] = {node: [] for node in order}
-    for node in order:
-        for successor in successors(node):
-            predecessors[successor].append(node)
+    predecessors = predecessors_of(order, successors)
     components, placed = [], set()
     for first in order:
         if first in placed:

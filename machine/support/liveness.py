@@ -7,6 +7,8 @@ several nodes may share one, so copy a set before you change it.
 
 from __future__ import annotations
 
+from machine.support.graph import predecessors_of
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -28,10 +30,7 @@ def solve_liveness(
     less before. Its last call for each node is with the final answer, so it may note what it finds on the way.
     Any `order` of all the nodes will do, and reverse postorder is fastest.
     """
-    predecessors: dict[Node, list[Node]] = {node: [] for node in order}
-    for node in order:
-        for successor in successors(node):
-            predecessors[successor].append(node)
+    predecessors = predecessors_of(order, successors)
     entering, leaving = dict.fromkeys(order, nothing), dict.fromkeys(order, nothing)
     position_of = {node: position for position, node in enumerate(order)}
     is_stale = bytearray([True]) * len(order)  # searched at the speed of C, so a sweep with little to do is cheap

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from machine.register.descriptions import table
 from machine.register.program import RegisterInstruction, RegisterProgram
-from machine.support.graph import reverse_postorder
+from machine.support.graph import predecessors_of, reverse_postorder
 from machine.support.liveness import solve_liveness
 
 TYPE_CHECKING = False
@@ -44,10 +44,7 @@ class Outline:
 
         order = reverse_postorder(starts, self._successors_over_calls)
         self.rank = {start: rank for rank, start in enumerate(order)}
-        self._sources: dict[int, list[int]] = {start: [] for start in starts}
-        for start in starts:
-            for target in self._successors_over_calls(start):
-                self._sources[target].append(start)
+        self._sources = predecessors_of(starts, self._successors_over_calls)
         self.loop_headers = {
             start for start in starts if any(self.rank[source] >= self.rank[start] for source in self._sources[start])
         }

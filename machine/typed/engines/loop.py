@@ -48,10 +48,7 @@ class Decoder:
 
     def decode(self, pc: int) -> Step:
         instruction = self.run.program.instructions[pc]
-        step = STEP_MAKERS[instruction.mnemonic](self, instruction, pc + 1)
-        if self.is_counting:
-            step = _counted(step, self.counts, pc)
-        self.steps[pc] = step
+        step = self.steps[pc] = STEP_MAKERS[instruction.mnemonic](self, instruction, pc + 1)
         return step
 
 
@@ -91,11 +88,16 @@ class Interpreter:
             raise error from None
 
     def _dispatch(self, count: int) -> None:
-        steps, pc, begun = self.decoder.steps, self.pc, 0
+        steps, decode, counts = self.decoder.steps, self.decoder.decode, self.decoder.counts
+        pc, begun = self.pc, 0
         try:
-            for begun in range(1, count + 1):  # noqa: B007 - read after the loop
-                step = steps[pc] or self.decoder.decode(pc)
-                pc = step(self)
+            if self.decoder.is_counting:
+                for begun in range(1, count + 1):  # noqa: B007 - read after the loop
+                    counts[pc] += 1
+                    pc = (steps[pc] or decode(pc))(self)
+            else:
+                for begun in range(1, count + 1):  # noqa: B007
+                    pc = (steps[pc] or decode(pc))(self)
         except _Halt:
             self.halted = True
         finally:
@@ -115,14 +117,6 @@ def _slots(instruction: TypedInstruction) -> list[int]:
 
 def _result_slot(instruction: TypedInstruction) -> int:
     return instruction.result.slot if instruction.result else DISCARD
-
-
-def _counted(step: Step, counts: list[int], pc: int) -> Step:
-    def counted_step(interpreter: Interpreter) -> int:
-        counts[pc] += 1
-        return step(interpreter)
-
-    return counted_step
 
 
 # Computations

@@ -4,7 +4,7 @@ import itertools
 import random
 
 from machine.support.dominators import DominatorTree
-from machine.support.graph import postorder, reverse_postorder
+from machine.support.graph import postorder, predecessors_of, reverse_postorder
 from machine.support.liveness import live_bits, solve_liveness
 from machine.support.moves import order_assignments, order_moves
 
@@ -18,11 +18,7 @@ def random_graphs():
 
 
 def tree_of(graph):
-    predecessors = {node: [] for node in graph}
-    for node, successors in graph.items():
-        for successor in successors:
-            predecessors[successor].append(node)
-    return DominatorTree(reverse_postorder([0], graph.get), predecessors)
+    return DominatorTree(reverse_postorder([0], graph.get), predecessors_of(list(graph), graph.get))
 
 
 def reached(graph, start, stops):

@@ -28,6 +28,20 @@ FIELDS = "\n".join(
     for name, index in [("table", TABLE), ("mask", SLOT_MASK), ("pages", PAGES), ("pool", POOL), ("left", POOL_LEFT)]
 )
 
+# Opens a function of `%address`: goes to `fail` if there is no such address, and else sets `%cells` or `%absent`.
+FIND_PAGE = f"""entry:
+{FIELDS}
+  %bad = icmp ugt i64 %address, {LAST_ADDRESS}
+  br i1 %bad, label %fail, label %search
+search:
+  %page = lshr i64 %address, {PAGE_BITS}
+  %slots = load ptr, ptr %table
+  %slot_mask = load i64, ptr %mask
+  %slot = call ptr @slot(ptr %slots, i64 %slot_mask, i64 %page)
+  %place = getelementptr ptr, ptr %slot, i64 1
+  %cells = load ptr, ptr %place
+  %absent = icmp eq ptr %cells, null"""
+
 RUNTIME = f"""
 declare ptr @calloc(i64, i64)
 declare void @free(ptr)
@@ -117,18 +131,7 @@ done:
 
 ; Where to read a cell past the flat array; null if there is no such address. Reading adds no page.
 define ptr @far_cell_to_read(ptr %context, i64 %address) {{
-entry:
-{FIELDS}
-  %bad = icmp ugt i64 %address, {LAST_ADDRESS}
-  br i1 %bad, label %fail, label %search
-search:
-  %page = lshr i64 %address, {PAGE_BITS}
-  %slots = load ptr, ptr %table
-  %slot_mask = load i64, ptr %mask
-  %slot = call ptr @slot(ptr %slots, i64 %slot_mask, i64 %page)
-  %place = getelementptr ptr, ptr %slot, i64 1
-  %cells = load ptr, ptr %place
-  %absent = icmp eq ptr %cells, null
+{FIND_PAGE}
   %offset = and i64 %address, {(1 << PAGE_BITS) - 1}
   %cell = getelementptr i64, ptr %cells, i64 %offset
   %result = select i1 %absent, ptr @blank_cell, ptr %cell
@@ -139,18 +142,7 @@ fail:
 
 ; Where to write a cell past the flat array; null if there is no such address, or no memory left.
 define ptr @far_cell(ptr %context, i64 %address) {{
-entry:
-{FIELDS}
-  %bad = icmp ugt i64 %address, {LAST_ADDRESS}
-  br i1 %bad, label %fail, label %search
-search:
-  %page = lshr i64 %address, {PAGE_BITS}
-  %slots = load ptr, ptr %table
-  %slot_mask = load i64, ptr %mask
-  %slot = call ptr @slot(ptr %slots, i64 %slot_mask, i64 %page)
-  %place = getelementptr ptr, ptr %slot, i64 1
-  %cells = load ptr, ptr %place
-  %absent = icmp eq ptr %cells, null
+{FIND_PAGE}
   br i1 %absent, label %add, label %found
 add:
   %added = call i1 @add_page(ptr %context, ptr %slot, i64 %page)

@@ -8,7 +8,7 @@ from machine.errors import MachineError
 from machine.limits import Watch
 from machine.support.process import rare_collections, room_to_recurse
 from machine.typed.engines.loop import Decoder, Interpreter
-from machine.typed.engines.python.statements import Site, local_name
+from machine.typed.engines.python.statements import LineSite, local_name
 from machine.typed.engines.python.surroundings import PYTHON_DEPTH, Alarm, SelfFlushing
 from machine.typed.engines.python.translator import ProgramTranslation
 from machine.typed.engines.run import PYTHON_ERRORS, TypedRun, unset
@@ -88,7 +88,7 @@ class _Execution:
     def _explain(self, cause: BaseException) -> MachineError:
         """The traceback has a line of the translation for each call in progress, and one for what failed."""
         instructions, lines = self.run.program.instructions, self.translation.lines
-        sites: list[Site] = []
+        sites: list[LineSite] = []
         frame = None
         entry: TracebackType | None = cause.__traceback__
         while entry:
@@ -99,7 +99,7 @@ class _Execution:
         if isinstance(cause, MachineError) and cause.trace:  # from the `loop` engine, further in
             error = cause
         else:
-            site = sites.pop() if sites else Site(self.run.program.main.end - 1, 0)
+            site = sites.pop() if sites else LineSite(self.run.program.main.end - 1, 0)
             if frame:
                 site, cause = self._first_failure(site, frame, cause)
             error = self.run.failure(cause, site.number, self.run.cost + site.uncharged)
@@ -108,7 +108,7 @@ class _Execution:
             error.cost = None
         return error
 
-    def _first_failure(self, site: Site, frame: FrameType, cause: BaseException) -> tuple[Site, BaseException]:
+    def _first_failure(self, site: LineSite, frame: FrameType, cause: BaseException) -> tuple[LineSite, BaseException]:
         """What the `loop` engine would have met first, and what it would have said."""
         instructions, registers = self.run.program.instructions, frame.f_locals
         for earlier in site.untested:

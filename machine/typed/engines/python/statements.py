@@ -1,8 +1,8 @@
 """Write the instructions of one function as Python statements.
 
-Errors cost nothing until they happen. Each line has a `Site`, so a traceback tells which instruction failed and which
-calls led there, and a bad index or a zero divisor is left for Python to notice. Two kinds of bookkeeping are put off
-until something could be seen, which is at a call, at input or output, and at the end of a block:
+Errors cost nothing until they happen. Each line has a `LineSite`, so a traceback tells which instruction failed and
+which calls led there, and a bad index or a zero divisor is left for Python to notice. Two kinds of bookkeeping are put
+off until something could be seen, which is at a call, at input or output, and at the end of a block:
 
 - Cost is charged in one subtraction, and only when the run is metered.
 - Floats are tested in one sum. An infinity or a NaN survives `+`, `-`, `*` and being divided, so only the ends of such
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from machine.typed.engines.run import TypedRun
     from machine.typed.program import Operand, TypedFunction, TypedInstruction
 
-    Line = tuple[str, "Site | None"]
+    Line = tuple[str, "LineSite | None"]
     Translated = tuple[list[Line], Line | None]  # a block's statements, and the test that chooses its first successor
 
 # Python compares integers up to this size much faster, so a test for overflow tries it first.
@@ -86,7 +86,7 @@ _NESTING = {
 _LONGEST_NESTED = 100  # characters
 
 
-class Site:
+class LineSite:
     """The instruction that a line belongs to, and the cost up to and including it that has not been charged.
 
     `untested` has the sites of the float results before it that are not yet known to be finite, in order.
@@ -94,7 +94,7 @@ class Site:
 
     __slots__ = ("number", "uncharged", "untested")
 
-    def __init__(self, number: int, uncharged: int, untested: tuple[Site, ...] = ()) -> None:
+    def __init__(self, number: int, uncharged: int, untested: tuple[LineSite, ...] = ()) -> None:
         self.number = number
         self.uncharged = uncharged
         self.untested = untested
@@ -132,10 +132,10 @@ class BlockWriter:
         self.lines: list[Line] = []
         self.state: Intervals = {}
         self.number = self.uncharged = 0
-        self.untested: dict[str, Site] = {}
+        self.untested: dict[str, LineSite] = {}
         self.chain_ends: dict[str, None] = {}
         self.nested: dict[str, str] = {}  # the expression that stands for a register in the next instruction
-        self.nested_failure: Site | None = None
+        self.nested_failure: LineSite | None = None
 
     def block(self, block: CodeBlock) -> Translated:
         self.lines, self.state = [], dict(self.bounds.at_start[block])
@@ -184,8 +184,8 @@ class BlockWriter:
             return self.nested.get(local_name(operand), local_name(operand))
         return self.linkage.constant(operand.value) if operand.type in "so" else repr(operand.value)
 
-    def site(self) -> Site:
-        return Site(self.number, self.uncharged, tuple(self.untested.values()))
+    def site(self) -> LineSite:
+        return LineSite(self.number, self.uncharged, tuple(self.untested.values()))
 
     def emit(self, statement: str) -> None:
         self.lines.append((statement, self.site()))
@@ -296,7 +296,7 @@ class BlockWriter:
         for operand in operands[:surviving]:
             self.chain_ends.pop(operand, None)
         self.chain_ends[result] = None
-        self.untested[result] = Site(self.number, self.uncharged)
+        self.untested[result] = LineSite(self.number, self.uncharged)
 
     def test_floats(self) -> None:
         if self.untested:
