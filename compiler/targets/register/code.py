@@ -1,7 +1,7 @@
-"""The code between selection and assembly: operations on an unlimited number of variables, in a graph of nodes.
+"""The code between selection and assembly: operations on an unlimited number of variables, in a graph of blocks.
 
-It is not in SSA form. No edge runs from a node with several successors to one with several predecessors, so code that
-belongs on an edge always has a node to go in.
+It is not in SSA form. No edge runs from a block with several successors to one with several predecessors, so code that
+belongs on an edge always has a block to go in.
 """
 
 from __future__ import annotations
@@ -25,9 +25,12 @@ class Kind(Enum):
 
 
 class Operation:
-    """Any one of `forms` will do. All of them use every variable in `uses`; they may ignore its literals."""
+    """Any one of `forms` will do. All of them use every variable in `uses`; they may ignore its literals.
 
-    __slots__ = ("callee", "cell", "forms", "kind", "results", "span", "uses")
+    `variables` is `uses` without the literals.
+    """
+
+    __slots__ = ("callee", "cell", "forms", "kind", "results", "span", "uses", "variables")
 
     def __init__(
         self,
@@ -40,7 +43,8 @@ class Operation:
     ) -> None:
         self.forms = forms
         self.uses = list(uses)
-        self.results = list(results)
+        self.variables = [use for use in self.uses if use >= 0]
+        self.results = tuple(results)
         self.span = span
         self.kind = kind
         self.cell = cell
@@ -53,45 +57,45 @@ class Operation:
         return source >= 0 and self.uses[source] == variable
 
 
-class Cycle:
-    """A loop of nodes."""
+class MachineLoop:
+    """A loop of blocks."""
 
     __slots__ = ("depth", "header", "parent")
 
-    def __init__(self, header: Node, parent: Cycle | None) -> None:
+    def __init__(self, header: MachineBlock, parent: MachineLoop | None) -> None:
         self.header = header
         self.parent = parent
         self.depth: int = parent.depth + 1 if parent else 1
 
 
-class Node:
+class MachineBlock:
     """Straight-line operations; the last one leaves. `flows` says how often the edge to each successor is taken."""
 
-    __slots__ = ("cycle", "flows", "frequency", "operations", "predecessors", "successors")
+    __slots__ = ("loop", "flows", "frequency", "operations", "predecessors", "successors")
 
-    def __init__(self, frequency: float, cycle: Cycle | None) -> None:
+    def __init__(self, frequency: float, loop: MachineLoop | None) -> None:
         self.frequency = frequency
-        self.cycle = cycle
+        self.loop = loop
         self.operations: list[Operation] = []
-        self.successors: list[Node] = []
+        self.successors: list[MachineBlock] = []
         self.flows: list[float] = []
-        self.predecessors: list[Node] = []
+        self.predecessors: list[MachineBlock] = []
 
     @property
     def is_header(self) -> bool:
-        return self.cycle is not None and self.cycle.header is self
+        return self.loop is not None and self.loop.header is self
 
 
 class Procedure:
-    """`nodes` are in reverse postorder. `constants` gives the value of each variable that is rebuilt, not reloaded."""
+    """`blocks` are in reverse postorder. `constants` gives the value of each variable that is rebuilt, not reloaded."""
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.nodes: list[Node] = []
+        self.blocks: list[MachineBlock] = []
         self.constants: dict[int, int] = {}
 
 
-def common_cycle(first: Cycle | None, second: Cycle | None) -> Cycle | None:
+def common_loop(first: MachineLoop | None, second: MachineLoop | None) -> MachineLoop | None:
     while first and second and first is not second:
         if first.depth < second.depth:
             second = second.parent

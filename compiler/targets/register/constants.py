@@ -9,6 +9,9 @@ ADDITION = 5  # what ADD and SUB cost on both machines; the one-operand instruct
 _FACTORING_BITS = 64  # longer multipliers are not searched for factors
 _FACTORING_STEPS = 600
 
+# A way to a number: its length, the number, the way that it continues, the shifts that follow, and then the count.
+_Way = tuple[int, int, "_Way | None", tuple[str, ...], int]
+
 
 @lru_cache(maxsize=4096)
 def steps_to(number: int, held: int | None = None) -> tuple[str, ...]:
@@ -23,31 +26,32 @@ def steps_to(number: int, held: int | None = None) -> tuple[str, ...]:
     elif held == number:
         return ()
 
+    reach = 2 * max(start for start, _ in starts) + 6  # counting up to anything larger loses to a shift
     best: list[_Way] = []
     for shift in range(number.bit_length(), -1, -1):
         ways = []
         for goal in (number >> shift, (number >> shift) + 1):
-            options = [_Way(len(lead) + abs(goal - start), goal, None, lead, goal - start) for start, lead in starts]
-            for way in best:
-                gap = goal - 2 * way.reaches
-                options.append(_Way(way.length + 1 + abs(gap), goal, way, ("SHL",), gap))
-            ways.append(min(options, key=lambda way: way.length))
+            way: _Way | None = None
+            if goal <= reach:
+                for start, lead in starts:
+                    length = len(lead) + abs(goal - start)
+                    if way is None or length < way[0]:
+                        way = length, goal, None, lead, goal - start
+            for before in best:
+                gap = goal - 2 * before[1]
+                length = before[0] + 1 + abs(gap)
+                if way is None or length < way[0]:
+                    way = length, goal, before, ("SHL",), gap
+            assert way
+            ways.append(way)
         best = ways
 
     backwards: list[str] = []
     last: _Way | None = best[0]
     while last:
-        backwards += [*last.lead, *counting(last.gap)][::-1]
-        last = last.before
+        _, _, last, lead, gap = last
+        backwards += counting(gap) + lead
     return tuple(reversed(backwards))
-
-
-class _Way(NamedTuple):
-    length: int
-    reaches: int
-    before: _Way | None
-    lead: tuple[str, ...]
-    gap: int
 
 
 def counting(amount: int) -> tuple[str, ...]:

@@ -14,6 +14,8 @@ The slot named `A` is the accumulator where there is one. A branch leaves throug
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from copy import copy
+from functools import lru_cache
 from typing import NamedTuple
 
 from compiler.source import Span
@@ -59,7 +61,7 @@ class Slot(NamedTuple):
 class Form:
     """`time` is the expected cost of code that loops or branches; for straight code the machine's table gives it."""
 
-    __slots__ = ("accumulator", "code", "labels", "order", "results", "size", "slots", "time")
+    __slots__ = ("accumulator", "code", "consuming", "labels", "order", "results", "size", "slots", "time")
 
     def __init__(
         self, code: Iterable[Line], slots: Sequence[Slot], accumulator: int = NONE, time: float | None = None
@@ -77,6 +79,12 @@ class Form:
             places,
             sorted(places, key=lambda place: 1 if place == accumulator else 2 * (slots[place].source == FREE)),
         )
+        # The slots that use up an operand in a register of the search's choice, without and with an accumulator.
+        consuming = [place for place, slot in enumerate(slots) if slot.source >= 0 and not slot.kept]
+        self.consuming = (
+            [slots[place] for place in consuming],
+            [slots[place] for place in consuming if place != accumulator],
+        )
 
 
 Forms = tuple[Form, ...]
@@ -84,7 +92,15 @@ Forms = tuple[Form, ...]
 
 def form(code: str, time: float | None = None, /, **slots: str) -> Form:
     """Read a form. Instructions are split by `;` or line ends."""
-    places = {name: place for place, name in enumerate(slots)}
+    parsed = copy(_parse(code, tuple(slots.items())))
+    parsed.time = time
+    return parsed
+
+
+@lru_cache(maxsize=256)
+def _parse(code: str, slots: tuple[tuple[str, str], ...]) -> Form:
+    """The same loop is asked for with many times, one for each length of its operands."""
+    places = {name: place for place, (name, _) in enumerate(slots)}
     labels = {"yes": YES, "no": NO}
     lines = []
     for statement in code.replace(":", ":;").replace("\n", ";").split(";"):
@@ -97,7 +113,7 @@ def form(code: str, time: float | None = None, /, **slots: str) -> Form:
         label = labels.setdefault(words.pop(), len(labels)) if words[0] in JUMPS else NONE
         x, y, *_ = [places[word] for word in words[1:]] + [NONE, NONE]
         lines.append(Line(words[0], x, y, label))
-    return Form(lines, [_slot(text) for text in slots.values()], places.get("A", NONE), time)
+    return Form(lines, [_slot(text) for _, text in slots], places.get("A", NONE))
 
 
 def _slot(text: str) -> Slot:

@@ -1,6 +1,6 @@
 """The stages from optimised IR to acc8 or reg6 assembly.
 
-    survey -> memory layout -> selection -> coalescing -> spilling -> cells -> assignment -> emission -> polish
+    survey -> memory layout -> selection -> coalescing -> spilling -> cells -> assignment -> emission -> finishing
 
 Selection needs the addresses of the arrays, while the best layout depends on what is spilled. So the first stages run
 on a first guess, and once more if a short program's spills would move anything, or if the arrays leave no room for
@@ -11,33 +11,32 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from compiler.analysis import budget
 from compiler.ir.nodes import Module
 from compiler.targets.assembly import Assembly, Variable
 from compiler.targets.register.allocation import cells
 from compiler.targets.register.allocation.assignment import assign
 from compiler.targets.register.allocation.auditing import audit
 from compiler.targets.register.allocation.coalescing import coalesce
+from compiler.targets.register.allocation.fitting import Fitter
 from compiler.targets.register.allocation.spilling import spill
 from compiler.targets.register.analysis.survey import Survey
 from compiler.targets.register.code import Procedure
 from compiler.targets.register.finishing import jumps, listing
+from compiler.targets.register.finishing.blocks import AssemblyBlock, split
 from compiler.targets.register.finishing.emission import Emitter
 from compiler.targets.register.finishing.endings import share_endings
 from compiler.targets.register.finishing.peephole import improve
-from compiler.targets.register.forms import Line
 from compiler.targets.register.memory import Layout, lay_out, pack, with_cells
 from compiler.targets.register.selection.sharing import Routines
 from compiler.targets.register.selection.visitor import select
 from compiler.targets.register.target import Target
 
-_FULL_EFFORT = 400  # a program with more IR instructions than this shares the same budgets among them
-_LONGEST_IMPROVED = 50_000  # in lines; beyond that the peephole pass takes seconds to save a few percent
-
 
 def generate_for(target: Target, module: Module) -> Assembly:
     survey = Survey(module, target)
-    size = sum(len(known.home) for known in survey.functions)
-    effort = min(1.0, _FULL_EFFORT / size)
+    size = sum(len(facts.home) for facts in survey.functions)
+    effort, is_large = budget.effort(module), budget.is_large(module)
     plain, cells_cost = target.options.level == "0", target.addresses_in_registers
 
     def effort_on(layout: Layout) -> float:
@@ -46,11 +45,11 @@ def generate_for(target: Target, module: Module) -> Assembly:
 
     def prepare(layout: Layout) -> tuple[list[Procedure], Routines, dict[Hashable, float]]:
         routines = Routines(survey.functions, target)
-        procedures = [select(known, survey, layout, routines, target) for known in survey.functions]
+        procedures = [select(facts, survey, layout, routines, target) for facts in survey.functions]
         spilled: dict[Hashable, float] = {}
-        for procedure, known in zip(procedures, survey.functions, strict=True):
+        for procedure, facts in zip(procedures, survey.functions, strict=True):
             coalesce(procedure)
-            spill(procedure, target, effort_on(layout) * len(known.home) / size)
+            spill(procedure, target, effort_on(layout) * len(facts.home) / size, thorough=not is_large)
             spilled |= cells.share_cells(procedure, target)
         return procedures, routines, spilled
 
@@ -69,33 +68,34 @@ def generate_for(target: Target, module: Module) -> Assembly:
         procedures, routines, spilled = prepare(layout)
         layout = with_cells(layout, spilled, cells_cost)
 
-    emitter = Emitter(target)
+    emitter, fitter = Emitter(target), Fitter(target)
     for procedure in procedures:
         cells.address_cells(procedure, layout, target)
-        code = assign(procedure, target, effort_on(layout))
+        code = assign(procedure, fitter, effort_on(layout))
         audit(code, target)
         emitter.add(procedure, code)
     for routine in routines.in_use():
         emitter.add_routine(routine.name, target.routine(routine.form, routine.sites))
-    instructions = listing.without_labels(_polish(emitter.lines, target))
-    spans = tuple(line.span for line in instructions)
-    return Assembly(target.isa.name, listing.spell(instructions, target), spans, _variables(survey, layout) * plain)
+    instructions = listing.flatten(_finish(split(emitter.lines), target, is_large), target)
+    spans = tuple([line.span for line in instructions])
+    variables = _variables(survey, layout) if plain else ()
+    return Assembly(target.isa.name, listing.spell(instructions, target), spans, variables)
 
 
-def _polish(lines: list[Line], target: Target) -> list[Line]:
-    lines = jumps.tidy(lines, target)
+def _finish(blocks: list[AssemblyBlock], target: Target, is_large: bool) -> list[AssemblyBlock]:
+    blocks = jumps.tidy(blocks, target)
     if target.options.level == "0":
-        return lines
-    if len(lines) <= _LONGEST_IMPROVED:
-        lines = improve(lines, target.registers)
-    for _ in range(1 + 2 * target.options.for_size):
-        lines = jumps.tidy(share_endings(lines, add_jumps=target.options.for_size), target)
-    return jumps.halt_early(lines)
+        return blocks
+    if not is_large:
+        improve(blocks, target.registers)
+    for _ in range(3 if target.options.for_size else 1):
+        blocks = jumps.tidy(share_endings(blocks, add_jumps=target.options.for_size), target)
+    return jumps.halt_early(blocks)
 
 
 def _variables(survey: Survey, layout: Layout) -> tuple[Variable, ...]:
     result = []
-    for function in (known.function for known in survey.functions):
+    for function in (facts.function for facts in survey.functions):
         for parameter in function.parameters:
             if parameter in layout.cells:
                 name, address = str(parameter.attribute), layout.cells[parameter]

@@ -37,14 +37,14 @@ class Target(ABC):
     has_accumulator: bool
     addresses_in_registers: bool  # there is no direct addressing, and input and output go through memory
     register_arguments: int  # a call's further arguments go through memory
-    copy_time: int  # of getting a second copy of a working value
 
     def __init__(self, options: Options, costs: CostModel) -> None:
-        self.options = options
+        self.options, self.costs = options, costs
         self.registers = len(self.isa.registers)
         self.price = min(costs.price, 1e7)
         self.times = {mnemonic: row.cost for mnemonic, row in self.isa.rows.items()} | {"LABEL": 0}
         self.times |= {ours: self.times[theirs] for ours, theirs in self.spelling.items()}
+        self.copy_time = self.times["RST"] + costs.machine.update_time  # of a second copy of a working value
         self._form_times: dict[Form, float] = {}
 
     def time(self, form: Form) -> float:
@@ -53,7 +53,10 @@ class Target(ABC):
         return self._form_times[form]
 
     def time_of(self, lines: Sequence[Line]) -> float:
-        return sum(self.times[line.op] for line in lines)
+        total = 0
+        for line in lines:
+            total += self.times[line.op]
+        return total
 
     def weight(self, frequency: float, time: float, size: float) -> float:
         """The one figure that the code generator minimises."""

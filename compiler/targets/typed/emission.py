@@ -6,14 +6,13 @@ them.
 
 from __future__ import annotations
 
-from collections import Counter
-
 from compiler.ir import graph
 from compiler.ir.nodes import Block, Const, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import negate
 from compiler.ir.typed_operations import tail_call
 from compiler.source import Span
 from compiler.targets.typed.registers import LETTERS, Registers
+from machine.support.moves import order_moves
 from machine.typed.instructions import TYPES
 from machine.typed.syntax import quoted
 
@@ -106,15 +105,13 @@ class FunctionWriter:
             self.emit(target, "=", "move", source)
 
     def branch(self, block: Block, following: Block | None) -> None:
-        relation, (left, right), (taken, other) = (
-            str(block.terminator.attribute),
-            block.terminator.args,
-            block.successors,
-        )
+        relation, (left, right) = str(block.terminator.attribute), block.terminator.args
+        taken, other = block.successors
+        has_moves, other_has_moves = bool(self.moves(block, taken)), bool(self.moves(block, other))
         # Jump along an edge that needs no moves if there is one, and otherwise away from the next block.
-        if (bool(self.moves(block, taken)), taken is following) > (bool(self.moves(block, other)), other is following):
-            (relation, left, right), taken, other = negate(relation, left, right), other, taken
-        has_moves = bool(self.moves(block, taken))
+        if (has_moves, taken is following) > (other_has_moves, other is following):
+            relation, left, right = negate(relation, left, right)
+            taken, other, has_moves = other, taken, other_has_moves
         target = self.label(f"{self.numbers[block]}_{self.numbers[taken]}" if has_moves else self.numbers[taken])
         self.emit(f"j{relation}", self.spell(left), self.spell(right), target)
         self.edge(block, other, None if has_moves else following)
@@ -124,28 +121,20 @@ class FunctionWriter:
 
     def moves(self, source: Block, target: Block) -> dict[str, str]:
         """What each register takes along an edge."""
+        if not target.phis:
+            return {}
         moves = {self.names[phi]: self.spell(self.incoming[phi][source]) for phi in target.phis}
         return {register: value for register, value in moves.items() if register != value}
 
+    def spare_for(self, register: str) -> str:
+        letter = register[0]
+        if letter not in self.spare:
+            self.spare[letter] = self.registers.new(_TYPES[letter])
+        return self.spare[letter]
+
     def edge(self, source: Block, target: Block, following: Block | None) -> None:
-        """The moves happen at once, so a register is written only when no other move still needs it."""
-        moves = self.moves(source, target)
-        readers = Counter(moves.values())
-        ready = [register for register in reversed(moves) if not readers[register]]
-        saved: dict[str, str] = {}
-        while moves:
-            if not ready:  # only cycles are left
-                register = next(iter(moves))
-                if register[0] not in self.spare:
-                    self.spare[register[0]] = self.registers.new(_TYPES[register[0]])
-                saved[register] = self.spare[register[0]]
-                self.move(saved[register], register)
-                ready.append(register)
-            register = ready.pop()
-            value = moves.pop(register)
-            self.move(register, saved.get(value, value))
-            readers[value] -= 1
-            if not readers[value] and value in moves:
-                ready.append(value)
+        if moves := self.moves(source, target):
+            for register, value in order_moves(moves, self.spare_for):
+                self.move(register, value)
         if target is not following:
             self.emit("jump", self.label(self.numbers[target]))

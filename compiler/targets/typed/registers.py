@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections import Counter
 
 from compiler.ir.nodes import Block, Function, Instruction, Region, Type, Value
+from machine.support.liveness import solve_liveness
 
 LETTERS = {Type.INT: "i", Type.FLOAT: "f", Type.BOOL: "b", Type.STR: "s", Type.OBJECT: "o"}
 
@@ -23,9 +24,9 @@ class Registers:
     def __init__(self, function: Function, order: list[Block]) -> None:
         self.names: dict[Value, str] = {}
         self._count = 0
-        self._uses: Counter[Value] = Counter(
-            arg for block in order for each in block.instructions() for arg in each.args
-        )
+        self._uses: Counter[Value] = Counter()
+        self._escaping: set[Value] = set()  # the values that a phi or another block uses
+        self._count_uses(order)
         self._temporaries: dict[Type, list[str]] = {type: [] for type in LETTERS}
         for group in _coalesce(function, order):
             self.names.update(dict.fromkeys(group, self.new(group[0].type)))
@@ -35,11 +36,25 @@ class Registers:
             if region not in self.names and self._uses[region]:
                 self.names[region] = self.new(region.holds)
         for block in order:
-            self._name_block(block)
+            if block.body:
+                self._name_block(block)
 
     def new(self, type: Type) -> str:
         self._count += 1
         return f"{LETTERS[type]}{self._count - 1}"
+
+    def _count_uses(self, order: list[Block]) -> None:
+        everywhere: list[Value] = []
+        for block in order:
+            used = list(block.terminator.args)
+            for instruction in block.body:
+                used += instruction.args
+            self._escaping |= set(used).difference(block.body)
+            for phi in block.phis:
+                self._escaping.update(phi.args)
+                used += phi.args
+            everywhere += used
+        self._uses.update(everywhere)
 
     def _name_parameters(self, function: Function) -> None:
         """A parameter that is only stored in its variable, before anything else uses that, arrives there."""
@@ -56,8 +71,12 @@ class Registers:
 
     def _name_block(self, block: Block) -> None:
         code = [*block.body, block.terminator]
-        uses_here = Counter(argument for instruction in code for argument in instruction.args)
         last_use = {argument: position for position, each in enumerate(code) for argument in each.args}
+        if self._locals:
+            self._use_variables_in_place(code, last_use)
+        self._lend_temporaries(code, last_use)
+
+    def _use_variables_in_place(self, code: list[Instruction], last_use: dict[Value, int]) -> None:
         next_store: dict[Value, int] = {}
         for position, instruction in reversed(list(enumerate(code))):
             region = instruction.args[0] if instruction.op in ("load", "store") else None
@@ -70,12 +89,13 @@ class Registers:
                     self.names[value] = self.names[region]
             elif (
                 instruction not in self.names
-                and uses_here[instruction] == self._uses[instruction]
+                and instruction not in self._escaping
                 and last_use.get(instruction, position) < next_store.get(region, len(code))
             ):
                 self.names[instruction] = self.names[region]
 
-        free = {type: names[::-1] for type, names in self._temporaries.items()}
+    def _lend_temporaries(self, code: list[Instruction], last_use: dict[Value, int]) -> None:
+        free: dict[Type, list[str]] = {}
         borrowed: set[Value] = set()
         for position, instruction in enumerate(code):
             for argument in instruction.args:
@@ -86,9 +106,11 @@ class Registers:
             type = instruction.type
             if type is Type.VOID or instruction in self.names:
                 continue
-            if uses_here[instruction] < self._uses[instruction]:
+            if instruction in self._escaping:
                 self.names[instruction] = self.new(type)
                 continue
+            if type not in free:
+                free[type] = self._temporaries[type][::-1]
             if not free[type]:
                 free[type].append(self.new(type))
                 self._temporaries[type].append(free[type][0])
@@ -130,29 +152,20 @@ def _live_at_definitions(function: Function, order: list[Block], bits: dict[Valu
                     on_leaving[source] |= bits.get(argument, 0)
     result: dict[Value, int] = {}
 
-    def walk_back(block: Block, live: int) -> int:
+    def live_before(block: Block, live: int) -> int:
         live |= on_leaving[block]
         for instruction in (block.terminator, *reversed(block.body)):
             if instruction in bits:
                 live = result[instruction] = live & ~bits[instruction]
             for argument in instruction.args:
-                live |= bits.get(argument, 0)
-        at_once = [value for value in (function.parameters if block is order[0] else block.phis) if value in bits]
-        defined = sum(bits[value] for value in at_once)
+                if argument in bits:
+                    live |= bits[argument]
+        at_once = function.parameters if block is order[0] else block.phis
+        if not at_once:
+            return live
+        defined = sum(bits.get(value, 0) for value in at_once)
         result.update(dict.fromkeys(at_once, live | defined))
         return live & ~defined
 
-    live_in = {block: walk_back(block, 0) for block in order}
-    live_out = dict.fromkeys(order, 0)
-    passes_through = {block: walk_back(block, (1 << len(bits)) - 1) for block in order}
-    backwards = [(block, successor) for block in reversed(order) for successor in block.successors]
-    changed = True
-    while changed:
-        changed = False
-        for block, successor in backwards:
-            if (live := live_out[block] | live_in[successor]) != live_out[block]:
-                live_out[block], changed = live, True
-                live_in[block] |= live & passes_through[block]
-    for block in order:
-        walk_back(block, live_out[block])
+    solve_liveness(order, lambda block: block.successors, live_before, 0)
     return result

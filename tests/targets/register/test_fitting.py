@@ -11,21 +11,24 @@ from compiler.targets.register.acc8.target import Acc8
 from compiler.targets.register.allocation.assignment import Assigned
 from compiler.targets.register.allocation.auditing import audit
 from compiler.targets.register.allocation.fitting import Fitter
-from compiler.targets.register.code import Node, Operation
+from compiler.targets.register.code import MachineBlock, Operation
 from compiler.targets.register.forms import FREE, literal
 from compiler.targets.register.reg6.target import Reg6
 from compiler.targets.register.target import Division, Multiplication
 
 
 def audit_one(target, registers, operation, fit):
-    node, following = Node(1, None), Node(1, None)
-    node.operations, node.successors = [operation], [following]
-    audit({node: Assigned(registers, [fit], []), following: Assigned(fit.after, [], [])}, target)
+    block, following = MachineBlock(1, None), MachineBlock(1, None)
+    block.operations, block.successors = [operation], [following]
+    audit(
+        {block: Assigned(registers, [fit], []), following: Assigned(fit.outcome(registers, operation), [], [])}, target
+    )
 
 
 @pytest.mark.parametrize("kind", [Acc8, Reg6])
 def test_on_random_registers(kind):
-    target, generator = kind(Options()), random.Random(7)
+    target, generator = kind(Options(), cost_model(Options())), random.Random(7)
+    fitter = Fitter(target)  # shared, so that remembered fits are audited too
     choices = [
         *(patterns.COPY, patterns.ADD, patterns.IS_ZERO, patterns.IS_LESS, patterns.add_constant(2)[:1]),
         *(patterns.load(("SHL",)), patterns.store(("INC",)), target.parity(True), target.parity(False)),
@@ -51,16 +54,18 @@ def test_on_random_registers(kind):
             held[0] = generator.choice(held)
         hints = {variable: generator.randrange(target.registers) for variable in (*staying, *results)}
         operation = Operation(forms, uses, results)
-        fits = Fitter(target, operation, staying | set(results), hints).fits(tuple(held))
+        [fits] = fitter.fits(operation, staying | set(results), hints, [tuple(held)])
         assert fits, (held, uses, slots)
         for fit in fits:
             audit_one(target, tuple(held), operation, fit)
-            assert {content for content in fit.after if content >= 0} == staying | set(results)
+            assert {content for content in fit.outcome(tuple(held), operation) if content >= 0} == staying | set(
+                results
+            )
 
 
 def test_the_audit_notices_a_missing_move():
     target, operation = Acc8(Options(), cost_model(Options())), Operation(patterns.SUBTRACT, [0, 1], [2])
     registers = (FREE, 0, 1, *[FREE] * 5)
-    fit = Fitter(target, operation, {2}, {}).fits(registers)[0]
+    fit = next(Fitter(target).fits(operation, {2}, {}, [registers]))[0]
     with pytest.raises(AssertionError, match="not in its register"):
         audit_one(target, registers, operation, fit._replace(moves=()))

@@ -7,6 +7,7 @@ import pytest
 import compiler
 import machine
 from compiler.options import Options
+from compiler.pipeline import cost_model
 from compiler.targets.register.acc8.target import Acc8
 from compiler.targets.register.forms import FREE
 from compiler.targets.register.reg6.target import Reg6
@@ -17,7 +18,7 @@ NAMES = ["v" + letter for letter in "abcdefghijklmn"]
 
 @pytest.mark.parametrize("kind", [Acc8, Reg6])
 def test_shuffle_reaches_any_arrangement(kind):
-    target, generator = kind(Options()), random.Random(6)
+    target, generator = kind(Options(), cost_model(Options())), random.Random(6)
     for _ in range(500):
         count = generator.randrange(target.registers + target.has_accumulator)
         contents = [*range(count), *[FREE] * (target.registers - count)]

@@ -23,6 +23,6 @@ def test_with_half_the_passes_switched_off(seed, target):
 
 @pytest.mark.parametrize("seed", range(200, 203))
 def test_with_nearly_every_value_sent_to_memory(seed, target, monkeypatch):
-    monkeypatch.setattr(overflow, "_BUDGET", 0)
+    monkeypatch.setattr(overflow, "_MOST_ALIVE", 0)
     monkeypatch.setattr(overflow, "_LEAST_LIMIT", seed % 3)
     assert failure(seed, target) is None

@@ -6,6 +6,7 @@ A call passes its arguments in `b`, `c` and so on, `CALL` leaves the link in `a`
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from compiler.targets.register.acc8 import routines
 from compiler.targets.register.forms import FREE, YES, Form, Forms, Line, Slot, form, pinned
@@ -21,13 +22,22 @@ _PARITY = (
 _PARITY_AND_HALF = (form("SHR X; SHL X; SUB A X; SHR X", A="x>r", X="x>s"),)
 
 
+@lru_cache(maxsize=1024)
+def _load_cell(address: int) -> Forms:
+    return (Form([Line("LOAD", 0, address)], [Slot(FREE, 0)], accumulator=0),)
+
+
+@lru_cache(maxsize=1024)
+def _store_cell(address: int) -> Forms:
+    return (Form([Line("STORE", 0, address)], [Slot(0, FREE, kept=True)], accumulator=0),)
+
+
 class Acc8(Target):
     isa = ACC8
     spelling: dict[str, str] = {}
     has_accumulator = True
     addresses_in_registers = False
     register_arguments = 6
-    copy_time = 11
 
     def read(self) -> Forms:
         return _READ
@@ -36,10 +46,10 @@ class Acc8(Target):
         return _WRITE
 
     def load_cell(self, address: int) -> Forms:
-        return (Form([Line("LOAD", 0, address)], [Slot(FREE, 0)], accumulator=0),)
+        return _load_cell(address)
 
     def store_cell(self, address: int) -> Forms:
-        return (Form([Line("STORE", 0, address)], [Slot(0, FREE, kept=True)], accumulator=0),)
+        return _store_cell(address)
 
     def parity(self, halve: bool) -> Forms:
         return _PARITY_AND_HALF if halve else _PARITY

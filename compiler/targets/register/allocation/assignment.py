@@ -1,6 +1,6 @@
 """Register assignment, by a search over what sits where.
 
-No variable has a fixed register. The nodes are cut into *traces*, the likeliest paths first, and each trace is walked
+No variable has a fixed register. The blocks are cut into *traces*, the likeliest paths first, and each trace is walked
 while keeping the few lightest arrangements of the registers (a beam search). A join takes the arrangement of the first
 trace to reach it, and every later arrival pays for the moves that restore it. So on acc8 a `SWP` is just a renaming
 that is undone only if a loop requires it, and a loop is tried with each likely variable starting in the accumulator.
@@ -9,103 +9,114 @@ that is undone only if a loop requires it, and a loop is tried with each likely 
 from __future__ import annotations
 
 from collections import Counter
+from math import inf
+from operator import itemgetter
 from typing import NamedTuple
 
 from compiler.targets.register.allocation.fitting import Fit, Fitter
 from compiler.targets.register.allocation.liveness import Liveness, in_registers
-from compiler.targets.register.code import Node, Operation, Procedure
-from compiler.targets.register.forms import FREE, Line
-from compiler.targets.register.target import Registers, Target
+from compiler.targets.register.code import MachineBlock, Operation, Procedure
+from compiler.targets.register.forms import FREE, NONE, Line
+from compiler.targets.register.target import Registers
 
 _WIDEST = {"0": 1, "1": 2, "2": 10, "s": 4}  # of the beam, in loops
+_WIDEST_OUTSIDE_LOOPS = 4
+_MARGIN = 4  # in moves; a path that is further behind the best is dropped
+_MOVE_TIME = 4  # about what it will cost to bring a stray variable home
 _STARTS = 3  # how many variables are tried in the accumulator at a loop's header
 
 
 class Assigned(NamedTuple):
-    """A node's code: the registers at its start, a fit for each operation, and the moves before the final jump."""
+    """A block's code: the registers at its start, a fit for each operation, and the moves before the final jump."""
 
     entering: Registers
     fits: list[Fit]
     closing: list[Line]
 
 
-class _Path(NamedTuple):
-    weight: float
-    registers: Registers
-    fit: Fit | None
-    earlier: _Path | None
+# Paths are made by the thousand, so they are plain tuples.
+_Trail = tuple[Fit, Registers, "_Trail"] | None  # the latest fit, the registers after it, and the trail before it
+_Path = tuple[float, Registers, _Trail]  # its weight, and the registers now
+_Hints = dict[int, int]  # the register in which later code would like each variable
+_first, _registers = itemgetter(0), itemgetter(1)
 
 
-def assign(procedure: Procedure, target: Target, effort: float) -> dict[Node, Assigned]:
+def assign(procedure: Procedure, fitter: Fitter, effort: float) -> dict[MachineBlock, Assigned]:
     """`effort`, at most 1, narrows the search for a long program."""
-    return _Assignment(procedure, target, effort).run()
+    return _Assignment(procedure, fitter, effort).run()
 
 
 class _Assignment:
-    def __init__(self, procedure: Procedure, target: Target, effort: float) -> None:
-        self.nodes, self.target = procedure.nodes, target
-        self.width = max(1, round(_WIDEST[target.options.level] * effort))
-        self.liveness = Liveness(self.nodes, in_registers)
-        self.live_after: dict[Operation, frozenset[int]] = {
-            operation: frozenset(live) for node in self.nodes for operation, live in self.liveness.backwards(node)
-        }
-        self.entering: dict[Node, Registers] = {}
-        self.leaving: dict[Node, Registers] = {}
-        self.fits: dict[Node, list[Fit]] = {}
+    def __init__(self, procedure: Procedure, fitter: Fitter, effort: float) -> None:
+        self.blocks, self.fitter, self.target = procedure.blocks, fitter, fitter.target
+        self.width = max(1, round(_WIDEST[self.target.options.level] * effort))
+        self.liveness = Liveness(self.blocks, in_registers)
+        self.live_after = {block: self.liveness.after_each(block) for block in self.blocks}
+        self.entering: dict[MachineBlock, Registers] = {}
+        self.leaving: dict[MachineBlock, Registers] = {}
+        self.fits: dict[MachineBlock, list[Fit]] = {}
 
-    def run(self) -> dict[Node, Assigned]:
-        for node in self.nodes:
-            if node not in self.entering:
-                self._assign_trace(node)
-        return {
-            node: Assigned(self.entering[node], self.fits[node], self._closing(node, self.leaving[node]))
-            for node in self.nodes
-        }
+    def run(self) -> dict[MachineBlock, Assigned]:
+        for block in self.blocks:
+            if block not in self.entering:
+                self._assign_trace(block)
+        return {block: Assigned(self.entering[block], self.fits[block], self._closing(block)) for block in self.blocks}
 
-    def _closing(self, node: Node, registers: Registers) -> list[Line]:
-        return self.target.shuffle(registers, self.entering[node.successors[0]]) if len(node.successors) == 1 else []
+    def _closing(self, block: MachineBlock) -> list[Line]:
+        if len(block.successors) != 1:
+            return []
+        return self._shuffle(self.leaving[block], self.entering[block.successors[0]])
 
-    def _assign_trace(self, first: Node) -> None:
-        trace = self._trace(first)
-        done = [node for node in first.predecessors if node in self.leaving]
-        source = max(done, key=lambda node: node.frequency, default=None)
+    def _shuffle(self, registers: Registers, goal: Registers) -> list[Line]:
+        return [] if registers == goal else self.target.shuffle(registers, goal)
+
+    def _assign_trace(self, first: MachineBlock) -> None:
+        source = None  # the busiest way in that is settled
+        for block in first.predecessors:
+            if block in self.leaving and (source is None or block.frequency > source.frequency):
+                source = block
         arriving = self._entering(first, self.leaving[source]) if source else (FREE,) * self.target.registers
-        attempts = []
+        trace = self._trace(first)
+        least, registers, trail = inf, arriving, None
         for start in self._starts(trace, arriving):
             self.entering[first] = start
-            moves = self.target.shuffle(arriving, start)
+            moves = self._shuffle(arriving, start)
             weight = self.target.weight(source.frequency if source else 1, self.target.time_of(moves), len(moves))
-            attempts.append((self._search(trace, _Path(weight, start, None, None)), start))
-        path, registers = min(attempts, key=lambda attempt: attempt[0].weight)
+            path = self._search(trace, (weight, start, None), least)
+            if path and path[0] < least:
+                least, registers, trail = path[0], start, path[2]
 
-        fits: list[Fit] = []
-        while path.earlier and path.fit:
-            fits.append(path.fit)
-            path = path.earlier
-        for node in trace:
-            self.entering[node] = registers if node is first else self._entering(node, registers)
-            self.fits[node] = [fits.pop() for _ in node.operations]
-            registers = self.leaving[node] = self.fits[node][-1].after
+        steps = []
+        while trail:
+            steps.append(trail)
+            trail = trail[2]
+        for block in trace:
+            self.entering[block] = registers if block is first else self._entering(block, registers)
+            own = [steps.pop() for _ in block.operations]
+            self.fits[block] = list(map(_first, own))
+            registers = self.leaving[block] = own[-1][1]
 
-    def _trace(self, node: Node) -> list[Node]:
-        """The likeliest way on from `node`, up to a node that is done or to the edge of a loop."""
-        trace = {node: None}  # a cycle with two ways in has no header to stop at
+    def _trace(self, block: MachineBlock) -> list[MachineBlock]:
+        """The likeliest way on from `block`, up to a block that is done or to the edge of a loop."""
+        trace = {block: None}  # a cycle with two ways in has no header to stop at
         while True:
-            within = [pair for pair in zip(node.flows, node.successors, strict=True) if pair[1].cycle is node.cycle]
-            node = max(within, key=lambda pair: pair[0], default=(0, node))[1]
-            if node in trace or node in self.entering or node.is_header:
+            loop, busiest = block.loop, -inf
+            for flow, successor in zip(block.flows, block.successors, strict=True):
+                if successor.loop is loop and flow > busiest:
+                    block, busiest = successor, flow
+            if block in trace or block in self.entering or block.is_header:
                 return list(trace)
-            trace[node] = None
+            trace[block] = None
 
-    def _entering(self, node: Node, registers: Registers) -> Registers:
-        """What is left of `registers` at the start of `node`. A join keeps no constants and no second copies."""
-        live = self.liveness.entering[node]
-        if len(node.predecessors) < 2:
-            return tuple(content if content < 0 or content in live else FREE for content in registers)
+    def _entering(self, block: MachineBlock, registers: Registers) -> Registers:
+        """What is left of `registers` at the start of `block`. A join keeps no constants and no second copies."""
+        live = self.liveness.entering[block]
+        if len(block.predecessors) < 2:
+            return tuple([content if content < 0 or content in live else FREE for content in registers])
         kept = [content if content in live else FREE for content in registers]
         return (FREE, *kept[1:]) if kept[0] in kept[1:] else tuple(kept)
 
-    def _starts(self, trace: list[Node], arriving: Registers) -> list[Registers]:
+    def _starts(self, trace: list[MachineBlock], arriving: Registers) -> list[Registers]:
         """The arrangements to try at the start of a trace. At a header, all that matters is the accumulator."""
         if not (trace[0].is_header and self.target.has_accumulator and self.width > 1):
             return [arriving]
@@ -115,13 +126,13 @@ class _Assignment:
         starts = [arriving, tuple(parked)]
         worked = Counter(
             use
-            for node in trace
-            for operation in node.operations
+            for block in trace
+            for operation in block.operations
             for use in operation.uses
             if use >= 0 and use in arriving and operation.forms[0].accumulator >= 0
         )
         opening = [use for operation in trace[0].operations[:2] for use in operation.uses if use in worked]
-        ending = [use for node in trace[::-1] for operation in node.operations[::-1] for use in operation.uses]
+        ending = [use for block in trace[::-1] for operation in block.operations[::-1] for use in operation.uses]
         likely = [
             *opening[:1],
             *[use for use in ending if use in worked][:1],
@@ -135,71 +146,86 @@ class _Assignment:
                 starts.append((variable, *parked[1:]))
         return list(dict.fromkeys(starts))
 
-    def _search(self, trace: list[Node], start: _Path) -> _Path:
-        target, paths = self.target, [start]
-        width = self.width if trace[0].cycle else min(self.width, 4)
-        hints, final = self._hints(trace)
-        for node in trace:
-            if node is not trace[0]:
-                paths = [path._replace(registers=self._entering(node, path.registers)) for path in paths]
-            for operation in node.operations:
-                fitter = Fitter(target, operation, self.live_after[operation], hints[operation])
-                best: dict[Registers, _Path] = {}
-                for path in paths:
-                    for fit in fitter.fits(path.registers):
-                        time, size = fit.time + target.time(fit.form), len(fit.moves) + fit.form.size
-                        weight = path.weight + node.frequency * time + target.price * size
-                        if fit.after not in best or weight < best[fit.after].weight:
-                            best[fit.after] = _Path(weight, fit.after, fit, path)
-                paths = self._prune(list(best.values()), width, node, hints[operation] if final else {})
-            for successor, flow in zip(node.successors, node.flows, strict=True):
+    def _search(self, trace: list[MachineBlock], start: _Path, bound: float) -> _Path | None:
+        """The lightest path through the trace, or None as soon as it is clear that none weighs less than `bound`."""
+        paths = [start]
+        width = self.width if trace[0].loop else min(self.width, _WIDEST_OUTSIDE_LOOPS)
+        hints, binding = self._hints(trace)
+        for block in trace:
+            if block is not trace[0]:
+                paths = [(weight, self._entering(block, registers), trail) for weight, registers, trail in paths]
+            for operation, live in zip(block.operations, self.live_after[block], strict=True):
+                paths = self._extend(paths, operation, live, hints.pop(), block.frequency, width, binding)
+            for successor, flow in zip(block.successors, block.flows, strict=True):
                 if goal := self._goal_behind(successor):
                     paths = [self._restoring(path, goal, flow) for path in paths]
-        return min(paths, key=lambda path: path.weight)
+            paths = [path for path in paths if path[0] < bound]
+            if not paths:
+                return None
+        return min(paths, key=_first)
 
-    def _goal_behind(self, node: Node) -> Registers | None:
-        """The arrangement that an edge into `node` has to restore with no more ado, if it is settled."""
-        if len(node.operations) == 1 and len(node.successors) == 1 and node not in self.entering:
-            node = node.successors[0]
-        return self.entering.get(node)
+    def _extend(
+        self,
+        paths: list[_Path],
+        operation: Operation,
+        live: set[int],
+        hints: _Hints,
+        frequency: float,
+        width: int,
+        binding: bool,
+    ) -> list[_Path]:
+        """Add an operation. Keep the paths that look lightest, counting the moves that `binding` hints will force."""
+        price = self.target.price
+        move = frequency * _MOVE_TIME + price
+        penalty = move if binding else 0
+        candidates = []
+        for path, fits in zip(paths, self.fitter.fits(operation, live, hints, map(_registers, paths)), strict=True):
+            for fit in fits:
+                weight = path[0] + frequency * fit.time + price * fit.size
+                candidates.append((weight + penalty * fit.astray, weight, fit, path))
+        candidates.sort(key=_first)
+        limit = candidates[0][0] + _MARGIN * move
+        best: dict[Registers, _Path] = {}
+        for outlook, weight, fit, (_, registers, trail) in candidates:
+            if outlook > limit:
+                break
+            after = fit.outcome(registers, operation)
+            if after not in best:
+                best[after] = weight, after, (fit, after, trail)
+                if len(best) == width:
+                    break
+        return list(best.values())
+
+    def _goal_behind(self, block: MachineBlock) -> Registers | None:
+        """The arrangement that an edge into `block` has to restore with no more ado, if it is settled."""
+        if len(block.operations) == 1 and len(block.successors) == 1 and block not in self.entering:
+            block = block.successors[0]
+        return self.entering.get(block)
 
     def _restoring(self, path: _Path, goal: Registers, flow: float) -> _Path:
-        moves = self.target.shuffle(path.registers, goal)
-        time = self.target.time_of(moves) + bool(moves)
-        return path._replace(weight=path.weight + self.target.weight(flow, time, len(moves)))
+        weight, registers, trail = path
+        moves = self._shuffle(registers, goal)
+        if not moves:
+            return path
+        time = self.target.time_of(moves) + 1  # moves on an edge tend to need a jump
+        return weight + self.target.weight(flow, time, len(moves)), registers, trail
 
-    def _prune(self, paths: list[_Path], width: int, node: Node, hints: dict[int, int]) -> list[_Path]:
-        """Keep the paths that look lightest once the variables that are astray have been moved."""
-        if len(paths) == 1:
-            return paths
-        move = self.target.weight(node.frequency, 4, 1)
-
-        def outlook(path: _Path) -> float:
-            astray = sum(hints.get(content, place) != place for place, content in enumerate(path.registers))
-            return path.weight + move * astray
-
-        ranked = sorted(((outlook(path), place) for place, path in enumerate(paths)))[:width]
-        return [paths[place] for weight, place in ranked if weight <= ranked[0][0] + 4 * move]
-
-    def _hints(self, trace: list[Node]) -> tuple[dict[Operation, dict[int, int]], bool]:
-        """For each operation, the registers in which later code would like the variables; and whether it must."""
+    def _hints(self, trace: list[MachineBlock]) -> tuple[list[_Hints], bool]:
+        """The hints for each operation, last first; and whether they bind, as they do before a settled block."""
         last = trace[-1]
-        goals = [self._goal_behind(successor) for successor in last.successors]
-        goal = next((goal for goal in goals if goal), self.entering.get(last.cycle.header) if last.cycle else None)
+        goal = next(filter(None, map(self._goal_behind, last.successors)), None)
+        if not goal and last.loop:
+            goal = self.entering.get(last.loop.header)
         homes = {variable: place for place, variable in enumerate(goal or ()) if variable >= 0}
-        hints, result = homes, {}
-        for node in reversed(trace):
-            for operation in reversed(node.operations):
-                result[operation] = hints
-                form = operation.forms[0]
-                for place, slot in enumerate(form.slots):
-                    if slot.source < 0 or slot.kept or (self.target.has_accumulator and place == form.accumulator):
-                        continue
-                    # An operand that turns into a result, or is passed to a procedure, is best there already.
-                    operand = operation.uses[slot.source]
-                    wanted = hints.get(operation.results[slot.result], -1) if slot.result >= 0 else -1
-                    wanted = slot.register if slot.register >= 0 else wanted
-                    if operand >= 0 and wanted >= 0 and operand not in self.live_after[operation]:
-                        live = self.live_after[operation]
+        hints, backwards = homes, []
+        for block in reversed(trace):
+            for operation, live in zip(reversed(block.operations), reversed(self.live_after[block]), strict=True):
+                backwards.append(hints)
+                # An operand that turns into a result, or is passed to a procedure, is best there already.
+                for source, result, _, wanted in operation.forms[0].consuming[self.target.has_accumulator]:
+                    if wanted < 0 <= result:
+                        wanted = hints.get(operation.results[result], NONE)
+                    operand = operation.uses[source]
+                    if wanted >= 0 and operand >= 0 and operand not in live:
                         hints = homes | {each: at for each, at in hints.items() if each in live} | {operand: wanted}
-        return result, goal is not None
+        return backwards, goal is not None

@@ -10,41 +10,44 @@ from collections.abc import Iterable
 
 from compiler.targets.register.allocation.assignment import Assigned
 from compiler.targets.register.allocation.fitting import Fit
-from compiler.targets.register.code import Node, Operation
+from compiler.targets.register.code import MachineBlock, Operation
 from compiler.targets.register.forms import FREE, NONE, Line, literal, number_in
 from compiler.targets.register.target import Target
 
 _STEPS = {"INC": (1, 1, 1), "DEC": (1, -1, 1), "SHL": (2, 0, 1), "SHR": (1, 0, 2)}  # multiply, add, divide
 
 
-def audit(code: dict[Node, Assigned], target: Target) -> None:
-    for node, (entering, fits, closing) in code.items():
+def audit(code: dict[MachineBlock, Assigned], target: Target) -> None:
+    for block, (entering, fits, closing) in code.items():
         held = list(entering)
-        for operation, fit in zip(node.operations, fits, strict=True):
+        for operation, fit in zip(block.operations, fits, strict=True):
             _move(held, fit.moves)
             held = _perform(held, operation, fit, target)
         _move(held, closing)
-        for successor in node.successors:
-            if any(wanted not in (FREE, found) for wanted, found in zip(code[successor].entering, held, strict=True)):
-                raise AssertionError("the registers do not match across an edge")
+        for successor in block.successors:
+            for wanted, found in zip(code[successor].entering, held, strict=True):
+                if wanted != FREE and wanted != found:
+                    raise AssertionError("the registers do not match across an edge")
 
 
 def _move(held: list[int], moves: Iterable[Line]) -> None:
     for op, x, y, _, _ in moves:
-        number = number_in(held[x])
         if op == "SWP":
             held[x], held[y] = held[y], held[x]
         elif op == "RST":
             held[x] = literal(0)
         elif op == "ADD":
-            held[x] = held[y] if number == 0 else FREE
+            held[x] = held[y] if held[x] == literal(0) else FREE
         else:
-            factor, term, divisor = _STEPS[op]
+            number, (factor, term, divisor) = number_in(held[x]), _STEPS[op]
             held[x] = FREE if number is None else literal(max(number * factor + term, 0) // divisor)
 
 
 def _perform(held: list[int], operation: Operation, fit: Fit, target: Target) -> list[int]:
-    after = [FREE if content in operation.results else content for content in held]
+    after = held.copy()
+    for result in operation.results:
+        while result in after:  # its old value is gone
+            after[after.index(result)] = FREE
     for place, slot in enumerate(fit.form.slots):
         register = fit.slots.index(place)
         needed = operation.uses[slot.source] if slot.source >= 0 else slot.source

@@ -14,9 +14,9 @@ from compiler.targets.register.target import Target
 def share_cells(procedure: Procedure, target: Target) -> dict[Hashable, float]:
     """Renumber the cells from 0, and return how much each is used, by its name in the layout."""
     accesses = [
-        (operation, target.weight(node.frequency, 1, 1) / target.weight(1, 1, 1))
-        for node in procedure.nodes
-        for operation in node.operations
+        (operation, target.weight(block.frequency, 1, 1) / target.weight(1, 1, 1))
+        for block in procedure.blocks
+        for operation in block.operations
         if operation.cell >= 0
     ]
     use: dict[int, float] = {}
@@ -24,7 +24,7 @@ def share_cells(procedure: Procedure, target: Target) -> dict[Hashable, float]:
         use[operation.cell] = use.get(operation.cell, 0) + weight
     cell = {variable: number for number, variable in enumerate(use)}
     if target.addresses_in_registers and use:
-        conflicts = Liveness(procedure.nodes, in_memory).conflicts(set(use))
+        conflicts = Liveness(procedure.blocks, in_memory).conflicts(set(use))
         cell = {}
         for variable in sorted(use, key=lambda variable: -use[variable]):
             taken = {cell[other] for other in conflicts[variable] if other in cell}
@@ -38,8 +38,8 @@ def share_cells(procedure: Procedure, target: Target) -> dict[Hashable, float]:
 
 def address_cells(procedure: Procedure, layout: Layout, target: Target) -> None:
     """Now that the addresses are known, give the operations on cells their forms."""
-    for node in procedure.nodes:
-        for operation in node.operations:
+    for block in procedure.blocks:
+        for operation in block.operations:
             if operation.cell < 0:
                 continue
             address = layout.cells[procedure.name, operation.cell]

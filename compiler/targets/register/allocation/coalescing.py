@@ -13,25 +13,39 @@ from compiler.targets.register.code import Kind, Procedure
 def coalesce(procedure: Procedure) -> None:
     copies = [
         (operation.uses[0], operation.results[0])
-        for node in sorted(procedure.nodes, key=lambda node: -node.frequency)
-        for operation in node.operations
+        for block in sorted(procedure.blocks, key=lambda block: -block.frequency)
+        for operation in block.operations
         if operation.kind is Kind.COPY and operation.uses[0] >= 0 and operation.uses[0] not in procedure.constants
     ]
     if not copies:
         return
-    conflicts = Liveness(procedure.nodes, anywhere).conflicts({variable for copy in copies for variable in copy})
+    conflicts = Liveness(procedure.blocks, anywhere).conflicts({variable for copy in copies for variable in copy})
     leader = {variable: variable for variable in conflicts}
     members = {variable: {variable} for variable in conflicts}
     for source, result in copies:
-        larger, smaller = sorted((leader[source], leader[result]), key=lambda variable: -len(members[variable]))
+        larger, smaller = leader[source], leader[result]
+        if len(members[larger]) < len(members[smaller]):
+            larger, smaller = smaller, larger
         if larger != smaller and conflicts[larger].isdisjoint(members[smaller]):
             leader.update(dict.fromkeys(members[smaller], larger))
             members[larger] |= members.pop(smaller)
             conflicts[larger] |= conflicts.pop(smaller)
 
-    for node in procedure.nodes:
-        for operation in node.operations:
-            operation.uses = [leader.get(use, use) for use in operation.uses]
-            operation.results = [leader.get(result, result) for result in operation.results]
-            operation.cell = leader.get(operation.cell, operation.cell)
-        node.operations = [each for each in node.operations if each.kind is not Kind.COPY or each.uses != each.results]
+    _rename(procedure, {variable: name for variable, name in leader.items() if name != variable})
+
+
+def _rename(procedure: Procedure, names: dict[int, int]) -> None:
+    """Give variables their new names, and drop the copies that this makes idle."""
+    renamed, copy = names.keys(), Kind.COPY
+    for block in procedure.blocks:
+        kept = []
+        for operation in block.operations:
+            if not renamed.isdisjoint(operation.variables):
+                operation.uses = [names.get(use, use) for use in operation.uses]
+                operation.variables = [use for use in operation.uses if use >= 0]
+            if not renamed.isdisjoint(operation.results):
+                operation.results = tuple([names.get(result, result) for result in operation.results])
+            operation.cell = names.get(operation.cell, operation.cell)
+            if operation.kind is not copy or operation.uses[0] != operation.results[0]:
+                kept.append(operation)
+        block.operations = kept

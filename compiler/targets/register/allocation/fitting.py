@@ -5,99 +5,181 @@ real choice, such as which free register to take, each answer is kept, and the s
 
 A free register remembers the constant in it, from which another may be cheaper to build. On acc8 the accumulator may
 also hold a second copy of a variable, for as long as nothing else needs it.
+
+The fits do not depend on what the variables are called. So each is renamed after the register that holds it, and a
+situation that has been met before, in another arrangement or at another operation, is not worked out again.
 """
 
 from __future__ import annotations
 
-from collections.abc import Set
-from functools import lru_cache
+from collections.abc import Hashable, Iterable, Iterator, Set
+from functools import cache, lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 from compiler.targets.register.code import Operation
 from compiler.targets.register.constants import steps_to
-from compiler.targets.register.forms import FREE, NONE, Form, Line, number_in
+from compiler.targets.register.forms import FREE, NONE, Form, Forms, Line, literal, number_in
 from compiler.targets.register.target import Registers, Target
+
+_ZERO = literal(0)
 
 
 class Fit(NamedTuple):
-    """`moves`, which take `time`, come before the form. `slots` has each register's slot, and `after` its contents."""
+    """`moves` come before the form, and `time` and `size` are of both. `slots` has each register's slot.
+
+    `after` has what each register then holds: FREE, a literal, or a place in the old contents followed by the results.
+    `astray` of those are not where their hints want them.
+    """
 
     time: float
+    size: int
+    astray: int
     moves: tuple[Line, ...]
     form: Form
     slots: tuple[int, ...]
-    after: Registers
+    after: tuple[int, ...]
+
+    def outcome(self, registers: Registers, operation: Operation) -> Registers:
+        names = registers + operation.results
+        return tuple([content if content < 0 else names[content] for content in self.after])
+
+
+class Fitter:
+    """Finds the fits for the operations of one program."""
+
+    def __init__(self, target: Target) -> None:
+        self.target = target
+        self._known: dict[Hashable, dict[Hashable, list[Fit]]] = {}
+
+    def fits(
+        self, operation: Operation, live: Set[int], hints: dict[int, int], arrangements: Iterable[Registers]
+    ) -> Iterator[list[Fit]]:
+        """For each arrangement. `live` is what is needed afterwards; `hints` say where each would best end up."""
+        uses, results = operation.uses, operation.results
+        task = _Task(
+            operation.forms,
+            tuple(map(live.__contains__, results)),
+            tuple(map(hints.get, results)),
+            frozenset(map(hints.get, live)),
+            frozenset(hints.values()),
+        )
+        known = self._known.get(task) or self._known.setdefault(task, {})
+        stays = (live - set(results)).__contains__
+        for registers in arrangements:
+            place = registers.index
+            situation = (
+                tuple([content if content < 0 else place(content) for content in registers]),
+                tuple([use if use < 0 else place(use) for use in uses]),
+                tuple(map(stays, registers)),
+                tuple(map(hints.get, registers)),
+            )
+            fits = known.get(situation)
+            if fits is None:
+                fits = known[situation] = _Fitting(self.target, task, *situation).fits()
+            yield fits
+
+
+class _Task(NamedTuple):
+    """What matters about an operation, whatever the arrangement."""
+
+    forms: Forms
+    results_live: tuple[bool, ...]
+    result_hints: tuple[int | None, ...]
+    spoken_for: frozenset[int | None]  # the registers that live variables are hinted to
+    hinted: frozenset[int]  # and those that any variable is
 
 
 class _Draft:
-    """Registers part-way through the moves."""
+    """Registers part-way through the moves. `slots` has the slot that has claimed each."""
 
-    __slots__ = ("held", "moves", "slots", "time")
+    __slots__ = ("held", "moves", "slots")
 
-    def __init__(self, held: list[int], slots: list[int], moves: tuple[Line, ...], time: float) -> None:
-        self.held, self.slots, self.moves, self.time = held, slots, moves, time
+    def __init__(self, held: list[int], slots: list[int], moves: tuple[Line, ...]) -> None:
+        self.held, self.slots, self.moves = held, slots, moves
 
     def claiming(self, register: int, slot: int) -> _Draft:
         slots = self.slots.copy()
         slots[register] = slot
-        return _Draft(self.held, slots, self.moves, self.time)
+        return _Draft(self.held, slots, self.moves)
 
-    def filling(self, register: int, content: int, moves: tuple[Line, ...], time: float) -> _Draft:
+    def filling(self, register: int, content: int, moves: tuple[Line, ...]) -> _Draft:
         held = self.held.copy()
         held[register] = content
-        return _Draft(held, self.slots, self.moves + moves, self.time + time)
+        return _Draft(held, self.slots, self.moves + moves)
 
     def swapping(self, register: int) -> _Draft:
         held, slots = self.held.copy(), self.slots.copy()
         held[0], held[register], slots[0], slots[register] = held[register], held[0], slots[register], slots[0]
-        return _Draft(held, slots, (*self.moves, Line("SWP", 0, register)), self.time + 5)
+        return _Draft(held, slots, self.moves + _swapping(register))
 
     def copying(self, register: int, source: int) -> _Draft:
-        adding = Line("ADD", register, source)
-        if number_in(self.held[register]) == 0:
-            return self.filling(register, self.held[source], (adding,), 5)
-        return self.filling(register, self.held[source], (Line("RST", register), adding), 6)
+        return self.filling(register, self.held[source], _copying(register, source, self.held[register] == _ZERO))
 
     def building(self, register: int, content: int) -> _Draft:
-        moves = _building(register, content, min(self.held[register], FREE))
-        return self.filling(register, content, moves, len(moves))
+        return self.filling(register, content, _building(register, content, min(self.held[register], FREE)))
+
+
+@cache
+def _swapping(register: int) -> tuple[Line, ...]:
+    return (Line("SWP", 0, register),)
+
+
+@cache
+def _copying(register: int, source: int, is_zero: bool) -> tuple[Line, ...]:
+    adding = Line("ADD", register, source)
+    return (adding,) if is_zero else (Line("RST", register), adding)
 
 
 @lru_cache(maxsize=4096)
 def _building(register: int, content: int, held: int) -> tuple[Line, ...]:
-    return tuple(Line(step, register) for step in steps_to(-2 - content, number_in(held)))
+    return tuple([Line(step, register) for step in steps_to(-2 - content, number_in(held))])
 
 
-class Fitter:
-    """For one operation. `live` are the variables needed after it; `hints` say where each would best end up."""
+class _Fitting:
+    """One situation. A variable is the number of its first register, and the results are numbered after those."""
 
-    def __init__(self, target: Target, operation: Operation, live: Set[int], hints: dict[int, int]) -> None:
-        self.target, self.operation, self.hints = target, operation, hints
-        self.staying = live - set(operation.results)
+    def __init__(
+        self,
+        target: Target,
+        task: _Task,
+        held: Registers,
+        uses: tuple[int, ...],
+        stays: tuple[bool, ...],
+        hints: tuple[int | None, ...],
+    ) -> None:
+        self.target, self.task, self.held, self.uses = target, task, held, uses
         self.accumulating = target.has_accumulator
-        self.spoken_for = {register for variable, register in hints.items() if variable in live}
-        self.form = operation.forms[0]
-        self.results = [result if result in live else FREE for result in operation.results]
+        self.staying = set(compress(held, stays))
+        self.hints = {name: hint for name, hint in enumerate(hints + task.result_hints) if hint is not None}
+        self.results = [name if is_live else FREE for name, is_live in enumerate(task.results_live, len(held))]
+        self.form = task.forms[0]
 
-    def fits(self, registers: Registers) -> list[Fit]:
+    def fits(self) -> list[Fit]:
         result = []
-        for form in self.operation.forms:
-            self.form = form
-            drafts = [_Draft(list(registers), [NONE] * len(registers), (), 0)]
+        start = _Draft(list(self.held), [NONE] * len(self.held), ())
+        for form in self.task.forms:
+            self.form, drafts = form, [start]
             accumulator = form.accumulator if self.accumulating else NONE
             for place in form.order[self.accumulating]:
                 source = form.slots[place].source
-                content = self.operation.uses[source] if source >= 0 else source
+                content = self.uses[source] if source >= 0 else source
                 supply = self._to_accumulator if place == accumulator else self._to_any
-                drafts = [supplied for draft in drafts for supplied in supply(draft, place, content)]
+                earlier, drafts = drafts, []
+                for draft in earlier:
+                    drafts += supply(draft, place, content)
             if form.slots and form.slots[0].register != NONE:
                 drafts = [self._pinned(draft) for draft in drafts]
-            result += [Fit(draft.time, draft.moves, form, tuple(draft.slots), self._after(draft)) for draft in drafts]
+            result += [self._finished(draft) for draft in drafts]
         return result
 
+    def _hint_for_result(self, place: int) -> int:
+        result = self.form.slots[place].result
+        return self.hints.get(len(self.held) + result, NONE) if result >= 0 else NONE
+
     def _to_any(self, draft: _Draft, place: int, content: int) -> list[_Draft]:
-        slot = self.form.slots[place]
-        hint = self.hints.get(self.operation.results[slot.result], NONE) if slot.result >= 0 else NONE
+        """The ways to fill a slot that may be any register."""
+        hint = self._hint_for_result(place)
         if content == FREE:
             return [draft.claiming(register, place) for register in self._choose(draft, hint, 0)]
         if holders := self._to_be_had(draft, place, content):
@@ -121,6 +203,7 @@ class Fitter:
         return result
 
     def _to_accumulator(self, draft: _Draft, place: int, content: int) -> list[_Draft]:
+        """The ways to fill the slot that must be the accumulator: by an exchange, a copy, or building a constant."""
         holders = self._to_be_had(draft, place, content) if content != FREE else []
         if holders and holders[0] == 0:
             return [draft.claiming(0, place)]
@@ -128,7 +211,7 @@ class Fitter:
         if holders:
             source = holders[0]
             if self._is_free(draft, 0):
-                result.append(draft.filling(0, min(draft.held[0], FREE), (), 0).swapping(source))
+                result.append(draft.filling(0, min(draft.held[0], FREE), ()).swapping(source))
             else:
                 result.append(draft.swapping(source))
                 home = self.hints.get(draft.held[0], NONE)
@@ -144,6 +227,13 @@ class Fitter:
 
     def _to_be_had(self, draft: _Draft, place: int, content: int) -> list[int]:
         """The registers that hold `content` and may serve the slot as they are."""
+        copies = draft.held.count(content)
+        if not copies:
+            return []
+        if copies == 1:
+            register = draft.held.index(content)
+            is_lost = content in self.staying and not self.form.slots[place].kept
+            return [] if is_lost or draft.slots[register] != NONE else [register]
         holders = [at for at, held in enumerate(draft.held) if held == content and draft.slots[at] == NONE]
         if self.form.slots[place].kept or content not in self.staying:
             return holders
@@ -178,7 +268,8 @@ class Fitter:
             return free
         if self.accumulating and not first and free[0] == 0 and self.form.accumulator == NONE:
             return [0, *self._choose(draft, hint, 1)]
-        best = max(free, key=lambda at: (at not in self.spoken_for, at not in self.hints.values(), draft.held[at]))
+        spoken_for, hinted, held = self.task.spoken_for, self.task.hinted, draft.held
+        best = max(free, key=lambda at: (at not in spoken_for, at not in hinted, held[at]))
         return [best, other_hint] if other_hint in free and other_hint != best else [best]
 
     def _built(self, draft: _Draft, content: int, hint: int) -> list[tuple[int, _Draft]]:
@@ -196,8 +287,7 @@ class Fitter:
             return [draft]
         hint, slot = self.hints.get(draft.held[0], NONE), draft.slots[0]
         if slot != NONE and not self.form.slots[slot].kept:
-            result = self.form.slots[slot].result
-            hint = self.hints.get(self.operation.results[result], NONE) if result >= 0 else NONE
+            hint = self._hint_for_result(slot)
         return [draft.swapping(register) for register in self._choose(draft, hint, 1)]
 
     def _pinned(self, draft: _Draft) -> _Draft:
@@ -215,21 +305,29 @@ class Fitter:
         moves = tuple(self.target.shuffle(tuple(range(count)), tuple(goal)))
         held = [FREE if register == FREE else draft.held[register] for register in goal]
         claims = [place if place < len(slots) else NONE for place in range(count)]
-        return _Draft(held, claims, draft.moves + moves, draft.time + self.target.time_of(moves))
+        return _Draft(held, claims, draft.moves + moves)
 
     def _is_spare_copy(self, draft: _Draft, register: int) -> bool:
         """Of two unclaimed copies, only the first is spare."""
         twins = [at for at, held in enumerate(draft.held) if held == draft.held[register] and at != register]
         return any(at > register if draft.slots[at] == NONE else self.form.slots[draft.slots[at]].kept for at in twins)
 
-    def _after(self, draft: _Draft) -> Registers:
-        after: list[int] = []
-        results, slots = self.results, self.form.slots
-        for content, place in zip(draft.held, draft.slots, strict=True):
-            if place != NONE and not slots[place].kept:
-                result = slots[place].result
-                content = results[result] if result >= 0 else result
-            elif content >= 0 and (content not in self.staying or content in after[self.accumulating :]):
-                content = FREE
-            after.append(content)
-        return tuple(after)
+    def _finished(self, draft: _Draft) -> Fit:
+        form, staying, hints = self.form, self.staying, self.hints
+        after, astray = draft.held.copy(), 0
+        seen = set()  # only the accumulator may keep a second copy
+        for register, place in enumerate(draft.slots):
+            content = after[register]
+            if place != NONE and not form.slots[place].kept:
+                result = form.slots[place].result
+                content = after[register] = self.results[result] if result >= 0 else result
+            elif content < 0:
+                continue
+            elif content not in staying or content in seen:
+                content = after[register] = FREE
+            elif register or not self.accumulating:
+                seen.add(content)
+            if content in hints and hints[content] != register:
+                astray += 1
+        time = self.target.time_of(draft.moves) + self.target.time(form)
+        return Fit(time, len(draft.moves) + form.size, astray, draft.moves, form, tuple(draft.slots), tuple(after))

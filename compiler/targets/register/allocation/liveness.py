@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Sequence
 
-from compiler.targets.register.code import Kind, Node, Operation
+from compiler.targets.register.code import Kind, MachineBlock, Operation
+from machine.support.liveness import solve_liveness
 
-Effects = Callable[[Operation], tuple[Iterable[int], Iterable[int]]]  # what an operation reads, and what it sets
+Effects = Callable[[Operation], tuple[Sequence[int], Sequence[int]]]  # what an operation reads, and what it sets
 
 
-def in_registers(operation: Operation) -> tuple[list[int], list[int]]:
-    return [use for use in operation.uses if use >= 0], operation.results
+def in_registers(operation: Operation) -> tuple[Sequence[int], Sequence[int]]:
+    return operation.variables, operation.results
 
 
 def in_memory(operation: Operation) -> tuple[list[int], list[int]]:
@@ -19,60 +20,60 @@ def in_memory(operation: Operation) -> tuple[list[int], list[int]]:
     return [], [operation.cell] if operation.kind in (Kind.SPILL, Kind.INPUT) else []
 
 
-def anywhere(operation: Operation) -> tuple[list[int], list[int]]:
+def anywhere(operation: Operation) -> tuple[Sequence[int], Sequence[int]]:
     """For code that has no spills and reloads yet."""
-    if operation.kind is Kind.OUTPUT:
-        return [operation.cell], []
-    return ([], [operation.cell]) if operation.cell >= 0 else in_registers(operation)
+    if operation.cell < 0:
+        return operation.variables, operation.results
+    return ([operation.cell], []) if operation.kind is Kind.OUTPUT else ([], [operation.cell])
 
 
 class Liveness:
-    """Each use is followed backwards to the places that set the variable, so the work is the size of the answer."""
+    """`entering` and `leaving` have what is live at the two ends of each block. Blocks may share a set."""
 
-    def __init__(self, nodes: list[Node], effects: Effects) -> None:
+    def __init__(self, blocks: list[MachineBlock], effects: Effects) -> None:
         self.effects = effects
-        self.entering: dict[Node, set[int]] = {node: set() for node in nodes}
-        self.leaving: dict[Node, set[int]] = {node: set() for node in nodes}
-        set_in: dict[Node, set[int]] = {}
-        for node in nodes:
-            exposed, written = self.entering[node], set_in.setdefault(node, set())
-            for operation in node.operations:
-                reads, writes = effects(operation)
-                exposed.update(variable for variable in reads if variable not in written)
-                written.update(writes)
-        pending = {node: set(self.entering[node]) for node in nodes}  # what each has not yet told its predecessors
-        while pending:
-            node, news = pending.popitem()
-            for earlier in node.predecessors:
-                fresh = news - self.leaving[earlier]
-                self.leaving[earlier] |= fresh
-                fresh -= set_in[earlier]
-                fresh -= self.entering[earlier]
-                if fresh:
-                    self.entering[earlier] |= fresh
-                    pending.setdefault(earlier, set()).update(fresh)
+        exposed: dict[MachineBlock, set[int]] = {}  # read before it is set
+        written: dict[MachineBlock, set[int]] = {}
+        for block in blocks:
+            read = exposed[block] = set()
+            changed = written[block] = set()
+            for reads, writes in map(effects, reversed(block.operations)):
+                if writes:
+                    read.difference_update(writes)
+                    changed.update(writes)
+                read.update(reads)
 
-    def backwards(self, node: Node) -> Iterator[tuple[Operation, set[int]]]:
-        """Each operation, last first, with what is live after it. The set changes as the walk goes on."""
-        live = set(self.leaving[node])
-        for operation in reversed(node.operations):
-            yield operation, live
-            reads, writes = self.effects(operation)
-            live.difference_update(writes)
+        def live_before(block: MachineBlock, after: set[int]) -> set[int]:
+            return after - written[block] | exposed[block]
+
+        self.entering, self.leaving = solve_liveness(blocks, lambda block: block.successors, live_before, set())
+
+    def after_each(self, block: MachineBlock) -> list[set[int]]:
+        """What is live after each operation of the block."""
+        live = self.leaving[block]
+        backwards = [live]
+        for reads, writes in map(self.effects, block.operations[:0:-1]):
+            live = live.difference(writes)
             live.update(reads)
+            backwards.append(live)
+        return backwards[::-1]
 
     def conflicts(self, among: set[int]) -> dict[int, set[int]]:
         """Two variables conflict if one is set while the other is live, except by a copy from that other."""
         result: dict[int, set[int]] = {variable: set() for variable in among}
-        for node in self.entering:
-            for operation, live in self.backwards(node):
-                _, writes = self.effects(operation)
+        for block, leaving in self.leaving.items():
+            live = leaving.copy()
+            for operation in reversed(block.operations):
+                reads, writes = self.effects(operation)
                 for variable in writes:
                     if variable in among:
-                        others = among.intersection(live).union(among.intersection(writes)) - {variable}
+                        others = among.intersection((*live, *writes))
+                        others.discard(variable)
                         if operation.kind is Kind.COPY:
                             others.discard(operation.uses[0])
                         result[variable] |= others
                         for other in others:
                             result[other].add(variable)
+                live.difference_update(writes)
+                live.update(reads)
         return result

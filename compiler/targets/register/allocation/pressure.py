@@ -1,18 +1,22 @@
 """Measure where registers run short.
 
-A node has a *point* at its start, and each operation has two: while it runs, and just after. `room` is the number of
-registers left at each point once the operations have what they need. A variable's *life* is cut into *stretches* at the
-operations that mention it; holding it in a register over a stretch takes one from the room at every point there.
+A block has a *point* at its start, and each operation has two: while it runs, and just after. At each point the
+operation takes the registers that it needs, and every other live variable wants one; if they are too few, the point is
+*crowded*. A variable's *life* is cut into *stretches* at the operations that mention it; holding it in a register over
+a stretch takes one from the `room` at every point there.
+
+Most variables meet no crowded point. They keep a register throughout, and their lives are never worked out.
 """
 
 from __future__ import annotations
 
 from enum import Enum
+from functools import lru_cache
 from typing import NamedTuple
 
 from compiler.targets.register.allocation.liveness import Liveness, anywhere
-from compiler.targets.register.code import Kind, Node, Operation, Procedure
-from compiler.targets.register.forms import Form
+from compiler.targets.register.code import Kind, MachineBlock, Operation, Procedure
+from compiler.targets.register.forms import Form, Forms
 from compiler.targets.register.target import Target
 
 
@@ -21,7 +25,7 @@ class Event(Enum):
     SET = "set"
     USE_CELL = "use cell"  # needs it in memory
     SET_CELL = "set cell"
-    LEAVE = "leave"  # it is live at the node's end
+    LEAVE = "leave"  # it is live at the block's end
 
 
 class Stretch(NamedTuple):
@@ -34,79 +38,113 @@ class Stretch(NamedTuple):
 
 
 class Passage(NamedTuple):
-    """A variable's life in one node."""
+    """A variable's life in one block."""
 
-    node: Node
+    block: MachineBlock
     enters: bool
     stretches: list[Stretch]
 
 
 class Pressure:
+    """`lives` has the variables that meet a crowded point or use their cell. `room` is what the others leave them."""
+
     def __init__(self, procedure: Procedure, target: Target) -> None:
         self.room: list[int] = []
-        self.frequency: list[float] = []  # of each point
+        self.crowded: list[tuple[int, float]] = []  # each such point, with its frequency
         self.lives: dict[int, list[Passage]] = {}
-        self.first_point: dict[Node, int] = {}
+        self.first_point: dict[MachineBlock, int] = {}
         self._target = target
-        liveness = Liveness(procedure.nodes, anywhere)
-        for node in procedure.nodes:
-            self._measure(node, liveness)
+        self._contested: set[int] = set()
+        self._kept: dict[Operation, list[int]] = {}  # the operands that an operation leaves in their registers
+        liveness = Liveness(procedure.blocks, anywhere)
+        for block in procedure.blocks:
+            self._count(block, liveness.leaving[block])
+        if self._contested:
+            for block in procedure.blocks:
+                self._follow_lives(block, liveness.leaving[block])
 
-    def _measure(self, node: Node, liveness: Liveness) -> None:
-        """Walk backwards, keeping for each live variable the event that it is heading for."""
-        target, last = self._target, len(node.operations) - 1
-        base = self.first_point[node] = len(self.room)
-        # Where a store or an exchange needs a spare register, one is kept wherever those may go.
-        spare = target.addresses_in_registers
-        self.room += [target.registers - spare] * (2 * last + 3)
-        self.frequency += [node.frequency] * (2 * last + 3)
-        heading = dict.fromkeys(sorted(liveness.leaving[node]), (base + 2 * last + 3, Event.LEAVE, last))
+    def _count(self, block: MachineBlock, leaving: set[int]) -> None:
+        """Find the room that would be left at each point if every live variable had a register."""
+        registers, last = self._target.registers, block.operations[-1]
+        # Where a store needs a register for its address, one is kept wherever a store may go.
+        spare = int(self._target.addresses_in_registers)
+        live = leaving.copy()
+        backwards: list[int] = []
+        dying: list[int] = []  # the variables that the next operation is the last to use
+        for operation in reversed(block.operations):
+            reads, writes = anywhere(operation)
+            results = operation.results
+            after = registers - spare - len(results)
+            if spare and operation is not last and all(each in dying or each not in live for each in results):
+                after += spare  # these results will never be stored
+            live.difference_update(writes)
+            after -= len(live)
+            during = registers - len(live)
+            if operation.cell >= 0:
+                self._contested.add(operation.cell)
+                if operation.kind is not Kind.DECLARE:
+                    during -= 1  # input and output need the cell's address
+            else:
+                uses = operation.uses
+                need, places = _leanest(operation.forms, tuple(map(live.__contains__, uses)))
+                during -= need
+                if places:
+                    kept = self._kept[operation] = [uses[place] for place in places]
+                    during += len(set(kept))
+            if after < 0 or during < 0:
+                self._contested |= live
+            backwards += (after, during)
+            if spare:
+                dying = [variable for variable in operation.variables if variable not in live]
+            live.update(reads)
+        backwards.append(registers - spare - len(live))
+        if backwards[-1] < 0:
+            self._contested |= live
+        base = self.first_point[block] = len(self.room)
+        self.room += reversed(backwards)
+        if min(backwards) < 0:
+            self.crowded += [(point, block.frequency) for point in range(base, len(self.room)) if self.room[point] < 0]
+
+    def _follow_lives(self, block: MachineBlock, leaving: set[int]) -> None:
+        """Walk backwards, keeping for each live variable the event that it is heading for. Give back their room."""
+        contested, room = self._contested, self.room
+        base, last = self.first_point[block], len(block.operations) - 1
+        heading = dict.fromkeys(sorted(leaving & contested), (base + 2 * last + 3, Event.LEAVE, last))
         stretches: dict[int, list[Stretch]] = {}
 
         def begin(variable: int, start: int) -> None:
             if variable in heading:
-                stretches.setdefault(variable, []).append(Stretch(start, *heading.pop(variable)))
-
-        def is_fleeting(variable: int, index: int) -> bool:
-            """Whether a result dies in the very next operation, and so will never be stored."""
-            if variable not in heading:
-                return True
-            later = stretches.get(variable)
-            dies = not later or later[-1].event in (Event.SET, Event.SET_CELL)
-            return dies and heading[variable][1:] == (Event.USE, index + 1)
+                stretch = Stretch(start, *heading.pop(variable))
+                stretches.setdefault(variable, []).append(stretch)
+                for point in range(start, stretch.stop):
+                    room[point] += 1
 
         for index in range(last, -1, -1):
-            operation, during = node.operations[index], base + 2 * index + 1
-            uses, results = anywhere(operation)
+            operation, during = block.operations[index], base + 2 * index + 1
+            reads, writes = anywhere(operation)
             in_cell = operation.cell >= 0
-            self.room[during + 1] -= len(operation.results)
-            if index < last and all(is_fleeting(result, index) for result in operation.results):
-                self.room[during + 1] += spare
-            for variable in results:
-                begin(variable, during + 2)
-                setting = Stretch(during, during, Event.SET_CELL if in_cell else Event.SET, index)
-                stretches.setdefault(variable, []).append(setting)
-            kept: list[int] = []
-            need = int(operation.kind in (Kind.INPUT, Kind.OUTPUT))  # the cell's address
-            if not in_cell:
-                staying = [use for use in uses if use in heading]
-                form = min(operation.forms, key=lambda form: len(form.slots) + _copies(form, operation, staying))
-                need, kept = len(form.slots), _kept(form, operation)
-            self.room[during] = target.registers - need
-            for variable in dict.fromkeys(uses):
-                begin(variable, during + (variable in kept))
-                heading[variable] = during, Event.USE_CELL if in_cell else Event.USE, index
+            for variable in writes:
+                if variable in contested:
+                    begin(variable, during + 2)
+                    setting = Stretch(during, during, Event.SET_CELL if in_cell else Event.SET, index)
+                    stretches.setdefault(variable, []).append(setting)
+            if not contested.isdisjoint(reads):
+                for variable in dict.fromkeys(filter(contested.__contains__, reads)):
+                    begin(variable, during + 1 if variable in self._kept.get(operation, ()) else during)
+                    heading[variable] = during, Event.USE_CELL if in_cell else Event.USE, index
         entering = set(heading)
         for variable in list(heading):
             begin(variable, base)
         for variable, backwards in stretches.items():
-            self.lives.setdefault(variable, []).append(Passage(node, variable in entering, backwards[::-1]))
+            self.lives.setdefault(variable, []).append(Passage(block, variable in entering, backwards[::-1]))
 
 
-def _kept(form: Form, operation: Operation) -> list[int]:
-    return [operation.uses[slot.source] for slot in form.slots if slot.kept]
+@lru_cache(maxsize=1024)
+def _leanest(forms: Forms, staying: tuple[bool, ...]) -> tuple[int, list[int]]:
+    """Of the form with the fewest registers: its slots, and the places of the `staying` operands that it keeps."""
 
+    def kept(form: Form) -> list[int]:
+        return [slot.source for slot in form.slots if slot.kept and staying[slot.source]]
 
-def _copies(form: Form, operation: Operation, staying: list[int]) -> int:
-    kept = _kept(form, operation)
-    return sum(variable not in kept for variable in staying)
+    form = min(forms, key=lambda form: len(form.slots) - len(kept(form)))
+    return len(form.slots), kept(form)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from compiler.targets.register.allocation.mincut import FALSE, TRUE, Penalties
 from compiler.targets.register.allocation.pressure import Event, Passage, Pressure
-from compiler.targets.register.code import Node
+from compiler.targets.register.code import MachineBlock
 
 
 class Price(NamedTuple):
@@ -20,8 +20,8 @@ class Price(NamedTuple):
     time: float
     fixed: float
 
-    def at(self, node: Node) -> float:
-        return node.frequency * self.time + self.fixed
+    def at(self, block: MachineBlock) -> float:
+        return block.frequency * self.time + self.fixed
 
 
 class Residence(NamedTuple):
@@ -29,48 +29,48 @@ class Residence(NamedTuple):
 
     cost: float
     held: list[tuple[int, int]]
-    reloads: list[tuple[Node, int]]
-    spills: list[tuple[Node, int]]
+    reloads: list[tuple[MachineBlock, int]]
+    spills: list[tuple[MachineBlock, int]]
 
 
-def junction_before(node: Node) -> tuple[Node, bool]:
-    return (node.predecessors[0], True) if len(node.predecessors) == 1 else (node, False)
+def junction_before(block: MachineBlock) -> tuple[MachineBlock, bool]:
+    return (block.predecessors[0], True) if len(block.predecessors) == 1 else (block, False)
 
 
-def junction_after(node: Node) -> tuple[Node, bool]:
-    return junction_before(node.successors[0])
+def junction_after(block: MachineBlock) -> tuple[MachineBlock, bool]:
+    return junction_before(block.successors[0])
 
 
 def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price) -> Residence:
     room = pressure.room
     penalties = Penalties()
-    unknowns: dict[tuple[Node, bool], tuple[int, int]] = {}
+    unknowns: dict[tuple[MachineBlock, bool], tuple[int, int]] = {}
 
-    def at(junction: tuple[Node, bool]) -> tuple[int, int]:
+    def at(junction: tuple[MachineBlock, bool]) -> tuple[int, int]:
         if junction not in unknowns:
             resident, stale = unknowns[junction] = penalties.unknown(), penalties.unknown()
             penalties.add(stale, resident)
         return unknowns[junction]
 
     # Each possible reload or spill is noted with the two unknowns that decide it, as in `Penalties.add`.
-    reloads: list[tuple[int, int, Node, int]] = []
-    spills: list[tuple[int, int, Node, int]] = []
+    reloads: list[tuple[int, int, MachineBlock, int]] = []
+    spills: list[tuple[int, int, MachineBlock, int]] = []
     holds: list[tuple[int, int, int, int]] = []  # a range of points is held if both unknowns are true
-    for node, enters, stretches in life:
-        resident, stale = at(junction_before(node)) if enters else (FALSE, FALSE)
+    for block, enters, stretches in life:
+        resident, stale = at(junction_before(block)) if enters else (FALSE, FALSE)
         if enters:
-            start = pressure.first_point[node]
+            start = pressure.first_point[block]
             holds.append((resident, TRUE, start, start + 1))
-        since = 0  # a spill goes right after the last setting, or at the start of the node
+        since = 0  # a spill goes right after the last setting, or at the start of the block
         waiting: list[tuple[int, int]] = []  # points held only if a use follows without a reload
         for start, stop, event, index in stretches:
             if event is Event.SET or event is Event.SET_CELL:
                 resident = stale = TRUE if event is Event.SET else FALSE
                 since, waiting = index + 1, []
                 continue
-            start += start == pressure.first_point[node]
+            start += start == pressure.first_point[block]
             if event is Event.LEAVE:
-                wanted, stale_after = at(junction_after(node))
+                wanted, stale_after = at(junction_after(block))
                 # A reload for the junction comes before the last operation, so it needs room from there on.
                 edge = max(start, stop - 2)
                 holds.append((wanted, TRUE, edge, stop))
@@ -78,14 +78,14 @@ def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price)
             else:
                 wanted, stale_after = (TRUE, TRUE) if event is Event.USE else (FALSE, FALSE)
             if start < stop and min(room[start:stop]) <= 0:
-                spills.append((stale, FALSE, node, since))
+                spills.append((stale, FALSE, block, since))
                 resident = stale = FALSE
             waiting.append((start, stop))
             if stale_after != TRUE:
-                spills.append((stale, stale_after, node, since))
+                spills.append((stale, stale_after, block, since))
                 stale = FALSE
             if wanted != FALSE:
-                reloads.append((wanted, resident, node, index))
+                reloads.append((wanted, resident, block, index))
                 holds += [(resident, wanted, *points) for points in waiting]
                 resident, waiting = TRUE, []
 
@@ -93,12 +93,12 @@ def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price)
         if second == TRUE and first > TRUE and min(room[start:stop], default=1) <= 0:
             penalties.add(first, FALSE)
     for moves, price in ((reloads, reload), (spills, spill)):
-        for true, false, node, _ in moves:
-            penalties.add(true, false, price.at(node))
+        for true, false, block, _ in moves:
+            penalties.add(true, false, price.at(block))
     value = penalties.solve()
     return Residence(
         penalties.total,
         [(start, stop) for first, second, start, stop in holds if value[first] and value[second] and start < stop],
-        [(node, index) for true, false, node, index in reloads if value[true] and not value[false]],
-        [(node, index) for true, false, node, index in spills if value[true] and not value[false]],
+        [(block, index) for true, false, block, index in reloads if value[true] and not value[false]],
+        [(block, index) for true, false, block, index in spills if value[true] and not value[false]],
     )

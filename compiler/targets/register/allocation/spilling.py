@@ -16,21 +16,20 @@ from itertools import accumulate
 from compiler.targets.register import patterns
 from compiler.targets.register.allocation.pressure import Event, Passage, Pressure
 from compiler.targets.register.allocation.residence import Price, Residence, junction_after, junction_before, settle
-from compiler.targets.register.code import Cycle, Kind, Node, Operation, Procedure
+from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, Operation, Procedure
 from compiler.targets.register.constants import build_time
 from compiler.targets.register.forms import literal
 from compiler.targets.register.target import Target
 
 Ranges = list[tuple[int, int]]
-_BARGAINING_STEPS = {"0": 0, "1": 0, "2": 12_000, "s": 12_000}  # in nodes of lives settled
-_LONG = 1500  # in a procedure with more nodes, each variable is settled only once
+_EVICTION_STEPS = {"0": 0, "1": 0, "2": 12_000, "s": 12_000}  # in blocks of lives settled
 
 
-def spill(procedure: Procedure, target: Target, effort: float) -> None:
-    """`effort`, at most 1, is this procedure's share of the budget."""
+def spill(procedure: Procedure, target: Target, effort: float, thorough: bool) -> None:
+    """`effort`, at most 1, is this procedure's share of the budget. Unless `thorough`, no variable is settled twice."""
     spiller = _Spiller(procedure, target)
-    spiller.share_out(thorough=len(procedure.nodes) < _LONG)
-    spiller.bargain(_BARGAINING_STEPS[target.options.level] * effort)
+    spiller.share_out(thorough)
+    spiller.evict_rivals(_EVICTION_STEPS[target.options.level] * effort)
     spiller.rewrite()
 
 
@@ -39,21 +38,12 @@ class _Spiller:
         self.procedure, self.target = procedure, target
         self.pressure = Pressure(procedure, target)
         self.residences: dict[int, Residence] = {}
-        times, built = target.times, 3 * target.addresses_in_registers + 5 * target.has_accumulator
-        self.cell_price = Price(times["RLOAD"] + built, target.price * (2 + target.addresses_in_registers))
-        self.crowding = self._crowding()
-
-    def _crowding(self) -> list[float]:
-        """Running totals of the frequencies of the points that cannot hold all that is live."""
-        pressure = self.pressure
-        change = [0] * (len(pressure.room) + 1)
-        for life in pressure.lives.values():
-            for start, stop in _points(life):
-                change[start] += 1
-                change[stop] -= 1
-        points = zip(accumulate(change), pressure.room, pressure.frequency, strict=False)
-        weight = self.target.weight
-        return [0, *accumulate(weight(frequency, 1, 0.04) if live > room else 0 for live, room, frequency in points)]
+        length = 3 if target.addresses_in_registers else 2  # of a load or store, with what makes way for it
+        self.cell_price = Price(target.costs.machine.memory_time, target.price * length)
+        weights = [0.0] * len(self.pressure.room)
+        for point, frequency in self.pressure.crowded:
+            weights[point] = target.weight(frequency, 1, 0.04)
+        self.crowding = [0.0, *accumulate(weights)]  # running totals, over the crowded points
 
     def _crowded(self, ranges: Iterable[tuple[int, int]]) -> float:
         return sum(self.crowding[stop] - self.crowding[start] for start, stop in ranges)
@@ -62,14 +52,14 @@ class _Spiller:
         if variable not in self.procedure.constants:
             return self.cell_price
         length = build_time(self.procedure.constants[variable])
-        return Price(
-            max(length - 4, length / 2), self.target.price * length
-        )  # a constant in a register often has to be copied
+        # Less than all of the time is saved by a register, since a constant there often has to be copied.
+        return Price(max(length - 4, length / 2), self.target.price * length)
 
     def _take(self, ranges: Ranges, count: int) -> None:
         room = self.pressure.room
         for start, stop in ranges:
-            room[start:stop] = [left - count for left in room[start:stop]]
+            for point in range(start, stop):
+                room[point] -= count
 
     def _settle(self, variable: int) -> None:
         life = self.pressure.lives[variable]
@@ -112,22 +102,22 @@ class _Spiller:
 
     def _gaps(self, variable: int, life: list[Passage]) -> list[tuple[float, Ranges]]:
         """Each gap's points, with a guess at what holding the variable there saves."""
-        mentioning: set[Cycle | None] = {None}
-        changing: set[Cycle | None] = set()
-        for node, _, stretches in life:
+        mentioning: set[MachineLoop | None] = {None}
+        changing: set[MachineLoop | None] = set()
+        for block, _, stretches in life:
             if any(stretch.event is not Event.LEAVE for stretch in stretches):
-                _add_with_parents(mentioning, node.cycle)
+                _add_with_parents(mentioning, block.loop)
             if any(stretch.event is Event.SET for stretch in stretches):
-                changing.add(node.cycle)
-        nearest: dict[Cycle | None, Cycle | None] = {cycle: cycle for cycle in mentioning}
+                changing.add(block.loop)
+        nearest: dict[MachineLoop | None, MachineLoop | None] = {loop: loop for loop in mentioning}
 
-        def scope(node: Node) -> Cycle | None:
-            cycle, walked = node.cycle, []
-            while cycle and cycle not in nearest:
-                walked.append(cycle)
-                cycle = cycle.parent
-            nearest.update(dict.fromkeys(walked, nearest[cycle]))
-            return nearest[cycle]
+        def scope(block: MachineBlock) -> MachineLoop | None:
+            loop, walked = block.loop, []
+            while loop and loop not in nearest:
+                walked.append(loop)
+                loop = loop.parent
+            nearest.update(dict.fromkeys(walked, nearest[loop]))
+            return nearest[loop]
 
         merged: dict[Hashable, Hashable] = {}
 
@@ -139,17 +129,17 @@ class _Spiller:
 
         reload = self._reload_price(variable)
         parts: list[tuple[Hashable, float, int, int]] = []
-        for node, enters, stretches in life:
-            price = reload.at(node) + (self.cell_price.at(node) * 0.7 if scope(node) in changing else 0)
+        for block, enters, stretches in life:
+            price = reload.at(block) + (self.cell_price.at(block) * 0.7 if scope(block) in changing else 0)
             for place, (start, stop, event, _) in enumerate(stretches):
-                key: Hashable = (*junction_before(node), scope(node)) if enters and not place else start
+                key: Hashable = (*junction_before(block), scope(block)) if enters and not place else start
                 saving = price if event is Event.USE else 0
                 if event is Event.LEAVE:
-                    first, second = root(key), root((*junction_after(node), scope(node)))
+                    first, second = root(key), root((*junction_after(block), scope(block)))
                     if first != second:
                         merged[first] = second
-                    following = node.successors[0]
-                    saving = price if following.is_header and scope(following) is not scope(node) else 0
+                    following = block.successors[0]
+                    saving = price if following.is_header and scope(following) is not scope(block) else 0
                 if start < stop:
                     parts.append((key, saving, start, stop))
         gaps: dict[Hashable, tuple[list[float], Ranges]] = {}
@@ -159,7 +149,8 @@ class _Spiller:
             ranges.append((start, stop))
         return [(sum(savings), ranges) for savings, ranges in gaps.values()]
 
-    def bargain(self, steps: float) -> None:
+    def evict_rivals(self, steps: float) -> None:
+        """Let each variable that costs something go before a rival, and keep the outcome if the two cost less."""
         lives, residences = self.pressure.lives, self.residences
         rivals = [variable for variable in residences if self._crowded(_points(lives[variable]))]
         for variable in sorted(rivals, key=lambda variable: -residences[variable].cost):
@@ -190,21 +181,23 @@ class _Spiller:
         )
 
     def rewrite(self) -> None:
-        spills: dict[tuple[Node, int], list[int]] = {}
-        reloads: dict[tuple[Node, int], list[int]] = {}
+        spills: dict[tuple[MachineBlock, int], list[int]] = {}
+        reloads: dict[tuple[MachineBlock, int], list[int]] = {}
         for variable, residence in self.residences.items():
             for places, variables in ((residence.spills, spills), (residence.reloads, reloads)):
                 for place in places:
                     variables.setdefault(place, []).append(variable)
-        for node in self.procedure.nodes:
+        changing = {block for block, _ in (*spills, *reloads)}
+        for block in self.procedure.blocks:
+            if block not in changing and not self.procedure.constants:
+                continue
             operations: list[Operation] = []
-            for index, operation in enumerate(node.operations):
-                span = node.operations[max(index - 1, 0)].span or operation.span
-                for variable in spills.get((node, index), ()):
+            for index, operation in enumerate(block.operations):
+                for variable in spills.get((block, index), ()):
+                    span = block.operations[max(index - 1, 0)].span or operation.span
                     operations.append(Operation((), [variable], [], span, Kind.SPILL, variable))
-                for variable in sorted(
-                    reloads.get((node, index), ()), key=operation.works_on
-                ):  # the accumulator's last
+                # What the operation wants in the accumulator is loaded last.
+                for variable in sorted(reloads.get((block, index), ()), key=operation.works_on):
                     if variable in self.procedure.constants:
                         number = literal(self.procedure.constants[variable])
                         operations.append(Operation(patterns.COPY, [number], [variable], operation.span))
@@ -212,7 +205,7 @@ class _Spiller:
                         operations.append(Operation((), [], [variable], operation.span, Kind.RELOAD, variable))
                 if operation.kind is not Kind.DECLARE:
                     operations.append(operation)
-            node.operations = operations
+            block.operations = operations
 
 
 def _points(life: list[Passage]) -> Ranges:
@@ -223,7 +216,7 @@ def _uses_cell(life: list[Passage]) -> bool:
     return any(stretch.event in (Event.USE_CELL, Event.SET_CELL) for passage in life for stretch in passage.stretches)
 
 
-def _add_with_parents(cycles: set[Cycle | None], cycle: Cycle | None) -> None:
-    while cycle and cycle not in cycles:
-        cycles.add(cycle)
-        cycle = cycle.parent
+def _add_with_parents(loops: set[MachineLoop | None], loop: MachineLoop | None) -> None:
+    while loop and loop not in loops:
+        loops.add(loop)
+        loop = loop.parent

@@ -12,16 +12,22 @@ import heapq
 from compiler.analysis.loops import Loop, LoopNest
 from compiler.ir.nodes import Block, Instruction
 
-_BUDGET = 20_000  # blocks times values
-_LEAST_LIMIT = 24  # values alive at once
+_MOST_ALIVE = 150  # values at once, in a function of ordinary size
+_LEAST_LIMIT = 24  # and in one of any size
 
 
 def overflowing(
-    loops: LoopNest, uses: dict[Instruction, list[Block]], home: dict[Instruction, Block], frequency: dict[Block, float]
+    loops: LoopNest,
+    uses: dict[Instruction, list[Block]],
+    home: dict[Instruction, Block],
+    frequency: dict[Block, float],
+    effort: float,
 ) -> dict[Instruction, float]:
     """Those values, each with how often it is used. A life is taken to be an interval in reverse postorder."""
     rank = loops.rank
-    limit = max(_LEAST_LIMIT, _BUDGET // len(rank))
+    limit = max(_LEAST_LIMIT, int(_MOST_ALIVE * effort))
+    if len(uses) <= limit:
+        return {}
     ends: dict[Loop, int] = {}
     for each in loops:
         ends[each] = max([rank[each.own_blocks[-1]], *(ends[child] for child in each.children)])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from compiler.analysis import budget
 from compiler.analysis.loops import find_loops
 from compiler.analysis.numeric.ranges import Interval, Ranges, ranges_of
 from compiler.ir.graph import callees_first, dominators_of
@@ -15,7 +16,7 @@ from compiler.targets.register.memory import Demand
 from compiler.targets.register.target import Target
 
 
-class Knowledge:
+class FunctionFacts:
     """The analyses of one function. At `-O0` nothing is proved."""
 
     def __init__(self, function: Function, frequency: float, proving: bool) -> None:
@@ -32,12 +33,22 @@ class Knowledge:
                 self.home[instruction] = block
                 for argument in instruction.args:
                     self.users.setdefault(argument, []).append(instruction)
-        uses = {
-            value: [block for user in dict.fromkeys(users) for block in self.places_of_use(value, user)]
-            for value, users in self.users.items()
-            if isinstance(value, Instruction) and value.op != "parameter"
-        }
-        self.overflowing = overflowing(self.loops, uses, self.home, self.frequencies.of_block)
+        self.overflowing = overflowing(
+            self.loops, self._distant_uses(), self.home, self.frequencies.of_block, budget.effort(function)
+        )
+
+    def _distant_uses(self) -> dict[Instruction, list[Block]]:
+        """The places of use of each value that may outlive its block."""
+        result = {}
+        for value, home in self.home.items():
+            users = self.users.get(value, ())
+            for user in users:
+                if value.op != "parameter" and (self.home[user] is not home or user.op == "phi"):
+                    result[value] = [
+                        block for each in dict.fromkeys(users) for block in self.places_of_use(value, each)
+                    ]
+                    break
+        return result
 
     def places_of_use(self, value: Value, user: Instruction) -> list[Block]:
         """A phi uses its arguments at the ends of the blocks that they come from."""
@@ -53,9 +64,14 @@ class Knowledge:
 
     def sure_interval(self, value: Value, block: Block) -> Interval:
         """An interval that holds even if an unset cell was read. For loops that need a bound in order to end."""
-        if self._ranges and self.function.regions and not isinstance(value, Const):
-            return self._ranges_without_contents.interval(value, block)
-        return self.interval(value, block)
+        interval = self.interval(value, block)
+        if isinstance(value, Const) or not self.function.regions or interval == (0, None):
+            return interval
+        return self._ranges_without_contents.interval(value, block)
+
+    def sure_bound(self, value: Value, block: Block) -> int | None:
+        """The upper end of `sure_interval`. Knowing less gives no new bound, so most values need no second analysis."""
+        return None if self.interval(value, block).high is None else self.sure_interval(value, block).high
 
     @cached_property
     def _ranges_without_contents(self) -> Ranges:
@@ -75,22 +91,23 @@ class Survey:
 
     def __init__(self, module: Module, target: Target) -> None:
         self.module = module
-        self.functions: list[Knowledge] = []
+        self.functions: list[FunctionFacts] = []
         self.demand = Demand()
         self.sites: dict[Instruction, int] = {}
         self.calls = dict.fromkeys(module.functions, 0)
         runs = dict.fromkeys(module.functions, 0.0) | {Module.MAIN: 1.0}
         plain = target.options.level == "0"
         for function in reversed(callees_first(module)):
-            known = Knowledge(function, runs[function.name], proving=not plain)
-            self.functions.append(known)
-            self.demand.cells.update(known.overflowing.items())
+            facts = FunctionFacts(function, runs[function.name], proving=not plain)
+            self.functions.append(facts)
+            self.demand.cells.update(facts.overflowing.items())
             for place, parameter in enumerate(function.parameters):
                 if plain or place >= target.register_arguments:
                     self.demand.cells[parameter] = 2 * runs[function.name]
-            for region in function.regions * plain:
-                self._note(region, 0)
-            for block, frequency in known.frequencies.of_block.items():
+            if plain:  # the debugger shows even the variables that are never used
+                for region in function.regions:
+                    self._note(region, 0)
+            for block, frequency in facts.frequencies.of_block.items():
                 for instruction in block.body:
                     # For size, an address weighs the same however often it is built.
                     self._note_regions(instruction, 1 if target.options.for_size else frequency)

@@ -1,12 +1,13 @@
-"""Put the nodes in order and write out their forms with real registers."""
+"""Put the blocks in order and write out their forms with real registers."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from functools import lru_cache
 
 from compiler.targets.register.allocation.assignment import Assigned
-from compiler.targets.register.code import Node, Operation, Procedure
-from compiler.targets.register.forms import NO, NONE, NUMBERED, Line
+from compiler.targets.register.code import MachineBlock, Operation, Procedure
+from compiler.targets.register.forms import NO, NONE, NUMBERED, Form, Line
 from compiler.targets.register.target import Target
 
 
@@ -21,27 +22,27 @@ class Emitter:
     def _label(self, *key: Hashable) -> int:
         return self._labels.setdefault(key, len(self._labels))
 
-    def add(self, procedure: Procedure, code: dict[Node, Assigned]) -> None:
+    def add(self, procedure: Procedure, code: dict[MachineBlock, Assigned]) -> None:
         self.lines.append(Line("LABEL", label=self._label(procedure.name)))
-        for node in _order(procedure.nodes, code, self.target):
-            self.lines.append(Line("LABEL", label=self._label(node)))
-            for operation, fit in zip(node.operations, code[node].fits, strict=True):
-                moves = [*fit.moves, *code[node].closing] if operation is node.operations[-1] else fit.moves
-                self.lines += [Line(line.op, line.x, line.y, NONE, operation.span) for line in moves]
-                registers = {slot: place for place, slot in enumerate(fit.slots)}
-                self._write(fit.form.code, registers, operation, node.successors)
+        for block in _order(procedure.blocks, code, self.target):
+            self.lines.append(Line("LABEL", label=self._label(block)))
+            _, fits, closing = code[block]
+            for operation, fit in zip(block.operations, fits, strict=True):
+                moves = [*fit.moves, *closing] if operation is block.operations[-1] else fit.moves
+                for op, x, y, _, _ in moves:
+                    self.lines.append(Line(op, x, y, NONE, operation.span))
+                self._write(_with_registers(fit.form, fit.slots), operation, block.successors)
 
     def add_routine(self, name: str, lines: list[Line]) -> None:
         """Add code whose slots are already registers."""
         owner = Operation(())
         owner.callee = name
         self.lines.append(Line("LABEL", label=self._label(name)))
-        self._write(lines, {register: register for register in range(self.target.registers)}, owner, [])
+        self._write(lines, owner, [])
 
-    def _write(self, lines: Iterable[Line], register: dict[int, int], operation: Operation, exits: list[Node]) -> None:
-        register[NONE] = NONE
+    def _write(self, lines: Iterable[Line], operation: Operation, exits: list[MachineBlock]) -> None:
+        """Give the lines their span, and labels that are unique."""
         for op, x, y, label, _ in lines:
-            x, y = register[x], y if op in NUMBERED else register[y]
             if op in ("SITE", "RESUME"):
                 op, y, label = "LABEL" if op == "SITE" else "JUMP", NONE, self._label(operation.callee, y)
             elif label > NO:
@@ -51,49 +52,58 @@ class Emitter:
             self.lines.append(Line(op, x, y, label, operation.span))
 
 
-def _order(nodes: list[Node], code: dict[Node, Assigned], target: Target) -> list[Node]:
-    """Chain the nodes along the busiest edges that can be fallen through, after Pettis and Hansen."""
+@lru_cache(maxsize=4096)
+def _with_registers(form: Form, slots: tuple[int, ...]) -> list[Line]:
+    """The form's code, given the slot that each register fills."""
+    register = {slot: place for place, slot in enumerate(slots)} | {NONE: NONE}
+    return [Line(op, register[x], y if op in NUMBERED else register[y], label) for op, x, y, label, _ in form.code]
+
+
+def _order(blocks: list[MachineBlock], code: dict[MachineBlock, Assigned], target: Target) -> list[MachineBlock]:
+    """Chain the blocks along the busiest edges that can be fallen through, after Pettis and Hansen."""
     empty = {
-        node: node.successors[0]
-        for node in nodes[1:]
-        if len(node.successors) == 1
-        and not code[node].closing
-        and sum(len(fit.moves) + fit.form.size for fit in code[node].fits) == 1
+        block: block.successors[0]
+        for block in blocks[1:]
+        if len(block.successors) == 1
+        and not code[block].closing
+        and sum(len(fit.moves) + fit.form.size for fit in code[block].fits) == 1
     }
 
-    def landing(node: Node) -> Node:
-        passed: dict[Node, None] = {}
-        while node in empty and node not in passed:
-            passed[node] = None
-            node = empty[node]
-        empty.update(dict.fromkeys(list(passed)[:-1], node))
-        return node
+    def landing(block: MachineBlock) -> MachineBlock:
+        if block not in empty:
+            return block
+        passed: dict[MachineBlock, None] = {}
+        while block in empty and block not in passed:
+            passed[block] = None
+            block = empty[block]
+        empty.update(dict.fromkeys(list(passed)[:-1], block))
+        return block
 
-    place = {node: place for place, node in enumerate(nodes)}
+    place = {block: place for place, block in enumerate(blocks)}
     edges = []
-    for node in nodes:
-        if node in empty or not node.successors:
+    for block in blocks:
+        if block in empty or not block.successors:
             continue
-        lines = code[node].fits[-1].form.code
-        flows, invertible = node.flows, "JPOS" in target.times and lines[-2:][0].op == "JZERO"
-        for side, successor in enumerate(map(landing, node.successors)):
+        lines = code[block].fits[-1].form.code
+        flows, invertible = block.flows, "JPOS" in target.times and lines[-2:][0].op == "JZERO"
+        for side, successor in enumerate(map(landing, block.successors)):
             if side == lines[-1].label or (invertible and side == lines[-2].label):
                 # A branch that can be turned round needs only one of its edges; any other edge saves a jump.
                 saved = min(flows) if invertible else flows[side]
-                edges.append((-saved, place[successor] <= place[node], -flows[side], place[node], place[successor]))
+                edges.append((-saved, place[successor] <= place[block], -flows[side], place[block], place[successor]))
 
-    following: dict[Node, Node] = {}
-    has_leader = {nodes[0]}
-    other_end = {node: node for node in nodes}  # of the chain that a node begins or ends
+    following: dict[MachineBlock, MachineBlock] = {}
+    has_leader = {blocks[0]}
+    other_end = {block: block for block in blocks}  # of the chain that a block begins or ends
     for *_, start, end in sorted(edges):
-        node, successor = nodes[start], nodes[end]
-        if node not in following and successor not in has_leader and other_end[node] is not successor:
-            following[node] = successor
+        block, successor = blocks[start], blocks[end]
+        if block not in following and successor not in has_leader and other_end[block] is not successor:
+            following[block] = successor
             has_leader.add(successor)
-            head, tail = other_end[node], other_end[successor]
+            head, tail = other_end[block], other_end[successor]
             other_end[head], other_end[tail] = tail, head
     order = []
-    for head in [nodes[0], *sorted((node for node in nodes if node not in has_leader), key=empty.__contains__)]:
+    for head in [blocks[0], *sorted((block for block in blocks if block not in has_leader), key=empty.__contains__)]:
         order.append(head)
         while order[-1] in following:
             order.append(following[order[-1]])

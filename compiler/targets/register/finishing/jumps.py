@@ -2,98 +2,95 @@
 
 from __future__ import annotations
 
-from compiler.targets.register.finishing.blocks import ENDS
-from compiler.targets.register.forms import JUMPS, Line
+from itertools import pairwise
+
+from compiler.targets.register.finishing.blocks import AssemblyBlock, fall_throughs
 from compiler.targets.register.target import Target
 
 _OPPOSITE = {"JZERO": "JPOS", "JPOS": "JZERO"}
 _ROUNDS = 4
 
 
-def tidy(lines: list[Line], target: Target) -> list[Line]:
+def tidy(blocks: list[AssemblyBlock], target: Target) -> list[AssemblyBlock]:
     for _ in range(_ROUNDS):
-        before = len(lines)
-        lines = _fall_through(_reachable(_threaded(lines)), can_invert="JPOS" in target.times)
-        if len(lines) == before:
+        _thread(blocks)
+        reachable = _reachable(blocks)
+        blocks = _without_idle_jumps(reachable, can_invert="JPOS" in target.times)
+        if len(blocks) == len(reachable):  # no jump has gone, so there is nothing new to thread
             break
-    return lines
+    return blocks
 
 
-def halt_early(lines: list[Line]) -> list[Line]:
+def halt_early(blocks: list[AssemblyBlock]) -> list[AssemblyBlock]:
     """A jump to a `HALT` may as well be one. This comes last, since a branch over a jump can still be turned round."""
-    place = _places(lines)
-    landings = (lines[place[line.label]] if line.op == "JUMP" else line for line in lines)
-    return _reachable(
-        [landing if landing.op == "HALT" else line for line, landing in zip(lines, landings, strict=True)]
-    )
+    for block in blocks:
+        if block.taken and not block.taken.body and block.taken.exits_by("HALT") and block.exits_by("JUMP"):
+            block.exit, block.taken = block.taken.exit, None
+    return _reachable(blocks)
 
 
-def _places(lines: list[Line]) -> dict[int, int]:
-    """For each label, the index of the first instruction after it."""
-    result, following = {}, len(lines)
-    for index in range(len(lines) - 1, -1, -1):
-        if lines[index].op == "LABEL":
-            result[lines[index].label] = following
-        else:
-            following = index
-    return result
+def _thread(blocks: list[AssemblyBlock]) -> None:
+    """Aim each jump past the jumps and empty blocks that it lands on."""
+    onward = {block: block.taken for block in blocks if block.taken and not block.body and block.exits_by("JUMP")}
+    onward.update((block, following) for block, following in pairwise(blocks) if not block.body and not block.exit)
+    for block in blocks:
+        if block.taken in onward:
+            landing, passed = block.taken, set()
+            while landing in onward and landing not in passed:
+                passed.add(landing)
+                landing = onward[landing]
+            onward.update(dict.fromkeys(passed, landing))
+            block.taken = landing
 
 
-def _threaded(lines: list[Line]) -> list[Line]:
-    """Aim each jump past the jumps that it lands on."""
-    place, result = _places(lines), []
-    final: dict[int, int] = {}
-    for line in lines:
-        if line.op in JUMPS:
-            label, passed = line.label, set()
-            while label not in passed and lines[place[label]].op == "JUMP":
-                passed.add(label)
-                label = final.get(label, lines[place[label]].label)
-            final.update(dict.fromkeys(passed, label))
-            line = line._replace(label=label)
-        result.append(line)
-    return result
-
-
-def _reachable(lines: list[Line]) -> list[Line]:
-    labelled = {line.label: index for index, line in enumerate(lines) if line.op == "LABEL"}
-    reached, used, pending = [False] * len(lines), set(), [0]
+def _reachable(blocks: list[AssemblyBlock]) -> list[AssemblyBlock]:
+    following = fall_throughs(blocks)
+    reached, pending = set(), [blocks[0]]
     while pending:
-        index = pending.pop()
-        while not reached[index]:
-            reached[index], line = True, lines[index]
-            if line.op in JUMPS:
-                used.add(line.label)
-                pending.append(labelled[line.label])
-            if line.op in ENDS:
-                break
-            index += 1
-    return [
-        line for line, kept in zip(lines, reached, strict=True) if kept and (line.op != "LABEL" or line.label in used)
-    ]
+        block: AssemblyBlock | None = pending.pop()
+        while block and block not in reached:
+            reached.add(block)
+            if block.taken:
+                pending.append(block.taken)
+            block = following.get(block)
+    return list(filter(reached.__contains__, blocks))
 
 
-def _fall_through(lines: list[Line], can_invert: bool) -> list[Line]:
-    backwards: list[Line] = []
-    ahead: set[int] = set()  # the labels between here and the next instruction
-    for line in reversed(lines):
-        if line.op == "LABEL":
-            ahead.add(line.label)
-        elif line.op in JUMPS and line.op != "CALL" and line.label in ahead:
-            continue
+def _without_idle_jumps(blocks: list[AssemblyBlock], can_invert: bool) -> list[AssemblyBlock]:
+    """Drop jumps to the next block, turn round branches over a jump, and join the blocks that nothing separates."""
+    entered = {block.taken for block in blocks}
+    emptied: dict[AssemblyBlock, AssemblyBlock] = {}  # each leads to the block that now stands in its place
+    backwards = [blocks[-1]]
+    for block in reversed(blocks[:-1]):
+        following = backwards[-1]
+        if block.exit and block.taken and block.exit.op != "CALL":
+            landing = emptied.get(block.taken, block.taken)
+            if landing is following:
+                block.exit = block.taken = None
+            elif can_invert and block.exit.op in _OPPOSITE and following not in entered:
+                is_lone_jump = not following.body and following.exits_by("JUMP")
+                if is_lone_jump and len(backwards) > 1 and backwards[-2] is landing:
+                    block.exit, block.taken = block.exit._replace(op=_OPPOSITE[block.exit.op]), backwards.pop().taken
+        if block.exit or block.body:
+            backwards.append(block)
         else:
-            if can_invert and line.op in _OPPOSITE and not ahead and _jumps_over(backwards, line.label):
-                line = line._replace(op=_OPPOSITE[line.op], label=backwards.pop().label)
-            ahead = set()
-        backwards.append(line)
-    return backwards[::-1]
+            emptied[block] = following
+            if block in entered:
+                entered.add(following)
+    for block in backwards:
+        if block.taken in emptied:
+            block.taken = emptied[block.taken]
+    return _joined(backwards[::-1])
 
 
-def _jumps_over(backwards: list[Line], label: int) -> bool:
-    """Whether the next line is a jump, and `label` stands right after that."""
-    if not backwards or backwards[-1].op != "JUMP":
-        return False
-    for index in range(len(backwards) - 2, -1, -1):
-        if backwards[index].op != "LABEL" or backwards[index].label == label:
-            return backwards[index].op == "LABEL"
-    return False
+def _joined(blocks: list[AssemblyBlock]) -> list[AssemblyBlock]:
+    entered = {block.taken for block in blocks}
+    result = blocks[:1]
+    for block in blocks[1:]:
+        earlier = result[-1]
+        if earlier.exit or block in entered:
+            result.append(block)
+        else:
+            earlier.body += block.body
+            earlier.exit, earlier.taken = block.exit, block.taken
+    return result

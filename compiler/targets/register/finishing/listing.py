@@ -2,34 +2,51 @@
 
 from __future__ import annotations
 
-from compiler.targets.register.forms import JUMPS, Line
+from functools import cache
+
+from compiler.targets.register.finishing.blocks import AssemblyBlock
+from compiler.targets.register.forms import JUMPS, NONE, NUMBERED, Line
 from compiler.targets.register.target import Target
 
+_WITH_A_NUMBER = JUMPS | NUMBERED
 
-def without_labels(lines: list[Line]) -> list[Line]:
-    """Drop the labels, and make each jump's `label` the number of the instruction that it goes to."""
-    numbers: dict[int, int] = {}
+
+def flatten(blocks: list[AssemblyBlock], target: Target) -> list[Line]:
+    """The instructions in order. A jump's `y` is where it goes, as a number or a distance to suit the machine."""
+    is_relative = "j" in target.isa.rows["JUMP"].operands
+    starts, count = {}, 0
+    for block in blocks:
+        starts[block] = count
+        if block.taken is block and not block.body and block.exit:
+            # A relative jump cannot go to itself, so an empty endless loop first jumps to the next instruction.
+            block.body = [Line("JUMP", y=1 if is_relative else count + 1, span=block.exit.span)]
+        count += len(block.body) + (block.exit is not None)
     instructions: list[Line] = []
-    for line in lines:
-        if line.op == "LABEL":
-            numbers[line.label] = len(instructions)
-        elif line.op in JUMPS and numbers.get(line.label) == len(instructions):
-            # A relative jump cannot go to itself, so an empty endless loop takes two.
-            instructions += [Line("JUMP", span=line.span), line]
-        else:
-            instructions.append(line)
-    return [
-        line._replace(label=numbers.get(line.label, number + 1)) if line.op in JUMPS else line
-        for number, line in enumerate(instructions)
-    ]
+    for block in blocks:
+        instructions += block.body
+        if block.exit and block.taken:
+            op, x, _, _, span = block.exit
+            place = starts[block.taken] - len(instructions) if is_relative else starts[block.taken]
+            instructions.append(Line(op, x, place, span=span))
+        elif block.exit:
+            instructions.append(block.exit)
+    return instructions
 
 
 def spell(instructions: list[Line], target: Target) -> str:
-    names, text = target.isa.registers, []
-    for number, line in enumerate(instructions):
-        row = target.isa.rows[target.spelling.get(line.op, line.op)]
-        values = {"n": line.label if line.op in JUMPS else line.y, "j": line.label - number}
-        registers = dict(zip(row.arguments, (line.x, line.y), strict=False))
-        operands = (str(values[kind]) if kind in values else names[registers[kind]] for kind in row.operands)
-        text.append(" ".join((row.mnemonic, *operands)) + "\n")
-    return "".join(text)
+    names = target.isa.registers
+
+    @cache
+    def template(op: str, x: int, y: int) -> str:
+        """The text of an instruction, with a gap for a number."""
+        row = target.isa.rows[target.spelling.get(op, op)]
+        registers = dict(zip(row.arguments, (x, y), strict=False))
+        operands = ["{}" if kind in "nj" else names[registers[kind]] for kind in row.operands]
+        return " ".join((row.mnemonic, *operands)) + "\n"
+
+    return "".join(
+        [
+            template(op, x, NONE).format(y) if op in _WITH_A_NUMBER else template(op, x, y)
+            for op, x, y, _, _ in instructions
+        ]
+    )

@@ -7,157 +7,158 @@ an unknown natural m; a constant has no m.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from itertools import count
 
 from compiler.targets.register.constants import counting, steps_to
-from compiler.targets.register.finishing.blocks import EVERY_REGISTER, STEPS, Run, join, reads, split, writes
-from compiler.targets.register.forms import Line
+from compiler.targets.register.finishing.blocks import STEPS, AssemblyBlock, effects, fall_throughs
+from compiler.targets.register.forms import NONE, NUMBERED, Line
+from machine.support.liveness import solve_liveness
+
+_Value = tuple[int, int, int]  # which unknown m is, or 0 if there is none; k; and r
+_Constants = list[int | None]  # the constant in each register
+_Following = dict[AssemblyBlock, AssemblyBlock]
+
+_ZERO = (0, 0, 0)
+_ONE_OPERAND = STEPS | {"RST"}
+_FARTHEST_COUNT = 16  # no run of steps is worth replacing by a longer count
 
 
-class _Value(NamedTuple):
-    unknown: object | None
-    shift: int
-    rest: int
-
-    def after(self, step: str) -> _Value:
-        unknown, shift, rest = self
-        if step == "RST":
-            return _ZERO
-        if step == "INC":
-            return _Value(unknown, shift, rest + 1)
-        if step == "SHL":
-            return _Value(unknown, shift + (unknown is not None), 2 * rest)
-        if step == "DEC" and (rest or unknown is None):
-            return _Value(unknown, shift, max(rest - 1, 0))
-        if step == "SHR" and (shift or unknown is None):
-            return _Value(unknown, max(shift - 1, 0), rest >> 1)
-        return _anything()
+def improve(blocks: list[AssemblyBlock], registers: int) -> None:
+    following = fall_throughs(blocks)
+    for block, known in _constants(blocks[0], following, registers).items():
+        if block.body:
+            block.body = _shortened(block.body, known)
+    _drop_unread(blocks, following)
 
 
-_ZERO = _Value(None, 0, 0)
-_Known = tuple[int | None, ...]  # the constant in each register
+def _after(value: _Value, step: str) -> _Value | None:
+    """None if the step may stop at zero, or lose a bit of the unknown."""
+    unknown, shift, rest = value
+    if step == "SHL":
+        return unknown, shift + 1 if unknown else 0, 2 * rest
+    if step == "INC":
+        return unknown, shift, rest + 1
+    if step == "RST":
+        return _ZERO
+    if not unknown:
+        return 0, 0, rest >> 1 if step == "SHR" else max(rest - 1, 0)
+    if step == "SHR":
+        return (unknown, shift - 1, rest >> 1) if shift else None
+    return (unknown, shift, rest - 1) if rest else None
 
 
-def _anything() -> _Value:
-    return _Value(object(), 0, 0)
+class _Tracker:
+    """The value of each register, part-way through a block."""
+
+    def __init__(self, known: _Constants) -> None:
+        self.values = [(place, 0, 0) if number is None else (0, 0, number) for place, number in enumerate(known, 1)]
+        self._unknowns = count(len(known) + 1)
+
+    def apply(self, line: Line) -> None:
+        op, x, y, _, _ = line
+        values = self.values
+        if op in _ONE_OPERAND:
+            values[x] = _after(values[x], op) or (next(self._unknowns), 0, 0)
+        elif op == "SWP":
+            values[x], values[y] = values[y], values[x]
+        elif op == "ADD" and values[x] == _ZERO:
+            values[x] = values[y]
+        elif effects(op, x, y)[1]:
+            values[x] = next(self._unknowns), 0, 0
+
+    def constants(self, zero: _Value | None) -> _Constants:
+        """`zero` is a value that a test has found to be 0."""
+        return [0 if value == zero else None if value[0] else value[2] for value in self.values]
 
 
-def improve(lines: list[Line], registers: int) -> list[Line]:
-    runs = split(lines)
-    constants = _constants(runs, registers)
-    for run, known in constants.items():
-        run.lines = _shortened(run.lines, known)
-    _drop_unread(runs)
-    return join(runs)
-
-
-def _values(known: _Known) -> list[_Value]:
-    return [_anything() if number is None else _Value(None, 0, number) for number in known]
-
-
-def _apply(line: Line, values: list[_Value]) -> None:
-    if line.op in STEPS or line.op == "RST":
-        values[line.x] = values[line.x].after(line.op)
-    elif line.op == "SWP":
-        values[line.x], values[line.y] = values[line.y], values[line.x]
-    elif line.op == "ADD" and values[line.x] == _ZERO:
-        values[line.x] = values[line.y]
-    elif line.op == "CALL":
-        values[:] = _values((None,) * len(values))
-    elif writes(line):
-        values[line.x] = _anything()
-
-
-def _constants(runs: list[Run], registers: int) -> dict[Run, _Known]:
-    """The constants that each run is sure to start with."""
-    result: dict[Run, _Known] = {runs[0]: (None,) * registers}
-    pending = {runs[0]: None}
+def _constants(entry: AssemblyBlock, following: _Following, registers: int) -> dict[AssemblyBlock, _Constants]:
+    """The constants that each block is sure to start with."""
+    nothing: _Constants = [None] * registers
+    result, pending = {entry: nothing}, {entry: None}
     while pending:
-        run, _ = pending.popitem()
-        values = _values(result[run])
-        for line in run.lines:
-            _apply(line, values)
-        for successor, zero_on in ((run.next, "JPOS"), (run.taken, "JZERO")):
-            if successor is None:
+        block, _ = pending.popitem()
+        tracker = _Tracker(result[block])
+        for line in block.body:
+            tracker.apply(line)
+        op, tested = (block.exit.op, tracker.values[block.exit.x]) if block.exit else ("", None)
+        for successor, zero_on in ((following.get(block), "JPOS"), (block.taken, "JZERO")):
+            if successor is None or (before := result.get(successor)) == nothing:
                 continue
-            tested = values[run.lines[-1].x] if run.last == zero_on else None
-            known = tuple(0 if value == tested else value.rest if value.unknown is None else None for value in values)
-            if successor in result:
-                known = tuple(old if old == new else None for old, new in zip(result[successor], known, strict=True))
-            if result.get(successor) != known:
+            known = nothing if op == "CALL" else tracker.constants(tested if op == zero_on else None)
+            if before:
+                known = [old if old == new else None for old, new in zip(before, known, strict=True)]
+            if known != before:
                 result[successor] = known
                 pending[successor] = None
     return result
 
 
-def _shortened(lines: list[Line], known: _Known) -> list[Line]:
+def _shortened(lines: list[Line], known: _Constants) -> list[Line]:
     """Hold back each register's one-operand steps until it is read, and then take the shortest way to that value."""
-    values = _values(known)
-    held = values.copy()  # what the registers hold without the steps held back
-    result: list[list[Line]] = []
-    waiting: dict[int, list[list[Line]]] = {}  # each step keeps its place in `result`
+    tracker = _Tracker(known)
+    waiting: dict[int, tuple[_Value, list[int]]] = {}  # the value before the steps, and their places
+    replaced: dict[int, list[Line]] = {}
 
     def release(register: int) -> None:
-        steps = waiting.pop(register, [])
-        if steps and (shorter := _way(held[register], values[register])) is not None and len(shorter) < len(steps):
-            last = steps[-1][0]
-            for step in steps:
-                step.clear()
-            steps[-1] += [last._replace(op=op) for op in shorter]
+        start, places = waiting.pop(register)
+        shorter = _way(start, tracker.values[register])
+        if shorter is not None and len(shorter) < len(places):
+            replaced.update((place, []) for place in places)
+            replaced[places[-1]] = [Line(op, register, span=lines[places[-1]].span) for op in shorter]
 
-    for line in lines:
-        result.append([line])
-        if line.op in STEPS or line.op == "RST":
-            if line.x not in waiting:
-                held[line.x] = values[line.x]
-            waiting.setdefault(line.x, []).append(result[-1])
+    for place, line in enumerate(lines):
+        op, x, y, _, _ = line
+        if op not in _ONE_OPERAND:
+            if x in waiting:
+                release(x)
+            if y in waiting and op not in NUMBERED:
+                release(y)
+        elif x in waiting:
+            waiting[x][1].append(place)
         else:
-            for register in [register for register in waiting if (reads(line) | writes(line)) >> register & 1]:
-                release(register)
-        _apply(line, values)
+            waiting[x] = tracker.values[x], [place]
+        tracker.apply(line)
     for register in list(waiting):
         release(register)
-    return [line for group in result for line in group]
+    if not replaced:
+        return lines
+    return [new for place, line in enumerate(lines) for new in replaced.get(place, (line,))]
 
 
 def _way(start: _Value, goal: _Value) -> tuple[str, ...] | None:
-    if goal.unknown is None:
-        return steps_to(goal.rest, start.rest if start.unknown is None else None)
-    if start.unknown is not goal.unknown:
+    """The steps from one value to the other, if there are any."""
+    (unknown, shift, rest), (goal_unknown, goal_shift, goal_rest) = start, goal
+    if not goal_unknown:
+        return steps_to(goal_rest, None if unknown else rest)
+    if unknown != goal_unknown:
         return None
-    lead: tuple[str, ...] = ("SHL",) * (goal.shift - start.shift) + ("SHR",) * (start.shift - goal.shift)
-    for step in lead:
-        start = start.after(step)
-    return lead + counting(goal.rest - start.rest) if abs(goal.rest - start.rest) < 16 else None
+    if goal_shift >= shift:
+        lead, rest = ("SHL",) * (goal_shift - shift), rest << goal_shift - shift
+    else:
+        lead, rest = ("SHR",) * (shift - goal_shift), rest >> shift - goal_shift
+    return lead + counting(goal_rest - rest) if abs(goal_rest - rest) < _FARTHEST_COUNT else None
 
 
-def _drop_unread(runs: list[Run]) -> None:
+def _drop_unread(blocks: list[AssemblyBlock], following: _Following) -> None:
     """Remove the instructions whose only effect is on registers that nobody reads."""
-    needed = dict.fromkeys(runs, 0)
-    earlier: dict[Run, list[Run]] = {run: [] for run in runs}
-    for run in runs:
-        for successor in filter(None, (run.next, run.taken)):
-            earlier[successor].append(run)
+    needed: dict[AssemblyBlock, list[Line]] = {}
 
-    def sweep(run: Run) -> tuple[int, list[Line]]:
-        live = (needed[run.next] if run.next else 0) | (needed[run.taken] if run.taken else 0)
-        kept = []
-        for line in reversed(run.lines):
-            changed = writes(line)
-            if changed and not changed & live and line.op not in ("READ", "CALL"):
+    def live_before(block: AssemblyBlock, live: int) -> int:
+        if block.exit:
+            live |= effects(block.exit.op, block.exit.x, NONE)[0]
+        backwards = needed[block] = []
+        for line in reversed(block.body):
+            op, x, y, _, _ = line
+            reads, writes = effects(op, x, y)
+            if writes and not writes & live and op != "READ":
                 continue
-            if line.op == "SWP":  # each register is needed before exactly if the other is after
-                live ^= changed * (live & changed != changed)
-            else:
-                live = live & (EVERY_REGISTER ^ changed) | reads(line)
-            kept.append(line)
-        return live, kept[::-1]
+            if op != "SWP":
+                live = live & ~writes | reads
+            elif live & writes != writes:  # each register is needed before exactly if the other is after
+                live ^= writes
+            backwards.append(line)
+        return live
 
-    pending = dict.fromkeys(runs)
-    while pending:
-        run, _ = pending.popitem()
-        if (live := sweep(run)[0]) != needed[run]:
-            needed[run] = live
-            pending.update(dict.fromkeys(earlier[run]))
-    for run in runs:
-        run.lines = sweep(run)[1]
+    solve_liveness(blocks, lambda block: filter(None, (following.get(block), block.taken)), live_before, 0)
+    for block in blocks:
+        block.body = needed[block][::-1]

@@ -12,6 +12,7 @@ from compiler.targets.register.forms import FREE, NO, YES, Form, Forms, Line, Sl
 from compiler.targets.register.reg6 import routines
 from compiler.targets.register.target import Division, Multiplication, Registers, Target
 from machine.register.descriptions.reg6 import REG6
+from machine.support.moves import order_moves
 
 _READ = (form("GET X", X="x"),)
 _WRITE = (form("PUT X", X="x"),)
@@ -29,7 +30,6 @@ class Reg6(Target):
     has_accumulator = False
     addresses_in_registers = True
     register_arguments = 4
-    copy_time = 6
 
     def read(self) -> Forms:
         return _READ
@@ -75,13 +75,7 @@ class Reg6(Target):
             if variable >= 0 and registers[place] != variable
         }
         lines = []
-        while sources:
-            place = next((place for place in sources if place not in sources.values()), None)
-            if place is None:
-                place, blocked = goal.index(FREE), next(iter(sources))
-                source, sources[blocked] = sources[blocked], place
-            else:
-                source = sources.pop(place)
+        for place, source in order_moves(sources, spare=lambda _: goal.index(FREE)):
             lines += [Line("RST", place), Line("ADD", place, source)]
         return lines
 

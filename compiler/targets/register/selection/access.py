@@ -6,14 +6,14 @@ from compiler.ir.nodes import Region
 from compiler.targets.register import patterns
 from compiler.targets.register.forms import literal, number_in
 from compiler.targets.register.memory import Layout, Placement
-from compiler.targets.register.selection.builder import Builder
+from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.selection.doubling import DoubledCells
 
 
 class Access:
     """A cell is given by a region (or a variable with a reference), an index operand, and an amount to add to it."""
 
-    def __init__(self, builder: Builder, layout: Layout) -> None:
+    def __init__(self, builder: ProcedureBuilder, layout: Layout) -> None:
         self.builder = builder
         self.layout = layout
         self.doubled = DoubledCells(builder, layout)

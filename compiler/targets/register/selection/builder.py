@@ -1,4 +1,4 @@
-"""Append operations and nodes to a procedure: what selection and the arithmetic expansions write to."""
+"""Append operations and blocks to a procedure: what selection and the arithmetic expansions write to."""
 
 from __future__ import annotations
 
@@ -8,27 +8,28 @@ from contextlib import contextmanager
 
 from compiler.source import Span
 from compiler.targets.register import patterns
-from compiler.targets.register.code import Cycle, Kind, Node, Operation, Procedure, common_cycle
+from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, Operation, Procedure, common_loop
 from compiler.targets.register.constants import build_time
 from compiler.targets.register.forms import Forms, literal, number_in
 from compiler.targets.register.selection.sharing import Routines
 from compiler.targets.register.target import Target
 from machine.support.graph import postorder
+from machine.support.moves import order_moves
 
 _WORTH_A_REGISTER = 8  # a constant that takes no longer than this to build is built rather than copied
 
 
-class Builder:
+class ProcedureBuilder:
     """Operands are variables or literals. Methods that compute something return a new variable, or fill `into`."""
 
-    def __init__(self, target: Target, routines: Routines, name: str, entry: Node) -> None:
+    def __init__(self, target: Target, routines: Routines, name: str, entry: MachineBlock) -> None:
         self.target = target
         self.routines = routines
         self.procedure = Procedure(name)
-        self.entry = self.node = entry
+        self.entry = self.block = entry
         self.span: Span | None = None
-        self.preheaders: dict[Cycle, Node] = {}  # of the outermost loops; each already ends with its jump
-        self._hoisted: dict[tuple[Node, int, bool], int] = {}
+        self.preheaders: dict[MachineLoop, MachineBlock] = {}  # of the outermost loops; each already ends with its jump
+        self._hoisted: dict[tuple[MachineBlock, int, bool], int] = {}
         self._variables = 0
 
     def variable(self) -> int:
@@ -37,42 +38,30 @@ class Builder:
 
     def emit(self, forms: Forms, uses: Iterable[int] = (), results: Iterable[int] = ()) -> Operation:
         operation = Operation(forms, uses, results, self.span)
-        self.node.operations.append(operation)
+        self.block.operations.append(operation)
         return operation
 
     def compute(self, forms: Forms, *uses: int, into: int | None = None) -> int:
         result = self.variable() if into is None else into
-        self.emit(forms, uses, [result])
+        self.block.operations.append(Operation(forms, uses, (result,), self.span))
         return result
 
     def copy(self, source: int, into: int | None = None) -> int:
         result = self.compute(patterns.COPY, source, into=into)
-        self.node.operations[-1].kind = Kind.COPY
+        self.block.operations[-1].kind = Kind.COPY
         return result
 
     def copy_all(self, sources: dict[int, int]) -> None:
         """Copy to several variables as if at once: none is overwritten while another still has to read it."""
-        pending = {variable: source for variable, source in sources.items() if source >= 0 and source != variable}
-        readers = Counter(pending.values())
-        ready = [variable for variable in reversed(pending) if not readers[variable]]
-        while pending:
-            if not ready:  # only cycles are left
-                variable = next(iter(pending))
-                readers[pending[variable]] = 0
-                ready.append(pending[variable])
-                pending[variable] = self.copy(pending[variable])
-            variable = ready.pop()
-            source = pending.pop(variable)
+        moves = {variable: source for variable, source in sources.items() if source >= 0}
+        for variable, source in order_moves(moves, spare=lambda _: self.variable()):
             self.copy(source, variable)
-            readers[source] -= 1
-            if not readers[source] and source in pending:
-                ready.append(source)
         for variable, source in sources.items():
             if source < 0:
                 self.copy(self.hoist(source), variable)
 
     def on_cell(self, kind: Kind, variable: int) -> None:
-        self.node.operations.append(Operation(patterns.NOTHING, span=self.span, kind=kind, cell=variable))
+        self.block.operations.append(Operation(patterns.NOTHING, span=self.span, kind=kind, cell=variable))
 
     def shifted(self, operand: int, step: str, times: int, into: int | None = None) -> int:
         if not times and into is None:
@@ -106,8 +95,10 @@ class Builder:
         Unless it is used `in_place`, the register has to be copied, so only a dear literal gains.
         """
         number = number_in(operand)
+        if number is None or not self.block.loop:
+            return operand
         preheader = self._preheader()
-        if number is None or preheader is None or (build_time(number) <= _WORTH_A_REGISTER and not in_place):
+        if preheader is None or (build_time(number) <= _WORTH_A_REGISTER and not in_place):
             return operand
         if (preheader, number, False) not in self._hoisted:
             variable = self._hoisted[preheader, number, False] = self.variable()
@@ -118,75 +109,75 @@ class Builder:
     def storable(self, number: int) -> int:
         """A variable that holds `number`. It is set outside any loop and shared, so that it is stored only once."""
         preheader = self._preheader()
-        key = preheader or self.node, number, True
+        key = preheader or self.block, number, True
         if key not in self._hoisted:
             self._hoisted[key] = self.copy(literal(number))
             if preheader:
-                preheader.operations.insert(-1, self.node.operations.pop())
+                preheader.operations.insert(-1, self.block.operations.pop())
         return self._hoisted[key]
 
-    def _preheader(self) -> Node | None:
-        cycle = self.node.cycle
-        while cycle and cycle.parent:
-            cycle = cycle.parent
-        return self.preheaders.get(cycle) if cycle else None
+    def _preheader(self) -> MachineBlock | None:
+        loop = self.block.loop
+        while loop and loop.parent:
+            loop = loop.parent
+        return self.preheaders.get(loop) if loop else None
 
-    def new_node(self, share: float) -> Node:
-        """A node in the current loop that runs `share` times as often as the current one."""
-        return Node(self.node.frequency * share, self.node.cycle)
+    def new_block(self, share: float) -> MachineBlock:
+        """A block in the current loop that runs `share` times as often as the current one."""
+        return MachineBlock(self.block.frequency * share, self.block.loop)
 
-    def jump(self, target: Node) -> None:
+    def jump(self, target: MachineBlock) -> None:
         self.emit(patterns.JUMP)
-        self.node.successors, self.node.flows = [target], [self.node.frequency]
+        self.block.successors, self.block.flows = [target], [self.block.frequency]
 
-    def branch(self, forms: Forms, uses: Iterable[int], yes: Node, no: Node, chance: float) -> None:
+    def branch(self, forms: Forms, uses: Iterable[int], yes: MachineBlock, no: MachineBlock, chance: float) -> None:
         self.emit(forms, uses)
-        self.node.successors = [yes, no]
-        self.node.flows = [self.node.frequency * chance, self.node.frequency * (1 - chance)]
+        self.block.successors = [yes, no]
+        self.block.flows = [self.block.frequency * chance, self.block.frequency * (1 - chance)]
 
     @contextmanager
-    def loop(self, rounds: float) -> Iterator[Node]:
-        """Repeat what is written inside, about `rounds` times, until it branches to the node given."""
-        after, header = self.new_node(1), self.new_node(rounds)
-        header.cycle = Cycle(header, self.node.cycle)
+    def loop(self, rounds: float) -> Iterator[MachineBlock]:
+        """Repeat what is written inside, about `rounds` times, until it branches to the block given."""
+        after, header = self.new_block(1), self.new_block(rounds)
+        header.loop = MachineLoop(header, self.block.loop)
         self.jump(header)
-        self.node = header
+        self.block = header
         yield after
         self.jump(header)
-        self.node = after
+        self.block = after
 
-    def edge(self, flow: float, target: Node) -> Node:
-        """An empty node for the edge from the current node to `target`."""
-        return Node(flow, common_cycle(self.node.cycle, target.cycle))
+    def edge(self, flow: float, target: MachineBlock) -> MachineBlock:
+        """An empty block for the edge from the current block to `target`."""
+        return MachineBlock(flow, common_loop(self.block.loop, target.loop))
 
     def finish(self) -> Procedure:
-        """Split the edges that have no node of their own, and put the nodes in order."""
-        nodes = postorder([self.entry], lambda node: node.successors)
-        arrivals = Counter(successor for node in nodes for successor in node.successors)
-        for node in nodes:
-            for side, successor in enumerate(node.successors):
-                if len(node.successors) > 1 and arrivals[successor] > 1:
-                    self.node, self.span = node, node.operations[-1].span
-                    self.node = node.successors[side] = self.edge(node.flows[side], successor)
+        """Split the edges that have no block of their own, and put the blocks in order."""
+        blocks = postorder([self.entry], lambda block: block.successors)
+        arrivals = Counter(successor for block in blocks for successor in block.successors)
+        for block in blocks:
+            for side, successor in enumerate(block.successors):
+                if len(block.successors) > 1 and arrivals[successor] > 1:
+                    self.block, self.span = block, block.operations[-1].span
+                    self.block = block.successors[side] = self.edge(block.flows[side], successor)
                     self.jump(successor)
-        self.procedure.nodes = _joined(postorder([self.entry], _rarest_first)[::-1], arrivals)
-        for node in self.procedure.nodes:
-            for successor in node.successors:
-                successor.predecessors.append(node)
+        self.procedure.blocks = _joined(postorder([self.entry], _rarest_first)[::-1], arrivals)
+        for block in self.procedure.blocks:
+            for successor in block.successors:
+                successor.predecessors.append(block)
         return self.procedure
 
 
-def _rarest_first(node: Node) -> list[Node]:
+def _rarest_first(block: MachineBlock) -> list[MachineBlock]:
     """What a depth-first search visits first comes last in reverse postorder."""
-    return node.successors[::-1] if len(node.flows) == 2 and node.flows[0] >= node.flows[1] else node.successors
+    return block.successors[::-1] if len(block.flows) == 2 and block.flows[0] >= block.flows[1] else block.successors
 
 
-def _joined(nodes: list[Node], arrivals: Counter[Node]) -> list[Node]:
-    """Merge each node that only one jump leads to into the node before it."""
+def _joined(blocks: list[MachineBlock], arrivals: Counter[MachineBlock]) -> list[MachineBlock]:
+    """Merge each block that only one jump leads to into the block before it."""
     merged = set()
-    for node in nodes:
-        while node not in merged and len(node.successors) == 1 and arrivals[following := node.successors[0]] == 1:
+    for block in blocks:
+        while block not in merged and len(block.successors) == 1 and arrivals[following := block.successors[0]] == 1:
             merged.add(following)
-            node.operations[-1:] = following.operations
-            node.successors, node.flows = following.successors, following.flows
-    return [node for node in nodes if node not in merged]
+            block.operations[-1:] = following.operations
+            block.successors, block.flows = following.successors, following.flows
+    return [block for block in blocks if block not in merged]

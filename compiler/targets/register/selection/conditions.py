@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from compiler.targets.register import patterns
-from compiler.targets.register.code import Node
+from compiler.targets.register.code import MachineBlock
 from compiler.targets.register.forms import Forms, literal, number_in
-from compiler.targets.register.selection.builder import Builder
+from compiler.targets.register.selection.builder import ProcedureBuilder
 
 
 class Test(NamedTuple):
@@ -21,7 +21,7 @@ class Test(NamedTuple):
         return self._replace(negated=not self.negated)
 
 
-def less(builder: Builder, left: int, right: int, positive: bool = False) -> Test:
+def less(builder: ProcedureBuilder, left: int, right: int, positive: bool = False) -> Test:
     """left < right. `positive` says that the one which is not a literal is known not to be 0."""
     low, high = number_in(left), number_in(right)
     if high is not None and high > 0:
@@ -31,7 +31,7 @@ def less(builder: Builder, left: int, right: int, positive: bool = False) -> Tes
     return Test(patterns.IS_LESS, (left, right))
 
 
-def _below(builder: Builder, operand: int, bound: int, positive: bool) -> Test:
+def _below(builder: ProcedureBuilder, operand: int, bound: int, positive: bool) -> Test:
     if bound == 1:
         return Test(patterns.IS_ZERO, (operand,))
     constant = builder.hoist(literal(bound))
@@ -40,7 +40,7 @@ def _below(builder: Builder, operand: int, bound: int, positive: bool) -> Test:
     return Test(patterns.is_below(bound, positive), (operand, constant, literal(bound - 1)))
 
 
-def equal(builder: Builder, left: int, right: int) -> Test:
+def equal(builder: ProcedureBuilder, left: int, right: int) -> Test:
     if left < 0:
         left, right = right, left
     number = number_in(right)
@@ -52,9 +52,9 @@ def equal(builder: Builder, left: int, right: int) -> Test:
     return Test(patterns.is_constant(number), (left, literal(number + 1), literal(number - 1)))
 
 
-def leave_below(builder: Builder, operand: int, bound: int, destination: Node, chance: float) -> None:
-    """Go to `destination` if operand < bound, and otherwise on in a new node."""
-    test, rest = less(builder, operand, bound), builder.new_node(1 - chance)
+def leave_below(builder: ProcedureBuilder, operand: int, bound: int, destination: MachineBlock, chance: float) -> None:
+    """Go to `destination` if operand < bound, and otherwise on in a new block."""
+    test, rest = less(builder, operand, bound), builder.new_block(1 - chance)
     assert not test.negated
     builder.branch(test.forms, test.uses, destination, rest, chance)
-    builder.node = rest
+    builder.block = rest

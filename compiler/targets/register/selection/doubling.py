@@ -14,7 +14,7 @@ from compiler.targets.register import patterns
 from compiler.targets.register.forms import literal
 from compiler.targets.register.memory import Layout
 from compiler.targets.register.selection import conditions
-from compiler.targets.register.selection.builder import Builder
+from compiler.targets.register.selection.builder import ProcedureBuilder
 from machine.register.descriptions.table import LAST_ADDRESS
 
 _RARELY = 0.01  # how often an access is expected to meet a doubled cell
@@ -24,13 +24,13 @@ _ROUNDS = 8  # of a loop over the bits of a number
 class DoubledCells:
     """Loads and stores at any address of a layout with an excess. Addresses are variables."""
 
-    def __init__(self, builder: Builder, layout: Layout) -> None:
+    def __init__(self, builder: ProcedureBuilder, layout: Layout) -> None:
         self.builder = builder
         self.layout = layout
 
     def load(self, address: int, into: int) -> None:
         builder = self.builder
-        plain, done = builder.new_node(1 - _RARELY), builder.new_node(1)
+        plain, done = builder.new_block(1 - _RARELY), builder.new_block(1)
         conditions.leave_below(builder, address, literal(self.layout.first_doubled), plain, 1 - _RARELY)
         cell, is_past = self._locate(address)
         even, odd = self._split(builder.compute(patterns.load(()), cell))
@@ -39,14 +39,14 @@ class DoubledCells:
             builder.copy(odd, into)
         builder.jump(done)
 
-        builder.node = plain
+        builder.block = plain
         builder.compute(patterns.load(()), address, into=into)
         builder.jump(done)
-        builder.node = done
+        builder.block = done
 
     def store(self, address: int, value: int) -> None:
         builder = self.builder
-        plain, done = builder.new_node(1 - _RARELY), builder.new_node(1)
+        plain, done = builder.new_block(1 - _RARELY), builder.new_block(1)
         conditions.leave_below(builder, address, literal(self.layout.first_doubled), plain, 1 - _RARELY)
         cell, is_past = self._locate(address)
         old_even, odd = self._split(builder.compute(patterns.load(()), cell))
@@ -57,10 +57,10 @@ class DoubledCells:
         builder.emit(patterns.store(()), [cell, self._join(even, odd)])
         builder.jump(done)
 
-        builder.node = plain
+        builder.block = plain
         builder.emit(patterns.store(()), [address, value])
         builder.jump(done)
-        builder.node = done
+        builder.block = done
 
     def _locate(self, address: int) -> tuple[int, int]:
         """The cell that stands for `address`, and a number that is 0 unless the odd bits are meant."""
@@ -100,8 +100,8 @@ class DoubledCells:
 
     @contextmanager
     def _unless_zero(self, operand: int) -> Iterator[None]:
-        after = self.builder.new_node(1)
+        after = self.builder.new_block(1)
         conditions.leave_below(self.builder, operand, literal(1), after, 0.5)
         yield
         self.builder.jump(after)
-        self.builder.node = after
+        self.builder.block = after

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from compiler.ir.nodes import Block, Instruction, Region, Value
 from compiler.ir.operations import RELATIONS, natural
-from compiler.targets.register.analysis.survey import Knowledge
+from compiler.targets.register.analysis.survey import FunctionFacts
 from compiler.targets.register.memory import Layout
 from compiler.targets.register.target import Target
 
@@ -26,8 +26,8 @@ class Folds:
     often died.
     """
 
-    def __init__(self, known: Knowledge, target: Target, layout: Layout) -> None:
-        self.known = known
+    def __init__(self, facts: FunctionFacts, target: Target, layout: Layout) -> None:
+        self.facts = facts
         self.absorbed: set[Instruction] = set()
         self.partner: dict[Instruction, Instruction] = {}
         self.parity_tests: dict[Instruction, tuple[Value, bool]] = {}
@@ -38,9 +38,9 @@ class Folds:
         if target.options.level == "0":
             return
         self._place = {
-            instruction: place for block in known.loops.rank for place, instruction in enumerate(block.instructions())
+            instruction: place for block in facts.loops.rank for place, instruction in enumerate(block.instructions())
         }
-        for block in known.loops.rank:
+        for block in facts.loops.rank:
             for instruction in block.body if target.is_odd() else ():
                 if instruction.op == "mod" and natural(instruction.args[1]) == 2:
                     self._absorb_parity(instruction, block)
@@ -65,16 +65,16 @@ class Folds:
 
     def _absorb_parity(self, parity: Instruction, block: Block) -> None:
         """Every use must be a branch that tells 0 from 1, at a place where the number is still at hand."""
-        known, number = self.known, parity.args[0]
+        facts, number = self.facts, parity.args[0]
         tests = {}
-        for branch in known.users.get(parity, ()):
+        for branch in facts.users.get(parity, ()):
             if branch.op != "branch" or all(natural(side) is None for side in branch.args):
                 return
             even, odd = (
                 RELATIONS[str(branch.attribute)](*(bit if side is parity else natural(side) for side in branch.args))
                 for bit in (0, 1)
             )
-            near = known.home[branch] is block and not any(
+            near = facts.home[branch] is block and not any(
                 each.op == "div" and each.args[0] is number for each in block.body
             )
             if even == odd or not (near or self._is_needed_after(number, branch)):
@@ -85,13 +85,13 @@ class Folds:
 
     def _absorb_difference(self, block: Block, has_accumulator: bool) -> None:
         """A comparison is a subtraction, so it can leave the result for an arm that wants the same one."""
-        branch, known = block.terminator, self.known
+        branch, facts = block.terminator, self.facts
         if branch.attribute not in ("lt", "le") or not all(isinstance(side, Instruction) for side in branch.args):
             return
-        flows = known.frequencies.of_edges[block]
+        flows = facts.frequencies.of_edges[block]
         for arm, order, _ in sorted(zip(branch.blocks, (-1, 1), flows, strict=True), key=lambda arm: -arm[2]):
-            for each in arm.body[:_NEAR] if known.dominators.predecessors[arm] == [block] else ():
-                if each.op == "sub" and each.args == branch.args[::order] and each not in known.overflowing:
+            for each in arm.body[:_NEAR] if facts.dominators.predecessors[arm] == [block] else ():
+                if each.op == "sub" and each.args == branch.args[::order] and each not in facts.overflowing:
                     # With no accumulator to go through, subtracting in place is cheaper if the minuend dies.
                     if has_accumulator or self._is_needed_after(each.args[0], each):
                         self.differences[branch] = each
@@ -118,25 +118,25 @@ class Folds:
                 return
 
     def _only_use(self, value: Instruction, user: Instruction) -> bool:
-        return self.known.users.get(value) == [user] and self.known.home[value] is self.known.home[user]
+        return self.facts.users.get(value) == [user] and self.facts.home[value] is self.facts.home[user]
 
     def _defer(self, instruction: Instruction, block: Block) -> None:
-        known = self.known
+        facts = self.facts
         base, amount = instruction.args[0], natural(instruction.args[1])
         if (
-            instruction in known.overflowing
+            instruction in facts.overflowing
             or not isinstance(base, Instruction)
             or amount is None
             or amount > _SMALL
             or base in self.deferred
         ):
             return
-        others = [user for user in known.users.get(instruction, ()) if not self._indexes(instruction, user)]
+        others = [user for user in facts.users.get(instruction, ()) if not self._indexes(instruction, user)]
         if others:
             later = self._is_needed_after(base, instruction)
-            places = [place for user in others for place in self.known.places_of_use(instruction, user)]
-            loop = known.loops.innermost.get(block)
-            inner = [known.loops.innermost.get(place) for place in places]
+            places = [place for user in others for place in self.facts.places_of_use(instruction, user)]
+            loop = facts.loops.innermost.get(block)
+            inner = [facts.loops.innermost.get(place) for place in places]
             if not later or any(each is not loop and not (each is None or each.encloses(loop)) for each in inner):
                 return
         self.deferred[instruction] = base, amount if instruction.op == "add" else -amount
@@ -153,16 +153,16 @@ class Folds:
         array = user.args[0]
         if value.op == "add" or (isinstance(array, Region) and array.first > 0):
             return True
-        return self.known.proves("le", value.args[1], value.args[0], self.known.home[user])
+        return self.facts.proves("le", value.args[1], value.args[0], self.facts.home[user])
 
     def _is_needed_after(self, value: Value, instruction: Instruction) -> bool:
         """Whether `value` has a use at some point that `instruction` dominates."""
-        home = self.known.home[instruction]
-        for user in self.known.users[value][:_USES_LOOKED_AT]:
-            for block in self.known.places_of_use(value, user):
+        home = self.facts.home[instruction]
+        for user in self.facts.users[value][:_USES_LOOKED_AT]:
+            for block in self.facts.places_of_use(value, user):
                 if block is home and user.op != "phi":
                     if self._place[user] > self._place[instruction]:
                         return True
-                elif self.known.dominators.dominates(home, block):
+                elif self.facts.dominators.dominates(home, block):
                     return True
         return False

@@ -5,13 +5,13 @@ from __future__ import annotations
 from compiler.targets.register import patterns
 from compiler.targets.register.constants import ADDITION, chain
 from compiler.targets.register.forms import literal, number_in
-from compiler.targets.register.selection.builder import Builder
+from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.target import Multiplication
 
 LONGEST_CHAIN = 256  # in bits; a longer constant is treated like a variable
 
 
-def multiply(builder: Builder, operands: list[int], kind: Multiplication) -> int:
+def multiply(builder: ProcedureBuilder, operands: list[int], kind: Multiplication) -> int:
     """The two factors, and the term to add if `kind` says so; then all are variables."""
     left, right = operands[:2]
     for operand, other in ((left, right), (right, left)):
@@ -22,11 +22,11 @@ def multiply(builder: Builder, operands: list[int], kind: Multiplication) -> int
         product = builder.variable()
         builder.emit(routine.call(), (left, right), [product]).callee = routine.name
         return product
-    forms = builder.target.lightest(builder.target.multiply(kind), builder.node.frequency)
+    forms = builder.target.lightest(builder.target.multiply(kind), builder.block.frequency)
     return builder.compute(forms, *operands)
 
 
-def multiply_by(builder: Builder, operand: int, number: int) -> int:
+def multiply_by(builder: ProcedureBuilder, operand: int, number: int) -> int:
     if number == 0:
         return builder.copy(literal(0))
     target, product = builder.target, operand

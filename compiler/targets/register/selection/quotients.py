@@ -7,7 +7,7 @@ from typing import NamedTuple
 from compiler.targets.register.constants import build_time, exponent_of
 from compiler.targets.register.forms import literal, number_in
 from compiler.targets.register.selection import conditions, reciprocal
-from compiler.targets.register.selection.builder import Builder
+from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.selection.products import LONGEST_CHAIN
 from compiler.targets.register.target import Division
 
@@ -26,8 +26,8 @@ class Dividend(NamedTuple):
     is_sum: bool  # of things that are probably below the divisor
 
 
-def divide(builder: Builder, dividend: Dividend, divisor: int, results: Results, kind: Division) -> None:
-    target, frequency, number = builder.target, builder.node.frequency, number_in(divisor)
+def divide(builder: ProcedureBuilder, dividend: Dividend, divisor: int, results: Results, kind: Division) -> None:
+    target, frequency, number = builder.target, builder.block.frequency, number_in(divisor)
     if number == 0:
         _deliver(builder, (literal(0), literal(0)), results)
         return
@@ -51,25 +51,25 @@ def divide(builder: Builder, dividend: Dividend, divisor: int, results: Results,
     operation.callee = routine.name if routine else ""
 
 
-def _reduce_sum(builder: Builder, dividend: Dividend, divisor: int, rest: int, kind: Division) -> None:
+def _reduce_sum(builder: ProcedureBuilder, dividend: Dividend, divisor: int, rest: int, kind: Division) -> None:
     """A sum of residues needs one subtraction at most, so try that first. Any divisor, 0 too, keeps its remainder."""
-    done = builder.new_node(1)
+    done = builder.new_block(1)
     builder.copy(dividend.operand, rest)
     conditions.leave_below(builder, rest, divisor, done, chance=0.5)
     builder.subtract(rest, divisor, rest)
     conditions.leave_below(builder, rest, divisor, done, chance=0.8)
     divide(builder, dividend._replace(operand=rest, is_sum=False), divisor, Results(rest, None), kind)
     builder.jump(done)
-    builder.node = done
+    builder.block = done
 
 
-def _deliver(builder: Builder, values: tuple[int, int | None], results: Results) -> None:
+def _deliver(builder: ProcedureBuilder, values: tuple[int, int | None], results: Results) -> None:
     for value, result in zip(values, results, strict=True):
         if value is not None and result is not None:
             builder.copy(value, result)
 
 
-def _divide_by_power(builder: Builder, operand: int, exponent: int, results: Results) -> None:
+def _divide_by_power(builder: ProcedureBuilder, operand: int, exponent: int, results: Results) -> None:
     remainder, quotient = results
     if remainder is None:
         builder.shifted(operand, "SHR", exponent, quotient)

@@ -7,15 +7,16 @@ never too high, and it never is: the fraction is cut short and every shift round
 
 from __future__ import annotations
 
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from compiler.targets.register import patterns
-from compiler.targets.register.code import Node
+from compiler.targets.register.code import MachineBlock
 from compiler.targets.register.constants import ADDITION, build_time, trailing_zeros
 from compiler.targets.register.forms import literal
 from compiler.targets.register.selection import conditions
-from compiler.targets.register.selection.builder import Builder
+from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.selection.products import multiply_by
 
 _LONGEST_PERIOD = 12  # of a fraction that is summed period by period
@@ -33,6 +34,7 @@ class Plan(NamedTuple):
     size: float
 
 
+@lru_cache(maxsize=256)
 def plan(divisor: int, bits: float, bound: int | None) -> Plan:
     """For a dividend of about `bits` bits that cannot exceed `bound`. Beyond that, the correction might never end."""
     length, odd = divisor.bit_length(), divisor >> trailing_zeros(divisor)
@@ -59,7 +61,9 @@ def _fraction(divisor: int, precision: int) -> int:
     return (1 << (divisor.bit_length() - 1 + precision)) // divisor
 
 
-def divide(builder: Builder, dividend: int, divisor: int, plan: Plan, counting: bool) -> tuple[int, int | None]:
+def divide(
+    builder: ProcedureBuilder, dividend: int, divisor: int, plan: Plan, counting: bool
+) -> tuple[int, int | None]:
     """The remainder, and with `counting` the quotient."""
     rest, quotient = builder.copy(dividend), builder.variable() if counting else None
 
@@ -76,7 +80,7 @@ def divide(builder: Builder, dividend: int, divisor: int, plan: Plan, counting: 
         if quotient is not None:
             builder.add_number(quotient, 1, quotient)
 
-    def leave_if_done(after: Node, chance: float) -> None:
+    def leave_if_done(after: MachineBlock, chance: float) -> None:
         conditions.leave_below(builder, rest, literal(divisor), after, chance)
 
     if plan.enough:
@@ -95,6 +99,7 @@ def divide(builder: Builder, dividend: int, divisor: int, plan: Plan, counting: 
     return rest, quotient
 
 
+@lru_cache(maxsize=256)
 def _digits(fraction: int) -> list[tuple[int, int]]:
     """The places and signs of the digits, lowest first. A long run of ones becomes a difference of two powers."""
     digits, place = [], 0
@@ -108,7 +113,7 @@ def _digits(fraction: int) -> list[tuple[int, int]]:
     return digits
 
 
-def _estimate(builder: Builder, operand: int, divisor: int, precision: int) -> int:
+def _estimate(builder: ProcedureBuilder, operand: int, divisor: int, precision: int) -> int:
     """At most operand · f for the shortened fraction f, by Horner's rule from its last digit, so that nothing grows.
 
     `total` is the size of the partial sum, which has the sign of its latest digit. Rounding down a negative sum errs
@@ -126,7 +131,7 @@ def _estimate(builder: Builder, operand: int, divisor: int, precision: int) -> i
     return builder.shifted(total, "SHR", divisor.bit_length() - 1 + precision - digits[-1][0])
 
 
-def _sum_periods(builder: Builder, operand: int, divisor: int, period: int) -> int:
+def _sum_periods(builder: ProcedureBuilder, operand: int, divisor: int, period: int) -> int:
     """With m = (2^p - 1) / odd, 1/odd = m · (2^-p + 2^-2p + ...). Each term loses less than 1 before the last shift."""
     zeros = trailing_zeros(divisor)
     term = builder.copy(multiply_by(builder, operand, (1 << period) // (divisor >> zeros)))
@@ -137,7 +142,7 @@ def _sum_periods(builder: Builder, operand: int, divisor: int, period: int) -> i
         for _ in range(2 if builder.target.has_accumulator and period <= 6 else 1):
             builder.add(total, term, total)
             builder.shifted(term, "SHR", period, term)
-        again = builder.new_node(0.5)
+        again = builder.new_block(0.5)
         builder.branch(patterns.IS_ZERO, [term], after, again, 0.5)
-        builder.node = again
+        builder.block = again
     return builder.shifted(total, "SHR", period + zeros)

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from compiler.ir.operations import is_long_arithmetic
-from compiler.targets.register.analysis.survey import Knowledge
+from compiler.targets.register.analysis.survey import FunctionFacts
 from compiler.targets.register.forms import Form, Forms
 from compiler.targets.register.target import Division, Multiplication, Target
 
@@ -28,15 +28,15 @@ class Routine:
 class Routines:
     """Each is None where it would not make the program shorter."""
 
-    def __init__(self, functions: Iterable[Knowledge], target: Target) -> None:
+    def __init__(self, functions: Iterable[FunctionFacts], target: Target) -> None:
         self.multiplication: Routine | None = None
         self.division: Routine | None = None
         if not target.options.for_size:
             return
         loops = [
             (block, each)
-            for known in functions
-            for block in known.loops.rank
+            for facts in functions
+            for block in facts.loops.rank
             for each in block.body
             if is_long_arithmetic(each)
         ]

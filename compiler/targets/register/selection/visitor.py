@@ -13,41 +13,46 @@ from compiler.ir.nodes import Block, Const, Instruction, Module, Region, Value
 from compiler.ir.operations import natural
 from compiler.targets.register import patterns
 from compiler.targets.register.analysis.magnitudes import counts_trips, sums_residues
-from compiler.targets.register.analysis.survey import Knowledge, Survey
-from compiler.targets.register.code import Cycle, Kind, Node, Procedure
+from compiler.targets.register.analysis.survey import FunctionFacts, Survey
+from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, Procedure
 from compiler.targets.register.forms import literal
 from compiler.targets.register.memory import Layout
 from compiler.targets.register.selection import conditions, products, quotients
 from compiler.targets.register.selection.access import Access
-from compiler.targets.register.selection.builder import Builder
+from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.selection.folding import Folds
 from compiler.targets.register.selection.sharing import Routines
 from compiler.targets.register.target import Division, Multiplication, Target
+from compiler.visitor import InstructionVisitor
 
 _TINY_BITS = 4  # a factor known to be this short is taken for the smaller without a comparison
 _SHORT_BITS = 16  # as is one known to be this short,
 _CLEARLY_SHORTER = 24  # if the other seems longer by this many bits
 
 
-def select(known: Knowledge, survey: Survey, layout: Layout, routines: Routines, target: Target) -> Procedure:
-    return _Selection(known, survey, layout, routines, target).procedure()
+def select(facts: FunctionFacts, survey: Survey, layout: Layout, routines: Routines, target: Target) -> Procedure:
+    return _Selection(facts, survey, layout, routines, target).procedure()
 
 
-class _Selection:
-    def __init__(self, known: Knowledge, survey: Survey, layout: Layout, routines: Routines, target: Target) -> None:
-        self.known, self.survey, self.layout, self.target = known, survey, layout, target
-        self.function = known.function
-        self.folds = Folds(known, target, layout)
-        self.nodes: dict[Block, Node] = {}
-        self.cycles: dict[Loop | None, Cycle] = {}
-        for block, frequency in known.frequencies.of_block.items():
-            loop = known.loops.innermost.get(block)
-            node = self.nodes[block] = Node(frequency, None)
+class _Selection(InstructionVisitor[None]):
+    """`block` is the block of the IR that is being visited; the builder has the machine block that is being filled."""
+
+    def __init__(
+        self, facts: FunctionFacts, survey: Survey, layout: Layout, routines: Routines, target: Target
+    ) -> None:
+        self.facts, self.survey, self.layout, self.target = facts, survey, layout, target
+        self.function = facts.function
+        self.folds = Folds(facts, target, layout)
+        self.machine_blocks: dict[Block, MachineBlock] = {}
+        self.machine_loops: dict[Loop | None, MachineLoop] = {}
+        for block, frequency in facts.frequencies.of_block.items():
+            loop = facts.loops.innermost.get(block)
+            machine_block = self.machine_blocks[block] = MachineBlock(frequency, None)
             if loop and loop.header is block:
-                self.cycles[loop] = Cycle(node, self.cycles.get(loop.parent))
-            node.cycle = self.cycles.get(loop)
+                self.machine_loops[loop] = MachineLoop(machine_block, self.machine_loops.get(loop.parent))
+            machine_block.loop = self.machine_loops.get(loop)
         self.block = self.function.blocks[0]
-        self.builder = Builder(target, routines, self.function.name, self.nodes[self.block])
+        self.builder = ProcedureBuilder(target, routines, self.function.name, self.machine_blocks[self.block])
         self.access = Access(self.builder, layout)
         self.link = self.builder.variable()
         self.started: dict[Instruction, tuple[int, int]] = {}  # what a branch left of a difference, and the correction
@@ -59,18 +64,19 @@ class _Selection:
         builder.span = self.function.span
         if self.function.name != Module.MAIN:
             self.receive_arguments()
-        for block, node in self.nodes.items():
-            self.block, builder.node = block, node
+        for block, machine_block in self.machine_blocks.items():
+            self.block, builder.block = block, machine_block
             for instruction in block.body:
                 if instruction not in self.folds.absorbed and instruction not in self.folds.deferred:
                     builder.span = instruction.span or builder.span
-                    self.instruction(instruction)
+                    self.visit(instruction)
                     self.put_away(instruction, self.folds.partner.get(instruction))
             builder.span = block.terminator.span or builder.span
-            self.terminator(block.terminator)
+            self.visit(block.terminator)
         return builder.finish()
 
     def operand(self, value: Value, remember: bool = True) -> int:
+        """The variable or literal for a value. On an edge, what is computed late is no use to `remember`."""
         if isinstance(value, Const):
             return literal(int(value.value))
         if isinstance(value, Region):
@@ -102,42 +108,47 @@ class _Selection:
 
     def already_computed(self, value: Value) -> int | None:
         places = self.computed.get(value, [])[-8:]
-        return next((ready for block, ready in places if self.known.dominators.dominates(block, self.block)), None)
+        return next((ready for block, ready in places if self.facts.dominators.dominates(block, self.block)), None)
 
-    def instruction(self, instruction: Instruction) -> None:
-        builder, args = self.builder, instruction.args
-        match instruction.op:
-            case "add" if product := self.folds.products.get(instruction):
-                builder.copy(self.product(product, term=args[args[0] is product]), self.variable(instruction))
-            case "add":
-                builder.add(self.operand(args[0]), self.operand(args[1]), self.variable(instruction))
-            case "sub" if instruction in self.started:
-                builder.add_number(*self.started[instruction], self.variable(instruction))
-            case "sub":
-                builder.subtract(self.operand(args[0]), self.operand(args[1]), self.variable(instruction))
-            case "mul":
-                builder.copy(self.product(instruction), self.variable(instruction))
-            case "div" | "mod":
-                self.division(instruction)
-            case "load":
-                self.access.load(*self.cell(instruction), self.variable(instruction))
-            case "store" if instruction in self.folds.transfers:
-                builder.emit(self.target.read(), [self.access.address(*self.cell(instruction))])
-            case "store":
-                value = self.operand(args[2])
-                self.access.store(*self.cell(instruction), value)
-            case "read" if self.target.addresses_in_registers:
-                builder.on_cell(Kind.INPUT, self.variable(instruction))
-            case "read":
-                builder.compute(self.target.read(), into=self.variable(instruction))
-            case "write" if instruction in self.folds.transfers:
-                builder.emit(self.target.write(), [self.access.address(*self.cell(self.folds.transfers[instruction]))])
-            case "write":
-                self.write(args[0])
-            case "call":
-                self.call(instruction)
-            case _:
-                raise AssertionError(f"no code for {instruction.op}")
+    def visit_add(self, addition: Instruction) -> None:
+        left, right = addition.args
+        if product := self.folds.products.get(addition):
+            term = right if left is product else left
+            self.builder.copy(self.product(product, term), self.variable(addition))
+        else:
+            self.builder.add(self.operand(left), self.operand(right), self.variable(addition))
+
+    def visit_sub(self, difference: Instruction) -> None:
+        left, right = difference.args
+        if difference in self.started:
+            self.builder.add_number(*self.started[difference], self.variable(difference))
+        else:
+            self.builder.subtract(self.operand(left), self.operand(right), self.variable(difference))
+
+    def visit_mul(self, product: Instruction) -> None:
+        self.builder.copy(self.product(product), self.variable(product))
+
+    def visit_load(self, load: Instruction) -> None:
+        self.access.load(*self.cell(load), self.variable(load))
+
+    def visit_store(self, store: Instruction) -> None:
+        if store in self.folds.transfers:
+            self.builder.emit(self.target.read(), [self.access.address(*self.cell(store))])
+        else:
+            value = self.operand(store.args[2])
+            self.access.store(*self.cell(store), value)
+
+    def visit_read(self, read: Instruction) -> None:
+        if self.target.addresses_in_registers:
+            self.builder.on_cell(Kind.INPUT, self.variable(read))
+        else:
+            self.builder.compute(self.target.read(), into=self.variable(read))
+
+    def visit_write(self, write: Instruction) -> None:
+        if load := self.folds.transfers.get(write):
+            self.builder.emit(self.target.write(), [self.access.address(*self.cell(load))])
+        else:
+            self.write(write.args[0])
 
     def cell(self, access: Instruction) -> tuple[Region | int, int, int]:
         """The array or reference, an index operand, and a number to add to that."""
@@ -153,7 +164,7 @@ class _Selection:
         elif number is not None:
             builder.on_cell(Kind.OUTPUT, builder.storable(number))
         elif (
-            builder.node.cycle and self.target.options.level == "2" and self.known.interval(value, self.block).high == 1
+            builder.block.loop and self.target.options.level == "2" and self.facts.interval(value, self.block).high == 1
         ):
             self.write_bit(self.operand(value))
         else:
@@ -162,73 +173,74 @@ class _Selection:
     def write_bit(self, bit: int) -> None:
         """Choosing between two cells that are filled before the loop is cheaper than a store."""
         builder = self.builder
-        zero, one, after = builder.new_node(0.5), builder.new_node(0.5), builder.new_node(1)
+        zero, one, after = builder.new_block(0.5), builder.new_block(0.5), builder.new_block(1)
         builder.branch(patterns.IS_ZERO, [bit], zero, one, chance=0.5)
-        for number, node in enumerate((zero, one)):
-            builder.node = node
+        for number, machine_block in enumerate((zero, one)):
+            builder.block = machine_block
             builder.on_cell(Kind.OUTPUT, builder.storable(number))
             builder.jump(after)
-        builder.node = after
+        builder.block = after
 
     def product(self, product: Instruction, term: Value | None = None) -> int:
-        known, block, (left, right) = self.known, self.block, product.args
-        if known.bits(right, block) < known.bits(left, block):
+        facts, block, (left, right) = self.facts, self.block, product.args
+        if facts.bits(right, block) < facts.bits(left, block):
             left, right = right, left
         # Without the comparison the loop is shorter, and still logarithmic.
         compare = not (self.target.options.for_size or self.is_safe_multiplier(left, right))
         operands = [self.operand(value) for value in (left, right, term) if value is not None]
-        kind = Multiplication(known.bits(left, block), compare, adding=term is not None)
+        kind = Multiplication(facts.bits(left, block), compare, adding=term is not None)
         return products.multiply(self.builder, operands, kind)
 
     def is_safe_multiplier(self, factor: Value, other: Value) -> bool:
         """Whether a loop over the bits of `factor` can lose only a little against one over the smaller of the two."""
-        known, block = self.known, self.block
-        bound = known.interval(factor, block).high
+        facts, block = self.facts, self.block
+        bound = facts.interval(factor, block).high
         length = inf if bound is None else bound.bit_length()
-        if length <= _TINY_BITS or factor is other or known.proves("le", factor, other, block):
+        if length <= _TINY_BITS or factor is other or facts.proves("le", factor, other, block):
             return True
-        seems_shorter = known.bits(other, block) - known.bits(factor, block) >= _CLEARLY_SHORTER
-        return seems_shorter and (length <= _SHORT_BITS or counts_trips(factor, known.loops.innermost.get(block)))
+        seems_shorter = facts.bits(other, block) - facts.bits(factor, block) >= _CLEARLY_SHORTER
+        return seems_shorter and (length <= _SHORT_BITS or counts_trips(factor, facts.loops.innermost.get(block)))
 
-    def division(self, instruction: Instruction) -> None:
-        known, block = self.known, self.block
+    def visit_div(self, instruction: Instruction) -> None:
+        facts, block = self.facts, self.block
         parts = {part.op: self.variable(part) for part in (instruction, self.folds.partner.get(instruction)) if part}
         top, bottom = instruction.args
-        bits, is_sum = known.bits(top, block), known.loops.depth(block) > 0 and sums_residues(top, bottom)
-        dividend = quotients.Dividend(self.operand(top), bits, known.sure_interval(top, block).high, is_sum)
-        guard = known.sure_interval(bottom, block).low == 0
-        kind = Division(max(bits - known.bits(bottom, block) + 1, 2), "div" in parts, "mod" in parts, guard)
+        bits, is_sum = facts.bits(top, block), facts.loops.depth(block) > 0 and sums_residues(top, bottom)
+        dividend = quotients.Dividend(self.operand(top), bits, facts.sure_bound(top, block), is_sum)
+        guard = facts.sure_interval(bottom, block).low == 0
+        kind = Division(max(bits - facts.bits(bottom, block) + 1, 2), "div" in parts, "mod" in parts, guard)
         results = quotients.Results(parts.get("mod"), parts.get("div"))
         quotients.divide(self.builder, dividend, self.operand(bottom), results, kind)
+
+    visit_mod = visit_div
 
     def receive_arguments(self) -> None:
         passed = self.function.parameters[: self.target.register_arguments]
         self.builder.emit(self.target.enter(len(passed)), results=[self.link, *map(self.variable, passed)])
         self.put_away(*passed)
 
-    def call(self, call: Instruction) -> None:
+    def visit_call(self, call: Instruction) -> None:
         name, limit = str(call.attribute), self.target.register_arguments
         callee = self.survey.module.functions[name]
         for parameter, argument in zip(callee.parameters[limit:], call.args[limit:], strict=True):
             self.access.store_cell(self.layout.cells[parameter], self.operand(argument))
         arguments = [self.operand(argument) for argument in call.args[:limit]]
-        results = [self.variable(call)] if call in self.known.users else []
+        results = [self.variable(call)] if call in self.facts.users else []
         forms = self.target.call(len(arguments), bool(results), self.survey.sites[call])
         self.builder.emit(forms, arguments, results).callee = name
 
-    def terminator(self, terminator: Instruction) -> None:
-        builder = self.builder
-        if terminator.op == "jump":
-            self.go_to(terminator.blocks[0], remember=True)
-        elif terminator.op == "branch":
-            self.branch(terminator)
-        elif self.function.name == Module.MAIN:
-            builder.emit(patterns.HALT)
-        else:
-            forms = self.target.leave(bool(terminator.args), self.survey.calls[self.function.name])
-            builder.emit(forms, [self.link, *map(self.operand, terminator.args)]).callee = self.function.name
+    def visit_jump(self, jump: Instruction) -> None:
+        self.go_to(jump.blocks[0], remember=True)
 
-    def branch(self, branch: Instruction) -> None:
+    def visit_return(self, instruction: Instruction) -> None:
+        name = self.function.name
+        if name == Module.MAIN:
+            self.builder.emit(patterns.HALT)
+        else:
+            forms = self.target.leave(bool(instruction.args), self.survey.calls[name])
+            self.builder.emit(forms, [self.link, *map(self.operand, instruction.args)]).callee = name
+
+    def visit_branch(self, branch: Instruction) -> None:
         builder = self.builder
         if branch in self.folds.parity_tests:
             number, when_odd = self.folds.parity_tests[branch]
@@ -237,17 +249,19 @@ class _Selection:
             test = self.test_by_difference(branch, self.folds.differences[branch])
         else:
             test = self.test(str(branch.attribute), *branch.args)
-        flows = self.known.frequencies.of_edges[self.block]
-        edges = [builder.edge(flow, self.nodes[block]) for block, flow in zip(branch.blocks, flows, strict=True)]
+        flows = self.facts.frequencies.of_edges[self.block]
+        edges = [
+            builder.edge(flow, self.machine_blocks[block]) for block, flow in zip(branch.blocks, flows, strict=True)
+        ]
         yes, no = reversed(edges) if test.negated else edges
         builder.branch(test.forms, test.uses, yes, no, chance=yes.frequency / sum(flows))
         for edge, block in zip(edges, branch.blocks, strict=True):
-            builder.node = edge
+            builder.block = edge
             self.go_to(block, remember=False)
 
     def test_by_difference(self, branch: Instruction, difference: Instruction) -> conditions.Test:
         """Compute something that is positive exactly in the arm of `difference`. For that it may have to be 1 more."""
-        in_first_arm = self.known.home[difference] is branch.blocks[0]
+        in_first_arm = self.facts.home[difference] is branch.blocks[0]
         excess = in_first_arm == (branch.attribute == "le")
         larger, smaller = map(self.operand, difference.args)
         tested = self.builder.compute(patterns.SUBTRACT_FROM_NEXT if excess else patterns.SUBTRACT, larger, smaller)
@@ -259,25 +273,26 @@ class _Selection:
             return self.test("eq", left, right).opposite()
         if relation == "le":
             return self.test("lt", right, left).opposite()
-        known, block = self.known, self.block
+        facts, block = self.facts, self.block
         if relation == "eq" and 0 not in (natural(left), natural(right)):
             # When the order is known, equality takes half the test.
             for smaller, larger in ((left, right), (right, left)):
-                if known.proves("le", smaller, larger, block):
+                if facts.proves("le", smaller, larger, block):
                     return self.test("lt", smaller, larger).opposite()
         operands = self.operand(left), self.operand(right)
         if relation == "eq":
             return conditions.equal(self.builder, *operands)
-        positive = any(isinstance(side, Instruction) and known.interval(side, block).low > 0 for side in (left, right))
+        positive = any(isinstance(side, Instruction) and facts.interval(side, block).low > 0 for side in (left, right))
         return conditions.less(self.builder, *operands, positive)
 
     def go_to(self, block: Block, remember: bool) -> None:
         """Set the block's phis, all at once, and jump."""
-        builder, node = self.builder, self.nodes[block]
-        moves = {self.variable(phi): self.operand(incoming(phi, self.block), remember) for phi in block.phis}
-        builder.copy_all(moves)
-        self.put_away(*block.phis)
-        builder.jump(node)
-        loop = self.known.loops.innermost.get(block)
+        builder, machine_block = self.builder, self.machine_blocks[block]
+        if block.phis:
+            moves = {self.variable(phi): self.operand(incoming(phi, self.block), remember) for phi in block.phis}
+            builder.copy_all(moves)
+            self.put_away(*block.phis)
+        builder.jump(machine_block)
+        loop = self.facts.loops.innermost.get(block)
         if loop and not loop.parent and loop.header is block and loop.entries == [self.block]:
-            builder.preheaders[self.cycles[loop]] = builder.node
+            builder.preheaders[self.machine_loops[loop]] = builder.block
