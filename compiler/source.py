@@ -32,7 +32,8 @@ class Source:
 
     def span(self, start: int, end: int) -> Span:
         line = bisect_right(self._line_starts, start)
-        return Span(line, start - self._line_starts[line - 1] + 1, start, end)
+        column = start - self._line_starts[line - 1] + 1
+        return tuple.__new__(Span, (line, column, start, end))  # faster than `Span(...)`, and every token has one
 
     def line(self, number: int) -> str:
         """The line with this number, counted from 1; empty if there is none."""

@@ -26,7 +26,7 @@ class _Methods(dict[type | str, Callable[..., Result]]):
         self.visitor = visitor
 
     def __missing__(self, kind: type | str) -> Callable[..., Result]:
-        names = [kind] if isinstance(kind, str) else [base.__name__ for base in kind.__mro__]
+        names = [kind, "other"] if isinstance(kind, str) else [base.__name__ for base in kind.__mro__]
         for name in names:
             if method := getattr(self.visitor, f"visit_{name}", None):
                 self[kind] = method
@@ -59,7 +59,7 @@ class _Instruction(Protocol):
 
 
 class InstructionVisitor(_Dispatcher[Result]):
-    """Visits the IR. An instruction whose operation is `add` goes to `visit_add`."""
+    """Visits the IR. An instruction whose operation is `add` goes to `visit_add`, or else to `visit_other`."""
 
     def visit(self, instruction: _Instruction) -> Result:
         return self.methods[instruction.op](self, instruction)

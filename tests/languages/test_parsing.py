@@ -6,9 +6,9 @@ import pytest
 from ply import yacc
 
 from compiler.diagnostics import CompileError, Report
-from compiler.languages import parsing
 from compiler.languages.natural.imp import ImpGrammar
-from compiler.languages.parsing import Grammar, Lexer, pattern, rule
+from compiler.languages.parsing import Grammar, Lexer, pass_on, pattern, ply_binding, rule
+from compiler.languages.parsing.grammar import _tables
 from compiler.limits import MAX_ERRORS, MAX_NESTING, MAX_SOURCE_LENGTH, deep
 from compiler.source import Source
 
@@ -46,9 +46,7 @@ class Sums(Grammar):
     def p_group(self, p):
         p[0] = (p[2],)
 
-    @rule("sum : NUMBER")
-    def p_number(self, p):
-        p[0] = p[1]
+    p_number = pass_on("sum : NUMBER")
 
 
 def parse(text):
@@ -71,9 +69,9 @@ def test_conflicts_are_not_hidden():
 
 @pytest.mark.parametrize("grammar", [Sums, ImpGrammar])
 def test_the_quicker_table_builder_gives_plys_own_tables(grammar, monkeypatch):
-    _, ours = parsing._tables(grammar)
-    monkeypatch.setattr(parsing, "_Table", yacc.LRGeneratedTable)
-    _, plain = parsing._tables.__wrapped__(grammar)
+    ours = _tables(grammar).table
+    monkeypatch.setattr(ply_binding, "_TableBuilder", yacc.LRGeneratedTable)
+    plain = _tables.__wrapped__(grammar).table
     assert (ours.lr_action, ours.lr_goto) == (plain.lr_action, plain.lr_goto)
 
 

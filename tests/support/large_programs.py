@@ -181,6 +181,18 @@ def chain_of_functions(size: int) -> Sample:
     return Sample(nova(f"s = f{size - 1}(n);\n", "".join(functions)), INPUT * size)
 
 
+@shape("nova", 1000)
+def functions_and_globals(size: int) -> Sample:
+    """Each function writes an array of its own, and through its calls those of all the earlier ones."""
+    arrays = [f"let g{step}:int[] = [0, {step}];\n" for step in range(size)]
+    results = ["0", *(f"f{step}(n)" for step in range(size - 1))]
+    functions = [
+        f"func f{step}:int(n:int) {{ g{step}[0] = n; return {result} + g{step}[n % 3]; }}\n"
+        for step, result in enumerate(results)
+    ]
+    return Sample(nova(f"s = f{size - 1}(n);\n", "".join(arrays + functions)), INPUT * size)
+
+
 @shape("nova", 10_000)
 def long_sum(size: int) -> Sample:
     return Sample(nova(f"s = {' + '.join('n' * size)};\n"), INPUT * size)

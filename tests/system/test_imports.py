@@ -71,8 +71,7 @@ def test_imports_run_one_way():
 
 
 def test_no_files_import_each_other():
-    yet_to_untangle = ("compiler.languages.prediction",)
-    assert find_circle({name: text for name, text in module_texts().items() if name not in yet_to_untangle}) is None
+    assert find_circle(module_texts()) is None
 
 
 @pytest.mark.parametrize(
@@ -108,7 +107,7 @@ def test_a_wrong_import_is_noticed(module, text):
 def test_one_module_holds_all_contact_with_ply():
     mentions = {name: text for name, text in module_texts().items() if "ply" in text}
     users = [name for name, text in mentions.items() if any(each.split(".")[0] == "ply" for each in imports(text))]
-    assert users == ["compiler.languages.parsing"]
+    assert users == ["compiler.languages.parsing.ply_binding"]
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ from compiler.languages.natural.tree import (
     While,
     Write,
 )
-from compiler.languages.parsing import Grammar, Production, rule
+from compiler.languages.parsing import Grammar, Production, pass_on, rule
 
 INSERTABLE = (
     "SEMICOLON",
@@ -127,9 +127,7 @@ class NaturalGrammar(Grammar):
     def p_binary(self, p: Production) -> None:
         p[0] = Binary(p[1], p[2], p[3], self.span(p))
 
-    @rule("expression : value", "value : number", "value : identifier", "identifier : name")
-    def p_same(self, p: Production) -> None:
-        p[0] = p[1]
+    p_same = pass_on("expression : value", "value : number", "value : identifier", "identifier : name")
 
     @rule("name : NAME")
     def p_name(self, p: Production) -> None:

@@ -21,7 +21,7 @@ from compiler.languages.natural.lexer import (
 )
 from compiler.languages.natural.lowering import lower
 from compiler.languages.natural.tree import Call, Declaration, Element, Procedure, Program, Role
-from compiler.languages.parsing import Match, Production, Token, pattern, rule
+from compiler.languages.parsing import Match, Production, Token, pass_on, pattern, rule
 from compiler.source import Source
 
 __all__ = ["analyse", "evaluate", "lower", "tokens"]
@@ -82,9 +82,7 @@ class ImpGrammar(NaturalGrammar):
     def p_none(self, p: Production) -> None:
         p[0] = []
 
-    @rule("locals : declarations IN", "locals : declarations error IN")
-    def p_locals(self, p: Production) -> None:
-        p[0] = p[1]
+    p_locals = pass_on("locals : declarations IN", "locals : declarations error IN")
 
     @rule("head : NAME '(' parameters ')' IS")
     def p_head(self, p: Production) -> None:

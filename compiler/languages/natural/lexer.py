@@ -13,6 +13,7 @@ from typing import ClassVar
 
 from compiler.diagnostics import Report, quote
 from compiler.languages.parsing import Lexer, Match
+from compiler.languages.parsing.characters import describe_stray
 from compiler.limits import MAX_DIGITS
 from machine.support.numbers import parse_natural
 
@@ -90,8 +91,6 @@ class NaturalLexer(Lexer):
 
 
 def _not_a_name(word: str) -> str:
-    from compiler.languages.characters import describe_stray
-
     culprit = re.sub("[_a-z]", "", word)[0]
     if culprit.isascii():
         return f"{quote(word)} has {'a digit' if culprit.isdigit() else 'a capital'} in it; {NAME_RULE}"

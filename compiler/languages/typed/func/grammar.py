@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from compiler.languages.parsing import Grammar, Lexer, Match, Production, pattern, rule
+from compiler.languages.parsing import Grammar, Lexer, Match, Production, pass_on, pattern, rule
 from compiler.languages.typed import syntax
 from compiler.languages.typed.parsing.lexer import integer_value
 
@@ -82,9 +82,7 @@ class FuncGrammar(Grammar):
     def p_definition(self, p: Production) -> None:
         p[0] = syntax.Assignment(self.span(p), p[1], syntax.Name(self.span(p, 2), p[2]), p[4])
 
-    @rule("expression : name", "           | call")
-    def p_expression(self, p: Production) -> None:
-        p[0] = p[1]
+    p_expression = pass_on("expression : name", "           | call")
 
     @rule("expression : NUMBER", "           | '-' NUMBER")
     def p_constant(self, p: Production) -> None:

@@ -13,78 +13,72 @@ why this runs at every level, before the optimiser.
 from __future__ import annotations
 
 from compiler.ir import graph
-from compiler.ir.nodes import Function, Instruction, Module, Region, Type
+from compiler.ir.nodes import Function, Instruction, Module, Type
 from compiler.languages.typed.lowering.objects import Objects
-from compiler.languages.typed.lowering.sharing import Facts, Sharing
+from compiler.languages.typed.lowering.sharing import Sharing, named_globals
+from compiler.languages.typed.lowering.summaries import WholeProgram
+from machine.support.liveness import live_bits
 
 
 def insert_copies(module: Module, objects: Objects) -> None:
-    facts = Facts(module, objects)
+    program = WholeProgram(module, objects)
     if objects.writes:
-        _settle(module, facts)
+        _settle(module, program)
     for function in module.functions.values():
-        _apply(function, facts)
+        _apply(function, program)
 
 
-def _settle(module: Module, facts: Facts) -> None:
+def _settle(module: Module, program: WholeProgram) -> None:
     functions = graph.callees_first(module)
-    callers: dict[Function, dict[Function, None]] = {function: {} for function in functions}
+    callees = {
+        function: [module.functions[str(call.attribute)] for call in graph.calls(function)] for function in functions
+    }
+    named = {function: named_globals(function, program) for function in functions}
+    # A global is used by a function just as a variable is live before a block: by the node itself, or by a successor.
+    used, _ = live_bits(functions[::-1], callees.__getitem__, reads=named, writes=dict.fromkeys(functions, 0))
+    callers: dict[Function, set[Function]] = {function: set() for function in functions}
     for function in functions:
-        for call in graph.calls(function):
-            callers[module.functions[str(call.attribute)]][function] = None
-    _find_globals(facts, callers)
+        program.summaries[function.name].globals = used[function]
+        for callee in callees[function]:
+            callers[callee].add(function)
     stale = set(functions)
     while stale:
         for function in functions:
             if function in stale:
                 stale.remove(function)
-                if _settle_function(function, facts):
-                    stale.update(callers[function])
+                if _settle_function(function, program):
+                    stale |= callers[function]
+        functions = functions[::-1]  # in a recursion, news may have to travel against any one order
 
 
-def _find_globals(facts: Facts, callers: dict[Function, dict[Function, None]]) -> None:
-    """Which globals each function uses, itself or through its calls."""
-    pending: list[tuple[Function, Region]] = [
-        (function, region)
-        for function in callers
-        for instruction in function.instructions()
-        for region in instruction.args[:1]
-        if isinstance(region, Region) and region in facts.globals and facts.written_in(region)
-    ]
-    while pending:
-        function, region = pending.pop()
-        used = facts.summaries[function.name].globals
-        if region not in used:
-            used[region] = None
-            pending += [(caller, region) for caller in callers[function]]
-
-
-def _settle_function(function: Function, facts: Facts) -> bool:
+def _settle_function(function: Function, program: WholeProgram) -> bool:
     """Add copies until no write can be seen through another holder. True if the function's summary grew."""
     while True:
-        sharing = Sharing(function, facts)
+        sharing = Sharing(function, program)
         # The read that made two holders share directly goes first: a copy there often ends the indirect sharing too.
         blamed = sharing.blamed_directly or sharing.blamed_indirectly
         if not blamed:
-            return facts.summaries[function.name].add(sharing.summary)
-        facts.copied |= blamed
+            return program.summaries[function.name].add(sharing.summary)
+        program.copied |= blamed
 
 
-def _apply(function: Function, facts: Facts) -> None:
+def _apply(function: Function, program: WholeProgram) -> None:
     copies: dict[Instruction, Instruction] = {}
     for block in function.blocks:
         body = []
         for instruction in block.body:
             body.append(instruction)
             if instruction.op == "fill":
-                if instruction not in facts.copied:
+                if instruction not in program.copied:
                     instruction.op = "fill_shared"
-            elif instruction in facts.copied:
-                op = "deep_copy" if facts.written_inside(facts.objects.types[instruction]) else "copy"
+            elif instruction in program.copied:
+                op = "deep_copy" if program.written_inside(program.objects.types[instruction]) else "copy"
                 copies[instruction] = Instruction(op, [instruction], Type.OBJECT, span=instruction.span)
                 body.append(copies[instruction])
         block.body = body
-    for instruction in function.instructions() if copies else ():
+    if not copies:
+        return
+    for instruction in function.instructions():
         for position, argument in enumerate(instruction.args):
             if isinstance(argument, Instruction) and copies.get(argument, instruction) is not instruction:
                 instruction.args[position] = copies[argument]

@@ -18,9 +18,9 @@ from typing import NamedTuple
 
 from compiler.ir import graph
 from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
-from compiler.languages.typed.lowering.objects import Objects
-from compiler.languages.typed.types import ArrayType, StructType, Type
-from machine.support.graph import postorder
+from compiler.languages.typed.lowering.summaries import Summary, WholeProgram
+from compiler.visitor import InstructionVisitor
+from machine.support.liveness import solve_liveness
 
 MAX_LINKS = 30  # of one holder; past this a read of it is simply copied, so that the analysis stays linear
 
@@ -42,58 +42,10 @@ class Link(NamedTuple):
     types: int
 
 
-class Summary:
-    """The globals that a function uses, the types it may write in each input, and what its result may share."""
-
-    def __init__(self) -> None:
-        self.globals: dict[Region, None] = {}
-        self.writes: dict[int | Region, int] = {}
-        self.returns: set[int | Region] = set()
-
-    def add(self, other: Summary) -> bool:
-        before = dict(self.writes), len(self.returns)
-        for input, types in other.writes.items():
-            self.writes[input] = self.writes.get(input, 0) | types
-        self.returns |= other.returns
-        return before != (self.writes, len(self.returns))
-
-
-class Facts:
-    """What is known of the whole program. Only types that some assignment writes into have a bit."""
-
-    def __init__(self, module: Module, objects: Objects) -> None:
-        self.objects = objects
-        self.globals = set(module.regions)
-        self.summaries = {name: Summary() for name in module.functions}
-        self.copied: set[Instruction] = set()
-        written = dict.fromkeys(type for _, type in objects.writes.values())
-        self.bits = {type: 1 << position for position, type in enumerate(written)}
-        self._inside: dict[Type, int] = {}
-        self._reached: dict[object, int] = {
-            holder: self.bits.get(type, 0) | self.written_inside(type) for holder, type in objects.types.items()
-        }
-        # The reads that lead to an argument which is handed over.
-        self.handed_over: set[Value] = set()
-        for value, _ in objects.handed_over.values():
-            while isinstance(value, Instruction):
-                self.handed_over.add(value)
-                value = value.args[0]
-
-    def written_inside(self, type: Type) -> int:
-        """The written types among the parts of a `type`, at any depth."""
-        if type not in self._inside:
-            self._inside[type] = sum(self.bits.get(part, 0) for part in postorder(_parts(type), _parts))
-        return self._inside[type]
-
-    def written_in(self, holder: object) -> int:
-        """The written types that a holder can reach; 0 if it needs no watching."""
-        return self._reached.get(holder, 0)
-
-
-def _parts(type: Type) -> list[Type]:
-    if isinstance(type, StructType):
-        return [part for _, part in type.fields]
-    return [type.element] if isinstance(type, ArrayType) else []
+class _Step(NamedTuple):
+    instruction: Instruction
+    uses: int
+    live_after: int
 
 
 def _add_links(links: dict[Holder, frozenset[Link]], more: dict[Holder, frozenset[Link]]) -> bool:
@@ -105,24 +57,43 @@ def _add_links(links: dict[Holder, frozenset[Link]], more: dict[Holder, frozense
     return grown
 
 
-class Sharing:
+class Sharing(InstructionVisitor[None]):
     """The analysis of one function, given the copies so far. It yields the reads to blame, and a summary."""
 
-    def __init__(self, function: Function, facts: Facts) -> None:
-        self.facts = facts
-        self.globals = [] if function.name == Module.MAIN else list(facts.summaries[function.name].globals)
+    def __init__(self, function: Function, program: WholeProgram) -> None:
+        self.program = program
+        self.globals = 0 if function.name == Module.MAIN else program.summaries[function.name].globals
         self.blamed_directly: set[Instruction] = set()
         self.blamed_indirectly: set[Instruction] = set()
         self.summary = Summary()
         self.links: dict[Holder, frozenset[Link]] = {}  # by their `holder`
-        self._bits: dict[Holder, int] = {}
-        order = graph.reverse_postorder(function)
-        live_in, steps = self._liveness(order)
+        self.live = 0  # the holders that are live after the instruction being visited
+        self._local_bits: dict[Holder, int] = {}
+        self._all_globals = (1 << len(program.global_bits)) - 1
+        self._followed_writes = 0  # to globals that have links here; any other write of a callee is simply ours too
+        for position, parameter in enumerate(function.parameters):
+            self._link_to_origin(parameter, Origin(position))
+        for region in program.globals_in(self.globals & self._globals_to_follow(function)):
+            self._link_to_origin(region, Origin(region))
+            self._followed_writes |= program.writes_to(region)
+        self._run(graph.reverse_postorder(function))
 
-        inputs: list[tuple[int | Region, Value]] = [*enumerate(function.parameters)]
-        inputs += [(region, region) for region in self.globals]
-        for input, holder in inputs:
-            self._link(holder, Origin(input), Origin(input), False, facts.written_in(holder))
+    def _globals_to_follow(self, function: Function) -> int:
+        """Those that the function names, or may get from a call. No other can become linked to anything here."""
+        bits = named_globals(function, self.program)
+        for call in graph.calls(function):
+            for source in self._callee(call).returns:
+                bits |= self.program.global_bits.get(source, 0)
+        return bits
+
+    def _link_to_origin(self, holder: Value, origin: Origin) -> None:
+        self._link(holder, origin, origin, False, self.program.written_in(holder))
+
+    def _callee(self, call: Instruction) -> Summary:
+        return self.program.summaries[str(call.attribute)]
+
+    def _run(self, order: list[Block]) -> None:
+        live_in, steps = self._liveness(order)
         at_start = {order[0]: self.links}
         stale = {order[0]}
         while stale:
@@ -132,63 +103,74 @@ class Sharing:
                 stale.remove(block)
                 self.links = dict(at_start[block])
                 self._forget(list(self.links), live_in[block])
-                for instruction, live in steps[block]:
-                    self._step(instruction, live)
-                    self._forget([instruction, *instruction.args, *self._hidden_uses(instruction)], live)
+                for instruction, uses, self.live in steps[block]:
+                    self.visit(instruction)
+                    touched: list[Holder] = [instruction, *instruction.args, *self._written_variable(instruction)]
+                    self._forget([*touched, *self._linked_globals(uses & ~self.live & self._all_globals)], self.live)
                 for successor in block.successors:
                     is_new = successor not in at_start
                     if _add_links(at_start.setdefault(successor, {}), self.links) or is_new:
                         stale.add(successor)
 
-    # Liveness
+    # Liveness. A set of holders is an integer, in which the globals have the lowest bits.
+
+    def _bit(self, holder: Holder) -> int:
+        """0 for a holder that needs no watching."""
+        if not self.program.written_in(holder):
+            return 0
+        global_bits, local_bits = self.program.global_bits, self._local_bits
+        if holder in global_bits:
+            return global_bits[holder]
+        if holder not in local_bits:
+            local_bits[holder] = 1 << len(global_bits) + len(local_bits)
+        return local_bits[holder]
 
     def _set_of(self, holders: Iterable[Value]) -> int:
         result = 0
         for holder in holders:
-            if holder not in self._bits and self.facts.written_in(holder):
-                self._bits[holder] = 1 << len(self._bits)
-            result |= self._bits.get(holder, 0)
+            if holder in self.program.objects.types:
+                result |= self._bit(holder)
         return result
+
+    def _written_variable(self, instruction: Instruction) -> list[Region]:
+        write = self.program.objects.writes.get(instruction)
+        return [write[0]] if write else []
 
     def _defines_and_uses(self, instruction: Instruction) -> tuple[int, int]:
         if instruction.op == "store":
-            return self._set_of(instruction.args[:1]), self._set_of(instruction.args[2:])
-        return self._set_of([instruction]), self._set_of([*instruction.args, *self._hidden_uses(instruction)])
-
-    def _hidden_uses(self, instruction: Instruction) -> Iterable[Region]:
-        if instruction in self.facts.objects.writes:
-            return [self.facts.objects.writes[instruction][0]]
+            return self._bit(instruction.args[0]), self._bit(instruction.args[2])
+        uses = self._set_of(instruction.args)
         if instruction.op == "call":
-            return self.facts.summaries[str(instruction.attribute)].globals
-        return self.globals if instruction.op == "return" else []
+            uses |= self._callee(instruction).globals
+        elif instruction.op == "return":
+            uses |= self.globals
+        elif instruction.op in ("set", "set_field"):
+            uses |= self._set_of(self._written_variable(instruction))
+        return self._bit(instruction), uses
 
-    def _liveness(self, order: list[Block]) -> tuple[dict[Block, int], dict[Block, list[tuple[Instruction, int]]]]:
-        """What is live into each block; and its instructions that concern a holder, with what is live after each."""
-        effects = {
-            block: [
-                (each, *sets) for each in reversed(block.instructions()) if any(sets := self._defines_and_uses(each))
-            ]
-            for block in order
-        }
-        live_in = dict.fromkeys(order, 0)
-        steps: dict[Block, list[tuple[Instruction, int]]] = {}
-        changed = True
-        while changed:
-            changed = False
-            for block in reversed(order):
-                live, steps[block] = 0, []
-                for successor in block.successors:
-                    live |= live_in[successor]
-                for instruction, defines, uses in effects[block]:
-                    steps[block].append((instruction, live))
-                    live = live & ~defines | uses
-                steps[block].reverse()
-                changed |= live != live_in[block]
-                live_in[block] = live
+    def _liveness(self, order: list[Block]) -> tuple[dict[Block, int], dict[Block, list[_Step]]]:
+        """What is live into each block, and the steps of those instructions in it that concern a holder."""
+        effects: dict[Block, list[tuple[Instruction, int, int]]] = {block: [] for block in order}
+        for block in order:
+            for instruction in block.instructions():
+                defines, uses = self._defines_and_uses(instruction)
+                if defines or uses:
+                    effects[block].append((instruction, defines, uses))
+        steps: dict[Block, list[_Step]] = {}
+
+        def live_before(block: Block, live: int) -> int:
+            backwards = []
+            for instruction, defines, uses in reversed(effects[block]):
+                backwards.append(_Step(instruction, uses, live))
+                live = live & ~defines | uses
+            steps[block] = backwards[::-1]
+            return live
+
+        live_in, _ = solve_liveness(order, lambda block: block.successors, live_before, 0)
         return live_in, steps
 
     def _is_live(self, holder: Holder, live: int) -> bool:
-        return isinstance(holder, Origin) or bool(live & self._bits.get(holder, 0))
+        return isinstance(holder, Origin) or bool(live & self._bit(holder))
 
     def _forget(self, holders: list[Holder], live: int) -> None:
         """Drop the links of those that are dead."""
@@ -196,57 +178,104 @@ class Sharing:
             if holder in self.links and not self._is_live(holder, live):
                 for link in self.links[holder]:
                     self._unlink(link)
-                del self.links[holder]
 
     # What instructions do
 
-    def _step(self, instruction: Instruction, live: int) -> None:
-        facts, args = self.facts, instruction.args
-        match instruction.op:
-            case "load" | "get" | "get_field":
-                self._read(instruction, args[:1])
-            case "store":
-                self._put(args[2], args[0], live & ~self._set_of(args[:1]))
-            case "set" | "set_field":
-                variable, type = facts.objects.writes[instruction]
-                self._write(variable, facts.bits[type], live | self._set_of([variable, args[2]]))
-                self._put(args[2], variable, live)
-            case "array" | "struct":
-                for part in args:
-                    self._put(part, instruction, live)
-            case "fill" if instruction not in facts.copied:
-                self._put(args[1], instruction, live)
-                self._link(instruction, instruction, instruction, True, facts.written_in(args[1]))
-            case "call":
-                self._call(instruction, live)
-            case "return" if args:
-                self._return(args[0])
+    def visit_load(self, read: Instruction) -> None:
+        self._read(read, read.args[:1])
+
+    visit_get = visit_get_field = visit_load
+
+    def visit_store(self, store: Instruction) -> None:
+        variable, _, value = store.args
+        self._put(value, variable, self.live & ~self._bit(variable))
+
+    def visit_set(self, write: Instruction) -> None:
+        variable, type = self.program.objects.writes[write]
+        value = write.args[2]
+        self._write(variable, self.program.type_bits[type], self.live | self._set_of([variable, value]))
+        self._put(value, variable, self.live)
+
+    visit_set_field = visit_set
+
+    def visit_array(self, whole: Instruction) -> None:
+        for part in whole.args:
+            self._put(part, whole, self.live)
+
+    visit_struct = visit_array
+
+    def visit_fill(self, fill: Instruction) -> None:
+        if fill not in self.program.copied:
+            element = fill.args[1]
+            self._put(element, fill, self.live)
+            self._link(fill, fill, fill, True, self.program.written_in(element))
+
+    def visit_call(self, call: Instruction) -> None:
+        program, callee = self.program, self._callee(call)
+        argument, variable = program.objects.handed_over.get(call, (None, None))
+        if isinstance(argument, Instruction) and variable and not self._bit(variable) & callee.globals:
+            self._unlink(Link(argument, variable, argument, True, program.written_in(argument)))
+        during = self.live | self._set_of(call.args) | callee.globals
+        for position, types in callee.parameter_writes.items():
+            self._write(call.args[position], types, during)
+        if callee.global_writes:
+            self.summary.global_writes |= callee.global_writes & ~self._followed_writes
+            for region in self._linked_globals(callee.globals):
+                self._write(region, program.types_written(region, callee.global_writes), during)
+        self._read(call, [call.args[source] if isinstance(source, int) else source for source in callee.returns])
+
+    def visit_return(self, exit: Instruction) -> None:
+        for value in exit.args:
+            for link in self._links_of(value):
+                if link.other is value:
+                    self._blame(link, link.types)
+                elif isinstance(link.other, Origin):
+                    self.summary.returns.add(link.other.input)
+                elif isinstance(link.other, Region) and link.other in self.program.global_bits:
+                    self.summary.returns.add(link.other)
+
+    def visit_other(self, instruction: Instruction) -> None:
+        """It neither writes an object nor yields one that is shared."""
+
+    # Links
+
+    def _linked_globals(self, among: int) -> list[Region]:
+        """Either set may be large, so the smaller is searched."""
+        if among.bit_count() < len(self.links):
+            return [region for region in self.program.globals_in(among) if region in self.links]
+        return [holder for holder in self.links if isinstance(holder, Region) and self._bit(holder) & among]
 
     def _links_of(self, holder: Holder) -> frozenset[Link]:
         return self.links.get(holder, frozenset())
 
     def _link(self, holder: Holder, other: Holder, blame: Instruction | Origin, is_direct: bool, types: int) -> None:
-        for ends in ((holder, other), (other, holder)) if types else ():
-            self.links[ends[0]] = self._links_of(ends[0]) | {Link(*ends, blame, is_direct, types)}
+        if types:
+            for near, far in ((holder, other), (other, holder)):
+                self.links[near] = self._links_of(near) | {Link(near, far, blame, is_direct, types)}
 
     def _unlink(self, link: Link) -> None:
         for each in (link, link._replace(holder=link.other, other=link.holder)):
-            self.links[each.holder] = self._links_of(each.holder) - {each}
+            if rest := self._links_of(each.holder) - {each}:
+                self.links[each.holder] = rest
+            else:
+                self.links.pop(each.holder, None)
 
     def _read(self, result: Instruction, sources: list[Value]) -> None:
         """`result` is one of the sources or a part of one, or is made of such."""
-        facts = self.facts
-        types = facts.written_in(result)
-        if not types or result in facts.copied:
+        program = self.program
+        types = program.written_in(result)
+        if not types or result in program.copied:
             return
-        if any(len(self._links_of(source)) > MAX_LINKS for source in sources):
+        if len(sources) > MAX_LINKS or any(len(self._links_of(source)) > MAX_LINKS for source in sources):
             self.blamed_directly.add(result)
             return
         for source, links in [(source, self._links_of(source)) for source in sources]:
             assert isinstance(source, Instruction | Region)
             # To copy a part is cheaper than to copy the whole; but the whole is best copied early, outside any loop.
-            keeps_blame = facts.objects.types[source] == facts.objects.types[result] or result in facts.handed_over
-            self._link(result, source, result, True, types & facts.written_in(source))
+            keeps_blame = (
+                program.objects.types[source] == program.objects.types[result] or result in program.handed_over
+            )
+            self._link(result, source, result, True, types & program.written_in(source))
             for _, other, blame, is_direct, shared in links:
                 is_same_read = blame is source and is_direct and other is not source
                 label = blame if keeps_blame and not is_same_read else result, is_same_read, shared & types
@@ -256,8 +285,8 @@ class Sharing:
 
     def _put(self, value: Value, holder: Value, live: int) -> None:
         """`holder` takes `value`, as its whole or as a part."""
-        if holder in self.facts.globals:
-            self._write(value, self.facts.written_in(value), live | self._set_of([value]))
+        if holder in self.program.global_bits:
+            self._write(value, self.program.written_in(value), live | self._bit(value))
         for _, other, blame, is_direct, types in self._links_of(value):
             self._link(holder, holder if other is value else other, blame, is_direct, types)
 
@@ -267,26 +296,19 @@ class Sharing:
                 self._blame(link, types)
 
     def _blame(self, link: Link, types: int) -> None:
-        if isinstance(link.blame, Origin):
-            self.summary.writes[link.blame.input] = self.summary.writes.get(link.blame.input, 0) | link.types & types
+        blame, written = link.blame, link.types & types
+        if isinstance(blame, Instruction):
+            (self.blamed_directly if link.is_direct else self.blamed_indirectly).add(blame)
+        elif isinstance(blame.input, Region):
+            self.summary.global_writes |= self.program.global_write(blame.input, written)
         else:
-            (self.blamed_directly if link.is_direct else self.blamed_indirectly).add(link.blame)
+            self.summary.parameter_writes[blame.input] = self.summary.parameter_writes.get(blame.input, 0) | written
 
-    def _call(self, call: Instruction, live: int) -> None:
-        summary = self.facts.summaries[str(call.attribute)]
-        argument, variable = self.facts.objects.handed_over.get(call, (None, None))
-        if argument and variable and variable not in summary.globals and isinstance(argument, Instruction):
-            self._unlink(Link(argument, variable, argument, True, self.facts.written_in(argument)))
-        during = live | self._set_of([*call.args, *summary.globals])
-        for input, types in summary.writes.items():
-            self._write(call.args[input] if isinstance(input, int) else input, types, during)
-        self._read(call, [call.args[input] if isinstance(input, int) else input for input in summary.returns])
 
-    def _return(self, value: Value) -> None:
-        for link in self._links_of(value):
-            if link.other is value:
-                self._blame(link, link.types)
-            elif isinstance(link.other, Origin):
-                self.summary.returns.add(link.other.input)
-            elif isinstance(link.other, Region) and link.other in self.facts.globals:
-                self.summary.returns.add(link.other)
+def named_globals(function: Function, program: WholeProgram) -> int:
+    """The globals that the function itself loads or stores."""
+    bits = 0
+    for instruction in function.instructions():
+        if instruction.op in ("load", "store"):
+            bits |= program.global_bits.get(instruction.args[0], 0)
+    return bits

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from compiler.languages.parsing import Production, rule
+from compiler.languages.parsing import Production, pass_on, rule
 from compiler.languages.typed import syntax
 from compiler.languages.typed.nova.lexer import NovaLexer
 from compiler.languages.typed.parsing.grammar import StatementGrammar, appended, one_of
@@ -66,9 +66,7 @@ class NovaGrammar(StatementGrammar):
     def p_longer_list(self, p: Production) -> None:
         p[0] = appended(p[1], p[2])
 
-    @rule("declaration : variable ';'", "            | constant ';'", "            | skipped")
-    def p_declaration(self, p: Production) -> None:
-        p[0] = p[1]
+    p_declaration = pass_on("declaration : variable ';'", "            | constant ';'", "            | skipped")
 
     @rule("declaration : FUNCTION name ':' type parameters block")
     def p_function(self, p: Production) -> None:
@@ -112,9 +110,7 @@ class NovaGrammar(StatementGrammar):
     def p_empty_statement(self, p: Production) -> None:
         p[0] = syntax.Block(self.span(p), [])
 
-    @rule("statement : action ';'")
-    def p_expression_statement(self, p: Production) -> None:
-        p[0] = p[1]
+    p_expression_statement = pass_on("statement : action ';'")
 
     @rule("action : expression")
     def p_action(self, p: Production) -> None:
@@ -128,9 +124,9 @@ class NovaGrammar(StatementGrammar):
     def p_for(self, p: Production) -> None:
         p[0] = syntax.Loop(self.span(p), p[3], p[5], p[7], p[9])
 
-    @rule("for_initial : variable", "            | action", "for_update : action", "           | action ';'")
-    def p_for_part(self, p: Production) -> None:
-        p[0] = p[1]
+    p_for_part = pass_on(
+        "for_initial : variable", "            | action", "for_update : action", "           | action ';'"
+    )
 
     @rule("for_initial :", "for_update :", "           | ';'")
     def p_no_for_part(self, p: Production) -> None:
@@ -154,7 +150,7 @@ class NovaGrammar(StatementGrammar):
 
     # Expressions, loosest first
 
-    @rule(
+    p_tighter = pass_on(
         "argument : expression",
         "         | nameless_struct",
         "expression : choice",
@@ -164,8 +160,6 @@ class NovaGrammar(StatementGrammar):
         "operation : postfix",
         "postfix : primary",
     )
-    def p_tighter(self, p: Production) -> None:
-        p[0] = p[1]
 
     @rule("expression : choice '=' argument")
     def p_assignment(self, p: Production) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from compiler.diagnostics import Report, quote
-from compiler.languages.parsing import Grammar, Production, rule
+from compiler.languages.parsing import Grammar, Production, pass_on, rule
 from compiler.languages.typed import syntax
 from compiler.languages.typed.parsing.recovery import Recovery, declared_names
 
@@ -85,9 +85,9 @@ class StatementGrammar(Grammar):
 
     # Statements
 
-    @rule("statement : variable ';'", "          | constant ';'", "          | block", "          | skipped")
-    def p_statement(self, p: Production) -> None:
-        p[0] = p[1]
+    p_statement = pass_on(
+        "statement : variable ';'", "          | constant ';'", "          | block", "          | skipped"
+    )
 
     @rule("statement : arms", "          | arms ELSE block")
     def p_if(self, p: Production) -> None:
@@ -123,9 +123,7 @@ class StatementGrammar(Grammar):
     def p_boolean(self, p: Production) -> None:
         p[0] = syntax.Literal(self.span(p), p.slice[1].type == "TRUE")
 
-    @rule("primary : name")
-    def p_use(self, p: Production) -> None:
-        p[0] = p[1]
+    p_use = pass_on("primary : name")
 
     @rule("primary : '(' argument ')'")
     def p_parenthesised(self, p: Production) -> None:
@@ -144,14 +142,12 @@ class StatementGrammar(Grammar):
         p[0] = syntax.Binary(self.span(p), p[1], self.operator(p, 2), p[3])
 
     # A symbol for each level, and not a production for each operator, keeps down the time to build the tables.
-    @rule(
+    p_operator = pass_on(
         *one_of("equality", "== !="),
         *one_of("ordering", "< <= > >="),
         *one_of("additive", "+ -"),
         *one_of("multiplicative", "* / %"),
     )
-    def p_operator(self, p: Production) -> None:
-        p[0] = p[1]
 
     def operator(self, p: Production, position: int) -> syntax.Name:
         return syntax.Name(self.span(p, position), p[position].lower())

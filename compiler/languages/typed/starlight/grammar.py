@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from compiler.diagnostics import quote
-from compiler.languages.parsing import Production, rule
+from compiler.languages.parsing import Production, pass_on, rule
 from compiler.languages.typed import syntax
 from compiler.languages.typed.parsing.grammar import StatementGrammar, appended, one_of
 from compiler.languages.typed.parsing.lexer import OPERATORS
@@ -92,13 +92,9 @@ class StarLightGrammar(StatementGrammar):
 
     # Expressions, loosest first
 
-    @rule("action : expression", "argument : expression", "expression : operation", "operation : primary")
-    def p_tighter(self, p: Production) -> None:
-        p[0] = p[1]
+    p_tighter = pass_on("action : expression", "argument : expression", "expression : operation", "operation : primary")
 
-    @rule(*one_of("assigning", "= += -= *= /= **="), *one_of("prefix", "+ - !"))
-    def p_own_operator(self, p: Production) -> None:
-        p[0] = p[1]
+    p_own_operator = pass_on(*one_of("assigning", "= += -= *= /= **="), *one_of("prefix", "+ - !"))
 
     @rule("expression : name assigning expression")
     def p_assignment(self, p: Production) -> None:

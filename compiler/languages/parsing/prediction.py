@@ -9,12 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
-if TYPE_CHECKING:
-    from compiler.languages.parsing import Token
+from compiler.languages.parsing.tokens import END, Token
 
-END = "$end"
 _EVIDENCE = 6  # a repair is believed if this many tokens parse after it
 
 

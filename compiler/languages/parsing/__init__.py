@@ -1,0 +1,27 @@
+"""What every front end is built on: base classes for its `Lexer` and its `Grammar`.
+
+    class SumLexer(Lexer):
+        symbols = {"+": "PLUS", ";": "SEMICOLON"}
+        descriptions = {"NUMBER": "a number"}
+
+        @pattern("[0-9]+")
+        def t_NUMBER(self, token): ...
+
+    class SumGrammar(Grammar):
+        lexer = SumLexer
+        start = "sum"
+
+        @rule("sum : sum '+' NUMBER")
+        def p_sum(self, p): ...
+
+    tree = SumGrammar(report).parse()
+
+Only `ply_binding` imports PLY.
+"""
+
+from compiler.languages.parsing.grammar import Grammar
+from compiler.languages.parsing.lexer import Lexer
+from compiler.languages.parsing.ply_binding import Match, Production, pass_on, pattern, rule
+from compiler.languages.parsing.tokens import Token
+
+__all__ = ["Grammar", "Lexer", "Match", "Production", "Token", "pass_on", "pattern", "rule"]
