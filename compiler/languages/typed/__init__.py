@@ -1,6 +1,7 @@
 """func, nova and StarLight: three statically typed languages around one checked tree.
 
-Each language has a lexer, a grammar that builds `syntax` nodes, and a checker with its own rules. All three checkers
-produce the nodes of `tree`, in which every name is resolved and every operation is a named primitive of the typed
-machine. The evaluator and the lowering read only that tree and a `Dialect`.
+Each language has a lexer, a grammar that builds `syntax` nodes, and a checker with its own rules; what they share of
+these is in `parsing` and `checking`. All three checkers produce the nodes of `tree`, in which every name is resolved
+and every operation is a named primitive of the typed machine. The evaluator and the lowering read only that tree and a
+`Dialect`.
 """

@@ -1,7 +1,7 @@
 """The third layer of the checker: statements and function bodies.
 
-`visit_X` takes a syntax node and gives a list of checked statements. Blocks dissolve into the list around them, since
-every name has been resolved.
+Here `visit_X` takes only a syntax node, and gives a list of checked statements. Blocks dissolve into the list
+around them, since every name has been resolved.
 """
 
 from __future__ import annotations
