@@ -27,9 +27,10 @@ _NATURAL_QUICK = [
 _NATURAL_FULL = [
     _phase("values", "promote inline promote propagate_constants promote forward_loads remove_dead_code"),
     _phase("algebra", "apply_ranges rewrite combine_linear merge_arms"),
-    _phase("whole loops", "close_loops evaluate unroll_loops promote batch_subtractions", keeps_loops=True),
+    _phase("whole loops", "close_loops evaluate unroll_loops promote", keeps_loops=True),
     _phase("calls", "inline pass_by_value promote prune_arguments rewrite", keeps_loops=True),
-    _phase("loop shape", "exit_early thread_jumps hoist_invariants reduce_products rotate_loops", keeps_loops=True),
+    _phase("loop exits", "unrotate_loops flag_counters exit_early thread_jumps thread_jumps", keeps_loops=True),
+    _phase("loop shape", "batch_subtractions hoist_invariants reduce_products rotate_loops", keeps_loops=True),
     _phase("loop facts", "merge_arms apply_ranges rewrite forward_loads remove_dead_stores", keeps_loops=True),
     _phase("loop bodies", "close_loops hoist_invariants reduce_remainders reduce_products", keeps_loops=True),
     _phase("counters", "combine_linear reduce_divisors choose_inductions count_down", keeps_loops=True),
@@ -60,8 +61,11 @@ PREPARES = [
     ("pass_by_value", "prune_arguments"),  # it makes the values whose use can be seen
     ("close_loops", "evaluate"),  # a formula is shorter than a trace
     ("evaluate", "unroll_loops"),  # which takes the loops whose branches depend on the input
-    ("exit_early", "rotate_loops"),  # it needs the test at the top
-    ("batch_subtractions", "rotate_loops"),  # likewise
+    ("flag_counters", "exit_early"),  # which looks for flags
+    ("unrotate_loops", "batch_subtractions"),  # with the test at the top, the division takes the last trip too
+    ("thread_jumps", "batch_subtractions"),  # a flag that ends the loop must have become an exit
+    ("exit_early", "rotate_loops"),  # a bound is easier to prove with the test at the top
+    ("batch_subtractions", "rotate_loops"),  # which would take the test from the top again
     ("rotate_loops", "reduce_divisors"),  # the first trip must be sure to divide
     ("rotate_loops", "count_down"),  # the guard and the test at the bottom share one count
     ("tail_calls", "rotate_loops"),  # it makes loops
@@ -69,6 +73,7 @@ PREPARES = [
 
 # The first pass has had its last turn before the second has any, since the second hides what the first needs.
 HIDES = [
+    ("unrotate_loops", "rotate_loops"),  # each would undo the other
     ("apply_ranges", "count_down"),  # the old test gave the range of an index
     ("forward_loads", "choose_inductions"),  # indexes must be sums of one variable to be compared
     ("combine_linear", "choose_inductions"),  # it would put the sums back

@@ -47,6 +47,8 @@ _TABLE = [
     Pass("pass_by_value", "calls", "pass and return values in place of references", whole_module=True),
     Pass("prune_arguments", "calls", "drop unused or unchanging parameters and results", whole_module=True),
     Pass("canonicalise_loops", "loops", "give each loop one way in and one way back"),
+    Pass("unrotate_loops", "loops", "give a REPEAT loop the shape of a WHILE loop"),
+    Pass("flag_counters", "loops", "turn a counter that is only tested for 0 into a flag"),
     Pass("exit_early", "loops", "leave a loop once its outcome is settled"),
     Pass("close_loops", "loops", "replace a loop without effect by formulas"),
     Pass("evaluate", "loops", "run at compile time what needs no input", whole_module=True),

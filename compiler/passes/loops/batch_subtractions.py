@@ -1,130 +1,238 @@
 """Do a run of trips that each subtract y from x as one division, as in Euclid's algorithm by subtraction.
 
-It applies to a path round a loop that has no effect, is taken while y <= x, and changes nothing but x and some
-counters. All the trips that would take it in a row leave x % y; while y < x, they leave (x - 1) % y + 1. If y is 0 the
-path is taken for ever, before and after: x becomes 0 or 1, and still passes its test. Needs loops that are tested at
-the top.
+Needs a path round a canonical loop on which
+- nothing has an effect;
+- x loses y, and every other variable stays as it is or is a counter with a steady step;
+- each test is steady, or is sure to pass while x is at least a *threshold* m * y + c;
+- the steady tests come before the first join, which is where the division branches off.
+
+All the trips from x down to the threshold then take that path: there are (x - c) / y - (m - 1) of them, and they leave
+(x - c) % y + (m - 1) * y + c. If y is 0 the path is taken for ever, before and after: x becomes c, the threshold.
 
 A few trips cost less than a division, so the path is kept, and left for the division only when x is many times y.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Comparison, comparison
-from compiler.ir.editing import add_incoming, incoming, jump
+from compiler.analysis.numeric.polynomials import Polynomial
+from compiler.ir.editing import add_incoming, incoming, jump, split_edge
 from compiler.ir.graph import predecessors
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_pure, natural
-from compiler.passes.loops.support.arithmetic import Code
+from compiler.passes.loops.support.arithmetic import Arithmetic
 
-MAX_PATH = 6  # blocks
+MAX_VISITS = 64  # of blocks, in the search for the paths round one loop
 FEW_TRIPS = 4  # a power of two, so that testing for it takes only shifts
-_ZERO, _ONE = Const(0), Const(1)
+_X, _Y = 0, 1  # the variables of the polynomials
+_ZERO = Const(0)
+
+Edge = tuple[Block, Block]
+
+
+class _Step(NamedTuple):
+    op: str  # `add` or `sub`
+    amount: Value
+
+
+class _Threshold(NamedTuple):
+    """The least x for which a path is sure to be taken: `times` * y + `plus`."""
+
+    times: int
+    plus: int
+
+
+class _Batch(NamedTuple):
+    x: Instruction
+    steps: dict[Instruction, _Step]
+    threshold: _Threshold
 
 
 def batch_subtractions(function: Function, costs: CostModel) -> bool:
     if costs.for_size:
         return False
-    loops = canonical_loops(function)
-    changed = False
+    loops = [loop for loop in canonical_loops(function) if _subtracts(loop)]
+    if not loops:
+        return False
     sources = predecessors(function)
+    batches: dict[Edge, tuple[Loop, _Batch]] = {}
     for loop in loops:
-        (latch,) = loop.latches
-        if latch.terminator.op != "jump":
+        for blocks in _pure_paths(loop):
+            edges = list(pairwise([*blocks, loop.header]))
+            fork = next(edge for edge in edges if len(sources[edge[1]]) > 1)
+            if fork not in batches and (batch := _plan(_Path(blocks), edges.index(fork))):
+                batches[fork] = loop, batch
+    for fork, (loop, batch) in batches.items():
+        _build(function, loop, fork, batch)
+    return bool(batches)
+
+
+def _subtracts(loop: Loop) -> bool:
+    body = (each for block in loop.own_blocks for each in block.body)
+    return any(each.op == "sub" and natural(each.args[1]) not in (0, 1) for each in body)
+
+
+def _pure_paths(loop: Loop) -> Iterator[list[Block]]:
+    """Ways from the header to the latch that have no effect and enter no inner loop."""
+    pure = {block for block in loop.own_blocks if all(map(is_pure, block.body))}
+    pending = [[loop.header]]
+    for _ in range(MAX_VISITS):
+        if not pending:
+            return
+        path = pending.pop()
+        if path[-1] not in pure:
             continue
-        is_join = len(sources[latch]) > 1 and latch is not loop.header
-        for last in sources[latch] if is_join else [latch]:
-            if last.terminator.op == "jump" and (conditions := _path(loop, last, sources)):
-                changed |= _batch(function, loop, last, conditions)
-    return changed
+        if path[-1] is loop.latches[0]:
+            yield path
+        else:
+            pending += [[*path, successor] for successor in path[-1].successors]
 
 
-def _path(loop: Loop, last: Block, sources: dict[Block, list[Block]]) -> list[Comparison] | None:
-    """The conditions on the only way from the header to `last`, if that has no effect."""
-    conditions: list[Comparison] = []
-    block = last
-    for _ in range(MAX_PATH):
-        if not all(map(is_pure, block.body)):
-            break
-        if block is loop.header:
-            return conditions
-        if len(sources[block]) > 1:
-            break
-        if condition := comparison(sources[block][0], block):
-            conditions.append(condition)
-        block = sources[block][0]
+class _Path:
+    """One trip along given blocks. The phis of its joins are seen through, since the way into each is known."""
+
+    def __init__(self, blocks: list[Block]) -> None:
+        header = blocks[0]
+        self._arrived: dict[Value, Value] = {}
+        for source, block in pairwise(blocks):
+            self._arrived.update({phi: self.origin(incoming(phi, source)) for phi in block.phis})
+        self.updates = {phi: self.origin(incoming(phi, blocks[-1])) for phi in header.phis}
+        self.changing: set[Value] = {phi for phi, update in self.updates.items() if update is not phi}
+        self.body = [instruction for block in blocks for instruction in block.body]
+        for instruction in self.body:
+            if not self.changing.isdisjoint(self.operands(instruction)):
+                self.changing.add(instruction)
+        self.tests: dict[int, Comparison] = {}  # by the number of the edge
+        for place, edge in enumerate(pairwise([*blocks, header])):
+            if test := comparison(*edge):
+                self.tests[place] = test[0], self.origin(test[1]), self.origin(test[2])
+
+    def origin(self, value: Value) -> Value:
+        return self._arrived.get(value, value)
+
+    def operands(self, instruction: Instruction) -> list[Value]:
+        return [self.origin(argument) for argument in instruction.args]
+
+    def step(self, phi: Instruction) -> _Step | None:
+        """What the trip does to a variable, if it adds or subtracts an amount that is steady and known at its start."""
+        update = self.updates[phi]
+        if not isinstance(update, Instruction) or update.op not in ("add", "sub"):
+            return None
+        base, amount = self.operands(update)
+        if update.op == "add" and amount is phi:
+            base, amount = amount, base
+        if base is not phi or amount in self.changing or amount in self.body:
+            return None
+        return _Step(update.op, amount)
+
+
+def _plan(path: _Path, fork: int) -> _Batch | None:
+    """`fork` is the number of the edge from which the division would branch off."""
+    steps = {}
+    for phi in path.updates:
+        if phi in path.changing:
+            step = path.step(phi)
+            if step is None:
+                return None
+            steps[phi] = step
+    steady = {place: test for place, test in path.tests.items() if path.changing.isdisjoint(test[1:])}
+    tests = [test for place, test in path.tests.items() if place not in steady]
+    if not tests or any(place > fork for place in steady):
+        return None
+    for x, (op, y) in steps.items():
+        if op == "sub" and natural(y) not in (0, 1):
+            is_positive = any(test in steady.values() for test in (("ne", y, _ZERO), ("lt", _ZERO, y)))
+            if threshold := _threshold(path, x, y, tests, is_positive):
+                return _Batch(x, steps, threshold)
     return None
 
 
-def _batch(function: Function, loop: Loop, last: Block, conditions: list[Comparison]) -> bool:
-    (latch,) = loop.latches
-    steps = _steps(loop, last)
-    varying: set[Value] = {each for block in loop.blocks for each in block.instructions()}
-    varying.difference_update(phi for phi in loop.header.phis if phi not in steps)
-    if any(step.args[1] in varying for step in steps.values()):
-        return False
-    tested = [phi for phi in steps if any(phi in condition for condition in conditions)]
-    if len(tested) != 1 or steps[tested[0]].op != "sub":
-        return False
-    x, y = steps[tested[0]].args
-    is_strict = _strictness(conditions, x, y, varying)
-    if is_strict is None or natural(y) in (0, 1) or not all(map(is_pure, latch.body)):
-        return False
+def _threshold(path: _Path, x: Value, y: Value, tests: list[Comparison], is_positive: bool) -> _Threshold | None:
+    """A threshold from which on all the `tests` pass. `is_positive` says that y is known not to be 0."""
+    constant = natural(y)
+    forms = {x: Polynomial.variable(_X), y: Polynomial.of(constant) if constant else Polynomial.variable(_Y)}
+    needs: dict[Value, list[Polynomial]] = {}  # a form holds while these are not negative
 
-    span = steps[tested[0]].span
-    code, batch = Code(span), Block()
-    dividend = code.emit("sub", x, _ONE if is_strict else _ZERO)
+    def form(value: Value) -> Polynomial | None:
+        number = natural(value)
+        return forms.get(value) if number is None else Polynomial.of(number)
+
+    for instruction in path.body:
+        if instruction.op in ("add", "sub"):
+            first, second = path.operands(instruction)
+            left, right = form(first), form(second)
+            if left is None or right is None:
+                continue
+            needs[instruction] = [*dict.fromkeys([*needs.get(first, ()), *needs.get(second, ())])]
+            if instruction.op == "add":
+                forms[instruction] = left + right
+            elif _weight(left - right, _X) > 0:
+                forms[instruction] = left - right
+                needs[instruction].append(left - right)
+            else:  # it saturates
+                forms[instruction] = Polynomial.of(0)
+                needs[instruction].append(right - left)
+
+    gaps = []
+    for relation, first, second in tests:
+        left, right = form(first), form(second)
+        if left is None or right is None or (relation == "eq" and left != right):
+            return None
+        gaps += [*needs.get(first, ()), *needs.get(second, ())]
+        if relation == "ne" and _weight(left - right, _X) > 0:
+            left, right = right, left
+        if relation != "eq":
+            gaps.append(right - left if relation == "le" else right - left - 1)
+    return _least_x(gaps, constant or 0, is_positive)
+
+
+def _least_x(gaps: list[Polynomial], constant: int, is_positive: bool) -> _Threshold | None:
+    """From where on no gap is negative. If y is a `constant`, the gaps have that in its place."""
+    times, plus = 1, 0
+    for gap in gaps:
+        if _weight(gap, _X) != 1:
+            return None
+        of_y, rest = -_weight(gap, _Y), -int(gap.terms.get((), 0))
+        if constant:
+            of_y, rest = divmod(max(rest, 0), constant)
+            if of_y == 0:
+                rest = 0
+        elif is_positive and of_y < 1:
+            rest -= 1
+        times, plus = max(times, of_y), max(plus, rest)
+    # The test at the fork ensures no more than x >= FEW_TRIPS * (y + 1).
+    return _Threshold(times, plus) if max(times, plus) <= FEW_TRIPS else None
+
+
+def _weight(form: Polynomial, variable: int) -> int:
+    return int(form.terms.get((variable,), 0))
+
+
+def _build(function: Function, loop: Loop, fork: Edge, batch: _Batch) -> None:
+    """The division starts the trip afresh, from the header's values: what the trip has done so far had no effect."""
+    x, y, span = batch.x, batch.steps[batch.x].amount, fork[0].terminator.span
+    plus, spared = Const(batch.threshold.plus), Const(batch.threshold.times - 1)
+    code, division = Arithmetic(span), Block()
+    dividend = code.emit("sub", x, plus)
     for phi in loop.header.phis:
         result: Value = phi
         if phi is x:
-            result = code.emit("add", code.emit("mod", dividend, y), _ONE if is_strict else _ZERO)
-        elif step := steps.get(phi):
-            result = code.emit(step.op, phi, code.emit("mul", code.emit("div", dividend, y), step.args[1]))
-        add_incoming(phi, batch, result)
-    batch.body, batch.terminator = code.instructions, jump(loop.header, span)
-    function.blocks.append(batch)
-    last.body.append(Instruction("div", (x, Const(FEW_TRIPS)), Type.NAT, span=span))
-    last.terminator = Instruction("branch", (last.body[-1], y), Type.VOID, "lt", span, (*last.successors, batch))
-    return True
+            result = code.emit("add", code.emit("mod", dividend, y), code.emit("mul", y, spared))
+            result = code.emit("add", result, plus)
+        elif step := batch.steps.get(phi):
+            trips = code.emit("sub", code.emit("div", dividend, y), spared)
+            result = code.emit(step.op, phi, code.emit("mul", trips, step.amount))
+        add_incoming(phi, division, result)
+    division.body, division.terminator = code.instructions, jump(loop.header, span)
+    function.blocks.append(division)
 
-
-def _through(latch: Block, value: Value, source: Block) -> Value:
-    """What a value is in the latch when control comes from `source`."""
-    return incoming(value, source) if isinstance(value, Instruction) and value in latch.phis else value
-
-
-def _steps(loop: Loop, last: Block) -> dict[Instruction, Instruction]:
-    """The addition or subtraction by which the path changes each variable that it changes; none if it does more."""
-    (latch,) = loop.latches
-
-    def origin(value: Value) -> Value:
-        return value if last is latch else _through(latch, value, last)
-
-    steps = {}
-    for phi in loop.header.phis:
-        update = origin(incoming(phi, latch))
-        if isinstance(update, Instruction) and update.op in ("add", "sub") and origin(update.args[0]) is phi:
-            steps[phi] = update
-        elif update is not phi:
-            return {}
-    return steps
-
-
-def _strictness(conditions: list[Comparison], x: Value, y: Value, varying: set[Value]) -> bool | None:
-    """True if the conditions on x come to y < x, False if to y <= x, and None if to something else."""
-    if not any(condition in (("le", y, x), ("lt", y, x)) for condition in conditions):
-        return None
-    strict = [("lt", y, x), ("ne", x, y), ("ne", y, x)]
-    is_strict = any(condition in strict for condition in conditions)
-    allowed = [("le", y, x), *strict]
-    if is_strict or natural(y) or any(condition in _is_positive(y) for condition in conditions):
-        allowed += _is_positive(x)
-    if all(condition in allowed or varying.isdisjoint(condition[1:]) for condition in conditions):
-        return is_strict
-    return None
-
-
-def _is_positive(value: Value) -> list[Comparison]:
-    return [("ne", value, _ZERO), ("ne", _ZERO, value), ("lt", _ZERO, value)]
+    test = split_edge(function, *fork)
+    share = Instruction("div", (x, Const(FEW_TRIPS)), Type.NAT, span=span)
+    test.body.append(share)
+    test.terminator = Instruction("branch", (share, y), Type.VOID, "le", span, (fork[1], division))

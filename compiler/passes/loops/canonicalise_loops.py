@@ -1,6 +1,9 @@
 """Put every loop in the canonical form, which `analysis/loops.py` defines and the other loop passes rely on.
 
 Edges that enter a loop are led through one new block, and so are those that go back to its header.
+`unrotate_loops` completes the form, for loops that are tested at the bottom.
+
+Needs a function whose every cycle is a natural loop.
 """
 
 from __future__ import annotations

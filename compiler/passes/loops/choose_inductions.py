@@ -3,6 +3,9 @@
 The values that grow steadily form a web, and only some of them are used outside it. Those that differ by a small
 constant share a *line*. Each line gets one variable, and the old web dies, and with it the invariants that only it
 used. The change is made if it saves time, with the cost of spills counted in.
+
+Needs values of a canonical loop whose start and step are linear in what the loop does not change. A rising one must
+provably start at 0 or above.
 """
 
 from __future__ import annotations
@@ -17,11 +20,25 @@ from compiler.analysis.numeric.recurrences import Recurrences
 from compiler.ir.editing import replace_uses
 from compiler.ir.graph import users
 from compiler.ir.nodes import Const, Function, Instruction, Value
-from compiler.passes.loops.support.arithmetic import Code
-from compiler.passes.loops.support.variables import Uses, new_phi, operands, replace_by_offset, spare_registers
+from compiler.passes.loops.support.arithmetic import Arithmetic
+from compiler.passes.loops.support.variables import (
+    Uses,
+    may_be_linear,
+    new_phi,
+    operands,
+    replace_by_offset,
+    spare_registers,
+    values_of,
+)
 
 MAX_OFFSET = 8  # a few increments cost less than a register
 COPY_TIME = 4  # a sum of two values that both live on starts with a copy
+REGISTER_TIME = 1  # what a register is worth in each trip while there are enough, which settles close cases
+MAX_STEP_TIME = 12  # a longer step is added from a register
+TERM_SIZE = 3  # of each term of a start, beyond the first
+VARIABLE_SIZE = 2  # of a variable's start and step
+
+Web = dict[Instruction, tuple[Polynomial, Polynomial]]  # the start and the step of each value
 
 
 class _Line(NamedTuple):
@@ -33,7 +50,7 @@ class _Line(NamedTuple):
 
 
 def choose_inductions(function: Function, costs: CostModel) -> bool:
-    loops = canonical_loops(function)
+    loops = [loop for loop in canonical_loops(function) if _has_derived_value(loop)]
     if not loops:
         return False
     algebra, uses = algebra_of(function), users(function)
@@ -43,6 +60,13 @@ def choose_inductions(function: Function, costs: CostModel) -> bool:
         for line in lines:
             replacements.update(_build(loop, line, algebra))
     return replace_uses(function, replacements)
+
+
+def _has_derived_value(loop: Loop) -> bool:
+    """Whether there is anything to choose: more than a lone counter."""
+    inside = set(values_of(loop))
+    sums = [value for value in inside if value.op in ("add", "sub", "mul") and may_be_linear(value, loop, inside)]
+    return len(sums) > 1
 
 
 def _plan(loop: Loop, algebra: Algebra, uses: Uses, costs: CostModel) -> list[_Line]:
@@ -61,17 +85,25 @@ def _plan(loop: Loop, algebra: Algebra, uses: Uses, costs: CostModel) -> list[_L
     # A line that only ends the loop will count down, and need no bound.
     freed += sum(_only_tested(line, web, uses) for line in lines if line.step.integer == 1)
     added = len(lines) - sum(value.op == "phi" for value in web)
-    spare = spare_registers(loop, costs)
-    spills = max(added - freed - spare, 0) - max(-spare, 0)
-    # An invariant in memory costs a load in each trip, and a variable a store as well.
-    spill_time = (spills + (max(added, 0) if added - freed > spare else 0) / 2) * costs.spill_time(changes=False)
-    saving = old_time - new_time - spill_time + freed - added
-    setting_up = sum(len(line.start.terms) - 1 for line in lines if line.start.terms) * 3
-    return lines if saving > 1 and costs.pays(saving * TRIPS, setting_up + 2 * added) else []
+    time_saved = old_time - new_time - _register_time(added, freed, spare_registers(loop, costs), costs)
+    size_added = (
+        TERM_SIZE * sum(len(line.start.terms) - 1 for line in lines if line.start.terms) + VARIABLE_SIZE * added
+    )
+    return lines if time_saved > REGISTER_TIME and costs.pays(time_saved * TRIPS, size_added) else []
 
 
-def _web(loop: Loop, algebra: Algebra) -> dict[Instruction, tuple[Polynomial, Polynomial]]:
-    """The start and the step of each value that a variable could stand for."""
+def _register_time(added: int, freed: int, spare: int, costs: CostModel) -> int:
+    """What it costs in each trip to keep `added` more variables and `freed` fewer invariants."""
+    needed = added - freed
+    more_spills = max(needed - spare, 0) - max(-spare, 0)
+    time = needed * REGISTER_TIME + more_spills * costs.spill_time(changes=False)
+    if needed > spare:  # a variable in memory must be stored as well
+        time += max(added, 0) * (costs.spill_time(changes=True) - costs.spill_time(changes=False))
+    return time
+
+
+def _web(loop: Loop, algebra: Algebra) -> Web:
+    """The values that a variable could stand for."""
     recurrences = Recurrences(algebra, loop)
     web = {}
     for value in (*loop.header.phis, *(each for block in loop.own_blocks for each in block.body)):
@@ -85,12 +117,10 @@ def _web(loop: Loop, algebra: Algebra) -> dict[Instruction, tuple[Polynomial, Po
     return web
 
 
-def _lines(wanted: dict[Instruction, tuple[Polynomial, Polynomial]]) -> list[_Line]:
+def _lines(wanted: Web) -> list[_Line]:
     """A rising line starts at its lowest member and a falling one at its highest, so that it is always a natural."""
     lines: list[_Line] = []
-    for value in sorted(
-        wanted, key=lambda each: wanted[each][0].terms.get((), 0) * (1 if wanted[each][1].is_positive else -1)
-    ):
+    for value in sorted(wanted, key=lambda each: _head_start(*wanted[each])):
         start, step = wanted[value]
         for line in lines:
             offset = (start - line.start).integer
@@ -102,22 +132,28 @@ def _lines(wanted: dict[Instruction, tuple[Polynomial, Polynomial]]) -> list[_Li
     return lines
 
 
-def _only_tested(line: _Line, web: dict[Instruction, tuple[Polynomial, Polynomial]], uses: Uses) -> bool:
+def _head_start(start: Polynomial, step: Polynomial) -> int:
+    """The constant part of a start, counted in the direction of the step."""
+    constant = int(start.terms.get((), 0))
+    return constant if step.is_positive else -constant
+
+
+def _only_tested(line: _Line, web: Web, uses: Uses) -> bool:
     return all(user in web or user.op == "branch" for member in line.members for user in uses[member])
 
 
 def _time(value: Instruction, costs: CostModel) -> int:
     has_copy = value.op != "phi" and not any(isinstance(argument, Const) for argument in value.args)
-    return costs.time(value) + COPY_TIME * has_copy
+    return costs.time(value) + (COPY_TIME if has_copy else 0)
 
 
 def _step_time(step: Polynomial) -> int:
-    return min(abs(step.integer or 12), 12)
+    return min(abs(step.integer or MAX_STEP_TIME), MAX_STEP_TIME)
 
 
 def _build(loop: Loop, line: _Line, algebra: Algebra) -> dict[Instruction, Value]:
     span = next(iter(line.members)).span
-    before, update = Code(span), Code(span)
+    before, update = Arithmetic(span), Arithmetic(span)
     rises = line.step.is_positive
     phi = new_phi(loop, before.polynomial(line.start, algebra.values, saturates=True))
     step = before.polynomial(line.step if rises else -line.step, algebra.values)

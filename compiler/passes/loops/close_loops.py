@@ -4,6 +4,8 @@ The recurrences give each value as a polynomial in the trip number, and the exit
 leaves nothing just goes, provided that it ends. Inner loops go first, and their formulas become recurrences of the
 loops around them.
 
+Needs a canonical inner loop with one exit and no effect, that provably ends, and a formula for each value it leaves.
+
 A loop that makes no trips runs nothing of its body, so what is not harmless is *guarded*: without trips it is skipped,
 and yields 0. The formulas multiply it by the number of trips, so its value cannot matter then. The guards become
 branches only at the end, as a branch would keep the loop around it from being closed.
@@ -24,7 +26,7 @@ from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import TERMINATORS, is_removable
 from compiler.ir.ssa import repair
-from compiler.passes.loops.support.arithmetic import Code
+from compiler.passes.loops.support.arithmetic import Arithmetic
 from machine.support.graph import postorder
 
 GUARD_SIZE = 3
@@ -35,7 +37,7 @@ Guards = dict[Instruction, list[Value]]  # an instruction runs only if none of t
 class _Formulas(NamedTuple):
     """The code that computes a loop's `results`. If `distance` is 0 there are no trips, and the `idle` part is vain."""
 
-    code: Code
+    code: Arithmetic
     results: dict[Instruction, Value]
     distance: Value
     trips: Value
@@ -121,7 +123,7 @@ def _plan(
     distance = recurrences.distance(loop.exits()[0][0])
     if distance is not None and not algebra.proves(distance.step - 1, recurrences.entry):
         distance = None
-    formulas = _Formulas(Code(None), {}, Const(0), Const(0), [])
+    formulas = _Formulas(Arithmetic(None), {}, Const(0), Const(0), [])
     if results:
         evolutions = {value: evolution for value in results if (evolution := recurrences.evolution(value))}
         if distance is None or len(evolutions) < len(results):
@@ -215,7 +217,7 @@ def _in_trips(
     evolutions: dict[Instruction, Evolution], distance: Distance, recurrences: Recurrences, inner: list[int]
 ) -> _Formulas:
     """Count the trips, and evaluate each evolution at that number."""
-    code = Code(recurrences.loop.header.terminator.span)
+    code = Arithmetic(recurrences.loop.header.terminator.span)
     operands = _operands(evolutions, distance, recurrences.algebra)
     is_natural = recurrences.algebra.proves(distance.start, recurrences.entry)
     # The least k with start - k * step <= 0 is the quotient rounded up, or 0 if there is no distance to go.
@@ -249,7 +251,7 @@ def _expanded(
         return None
     if not algebra.proves(count, recurrences.entry):
         return None
-    code = Code(recurrences.loop.header.terminator.span)
+    code = Arithmetic(recurrences.loop.header.terminator.span)
     operands = _operands(evolutions, distance, algebra)
     results = {}
     for value, (polynomial, saturates) in evolutions.items():

@@ -3,6 +3,10 @@
 The new variable is the distance that is left to the bound. Subtraction stops at 0, so a step may overshoot it. An
 induction variable that served only the test is then dead. Runs late: the old test told other passes about the range
 of an index.
+
+Needs a canonical loop that is left by a comparison, other than with 0, whose two sides either
+- close in on each other by a steady step, at a test that every trip reaches; or
+- are a fixed bound, and a variable that is only added to and serves nothing else.
 """
 
 from __future__ import annotations
@@ -18,10 +22,11 @@ from compiler.ir.editing import replace_uses
 from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.operations import natural
-from compiler.passes.loops.support.arithmetic import Code
+from compiler.passes.loops.support.arithmetic import Arithmetic
 from compiler.passes.loops.support.variables import Uses, new_phi, operands, replace_by_offset, spare_registers
 
 SMALL_BOUND = 4  # a comparison with a number up to this is a few decrements and a test for zero
+SMALL_STEP = 4  # a step up to this is a few decrements
 MAX_OFFSET = 2
 
 
@@ -101,7 +106,7 @@ class _Count:
             return False
         if self.alike:
             return True
-        update = step.integer if step.integer in range(5) else costs.machine.update_time
+        update = step.integer if step.integer in range(SMALL_STEP + 1) else costs.machine.update_time
         if costs.for_size or costs.time(branch) <= costs.machine.zero_test_time + (update or 0):
             return False
         bounds = [value for value in branch.args if isinstance(value, Instruction) and not varies(value)]
@@ -112,7 +117,7 @@ class _Count:
     def build(self) -> dict[Instruction, Value]:
         """Add the count and test it. Returns what stands for the values that are like it."""
         loop, values, preheader = self.loop, self.algebra.values, self.recurrences.entry
-        before, stepping, update = (Code(self.test.terminator.span) for _ in range(3))
+        before, stepping, update = (Arithmetic(self.test.terminator.span) for _ in range(3))
         step = stepping.polynomial(self.distance.step, values)
         preheader.body += stepping.instructions
         if self.is_exact or not self.is_at_bottom:
@@ -156,7 +161,7 @@ def _rising_chain(recurrences: Recurrences, test: Block, uses: Uses) -> list[Ins
 def _reverse(loop: Loop, test: Block, chain: list[Instruction]) -> None:
     """Let each value of the chain stand for its distance to the bound."""
     relation, rising, bound = _staying(loop, test)
-    before, phi = Code(test.terminator.span), chain[0]
+    before, phi = Arithmetic(test.terminator.span), chain[0]
     position = phi.blocks.index(loop.entries[0])
     phi.args[position] = before.emit("sub", before.emit("add", bound, Const(int(relation == "le"))), phi.args[position])
     loop.entries[0].body += before.instructions

@@ -4,6 +4,8 @@ A trace starts where a function does, or before a loop, and goes on while it can
 any loop or call that it got through, and the end that pays best is taken. So a program without input becomes its
 output, a loop of known length over unknown values becomes a formula, and a short one is unrolled. Steps and growth have
 budgets for the whole program.
+
+Needs a function whose every cycle is a natural loop; a trace starts only before a canonical one.
 """
 
 from __future__ import annotations
@@ -16,8 +18,8 @@ from compiler.ir.editing import remove_incoming, remove_unreachable, rename_inco
 from compiler.ir.graph import calls, dominators_of, homes, users
 from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Value
 from compiler.ir.operations import is_removable
-from compiler.passes.loops.support.arithmetic import Code
-from compiler.passes.loops.support.tracing import Environment, Stuck, Symbolic, Trace
+from compiler.passes.loops.support.arithmetic import Arithmetic
+from compiler.passes.loops.support.tracing import Environment, Stuck, Symbolic, Tracer
 
 STEPS = 400_000
 STEPS_OF_ANY_TRACE = 300  # even when the budget is spent, a tiny loop gets a try
@@ -99,7 +101,7 @@ class _Evaluation:
 
     def _best_outcome(self, start: Block) -> _Outcome | None:
         allowance = STEPS_OF_ANY_TRACE + self.budget.steps * 3 // 4
-        trace = Trace(self.module, self.function, self.costs, allowance, start is self.function.blocks[0])
+        trace = Tracer(self.module, self.function, self.costs, allowance, start is self.function.blocks[0])
         values: Environment = {}
         covered, ends = self._follow(trace, start, values)
         self.budget.steps = max(self.budget.steps - (allowance - trace.steps), 0)
@@ -107,7 +109,7 @@ class _Evaluation:
         price = min(self.costs.price, 1e9)
         return max(filter(None, outcomes), key=lambda each: each.saving - price * each.growth, default=None)
 
-    def _follow(self, trace: Trace, start: Block, values: Environment) -> tuple[list[Block], list[_End]]:
+    def _follow(self, trace: Tracer, start: Block, values: Environment) -> tuple[list[Block], list[_End]]:
         """Trace from `start`, without leaving or repeating the loop that it is in."""
         innermost = self.nest.innermost
         around = innermost.get(start)
@@ -143,11 +145,11 @@ class _Evaluation:
             pass
         return list(covered), ends
 
-    def _outcome(self, trace: Trace, values: Environment, covered: list[Block], end: _End) -> _Outcome | None:
+    def _outcome(self, trace: Tracer, values: Environment, covered: list[Block], end: _End) -> _Outcome | None:
         """The code that would take the place of the covered blocks, if it pays."""
         start, blocks = covered[0], dict.fromkeys(covered)
         kept = {end.block.terminator, *start.phis}
-        tail = Code(start.terminator.span)
+        tail = Arithmetic(start.terminator.span)
         results = {
             value: trace.value(values[value], tail)
             for block in blocks

@@ -1,11 +1,16 @@
 """Leave a loop as soon as its outcome is settled.
 
-The languages have no `break`, so a search sets a flag and carries on. If the loop has no effect and provably ends, and
-all that it leaves behind are flags that no later trip can change again, then the trips that remain are wasted.
-Needs the loop's only exit at its header, as before rotation.
+The languages have no `break`, so a search sets a flag and carries on. The trips that remain are then wasted.
+
+Needs a canonical inner loop
+- with one exit, at its top or its bottom;
+- that has no effect, and provably ends;
+- that leaves behind only *flags*: variables that some edge sets to constants, which no later trip can change.
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
@@ -15,73 +20,81 @@ from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.operations import is_removable
 from compiler.ir.ssa import repair
+from compiler.passes.loops.support.variables import Uses, values_of
 
 MAX_BLOCKS = 40
 
 Edge = tuple[Block, Block]
+Constants = dict[Instruction, Value]
+
+
+class _Shortcut(NamedTuple):
+    """Once `edge` is taken, the loop that ends by `exit` is sure to leave these `results`."""
+
+    edge: Edge
+    exit: Edge
+    results: Constants
 
 
 def exit_early(function: Function, costs: CostModel) -> bool:
-    loops = canonical_loops(function)
-    loops = [loop for loop in loops if _is_a_search(loop)]
+    loops = [loop for loop in canonical_loops(function) if _is_a_search(loop)]
     if not loops:
         return False
-    ranges, users_of = ranges_of(function), users(function)
-    exits: list[tuple[Loop, Edge, dict[Instruction, Value]]] = []
-    for loop in loops:
-        header = loop.header
-        values = (*header.phis, *header.body)
-        flags = [value for value in values if any(ranges.home[user] not in loop for user in users_of[value])]
-        if flags and all(flag.op == "phi" for flag in flags):
-            edges = [(source, join) for source in loop.own_blocks for join in source.successors if join.phis]
-            found = [
-                (loop, edge, final) for edge in edges if edge[1] in loop and (final := _settles(loop, flags, edge))
-            ]
-            exits += found if found and _ends(loop, ranges) else []
-
+    uses = users(function)
+    found = {loop: shortcuts for loop in loops if (shortcuts := _shortcuts(loop, uses))}
+    if not found:
+        return False
+    ranges = ranges_of(function)
+    shortcuts = [shortcut for loop in found if _ends(loop, ranges) for shortcut in found[loop]]
+    if not shortcuts:
+        return False
     copies: dict[Instruction, list[tuple[Block, Value]]] = {}
-    targets = {loop: loop.exits()[0][1] for loop, _, _ in exits}
-    arriving = {loop: [(phi, incoming(phi, loop.header)) for phi in target.phis] for loop, target in targets.items()}
-    for loop, (source, join), final in exits:
-        way_out = Block()
-        way_out.terminator = jump(targets[loop], source.terminator.span)
-        function.blocks.append(way_out)
-        retarget(source, join, way_out)
-        remove_incoming(join, source)
-        for phi, value in arriving[loop]:
-            add_incoming(phi, way_out, value)
-        for flag, value in final.items():
+    for shortcut in shortcuts:
+        way_out = _leave(function, shortcut)
+        for flag, value in shortcut.results.items():
             copies.setdefault(flag, []).append((way_out, value))
     repair(function, copies)
     remove_unreachable(function)
-    return bool(exits)
+    return True
 
 
 def _is_a_search(loop: Loop) -> bool:
+    blocks = loop.own_blocks
     return (
         not loop.children
-        and 2 < len(loop.own_blocks) <= MAX_BLOCKS
-        and [source for source, _ in loop.exits()] == [loop.header]
-        and all(is_removable(instruction) for block in loop.own_blocks for instruction in block.body)
+        and len(blocks) <= MAX_BLOCKS
+        and any(isinstance(argument, Const) for block in blocks[1:] for phi in block.phis for argument in phi.args)
+        and [source for source, _ in loop.exits()] in ([loop.header], loop.latches)
+        and all(is_removable(instruction) for block in blocks for instruction in block.body)
     )
 
 
-def _settles(loop: Loop, flags: list[Instruction], edge: Edge) -> dict[Instruction, Value] | None:
-    """The constants that the flags end with once `edge` is taken, if that is certain."""
-    if edge[1] is loop.header:
-        return None
-    final = _after_the_trip(loop, flags, {edge}, {})
+def _shortcuts(loop: Loop, uses: Uses) -> list[_Shortcut]:
+    (way_out,) = loop.exits()
+    inside = {each for block in loop.own_blocks for each in block.instructions()}
+    results = [value for value in values_of(loop) if not inside.issuperset(uses[value])]
+    # A test at the top leaves the phis themselves, and one at the bottom what they would be in the next trip.
+    carriers: dict[Value, Instruction] = {
+        phi if way_out[0] is loop.header else incoming(phi, loop.latches[0]): phi for phi in loop.header.phis
+    }
+    if not results or not all(value in carriers for value in results):
+        return []
+    flags = [carriers[value] for value in results]
     every_start = {(loop.header, successor) for successor in loop.header.successors}
-    return final if final and _after_the_trip(loop, flags, every_start, final) == final else None
+    shortcuts = []
+    for edge in ((source, join) for source in loop.own_blocks for join in source.successors):
+        if edge[1].phis and edge[1] in loop and edge[1] is not loop.header:
+            final = _after_the_trip(loop, flags, {edge}, {})
+            if final and _after_the_trip(loop, flags, every_start, final) == final:
+                shortcuts.append(_Shortcut(edge, way_out, {value: final[carriers[value]] for value in results}))
+    return shortcuts
 
 
-def _after_the_trip(
-    loop: Loop, flags: list[Instruction], taken: set[Edge], known: dict[Instruction, Value]
-) -> dict[Instruction, Value] | None:
+def _after_the_trip(loop: Loop, flags: list[Instruction], taken: set[Edge], known: Constants) -> Constants | None:
     """The constants that the flags have for the next trip, on all paths that go on from the edges `taken`."""
     known, taken = dict(known), set(taken)
     for block in (*loop.own_blocks[1:], loop.header):
-        merged: dict[Instruction, Value] = {}
+        merged: Constants = {}
         for phi in block.phis:
             arriving = (value for value, source in zip(phi.args, phi.blocks, strict=True) if (source, block) in taken)
             values = {known.get(value, value) if isinstance(value, Instruction) else value for value in arriving}
@@ -95,19 +108,32 @@ def _after_the_trip(
 
 def _ends(loop: Loop, ranges: Ranges) -> bool:
     """Whether some variable falls in every trip, or rises in every trip under a bound that does not."""
-    header, latch = loop.header, loop.latches[0]
+    header, (latch,), ((exiting, _),) = loop.header, loop.latches, loop.exits()
+    back = latch, header
 
     def never_rises(value: Value) -> bool:
         if not isinstance(value, Instruction) or ranges.home[value] not in loop:
             return True
-        return value in header.phis and ranges.proves("le", incoming(value, latch), value, latch)
+        return value in header.phis and ranges.proves("le", incoming(value, latch), value, back)
 
-    bounds = [value for value in header.terminator.args if never_rises(value)]
-    return any(
-        ranges.proves("lt", incoming(phi, latch), phi, latch)
-        or (
-            ranges.proves("lt", phi, incoming(phi, latch), latch)
-            and any(ranges.proves("le", phi, bound, latch) for bound in bounds)
-        )
-        for phi in header.phis
-    )
+    bounds = [value for value in exiting.terminator.args if never_rises(value)]
+    for phi in header.phis:
+        update = incoming(phi, latch)
+        if ranges.proves("lt", update, phi, back):
+            return True
+        if ranges.proves("lt", phi, update, back) and any(ranges.proves("le", phi, bound, back) for bound in bounds):
+            return True
+    return False
+
+
+def _leave(function: Function, shortcut: _Shortcut) -> Block:
+    """Lead the edge out of the loop, through a new block."""
+    (source, join), (exiting, after) = shortcut.edge, shortcut.exit
+    way_out = Block()
+    way_out.terminator = jump(after, source.terminator.span)
+    function.blocks.append(way_out)
+    retarget(source, join, way_out)
+    remove_incoming(join, source)
+    for phi in after.phis:
+        add_incoming(phi, way_out, incoming(phi, exiting))
+    return way_out

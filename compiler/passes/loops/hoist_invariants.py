@@ -1,8 +1,11 @@
 """Compute before a loop what is the same in every trip.
 
-A hoisted value takes a register for the whole loop, so cheap ones are hoisted only while registers are to spare. An
-operation that may fail moves only from the start of the header, where nothing could be seen to happen before it. What
-is not harmless moves only if the first trip is sure to run it, so this pass does most after rotation.
+Needs an instruction of a canonical loop that
+- has no effect, runs in every trip, and uses nothing that the loop computes or writes;
+- is harmless, or sure to run in the first trip, so this pass does most after rotation;
+- cannot fail, or else stands at the start of the header, where nothing could be seen to happen before it.
+
+A hoisted value takes a register for the whole loop, so cheap ones are hoisted only while registers are to spare.
 """
 
 from __future__ import annotations
@@ -18,21 +21,21 @@ from compiler.ir.nodes import Effect, Function, Instruction, Type, Value
 from compiler.ir.operations import can_fail, effect, is_removable
 from compiler.passes.loops.support.variables import spare_registers
 
-WORTH_A_SPILL = 28  # an expression that takes this long is no cheaper than fetching its result from memory
-
 
 def hoist_invariants(function: Function, costs: CostModel) -> bool:
     loops = canonical_loops(function)
-    changed = False
     if not loops:
         return False
+    changed = False
     dominators, aliasing = dominators_of(function), Aliasing(function)
     for loop in loops:
         chosen = _worth_hoisting(loop, _invariants(loop, dominators, aliasing), costs)
-        for block in loop.own_blocks if chosen else ():
+        if not chosen:
+            continue
+        changed = True
+        for block in loop.own_blocks:
             loop.entries[0].body += [instruction for instruction in block.body if instruction in chosen]
             block.body = [instruction for instruction in block.body if instruction not in chosen]
-            changed = True
     return changed
 
 
@@ -40,6 +43,8 @@ def _invariants(loop: Loop, dominators: Dominators, aliasing: Aliasing) -> dict[
     """The instructions that could be moved, each after those that it uses."""
     instructions = [instruction for block in loop.blocks for instruction in block.instructions()]
     varying: set[Value] = set(instructions)
+    if not any(varying.isdisjoint(each.args) for block in loop.own_blocks for each in block.body):
+        return {}
     # One write of each kind and place is enough to judge by.
     writes = [*{_kind(each): each for each in instructions if effect(each) in (Effect.WRITES, Effect.CALL)}.values()]
     sure = sure_to_run(loop, dominators)
@@ -94,7 +99,8 @@ def _worth_hoisting(loop: Loop, invariants: dict[Instruction, None], costs: Cost
         # If it is the only user of an operand, it inherits that operand's register.
         operands = (argument for argument in instruction.args if isinstance(argument, Instruction))
         takes_a_place = all(operand in needed or parts[operand] > 1 for operand in operands)
-        if time[instruction] >= WORTH_A_SPILL or spare > 0 or not takes_a_place:
+        is_worth_a_spill = time[instruction] >= costs.spill_time(changes=False)
+        if is_worth_a_spill or spare > 0 or not takes_a_place:
             chosen.add(instruction)
             spare -= takes_a_place
     for instruction in reversed(invariants):

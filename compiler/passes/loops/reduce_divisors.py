@@ -5,8 +5,11 @@ the excess by d then says by how much to lower Q, and leaves an excess that is 0
 is about n / d^2 in place of n / d, and a division costs by the bits of its quotient. Where the remainder itself or
 the quotient is wanted, the loop tracks n + 1 instead: then n = (Q - 1) * d + (d - 1 - U).
 
-A whole division starts this off before the loop, so the first trip must be sure to divide. Another follows where a
-divisor is found, perhaps in vain after the last trip, so it must be no longer than the division that found it.
+Needs a canonical loop, best rotated, in which
+- the first trip is sure to divide, since a whole division before the loop starts this off;
+- the divisor is a variable, or a small constant ahead of one, and starts above 0;
+- on each path the dividend stays and the divisor grows by a small constant or not at all, unless the remainder was 0.
+  Another whole division follows there, perhaps in vain, so it must be no longer than the one that found the divisor.
 """
 
 from __future__ import annotations
@@ -19,8 +22,8 @@ from compiler.ir.editing import incoming, replace_uses, split_edge
 from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import natural
-from compiler.passes.loops.support.arithmetic import Code
-from compiler.passes.loops.support.variables import new_phi
+from compiler.passes.loops.support.arithmetic import Arithmetic
+from compiler.passes.loops.support.variables import is_test_for_zero, new_phi
 
 MAX_STEP = 8
 MAX_JOINS = 6
@@ -62,9 +65,16 @@ def _divisions(loop: Loop) -> list[Instruction]:
         instruction
         for block in loop.own_blocks
         for instruction in block.body
-        if instruction.op in ("div", "mod") and instruction.args[1] in loop.header.phis
+        if instruction.op in ("div", "mod") and _split_step(instruction.args[1])[0] in loop.header.phis
     ]
     return [instruction for instruction in found if instruction.args == found[0].args]
+
+
+def _split_step(value: Value) -> tuple[Value, int]:
+    """The value as another plus a small constant, or else as itself plus 0."""
+    if isinstance(value, Instruction) and value.op == "add" and 0 < (step := natural(value.args[1]) or 0) <= MAX_STEP:
+        return value.args[0], step
+    return value, 0
 
 
 class _Plan:
@@ -83,23 +93,24 @@ class _Plan:
             raise _Unsuitable
         self.remainders = [each for each in divisions if each.op == "mod"]
         self.quotients = [each for each in divisions if each.op == "div"]
-        self.only_tests = all(
-            map(_is_test_for_zero, (user for each in self.remainders for user in uses[each]))
-        ) and all(self._divides(algebra.homes[each]) for each in self.quotients)
+        self.only_tests = all(map(is_test_for_zero, (user for each in self.remainders for user in uses[each]))) and all(
+            self._divides(algebra.homes[each]) for each in self.quotients
+        )
         self.phis: list[tuple[Block, Instruction]] = []
-        self.on_edges: list[tuple[Edge, Code]] = []
+        self.on_edges: list[tuple[Edge, Arithmetic]] = []
         self.has_step = False
 
         self.multiple, self.excess = (Instruction("phi", (), Type.NAT, span=self.first.span) for _ in range(2))
-        self.code = Code(self.first.span)
+        self.code = Arithmetic(self.first.span)
         lowered = self.code.emit("sub", self.multiple, self.code.emit("div", self.excess, self.divisor))
         self.reduced = lowered, self.code.emit("mod", self.excess, self.divisor)
-        self.start = self._afresh(
-            *self._arriving(self.dividend, self.divisor, (entry, loop.header)), (entry, loop.header)
-        )
-        self.next = self._state(
-            *self._arriving(self.dividend, self.divisor, (latch, loop.header)), (latch, loop.header)
-        )
+        # A loop that steps its variable before it divides has a divisor that is ahead of the phi.
+        variable, lead = _split_step(self.divisor)
+        way_in, way_back = (entry, loop.header), (latch, loop.header)
+        self.start = self._afresh(*self._arriving(self.dividend, variable, way_in), way_in, lead)
+        self.next = self._state(*self._arriving(self.dividend, variable, way_back), way_back)
+        if lead:
+            self.next = self._stepped(self.next, lead, way_back)
         if not self.has_step:
             raise _Unsuitable
 
@@ -127,11 +138,9 @@ class _Plan:
         """A multiple and an excess for these operands, on an edge that the division dominates."""
         if (dividend, divisor) == (self.dividend, self.divisor):
             return self.reduced
-        if isinstance(divisor, Instruction) and divisor.op == "add" and 0 < (natural(divisor.args[1]) or 0) <= MAX_STEP:
-            multiple, excess = self._state(dividend, divisor.args[0], edge)
-            code = self._code_on(edge)
-            self.has_step = True
-            return multiple, code.emit("add", excess, code.emit("mul", multiple, divisor.args[1]))
+        smaller, step = _split_step(divisor)
+        if step:
+            return self._stepped(self._state(dividend, smaller, edge), step, edge)
         if self._divides(*edge) and self._is_no_longer(dividend, divisor, edge):
             return self._afresh(dividend, divisor, edge)
         values = [value for value in (dividend, divisor) if isinstance(value, Instruction)]
@@ -148,17 +157,25 @@ class _Plan:
             excess.args.append(state[1])
         return multiple, excess
 
-    def _afresh(self, dividend: Value, divisor: Value, edge: Edge) -> State:
-        """From a whole division: n = q * d + r = (q + 1) * d - (d - r)."""
-        if not self.algebra.proves(self.algebra.form(divisor) - 1, *edge):
+    def _stepped(self, state: State, step: int, edge: Edge) -> State:
+        """For a divisor that is greater by `step`."""
+        multiple, excess = state
+        code = self._code_on(edge)
+        self.has_step = True
+        return multiple, code.emit("add", excess, code.emit("mul", multiple, Const(step)))
+
+    def _afresh(self, dividend: Value, divisor: Value, edge: Edge, lead: int = 0) -> State:
+        """From a whole division by d = `divisor` + `lead`: n = q * d + r = (q + 1) * d - (d - r)."""
+        if not self.algebra.proves(self.algebra.form(divisor) + lead - 1, *edge):
             raise _Unsuitable
         code = self._code_on(edge)
+        divisor = code.emit("add", divisor, Const(lead))
         multiple = code.emit("add", code.emit("div", dividend, divisor), _ONE)
         excess = code.emit("sub", divisor, code.emit("mod", dividend, divisor))
         return multiple, excess if self.only_tests else code.emit("sub", excess, _ONE)
 
-    def _code_on(self, edge: Edge) -> Code:
-        self.on_edges.append((edge, Code(self.first.span)))
+    def _code_on(self, edge: Edge) -> Arithmetic:
+        self.on_edges.append((edge, Arithmetic(self.first.span)))
         return self.on_edges[-1][1]
 
     def place_in_blocks(self, replacements: dict[Instruction, Value]) -> None:
@@ -186,7 +203,3 @@ class _Plan:
             elif edge not in middles:
                 middles[edge] = split_edge(function, source, target)
             middles[edge].body += code.instructions
-
-
-def _is_test_for_zero(instruction: Instruction) -> bool:
-    return instruction.op == "branch" and instruction.attribute in ("eq", "ne") and 0 in map(natural, instruction.args)

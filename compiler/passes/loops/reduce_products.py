@@ -5,8 +5,11 @@ each member x gets a twin that equals x * n, since multiplication distributes ov
 the steps must be constants: x' = x + c gives x'^2 = x^2 + c(x + x'), and likewise for a difference, where both sides
 stop at 0 together.
 
-The twins' first values are computed before the loop. One of them may be a long multiplication, if the first trip was
-sure to do one like it; the others must be harmless.
+Needs a product in a canonical loop, where
+- the other factor is the same one, or does not change in the loop;
+- the family is small, and has no member in an inner loop;
+- the twins' first values, which are computed before the loop, are harmless. One of them may be a long multiplication,
+  if the first trip was sure to do one like it.
 """
 
 from __future__ import annotations
@@ -18,11 +21,11 @@ from compiler.ir.editing import incoming, replace_uses
 from compiler.ir.graph import dominators_of, homes, users
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import natural
-from compiler.passes.loops.support.arithmetic import Code
+from compiler.passes.loops.support.arithmetic import Arithmetic
 from compiler.passes.loops.support.variables import spare_registers
 
 MAX_FAMILY = 8
-SPILLED_UPDATE = 80  # the time to load and store a twin for which there is no register
+TWIN_TIME = 8  # what a twin costs in each trip beyond its arithmetic, in copies and the register that it takes
 
 
 def reduce_products(function: Function, costs: CostModel) -> bool:
@@ -71,14 +74,15 @@ class _Twins:
         if not family:
             return {product: self.made[factor]} if factor in self.made else {}
         made = dict(self.made)
-        before = Code(product.span)
+        before = Arithmetic(product.span)
         for member in family:
             made[member] = Instruction(member.op, (), Type.NAT, span=product.span, blocks=member.blocks)
         after = {member: self._complete(member, made, before) for member in family}
         replaced = self._equal_phis(family, made, {product: made[factor]})
-        saved -= SPILLED_UPDATE if is_tight and len(replaced) == 1 else 0
         updates = [instruction for code in after.values() for instruction in code]
-        time = sum(self.costs.time(instruction) for instruction in updates) + 8 * len(family)
+        time = sum(self.costs.time(instruction) for instruction in updates) + TWIN_TIME * len(family)
+        if is_tight and len(replaced) == 1:  # no phi of the program's own gives up its register
+            time += self.costs.spill_time(changes=True)
         size = before.size(self.costs) + sum(self.costs.size(instruction) for instruction in updates)
         saving = (saved - time) * TRIPS - before.time(self.costs)
         if saving <= 0 or not self._may_run_before(before, factor, product, made):
@@ -91,7 +95,9 @@ class _Twins:
             self._insert(code, self.home[member], member)
         return replaced
 
-    def _may_run_before(self, before: Code, factor: Value, product: Instruction, made: dict[Value, Value]) -> bool:
+    def _may_run_before(
+        self, before: Arithmetic, factor: Value, product: Instruction, made: dict[Value, Value]
+    ) -> bool:
         """Whether all is harmless, but for the first value of `product`, or of one a few additions away from it."""
         while isinstance(factor, Instruction) and factor.op == "add" and natural(factor.args[1]) is not None:
             factor = factor.args[0]
@@ -138,7 +144,7 @@ class _Twins:
             pending += value.args
         return family
 
-    def _complete(self, member: Instruction, made: dict[Value, Value], before: Code) -> list[Instruction]:
+    def _complete(self, member: Instruction, made: dict[Value, Value], before: Arithmetic) -> list[Instruction]:
         """Give a member's twin its arguments. Returns the instructions that follow the member."""
         twin = made[member]
         assert isinstance(twin, Instruction)
@@ -147,7 +153,7 @@ class _Twins:
             if argument not in made:
                 made[argument] = before.emit("mul", argument, argument if self.scale is None else self.scale)
             twin.args.append(made[argument])
-        code = Code(twin.span)
+        code = Arithmetic(twin.span)
         if is_step_of_square:
             step = member.args[1]
             assert isinstance(step, Const)

@@ -1,10 +1,12 @@
 """Keep `i % m` and `i / m` up to date as the induction variable i grows, in place of dividing in every trip.
 
 The remainder grows by the step's own remainder, and wraps round when it reaches m; the quotient then gains 1. A
-modulus of 0 makes both 0, so the remainder stays right by itself, and a quotient needs a modulus known to be positive.
+modulus of 0 makes both 0, so the remainder stays right by itself.
 
-The start is divided before the loop, which must be harmless or else be what the first trip was sure to do. Dividing
-the step must be harmless, since there may be no second trip.
+Needs a long division in a canonical loop, where
+- the modulus does not change in the loop, and for a quotient is known to be positive;
+- the dividend grows by a constant, so that dividing the step is harmless: there may be no second trip;
+- dividing the start before the loop is harmless, or is what the first trip was sure to do.
 """
 
 from __future__ import annotations
@@ -18,20 +20,21 @@ from compiler.analysis.speculation import sure_to_run
 from compiler.ir.editing import jump, replace_uses, split_edge
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_long_arithmetic
-from compiler.passes.loops.support.arithmetic import Code
-from compiler.passes.loops.support.variables import new_phi
+from compiler.passes.loops.support.arithmetic import Arithmetic
+from compiler.passes.loops.support.variables import may_be_linear, new_phi, spare_registers
 
-UPDATE_TIME = 70  # with a spill, to be on the safe side
 UPDATE_SIZE = 10
+RARELY = 3  # a division that not every trip reaches is taken to run in one of this many
 _ZERO, _ONE = Const(0), Const(1)
 
 Operands = tuple[Value, Value]
 
 
 def reduce_remainders(function: Function, costs: CostModel) -> bool:
-    loops = canonical_loops(function)
-    candidates = [(loop, divisions) for loop in loops if (divisions := _divisions(loop))]
-    if not candidates or costs.for_size:
+    if costs.for_size:
+        return False
+    candidates = [(loop, divisions) for loop in canonical_loops(function) if (divisions := _divisions(loop))]
+    if not candidates:
         return False
     algebra = algebra_of(function)
     plans = []
@@ -42,7 +45,7 @@ def reduce_remainders(function: Function, costs: CostModel) -> bool:
                 plans.append((loop, operands[1], group, line))
     replacements: dict[Instruction, Value] = {}
     for loop, modulus, group, (start, step) in plans:
-        before = Code(group[0].span)
+        before = Arithmetic(group[0].span)
         values = before.polynomial(start, algebra.values), before.polynomial(step, algebra.values)
         results = _track(function, loop, before, *values, modulus, any(each.op == "div" for each in group))
         replacements.update((each, results[each.op]) for each in group)
@@ -56,7 +59,7 @@ def _divisions(loop: Loop) -> dict[Operands, list[Instruction]]:
     groups: dict[Operands, list[Instruction]] = {}
     for division in found:
         dividend, divisor = division.args
-        if divisor not in inside:
+        if divisor not in inside and may_be_linear(dividend, loop, inside):
             groups.setdefault((dividend, divisor), []).append(division)
     return groups
 
@@ -75,17 +78,22 @@ def _line(
         return None
     if any(each.op == "div" for each in group) and not algebra.proves(algebra.form(operands[1]) - 1, entry):
         return None
-    share = 1 if algebra.dominators.dominates(algebra.homes[group[0]], recurrences.latch) else 3
-    saving = (costs.time(group[0]) // share - UPDATE_TIME) * TRIPS
+    division_time = costs.time(group[0])
+    if not algebra.dominators.dominates(algebra.homes[group[0]], recurrences.latch):
+        division_time //= RARELY
+    update_time = 2 * costs.machine.update_time  # an addition and a comparison
+    if spare_registers(recurrences.loop, costs) <= 0:
+        update_time += costs.spill_time(changes=True)
+    saving = (division_time - update_time) * TRIPS
     return line if costs.pays(saving, UPDATE_SIZE + costs.size(group[0])) else None
 
 
 def _track(
-    function: Function, loop: Loop, before: Code, start: Value, step: Value, modulus: Value, with_quotient: bool
+    function: Function, loop: Loop, before: Arithmetic, start: Value, step: Value, modulus: Value, with_quotient: bool
 ) -> dict[str, Instruction]:
     """Add the variables, and the blocks that wrap round, on the loop's back edge."""
     span = before.span
-    growing, wrapping = Code(span), Code(span)
+    growing, wrapping = Arithmetic(span), Arithmetic(span)
     remainder = new_phi(loop, before.emit("mod", start, modulus))
     grown = growing.emit("add", remainder, step if step == _ONE else before.emit("mod", step, modulus))
     updates = {remainder: (grown, _ZERO if step == _ONE else wrapping.emit("sub", grown, modulus))}

@@ -2,6 +2,8 @@
 
 Each trip saves a jump. More important, the body is then sure to run once the loop is entered, so that nothing hoisted
 out of it is computed in vain. The header is copied, and the copy is the guard.
+
+Needs a canonical loop whose header can leave it, is short, makes no call, and is not the whole body.
 """
 
 from __future__ import annotations
@@ -10,7 +12,7 @@ from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
 from compiler.ir.editing import add_incoming, clone, incoming, remove_incoming, split_edge
 from compiler.ir.nodes import Block, Const, Effect, Function, Instruction, Value
-from compiler.ir.operations import effect
+from compiler.ir.operations import effect, is_long_division
 from compiler.ir.ssa import repair
 
 MAX_HEADER = 16  # in machine instructions
@@ -30,9 +32,13 @@ def rotate_loops(function: Function, costs: CostModel) -> bool:
 
 def _should_rotate(loop: Loop, costs: CostModel) -> bool:
     header, (entry,), (latch,) = loop.header, loop.entries, loop.latches
-    if all(target in loop for target in header.successors) or any(target not in loop for target in latch.successors):
+    if header is latch or all(target in loop for target in header.successors):
         return False
-    if not latch.body and len(loop.own_blocks) == 2 and not loop.children:
+    if any(target not in loop for target in latch.successors):
+        # There is no jump to save, but a division after the first test becomes sure to run.
+        if not any(is_long_division(each) for block in loop.own_blocks[1:] for each in block.body):
+            return False
+    elif not latch.body and len(loop.own_blocks) == 2 and not loop.children:
         return False  # the header is the whole body
     if costs.for_size:  # only if the guard will fold away
         first: dict[Value, Value] = {phi: incoming(phi, entry) for phi in header.phis}

@@ -2,6 +2,9 @@
 
 The counter becomes a constant in each copy, so tests on it fold, and a table that it indexes can become constants too.
 `evaluate` does this for loops whose every branch it can decide; this pass takes the rest.
+
+Needs a canonical loop that lies in another and holds none, with a test that every trip reaches and that fails after a
+small constant number of them.
 """
 
 from __future__ import annotations

@@ -13,7 +13,7 @@ from compiler.source import Span
 Variables = Sequence[Value] | Mapping[int, Value]  # what each variable of a polynomial stands for
 
 
-class Code:
+class Arithmetic:
     """Straight-line arithmetic on naturals, gathered so that a pass can weigh it before placing it."""
 
     def __init__(self, span: Span | None) -> None:

@@ -14,7 +14,7 @@ from compiler.analysis.numeric.polynomials import Polynomial
 from compiler.ir.editing import clone, clone_region
 from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Value
 from compiler.ir.operations import MAX_FOLDED_BITS, NATURAL_OPERATIONS, RELATIONS
-from compiler.passes.loops.support.arithmetic import Code
+from compiler.passes.loops.support.arithmetic import Arithmetic
 
 MAX_CALL_DEPTH = 40
 MAX_TERMS = 4
@@ -59,7 +59,7 @@ def _operand(value: Value) -> Symbolic:
     return int(value.value) if isinstance(value, Const) else value
 
 
-class Trace:
+class Tracer:
     """One run. If it starts where the function does, its arrays are `fresh`: cells that it has not set hold 0."""
 
     def __init__(self, module: Module, function: Function, costs: CostModel, steps: int, fresh: bool) -> None:
@@ -67,7 +67,7 @@ class Trace:
         self.costs = costs
         self.steps = steps  # that remain
         self.time = 0  # that the code which was run would take on the machine
-        self.residue = Code(None)
+        self.residue = Arithmetic(None)
         self.held: dict[Region, dict[int, Symbolic]] = {}  # the stores that are held back
         self._cells: dict[Region, dict[int, Symbolic]] = {}  # those, and what is known to be in memory
         self._fresh = set(function.regions) if fresh else set()
@@ -113,13 +113,13 @@ class Trace:
             values.update([(phi, values.get(value, value)) for phi, value in moves])
         return target
 
-    def value(self, symbolic: Symbolic, code: Code) -> Value:
+    def value(self, symbolic: Symbolic, code: Arithmetic) -> Value:
         """A value of the IR that equals `symbolic`, computed in `code` if need be."""
         if isinstance(symbolic, Polynomial):
             return code.polynomial(symbolic, self._unknowns)
         return Const(symbolic) if isinstance(symbolic, int) else symbolic
 
-    def store_cells(self, region: Region, cells: dict[int, Symbolic], code: Code) -> None:
+    def store_cells(self, region: Region, cells: dict[int, Symbolic], code: Arithmetic) -> None:
         for index, value in sorted(cells.items()):
             store = Instruction("store", (region, Const(index), self.value(value, code)), span=code.span)
             code.instructions.append(store)

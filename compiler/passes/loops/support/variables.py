@@ -7,10 +7,40 @@ from collections.abc import Container
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop
 from compiler.ir.nodes import Block, Const, Instruction, Value
-from compiler.ir.operations import is_long_arithmetic
-from compiler.passes.loops.support.arithmetic import Code
+from compiler.ir.operations import is_long_arithmetic, natural
+from compiler.passes.loops.support.arithmetic import Arithmetic
 
 Uses = dict[Instruction, list[Instruction]]
+
+
+def values_of(loop: Loop) -> list[Instruction]:
+    """What the loop's own blocks compute, each after its operands but for those of the header's phis."""
+    return [value for block in loop.own_blocks for value in (*block.phis, *block.body)]
+
+
+def is_test_for_zero(instruction: Instruction) -> bool:
+    """Whether this is a branch that asks only if a natural is 0."""
+    if instruction.op != "branch":
+        return False
+    left, right = map(natural, instruction.args)
+    if instruction.attribute == "lt":
+        return left == 0 or right == 1
+    if instruction.attribute == "le":
+        return left == 1 or right == 0
+    return 0 in (left, right)
+
+
+def may_be_linear(value: Value, loop: Loop, inside: Container[Value]) -> bool:
+    """A quick test, before any algebra: whether sums and products lead from a variable of the loop to `value`."""
+    seen, pending = {value}, [value]
+    while pending:
+        each = pending.pop()
+        if each in loop.header.phis:
+            return True
+        if isinstance(each, Instruction) and each in inside and each.op in ("add", "sub", "mul"):
+            pending += [argument for argument in each.args if argument not in seen]
+            seen.update(each.args)
+    return False
 
 
 def new_phi(loop: Loop, start: Value) -> Instruction:
@@ -23,7 +53,7 @@ def new_phi(loop: Loop, start: Value) -> Instruction:
 
 def replace_by_offset(value: Instruction, home: Block, base: Value, offset: int) -> Value:
     """Compute `base + offset` where `value` stands, and return it."""
-    code = Code(value.span)
+    code = Arithmetic(value.span)
     result = code.emit("add" if offset > 0 else "sub", base, Const(abs(offset)))
     position = 0 if value.op == "phi" else home.body.index(value)
     home.body[position:position] = code.instructions
