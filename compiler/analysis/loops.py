@@ -14,6 +14,7 @@ from collections.abc import Iterator
 
 from compiler.ir.cache import cached_by_flow
 from compiler.ir.nodes import Block, Function
+from compiler.ir.search import search_of
 
 # Loops with deeper nests inside them are left alone. Little time is spent in their own blocks, and looking at every
 # block for each loop around it would be quadratic.
@@ -86,16 +87,11 @@ class LoopNest:
 @cached_by_flow
 def find_loops(function: Function) -> LoopNest:
     nest = LoopNest()
-    entered, left = _search(function.blocks[0])
-    nest.rank = {block: place for place, block in enumerate(reversed(left))}
-    predecessors: dict[Block, list[Block]] = {block: [] for block in nest.rank}
-    headers = set()
-    for block, place in nest.rank.items():
-        for successor in block.terminator.blocks:
-            if block not in predecessors[successor][-1:]:
-                predecessors[successor].append(block)
-            if nest.rank[successor] <= place:
-                headers.add(successor)
+    search = search_of(function)
+    entered, left, predecessors = search.entered, search.left, search.predecessors
+    rank = nest.rank = search.number
+    # The last of a block's predecessors is the latest, and only a back edge does not lead forwards.
+    headers = [block for block, sources in predecessors.items() if sources and rank[sources[-1]] >= rank[block]]
 
     merged: dict[Block, Block] = {}  # union-find: from a block towards the outermost header found around it so far
     headed: dict[Block, Loop] = {}
@@ -133,24 +129,6 @@ def canonical_loops(function: Function) -> list[Loop]:
     if not nest.is_reducible:
         return []
     return [loop for loop in nest if loop.height <= MAX_HEIGHT and loop.has_preheader and loop.has_own_latch]
-
-
-def _search(entry: Block) -> tuple[dict[Block, int], dict[Block, int]]:
-    """For each block, how many had been entered before it (in preorder) and by the time it was left (in postorder)."""
-    entered = {entry: 0}
-    left: dict[Block, int] = {}
-    stack = [(entry, reversed(entry.successors))]
-    while stack:
-        block, successors = stack[-1]
-        for successor in successors:
-            if successor not in entered:
-                entered[successor] = len(entered)
-                stack.append((successor, reversed(successor.terminator.blocks)))
-                break
-        else:
-            left[block] = len(entered)
-            stack.pop()
-    return entered, left
 
 
 def _representative(merged: dict[Block, Block], block: Block) -> Block:

@@ -12,13 +12,14 @@ from functools import wraps
 from typing import TypeVar
 
 from compiler.ir.nodes import Function
+from compiler.ir.search import search_of
 
 Result = TypeVar("Result")
 
 
 def cached_by_flow(analysis: Callable[[Function], Result]) -> Callable[[Function], Result]:
-    """Decorate an analysis that depends only on the blocks and the edges between them."""
-    return _cached(analysis, _snapshot_of_flow)
+    """Decorate an analysis that depends only on the reachable blocks and the edges between them."""
+    return _cached(analysis, search_of)
 
 
 def cached_by_code(analysis: Callable[[Function], Result]) -> Callable[[Function], Result]:
@@ -41,18 +42,10 @@ def _cached(
     return request
 
 
-def _snapshot_of_flow(function: Function) -> list[object]:
-    snapshot: list[object] = []
-    for block in function.blocks:
-        snapshot += block.terminator.blocks
-        snapshot += (None, block)  # None is a separator, so that two graphs never give one list
-    return snapshot
-
-
 def _snapshot_of_code(function: Function) -> list[object]:
     snapshot: list[object] = [*function.parameters, *function.regions]
     for block in function.blocks:
-        snapshot += (None, block)
+        snapshot += (None, block)  # None tells the block from a target of the one before
         for each in (*block.phis, *block.body, block.terminator):
             snapshot += (each, each.op, each.type, each.attribute)
             snapshot += each.args

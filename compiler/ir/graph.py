@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from compiler.ir.cache import cached_by_flow
 from compiler.ir.nodes import Block, Function, Instruction, Module
+from compiler.ir.search import search_of
 from machine.support.dominators import DominatorTree, immediate_dominators
 from machine.support.graph import postorder
 
@@ -24,19 +25,15 @@ def predecessors(function: Function) -> dict[Block, list[Block]]:
 
 def reverse_postorder(function: Function) -> list[Block]:
     """The reachable blocks, each before its successors except along back edges; a `then` arm before its `otherwise`."""
-    return _postorder(function)[::-1]
-
-
-@cached_by_flow
-def _postorder(function: Function) -> list[Block]:
-    return postorder(function.blocks[:1], lambda block: reversed(block.terminator.blocks))
+    return search_of(function).order.copy()
 
 
 class Dominators(DominatorTree[Block]):
     """The dominator tree of a function's reachable blocks. Passes get it from `dominators_of`."""
 
     def __init__(self, function: Function) -> None:
-        super().__init__(reverse_postorder(function), predecessors(function))
+        search = search_of(function)
+        super().__init__(search.order, search.predecessors)
 
     def subtree(self, block: Block) -> range:
         """The places in `preorder` of the blocks that `block` dominates."""
@@ -51,17 +48,18 @@ def dominators_of(function: Function) -> Dominators:
 
 @cached_by_flow
 def postdominators(function: Function) -> dict[Block, Block | None]:
-    """For each block, the nearest other one that every path from it goes through; None if there is none.
+    """For each reachable block, the nearest other one that every path from it goes through; None if there is none.
 
     An endless loop counts as a way out of the function.
     """
-    sources = predecessors(function)
+    search = search_of(function)
+    sources = dict(search.predecessors)
     end = Block()
-    sources[end] = [block for block in function.blocks if not block.successors]
+    sources[end] = [block for block in search.order if not block.successors]
     order = postorder([end], sources.__getitem__)[::-1]
     if len(order) < len(sources):
         ending = set(order)
-        sources[end] += [block for block in function.blocks if block not in ending]
+        sources[end] += [block for block in search.order if block not in ending]
         order = postorder([end], sources.__getitem__)[::-1]
     number = {block: index for index, block in enumerate(order)}
     targets = [[number[target] for target in block.successors] for block in order]

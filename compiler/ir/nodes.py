@@ -171,7 +171,7 @@ class Function:
         self.parameters: list[Instruction] = []
         self.regions: list[Region] = []
         self.blocks: list[Block] = []
-        self.analyses: dict[Hashable, tuple[object, Any]] = {}  # see cache.py
+        self.analyses: dict[Hashable, Any] = {}  # see cache.py
 
     def instructions(self) -> list[Instruction]:
         instructions: list[Instruction] = []

@@ -5,8 +5,8 @@ import pytest
 from compiler.analysis.loops import find_loops
 from compiler.analysis.numeric.ranges import Ranges, ranges_of
 from compiler.ir.editing import decide_branch, split_edge
-from compiler.ir.graph import dominators_of
-from compiler.ir.nodes import Const, Instruction, Region, Type
+from compiler.ir.graph import Dominators, dominators_of
+from compiler.ir.nodes import Block, Const, Instruction, Region, Type
 from compiler.ir.reader import read_module
 
 TEXT = """
@@ -40,6 +40,7 @@ EDITS_OF_CODE = {
 EDITS_OF_FLOW = {
     "swapped arms": lambda main: main.blocks[1].terminator.blocks.reverse(),
     "decided branch": lambda main: decide_branch(main.blocks[1], False),
+    "new entry": lambda main: main.blocks.insert(0, Block()),
     "new block": lambda main: split_edge(main, main.blocks[2], main.blocks[1]),
 }
 
@@ -62,6 +63,14 @@ def test_an_edit_of_the_flow_keeps_nothing(analysis, edit):
     before = analysis(main)
     EDITS_OF_FLOW[edit](main)
     assert analysis(main) is not before
+
+
+def test_the_order_of_the_blocks_and_those_that_are_unreachable_do_not_count():
+    main = read_module(TEXT).main
+    dominators = dominators_of(main)
+    main.blocks[1:] = [Block(), *reversed(main.blocks[1:])]
+    assert dominators_of(main) is dominators
+    assert Dominators(main).predecessors == dominators.predecessors
 
 
 def test_the_contents_of_an_array_count_only_if_trusted():

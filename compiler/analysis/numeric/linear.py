@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from compiler.analysis.numeric.ranges import Ranges, ranges_of
 from compiler.ir.cache import cached_by_code
-from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
+from compiler.ir.nodes import Block, Const, Function, Instruction, Value
 from compiler.ir.operations import MAX_FOLDED_BITS, natural
 
 MAX_ATOMS = 8  # a longer sum becomes an atom itself, which keeps the work linear
@@ -37,8 +37,8 @@ class LinearForm:
     def plus(self, other: LinearForm, times: int = 1) -> LinearForm:
         terms = dict(self.terms)
         for atom, coefficient in other.terms.items():
-            terms[atom] = terms.get(atom, 0) + coefficient * times
-            if not terms[atom]:
+            terms[atom] = total = terms.get(atom, 0) + coefficient * times
+            if not total:
                 del terms[atom]
         return LinearForm(terms, self.constant + other.constant * times)
 
@@ -72,20 +72,26 @@ class LinearForms:
 
     def __init__(self, ranges: Ranges) -> None:
         self.ranges = ranges
-        self._forms: dict[Instruction, LinearForm] = {}
+        self._forms: dict[Value, LinearForm] = {}
 
     def of(self, value: Value) -> LinearForm:
+        if value in self._forms:
+            return self._forms[value]
         if not isinstance(value, Instruction):
-            return LinearForm({}, natural(value) or 0)
-        pending = [value]
-        while value not in self._forms:
+            self._forms[value] = LinearForm({}, natural(value) or 0)
+            return self._forms[value]
+        pending = [value]  # operands first, without recursion: a sum may have thousands of terms
+        while pending:
             top = pending[-1]
-            operands = top.args if _may_be_linear(top) else []
-            unknown = [each for each in operands if isinstance(each, Instruction) and each not in self._forms]
-            if unknown:
-                pending.append(unknown[0])
+            if not _may_be_linear(top):
+                self._forms[pending.pop()] = LinearForm({top: 1})
+                continue
+            for operand in top.args:
+                if operand not in self._forms and isinstance(operand, Instruction):
+                    pending.append(operand)
+                    break
             else:
-                self._forms[pending.pop()] = (self._derive(top) if operands else None) or LinearForm({top: 1})
+                self._forms[pending.pop()] = self._derive(top) or LinearForm({top: 1})
         return self._forms[value]
 
     def is_atom(self, value: Instruction) -> bool:
@@ -118,19 +124,24 @@ class LinearForms:
         elif instruction.op == "mul":
             form = right.times(left.constant) if right.terms else left.times(right.constant)
         else:
-            form, block = left.minus(right), self.ranges.home.get(instruction)
-            minuend, subtrahend = instruction.args
-            if block is None:
-                return None
-            is_plain = left.terms.keys() == {minuend} and right.terms.keys() <= {subtrahend}
-            if not self.ranges.at_most(subtrahend, minuend, 0, block) and (
-                is_plain or not self.at_least(form, 0, block)
-            ):
+            form = left.minus(right)
+            if not self._is_exact(instruction, left, right, form):
                 return None
         numbers = (form.constant, *form.terms.values())
-        if len(form.terms) > MAX_ATOMS or any(number.bit_length() > MAX_FOLDED_BITS for number in numbers):
+        if len(form.terms) > MAX_ATOMS or max(map(int.bit_length, numbers)) > MAX_FOLDED_BITS:
             return None
         return form
+
+    def _is_exact(self, difference: Instruction, left: LinearForm, right: LinearForm, gap: LinearForm) -> bool:
+        """Whether a subtraction, whose operands have the forms `left` and `right`, is sure not to saturate."""
+        block = self.ranges.home.get(difference)
+        minuend, subtrahend = difference.args
+        if block is None:
+            return False
+        if self.ranges.at_most(subtrahend, minuend, 0, block):
+            return True
+        forms_tell_no_more = left.terms.keys() == {minuend} and right.terms.keys() <= {subtrahend}
+        return not forms_tell_no_more and self.at_least(gap, 0, block)
 
 
 @cached_by_code
@@ -140,5 +151,6 @@ def linear_forms_of(function: Function) -> LinearForms:
 
 def _may_be_linear(instruction: Instruction) -> bool:
     if instruction.op == "mul":
-        return any(isinstance(argument, Const) for argument in instruction.args)
-    return instruction.type is Type.NAT and instruction.op in ("add", "sub")
+        left, right = instruction.args
+        return isinstance(left, Const) or isinstance(right, Const)
+    return instruction.op in ("add", "sub")
