@@ -21,7 +21,7 @@ from compiler.languages.natural.lexer import (
 )
 from compiler.languages.natural.lowering import lower
 from compiler.languages.natural.tree import Declaration, Element, Procedure, Program, Role
-from compiler.languages.parsing import Match, Production, Token, pattern, rule
+from compiler.languages.parsing import Production, RawToken, Token, pattern, rule
 from compiler.source import Source
 
 __all__ = ["analyse", "evaluate", "lower", "tokens"]
@@ -34,28 +34,28 @@ class AlphaLexer(NaturalLexer):
     symbols: ClassVar[dict[str, str]] = {**ARITHMETIC, **COMPARISONS, **PUNCTUATION}
 
     @pattern(r"\[[^\]]*\]?")
-    def t_comment(self, match: Match) -> None:
+    def t_comment(self, match: RawToken) -> None:
         if not match.value.endswith("]"):
             self.error("syntax", "this comment has no closing ']'", self.span(match))
 
     @pattern(r"\]")
-    def t_stray_comment_end(self, match: Match) -> None:
+    def t_stray_comment_end(self, match: RawToken) -> None:
         self.error("syntax", "this ']' closes no comment; comments do not nest", self.span(match))
 
     @pattern(name_pattern(KEYWORDS))
-    def t_NAME(self, match: Match) -> Match:
+    def t_NAME(self, match: RawToken) -> RawToken:
         return match
 
     @pattern(keyword_pattern(KEYWORDS))
-    def t_keyword(self, match: Match) -> Match:
+    def t_keyword(self, match: RawToken) -> RawToken:
         return self.keyword(match)
 
     @pattern(NUMBER)
-    def t_NUMBER(self, match: Match) -> Match:
+    def t_NUMBER(self, match: RawToken) -> RawToken:
         return self.number(match)
 
     @pattern(MALFORMED_WORD)
-    def t_malformed_word(self, match: Match) -> Match:
+    def t_malformed_word(self, match: RawToken) -> RawToken:
         return self.malformed_word(match)
 
 

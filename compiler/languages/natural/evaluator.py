@@ -59,7 +59,7 @@ def evaluate(program: tree.Program, console: Console, limits: Limits = NO_LIMITS
         console.flush()
 
 
-class _Variable:
+class _Storage:
     """The cells that have been set, by index. A scalar has the one cell 0."""
 
     __slots__ = ("bounds", "cells")
@@ -80,7 +80,7 @@ class _Evaluator(Visitor[Any]):
         self.cost = 0
         self.place = Span(1, 1, 0, 0)  # of what may fail next
         # Without recursion a declaration has one variable at a time, so there is no need for frames.
-        self.variables: dict[tree.Declaration, _Variable] = {}
+        self.variables: dict[tree.Declaration, _Storage] = {}
 
     def run(self, main: tree.Procedure) -> None:
         stack = [self.activate(main, [])]
@@ -118,10 +118,10 @@ class _Evaluator(Visitor[Any]):
     def visit_Call(self, call: tree.Call) -> Iterator[tree.Command]:
         return self.activate(call.procedure, [self.variables[argument.declaration] for argument in call.arguments])
 
-    def activate(self, procedure: tree.Procedure, arguments: list[_Variable]) -> Iterator[tree.Command]:
+    def activate(self, procedure: tree.Procedure, arguments: list[_Storage]) -> Iterator[tree.Command]:
         self.variables.update(zip(procedure.parameters, arguments, strict=True))
         for declaration in procedure.declarations:
-            self.variables[declaration] = _Variable(declaration.bounds)
+            self.variables[declaration] = _Storage(declaration.bounds)
         return iter(procedure.body)
 
     def visit_While(self, loop: tree.While) -> Iterator[tree.Command]:
@@ -135,7 +135,7 @@ class _Evaluator(Visitor[Any]):
 
     def visit_For(self, loop: tree.For) -> Iterator[tree.Command]:
         first, last = self.visit(loop.first), self.visit(loop.last)
-        iterator = self.variables[loop.iterator] = _Variable()
+        iterator = self.variables[loop.iterator] = _Storage()
         is_large = max(first, last).bit_length() > _LARGE_BITS
         for value in range(first, last - 1, -1) if loop.descending else range(first, last + 1):
             if is_large:

@@ -21,7 +21,7 @@ from compiler.languages.natural.lexer import (
 )
 from compiler.languages.natural.lowering import lower
 from compiler.languages.natural.tree import Call, Declaration, Element, Procedure, Program, Role
-from compiler.languages.parsing import Match, Production, Token, pass_on, pattern, rule
+from compiler.languages.parsing import Production, RawToken, Token, pass_on, pattern, rule
 from compiler.source import Source
 
 __all__ = ["analyse", "evaluate", "lower", "tokens"]
@@ -43,15 +43,15 @@ class ImpLexer(NaturalLexer):
     t_ignore_comment = r"\#[^\n]*"
 
     @pattern(name_pattern(KEYWORDS))
-    def t_NAME(self, match: Match) -> Match:
+    def t_NAME(self, match: RawToken) -> RawToken:
         return match
 
     @pattern(keyword_pattern(KEYWORDS))
-    def t_keyword(self, match: Match) -> Match:
+    def t_keyword(self, match: RawToken) -> RawToken:
         return self.keyword(match)
 
     @pattern(NUMBER)
-    def t_NUMBER(self, match: Match) -> Match:
+    def t_NUMBER(self, match: RawToken) -> RawToken:
         digits = match.value
         if self.number(match).value > LARGEST_CONSTANT:
             message = f"the constant {quote(digits)} is above 2^64 - 1, the largest that imp allows"
@@ -59,7 +59,7 @@ class ImpLexer(NaturalLexer):
         return match
 
     @pattern(MALFORMED_WORD)
-    def t_malformed_word(self, match: Match) -> Match:
+    def t_malformed_word(self, match: RawToken) -> RawToken:
         return self.malformed_word(match)
 
 

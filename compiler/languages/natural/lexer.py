@@ -12,7 +12,7 @@ from collections.abc import Collection
 from typing import ClassVar
 
 from compiler.diagnostics import Report, quote
-from compiler.languages.parsing import Lexer, Match
+from compiler.languages.parsing import Lexer, RawToken
 from compiler.languages.parsing.characters import describe_stray
 from compiler.limits import MAX_DIGITS
 from machine.support.numbers import parse_natural
@@ -53,11 +53,11 @@ class NaturalLexer(Lexer):
         super().__init__(report)
         self._malformed: dict[str, str] = {}  # word -> the token type that it was taken for
 
-    def keyword(self, match: Match) -> Match:
+    def keyword(self, match: RawToken) -> RawToken:
         match.type = match.value
         return match
 
-    def number(self, match: Match) -> Match:
+    def number(self, match: RawToken) -> RawToken:
         digits = match.value.lstrip("0") or "0"
         if len(digits) > MAX_DIGITS:
             message = f"this constant has {len(digits):,} digits; the limit is {MAX_DIGITS:,}"
@@ -66,7 +66,7 @@ class NaturalLexer(Lexer):
         match.value = parse_natural(digits)
         return match
 
-    def malformed_word(self, match: Match) -> Match:
+    def malformed_word(self, match: RawToken) -> RawToken:
         """Report the word where it first stands; its later uses are the same mistake."""
         word = match.value
         if word in self._malformed:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from compiler.diagnostics import Report, quote
 from compiler.languages.parsing.characters import describe_stray
-from compiler.languages.parsing.ply_binding import Match, build_scanner, once_per_class
+from compiler.languages.parsing.ply_binding import RawToken, build_scanner, once_per_class
 from compiler.languages.parsing.tokens import END, Token
 from compiler.limits import MAX_ERRORS, MAX_SOURCE_LENGTH
 from compiler.source import Source, Span
@@ -65,7 +65,7 @@ class Lexer:
             tokens.append(tuple.__new__(Token, fields))  # faster than `Token(...)`
         return tokens
 
-    def span(self, match: Match) -> Span:
+    def span(self, match: RawToken) -> Span:
         return self.source.span(match.lexpos, match.lexer.lexpos)
 
     def error(self, kind: str, message: str, span: Span) -> None:
@@ -75,7 +75,7 @@ class Lexer:
         if self.report.error_count > MAX_ERRORS:
             raise self.report.failure()
 
-    def t_error(self, match: Match) -> None:
+    def t_error(self, match: RawToken) -> None:
         start = match.lexpos
         length, message = describe_stray(self.source.text, start)
         match.lexer.skip(length)

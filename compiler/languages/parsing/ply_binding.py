@@ -17,7 +17,7 @@ _Class = TypeVar("_Class")
 _Built = TypeVar("_Built")
 
 
-class Match(Protocol):
+class RawToken(Protocol):
     """What a lexer rule gets from PLY. The rule returns it, perhaps with another type or value, or None to drop it."""
 
     type: str

@@ -81,7 +81,7 @@ class Assignment(Node):
 
 
 @dataclass(eq=False, repr=False)
-class Step(Node):
+class Increment(Node):
     """`++` or `--`."""
 
     operator: str

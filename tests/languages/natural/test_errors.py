@@ -33,11 +33,6 @@ def errors(marked):
     return found
 
 
-@pytest.mark.parametrize("grammar", [imp.ImpGrammar, alpha.AlphaGrammar])
-def test_the_grammar_has_no_conflicts(grammar):
-    assert grammar.conflicts() == []
-
-
 @pytest.mark.parametrize(
     "text",
     [

@@ -35,6 +35,34 @@ CASES = {
         1,
     ),
     "another part is not handed over": ("", GRID + "grid[0] = put(grid[1], 9); print(grid);", "[[9, 4], [3, 4]]", 1),
+    "global written two calls down": (
+        GLOBAL + "func inner: void() { g[0] = 9; } func outer: void() { inner(); }",
+        "let before: int[] = g; outer(); print(before, g);",
+        "[1, 2] [9, 2]",
+        1,
+    ),
+    "another global written two calls down": (
+        GLOBAL + "let h: int[] = [3]; func inner: void() { h[0] = g[0]; } func outer: void() { inner(); }",
+        "let before: int[] = g; outer(); print(before, h);",
+        "[1, 2] [1]",
+        0,
+    ),
+    "global got from one call and written by another": (
+        GLOBAL + "func get: int[]() { return g; } func change: void() { g[0] = 9; }"
+        "func both: void() { let before: int[] = get(); change(); print(before); }",
+        "both(); print(g);",
+        "[1, 2]\n[9, 2]",
+        1,
+    ),
+    "one of very many globals returned": (
+        "".join(f"let g{k}: int[] = [{k}];" for k in range(40))
+        + "func pick: int[](n: int) {"
+        + "".join(f"if (n == {k}) {{ return g{k}; }}" for k in range(40))
+        + "return g0; }",
+        "let a: int[] = pick(7); a[0] = 9; print(a, g7);",
+        "[9] [7]",
+        1,
+    ),
     "renamed inside a function": (
         "func f: int[](a: int[]) { let b: int[] = a; b[0] = 7; return b; }",
         A + "a = f(a); print(a);",

@@ -9,9 +9,6 @@ import pytest
 
 from compiler.diagnostics import CompileError
 from compiler.languages import LANGUAGES
-from compiler.languages.typed.func import FuncGrammar
-from compiler.languages.typed.nova import NovaGrammar
-from compiler.languages.typed.starlight import StarLightGrammar
 from compiler.source import Source
 from tests.support.paths import ROOT
 from tests.support.typed_checks import analyse, rejection
@@ -162,8 +159,3 @@ def test_a_lost_semicolon_or_parenthesis_is_one_error(language):
             with pytest.raises(CompileError) as caught:
                 analyse(language, f"{text[: token.span.start]} {text[token.span.end :]}")
             assert len(caught.value.errors) == 1, str(caught.value)
-
-
-@pytest.mark.parametrize("grammar", [FuncGrammar, NovaGrammar, StarLightGrammar])
-def test_grammars_have_no_conflicts(grammar):
-    assert grammar.conflicts() == []

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from compiler.languages.parsing import Grammar, Lexer, Match, Production, pass_on, pattern, rule
+from compiler.languages.parsing import Grammar, Lexer, Production, RawToken, pass_on, pattern, rule
 from compiler.languages.typed import syntax
 from compiler.languages.typed.parsing.lexer import integer_value
 
@@ -41,16 +41,16 @@ class FuncLexer(Lexer):
     }
 
     @pattern("[A-Za-z_]+")
-    def t_NAME(self, match: Match) -> Match:
+    def t_NAME(self, match: RawToken) -> RawToken:
         return match
 
     @pattern("[0-9]+")
-    def t_NUMBER(self, match: Match) -> Match:
+    def t_NUMBER(self, match: RawToken) -> RawToken:
         match.value = integer_value(match.value)
         return match
 
     @pattern(r"\n+")
-    def t_LINE_END(self, match: Match) -> Match | None:
+    def t_LINE_END(self, match: RawToken) -> RawToken | None:
         if match.lexer.lexpos == len(self.source.text):
             return None
         if len(match.value) > 1:

@@ -30,7 +30,7 @@ _FALSE, _TRUE, _ONE = Const(False, Type.BOOL), Const(True, Type.BOOL), Const(1, 
 _NOTHING = Const(0, Type.VOID)
 
 # One step from a variable towards the part being assigned, with its index or the position of its field.
-_Step = tuple[tree.Field | tree.Element, Value]
+_PathStep = tuple[tree.Field | tree.Element, Value]
 
 
 def _field_names(struct: types.StructType) -> str:
@@ -216,7 +216,7 @@ class ExpressionLowering(Visitor[Value]):
                 made[type] = zero(lower_type(type))
         return made[type]
 
-    def place(self, target: tree.Expression) -> tuple[tree.Load, list[_Step]]:
+    def place(self, target: tree.Expression) -> tuple[tree.Load, list[_PathStep]]:
         """Evaluate the indexes of a target."""
         nodes: list[tree.Field | tree.Element] = []
         while isinstance(target, tree.Field | tree.Element):
@@ -228,20 +228,20 @@ class ExpressionLowering(Visitor[Value]):
             for node in reversed(nodes)
         ]
 
-    def follow(self, root: tree.Load, steps: list[_Step]) -> list[Instruction]:
+    def follow(self, root: tree.Load, steps: list[_PathStep]) -> list[Instruction]:
         """The value of the variable, and of the part after each step."""
         values = [self.load(root)]
         for step in steps:
             values.append(self.get(values[-1], step))
         return values
 
-    def get(self, base: Value, step: _Step) -> Instruction:
+    def get(self, base: Value, step: _PathStep) -> Instruction:
         node, index = step
         self.builder.span = node.span
         op = "get_field" if isinstance(node, tree.Field) else "get"
         return self.builder.emit(op, base, index, type=lower_type(node.type))
 
-    def set(self, root: tree.Load, base: Value, step: _Step, value: Value) -> None:
+    def set(self, root: tree.Load, base: Value, step: _PathStep, value: Value) -> None:
         node, index = step
         self.builder.span = node.span
         write = self.builder.emit("set_field" if isinstance(node, tree.Field) else "set", base, index, value)

@@ -1,7 +1,7 @@
 """Find the writes to a struct or an array that could be seen through another variable.
 
 A *holder* is a variable, or a value on its way to one. The analysis runs forward through a function with the set of
-`Link`s between live holders that may reach a common object. A holder is linked to itself when it may reach one object
+*links* between live holders that may reach a common object. A holder is linked to itself when it may reach one object
 in two ways, as after `a[i] = a[j]`. Each link blames a read: a copy there would undo it. Writing through a holder is a
 conflict with each of its links that covers the type written.
 
@@ -22,7 +22,7 @@ from compiler.languages.typed.lowering.summaries import Summary, WholeProgram
 from compiler.visitor import InstructionVisitor
 from machine.support.liveness import solve_liveness
 
-MAX_LINKS = 30  # of one holder; past this a read of it is simply copied, so that the analysis stays linear
+MAX_LINKS = 30  # of one holder or result; past this it is simply copied, so that the analysis stays linear
 
 
 class Origin(NamedTuple):
@@ -32,7 +32,7 @@ class Origin(NamedTuple):
 Holder = Value | Origin
 
 
-class Link(NamedTuple):
+class SharingLink(NamedTuple):
     """`holder` and `other` may share objects of the `types`, a set of bits. Links are kept in both directions."""
 
     holder: Holder
@@ -42,13 +42,13 @@ class Link(NamedTuple):
     types: int
 
 
-class _Step(NamedTuple):
+class _LiveStep(NamedTuple):
     instruction: Instruction
     uses: int
     live_after: int
 
 
-def _add_links(links: dict[Holder, frozenset[Link]], more: dict[Holder, frozenset[Link]]) -> bool:
+def _add_links(links: dict[Holder, frozenset[SharingLink]], more: dict[Holder, frozenset[SharingLink]]) -> bool:
     grown = False
     for holder, new in more.items():
         old = links.get(holder, frozenset())
@@ -66,7 +66,7 @@ class Sharing(InstructionVisitor[None]):
         self.blamed_directly: set[Instruction] = set()
         self.blamed_indirectly: set[Instruction] = set()
         self.summary = Summary()
-        self.links: dict[Holder, frozenset[Link]] = {}  # by their `holder`
+        self.links: dict[Holder, frozenset[SharingLink]] = {}  # by their `holder`
         self.live = 0  # the holders that are live after the instruction being visited
         self._local_bits: dict[Holder, int] = {}
         self._all_globals = (1 << len(program.global_bits)) - 1
@@ -148,7 +148,7 @@ class Sharing(InstructionVisitor[None]):
             uses |= self._set_of(self._written_variable(instruction))
         return self._bit(instruction), uses
 
-    def _liveness(self, order: list[Block]) -> tuple[dict[Block, int], dict[Block, list[_Step]]]:
+    def _liveness(self, order: list[Block]) -> tuple[dict[Block, int], dict[Block, list[_LiveStep]]]:
         """What is live into each block, and the steps of those instructions in it that concern a holder."""
         effects: dict[Block, list[tuple[Instruction, int, int]]] = {block: [] for block in order}
         for block in order:
@@ -156,12 +156,12 @@ class Sharing(InstructionVisitor[None]):
                 defines, uses = self._defines_and_uses(instruction)
                 if defines or uses:
                     effects[block].append((instruction, defines, uses))
-        steps: dict[Block, list[_Step]] = {}
+        steps: dict[Block, list[_LiveStep]] = {}
 
         def live_before(block: Block, live: int) -> int:
             backwards = []
             for instruction, defines, uses in reversed(effects[block]):
-                backwards.append(_Step(instruction, uses, live))
+                backwards.append(_LiveStep(instruction, uses, live))
                 live = live & ~defines | uses
             steps[block] = backwards[::-1]
             return live
@@ -214,7 +214,7 @@ class Sharing(InstructionVisitor[None]):
         program, callee = self.program, self._callee(call)
         argument, variable = program.objects.handed_over.get(call, (None, None))
         if isinstance(argument, Instruction) and variable and not self._bit(variable) & callee.globals:
-            self._unlink(Link(argument, variable, argument, True, program.written_in(argument)))
+            self._unlink(SharingLink(argument, variable, argument, True, program.written_in(argument)))
         during = self.live | self._set_of(call.args) | callee.globals
         for position, types in callee.parameter_writes.items():
             self._write(call.args[position], types, during)
@@ -245,15 +245,15 @@ class Sharing(InstructionVisitor[None]):
             return [region for region in self.program.globals_in(among) if region in self.links]
         return [holder for holder in self.links if isinstance(holder, Region) and self._bit(holder) & among]
 
-    def _links_of(self, holder: Holder) -> frozenset[Link]:
+    def _links_of(self, holder: Holder) -> frozenset[SharingLink]:
         return self.links.get(holder, frozenset())
 
     def _link(self, holder: Holder, other: Holder, blame: Instruction | Origin, is_direct: bool, types: int) -> None:
         if types:
             for near, far in ((holder, other), (other, holder)):
-                self.links[near] = self._links_of(near) | {Link(near, far, blame, is_direct, types)}
+                self.links[near] = self._links_of(near) | {SharingLink(near, far, blame, is_direct, types)}
 
-    def _unlink(self, link: Link) -> None:
+    def _unlink(self, link: SharingLink) -> None:
         for each in (link, link._replace(holder=link.other, other=link.holder)):
             if rest := self._links_of(each.holder) - {each}:
                 self.links[each.holder] = rest
@@ -295,7 +295,7 @@ class Sharing(InstructionVisitor[None]):
             if link.types & types and self._is_live(link.other, live):
                 self._blame(link, types)
 
-    def _blame(self, link: Link, types: int) -> None:
+    def _blame(self, link: SharingLink, types: int) -> None:
         blame, written = link.blame, link.types & types
         if isinstance(blame, Instruction):
             (self.blamed_directly if link.is_direct else self.blamed_indirectly).add(blame)

@@ -48,7 +48,7 @@ class NovaExpressionChecker(ExpressionChecker):
         message = f"the arms of '?:' must have one type, not {self.spell(then.type)} and {self.spell(otherwise.type)}"
         return self.error("type", message, node.otherwise.span, condition, then, otherwise)
 
-    def visit_Step(self, node: syntax.Step, expected: Type | None) -> tree.Expression:
+    def visit_Increment(self, node: syntax.Increment, expected: Type | None) -> tree.Expression:
         target = self.target(node.target)
         if target.type not in (INT, ERROR):
             return self.error(

@@ -176,13 +176,13 @@ class NovaGrammar(StatementGrammar):
     @rule("operation : prefix operation %prec PREFIX")
     def p_prefix(self, p: Production) -> None:
         if p[1] in ("++", "--"):
-            p[0] = syntax.Step(self.span(p), p[1], p[2], is_postfix=False)
+            p[0] = syntax.Increment(self.span(p), p[1], p[2], is_postfix=False)
         else:
             p[0] = syntax.Unary(self.span(p), p[1], p[2])
 
     @rule("postfix : postfix '++'", "        | postfix '--'")
     def p_postfix_step(self, p: Production) -> None:
-        p[0] = syntax.Step(self.span(p), p[2], p[1], is_postfix=True)
+        p[0] = syntax.Increment(self.span(p), p[2], p[1], is_postfix=True)
 
     @rule("postfix : postfix arguments")
     def p_call(self, p: Production) -> None:

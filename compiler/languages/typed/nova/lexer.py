@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from compiler.diagnostics import quote
-from compiler.languages.parsing import Match, pattern
+from compiler.languages.parsing import RawToken, pattern
 from compiler.languages.typed.parsing.lexer import (
     BLOCK_COMMENT,
     DOUBLE_QUOTED,
@@ -39,15 +39,15 @@ class NovaLexer(StatementLexer):
     escapes = {"n": "\n", "t": "\t", "\\": "\\", '"': '"'}
 
     @pattern(r"///[^\n]*")
-    def t_line_comment(self, match: Match) -> None:
+    def t_line_comment(self, match: RawToken) -> None:
         return None
 
     @pattern(BLOCK_COMMENT)
-    def t_block_comment(self, match: Match) -> None:
+    def t_block_comment(self, match: RawToken) -> None:
         self.block_comment(match)
 
     @pattern(r"[0-9]\w*(?:\.[0-9]\w*)?")
-    def t_NUMBER(self, match: Match) -> Match:
+    def t_NUMBER(self, match: RawToken) -> RawToken:
         digits = match.value.replace(".", "")
         if not (digits.isascii() and digits.isdigit()):
             return self.malformed(match, "number", f"{quote(match.value)} is not a number: write 12 or 1.5")
@@ -57,7 +57,7 @@ class NovaLexer(StatementLexer):
         return match
 
     @pattern(r"[^\W\d]\w*")
-    def t_NAME(self, match: Match) -> Match:
+    def t_NAME(self, match: RawToken) -> RawToken:
         if not match.value.isascii():
             message = f"{quote(match.value)} cannot be a name: names have only ASCII letters, digits and '_'"
             return self.malformed(match, "unknown-character", message)
@@ -65,18 +65,18 @@ class NovaLexer(StatementLexer):
         return match
 
     @pattern(DOUBLE_QUOTED)
-    def t_STRING(self, match: Match) -> Match:
+    def t_STRING(self, match: RawToken) -> RawToken:
         return self.string(match)
 
     @pattern(r'"[^\n]*')
-    def t_unclosed_string(self, match: Match) -> Match:
+    def t_unclosed_string(self, match: RawToken) -> RawToken:
         return self.unclosed_string(match)
 
     @pattern(r"'[^'\n]*'")
-    def t_single_quoted(self, match: Match) -> Match:
+    def t_single_quoted(self, match: RawToken) -> RawToken:
         return self.malformed(match, "string", "a string stands in double quotes")
 
     @pattern(r"&&|\|\||!(?!=)")
-    def t_foreign_operator(self, match: Match) -> Match:
+    def t_foreign_operator(self, match: RawToken) -> RawToken:
         word = {"&&": "and", "||": "or", "!": "not"}[match.value]
         return self.malformed(match, "unknown-character", f"there is no {quote(match.value)}; write '{word}'")

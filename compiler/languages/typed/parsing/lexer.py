@@ -11,7 +11,7 @@ from math import isinf
 from typing import Any, ClassVar
 
 from compiler.diagnostics import quote
-from compiler.languages.parsing import Lexer, Match
+from compiler.languages.parsing import Lexer, RawToken
 
 BLOCK_COMMENT = r"/\*[\s\S]*?(?:\*/|\Z)"
 DOUBLE_QUOTED = r'"(?:[^"\\\n]|\\.)*"'
@@ -63,23 +63,23 @@ class StatementLexer(Lexer):
     escapes: ClassVar[dict[str, str]]  # what follows the backslash -> the character
     escape_pattern: ClassVar[str] = r"\\(.)"
 
-    def malformed(self, match: Match, kind: str, message: str) -> Match:
+    def malformed(self, match: RawToken, kind: str, message: str) -> RawToken:
         self.error(kind, message, self.span(match))
         match.type = "MALFORMED"
         return match
 
-    def block_comment(self, match: Match) -> None:
+    def block_comment(self, match: RawToken) -> None:
         if not match.value[2:].endswith("*/"):
             opening = self.source.span(match.lexpos, match.lexpos + 2)
             self.error("comment", "this comment is never closed with '*/'", opening)
 
-    def real(self, match: Match) -> Match:
+    def real(self, match: RawToken) -> RawToken:
         if isinf(float(match.value)):
             return self.malformed(match, "range", f"{quote(match.value)} is too large for a real number")
         match.value = float(match.value)
         return match
 
-    def string(self, match: Match) -> Match:
+    def string(self, match: RawToken) -> RawToken:
         def replace(escape: re.Match[str]) -> str:
             character = self.unescape(escape[1])
             if character is None:
@@ -97,10 +97,10 @@ class StatementLexer(Lexer):
     def describe_escapes(self) -> str:
         return "there are " + " ".join("\\" + escape for escape in self.escapes)
 
-    def unclosed_string(self, match: Match) -> Match:
+    def unclosed_string(self, match: RawToken) -> RawToken:
         return self.malformed(match, "string", "this string is not closed on its line")
 
-    def t_error(self, match: Match) -> Any:
+    def t_error(self, match: RawToken) -> Any:
         super().t_error(match)
         match.type = "MALFORMED"
         return match

@@ -6,7 +6,7 @@ import re
 from unicodedata import normalize
 
 from compiler.diagnostics import quote
-from compiler.languages.parsing import Match, pattern
+from compiler.languages.parsing import RawToken, pattern
 from compiler.languages.typed.parsing.lexer import (
     BLOCK_COMMENT,
     DOUBLE_QUOTED,
@@ -53,15 +53,15 @@ class StarLightLexer(StatementLexer):
     escape_pattern = rf"\\(u[dD][89abAB]{_HEX}{{2}}\\u{_HEX}{{4}}|u{_HEX}{{4}}|.)"  # a surrogate pair is one escape
 
     @pattern(r"//[^\n]*")
-    def t_line_comment(self, match: Match) -> None:
+    def t_line_comment(self, match: RawToken) -> None:
         return None
 
     @pattern(BLOCK_COMMENT)
-    def t_block_comment(self, match: Match) -> None:
+    def t_block_comment(self, match: RawToken) -> None:
         self.block_comment(match)
 
     @pattern(rf"{_REAL}(?![\w.])|\.?[0-9][\w.]*")
-    def t_NUMBER(self, match: Match) -> Match:
+    def t_NUMBER(self, match: RawToken) -> RawToken:
         text = match.value
         if re.fullmatch(_INTEGER, text):
             base = _BASES.get(text[:2].lower())
@@ -74,11 +74,11 @@ class StarLightLexer(StatementLexer):
         )
 
     @pattern(r"(?i:ЗАКРЫТАЯ\s+ЗВЕЗДА)(?!\w)")
-    def t_END(self, match: Match) -> Match:
+    def t_END(self, match: RawToken) -> RawToken:
         return match
 
     @pattern(r"[^\W\d][\w\u0306\u0308]*")
-    def t_NAME(self, match: Match) -> Match:
+    def t_NAME(self, match: RawToken) -> RawToken:
         match.value = normalize("NFC", match.value)  # some editors save й and ё as a letter and a mark
         if not all(letter.isascii() or "\u0400" <= letter <= "\u04ff" for letter in match.value):
             message = f"{quote(match.value)} cannot be a name: names have Latin or Cyrillic letters, digits and '_'"
@@ -87,11 +87,11 @@ class StarLightLexer(StatementLexer):
         return match
 
     @pattern(DOUBLE_QUOTED + "|" + DOUBLE_QUOTED.replace('"', "'"))
-    def t_STRING(self, match: Match) -> Match:
+    def t_STRING(self, match: RawToken) -> RawToken:
         return self.string(match)
 
     @pattern(r"""["'][^\n]*""")
-    def t_unclosed_string(self, match: Match) -> Match:
+    def t_unclosed_string(self, match: RawToken) -> RawToken:
         return self.unclosed_string(match)
 
     def unescape(self, escape: str) -> str | None:
