@@ -1,6 +1,6 @@
 """Edits to a function that several passes need.
 
-There are no use lists, so a pass gathers its replacements in a dictionary and applies them all in one sweep.
+Nodes have no use lists, so a pass gathers its replacements in a dictionary and applies them all in one sweep.
 """
 
 from __future__ import annotations

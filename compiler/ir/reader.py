@@ -41,7 +41,8 @@ class _Reader:
         self.line = 0
 
     def read(self, text: str) -> Module:
-        for self.line, line in enumerate(text.split("\n"), 1):  # noqa: B020
+        for line in text.split("\n"):
+            self.line += 1
             self.tokens = [token for token in reversed(_TOKEN.findall(line)) if not token.startswith("#")]
             if self.tokens:
                 self.statement()
@@ -62,7 +63,10 @@ class _Reader:
         return self.tokens.pop()
 
     def accept(self, token: str) -> bool:
-        return self.peek() == token and bool(self.tokens.pop())
+        if self.peek() != token:
+            return False
+        self.tokens.pop()
+        return True
 
     def statement(self) -> None:
         if self.accept("module"):

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 
-from compiler.ir.graph import dominators_of, predecessors
-from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Type, Value
+from compiler.ir.graph import Dominators, dominators_of, predecessors
+from compiler.ir.nodes import Block, Const, Function, Instruction, Module, Region, Type
 from compiler.ir.operations import ARITHMETIC, OPERATIONS, RELATIONS, TERMINATORS
 
 _ARGUMENT_COUNTS = {
@@ -18,6 +19,8 @@ _ARGUMENT_COUNTS = {
     "jump": 0,
 }
 _TARGET_COUNTS = {"jump": 1, "branch": 2}
+
+_Places = dict[Instruction, tuple[Block, int]]  # the block of each value, and its position there
 
 
 class VerifyError(Exception):
@@ -45,7 +48,7 @@ def _problems(module: Module, function: Function) -> Iterator[str]:
     if sources[function.blocks[0]]:
         yield "the entry has a predecessor"
 
-    places: dict[Value, tuple[Block, int]] = dict.fromkeys(function.parameters, (function.blocks[0], -1))
+    places: _Places = dict.fromkeys(function.parameters, (function.blocks[0], -1))
     for number, block in enumerate(function.blocks):
         for position, instruction in enumerate(block.instructions()):
             if instruction in places:
@@ -56,34 +59,48 @@ def _problems(module: Module, function: Function) -> Iterator[str]:
     regions = {*module.regions, *function.regions}
     for number, block in enumerate(function.blocks):
         for position, instruction in enumerate(block.instructions()):
-            where = f"b{number}: {instruction.op}"
-            is_phi = instruction.op == "phi"
-            if is_phi != (position < len(block.phis)) or instruction.op == "parameter":
-                yield f"{where} is out of place"
-            if (instruction.op in TERMINATORS) != (instruction is block.terminator):
-                yield f"{where} is out of place"
-            if is_phi and not (
-                len(instruction.args) == len(instruction.blocks) == len(sources[block])
-                and set(instruction.blocks) == set(sources[block])
+            for problem in chain(
+                _placement_problems(instruction, block, position, sources[block]),
+                _signature_problems(module, function, instruction),
+                _argument_problems(instruction, regions, places, dominators),
             ):
-                yield f"{where} does not have one argument for each predecessor"
-            yield from (f"{where} {problem}" for problem in _signature_problems(module, function, instruction))
-            for index, argument in enumerate(instruction.args):
-                if isinstance(argument, Region) and argument not in regions:
-                    yield f"{where} uses the undeclared region {argument.name}"
-                if isinstance(argument, Const) and argument.type is Type.NAT and not _is_natural(argument):
-                    yield f"{where} uses a constant that is not a natural"
-                if not isinstance(argument, Instruction):
-                    continue
-                if argument not in places:
-                    yield f"{where} uses a value that is never defined"
-                home, defined = places[argument]
-                user = instruction.blocks[index] if is_phi else block
-                if user not in dominators.number:
-                    continue
-                too_early = not is_phi and home is block and defined >= position
-                if too_early or home not in dominators.number or not dominators.dominates(home, user):
-                    yield f"{where} uses a value whose definition does not dominate it"
+                yield f"b{number}: {instruction.op} {problem}"
+
+
+def _placement_problems(instruction: Instruction, block: Block, position: int, sources: list[Block]) -> Iterator[str]:
+    is_phi = instruction.op == "phi"
+    if is_phi != (position < len(block.phis)) or instruction.op == "parameter":
+        yield "is out of place"
+    if (instruction.op in TERMINATORS) != (instruction is block.terminator):
+        yield "is out of place"
+    if is_phi:
+        are_as_many = len(instruction.args) == len(instruction.blocks) == len(sources)
+        if not are_as_many or set(instruction.blocks) != set(sources):
+            yield "does not have one argument for each predecessor"
+
+
+def _argument_problems(
+    instruction: Instruction, regions: set[Region], places: _Places, dominators: Dominators
+) -> Iterator[str]:
+    block, position = places[instruction]
+    is_phi = instruction.op == "phi"
+    for index, argument in enumerate(instruction.args):
+        if isinstance(argument, Region):
+            if argument not in regions:
+                yield f"uses the undeclared region {argument.name}"
+        elif isinstance(argument, Const):
+            if argument.type is Type.NAT and not _is_natural(argument):
+                yield "uses a constant that is not a natural"
+        elif argument not in places:
+            yield "uses a value that is never defined"
+        else:
+            home, defined = places[argument]
+            used_in = instruction.blocks[index] if is_phi else block  # a phi uses it at the end of a predecessor
+            if used_in not in dominators.number:
+                continue
+            too_early = not is_phi and home is block and defined >= position
+            if too_early or home not in dominators.number or not dominators.dominates(home, used_in):
+                yield "uses a value whose definition does not dominate it"
 
 
 def _is_natural(constant: Const) -> bool:

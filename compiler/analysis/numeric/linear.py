@@ -61,7 +61,9 @@ class LinearForm:
             for atom, count in side.terms.items():
                 groups[count] = emit("add", groups[count], atom) if count in groups else atom
             parts = [part if count == 1 else emit("mul", part, Const(count)) for count, part in groups.items()]
-            for part in [*parts, Const(side.constant)] if side.constant else parts:
+            if side.constant:
+                parts.append(Const(side.constant))
+            for part in parts:
                 total = part if total is None else emit(op, total, part)
             total = total or Const(0)
         return total or Const(0)

@@ -82,15 +82,19 @@ class Recurrences:
         if condition is None or not self.algebra.dominators.dominates(exiting, self.latch):
             return None
         relation, left, right = condition
-        if relation == "ne" and 0 in (natural(left), natural(right)):
-            relation, (left, right) = "lt", (left, right) if natural(left) == 0 else (right, left)
+        if relation == "ne" and natural(right) == 0:
+            left, right = right, left
+        if relation == "ne" and natural(left) == 0:
+            relation = "lt"
         low, high = self.evolution(left), self.evolution(right)
         if relation == "eq" or low is None or high is None or low.saturates:
             return None
         # A natural is below max(x, 0) just when it is below x. It is at most max(x, 0) also when it is 0.
         if high.saturates and not (relation == "lt" or (relation == "le" and natural(left))):
             return None
-        gap = high.polynomial - low.polynomial + (relation == "le")
+        gap = high.polynomial - low.polynomial
+        if relation == "le":
+            gap += 1
         if len(parts := gap.coefficients(TRIP)) != 2:
             return None
         start, step = parts[0], -parts[1]

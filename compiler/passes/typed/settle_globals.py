@@ -23,7 +23,8 @@ def settle_globals(module: Module, costs: CostModel) -> bool:
     for function in module.functions.values():
         for instruction in function.instructions():
             if instruction.op in ("load", "store") and instruction.args[0] in loads:
-                (loads if instruction.op == "load" else stores)[instruction.args[0]].append((function, instruction))
+                accesses = loads if instruction.op == "load" else stores
+                accesses[instruction.args[0]].append((function, instruction))
 
     clock = _Clock(module)
     replacements: dict[Function, dict[Instruction, Value]] = {function: {} for function in module.functions.values()}
@@ -83,6 +84,7 @@ class _Clock:
 
 
 def _never_passed(order: list[Block]) -> list[Block]:
+    """The blocks that no edge skips, and that lie in no cycle."""
     number = {block: position for position, block in enumerate(order)}
     steps = [0] * (len(order) + 1)  # how the number of edges that go past a block differs from the block before
     for position, block in enumerate(order):

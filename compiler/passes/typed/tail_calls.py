@@ -18,6 +18,7 @@ def tail_calls(function: Function, costs: CostModel) -> bool:
         return False
     entry, head = Block(), function.blocks[0]
     entry.terminator = jump(head, function.span)
+    # Uses of the parameters are replaced while the phis have no arguments yet, since theirs must stay parameters.
     head.phis = [Instruction("phi", (), parameter.type, span=parameter.span) for parameter in function.parameters]
     replacements: dict[Instruction, Value] = dict(zip(function.parameters, head.phis, strict=True))
     replace_uses(function, replacements)
