@@ -24,7 +24,7 @@ class Kind(Enum):
     DECLARE = "declare"  # from here on the constant `cell` can be built; it has no code
 
 
-class Operation:
+class MachineOperation:
     """Any one of `forms` will do. All of them use every variable in `uses`; they may ignore its literals.
 
     `variables` is `uses` without the literals.
@@ -76,7 +76,7 @@ class MachineBlock:
     def __init__(self, frequency: float, loop: MachineLoop | None) -> None:
         self.frequency = frequency
         self.loop = loop
-        self.operations: list[Operation] = []
+        self.operations: list[MachineOperation] = []
         self.successors: list[MachineBlock] = []
         self.flows: list[float] = []
         self.predecessors: list[MachineBlock] = []
@@ -86,7 +86,7 @@ class MachineBlock:
         return self.loop is not None and self.loop.header is self
 
 
-class Procedure:
+class MachineProcedure:
     """`blocks` are in reverse postorder. `constants` gives the value of each variable that is rebuilt, not reloaded."""
 
     def __init__(self, name: str) -> None:

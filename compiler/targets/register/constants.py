@@ -27,6 +27,8 @@ def steps_to(number: int, held: int | None = None) -> tuple[str, ...]:
         return ()
 
     reach = 2 * max(start for start, _ in starts) + 6  # counting up to anything larger loses to a shift
+    zeros = max(min(trailing_zeros(number), number.bit_length() - reach.bit_length()), 0)
+    number >>= zeros  # beyond that, an even number is always best made from its half
     best: list[_Way] = []
     for shift in range(number.bit_length(), -1, -1):
         ways = []
@@ -46,7 +48,7 @@ def steps_to(number: int, held: int | None = None) -> tuple[str, ...]:
             ways.append(way)
         best = ways
 
-    backwards: list[str] = []
+    backwards = ["SHL"] * zeros
     last: _Way | None = best[0]
     while last:
         _, _, last, lead, gap = last
@@ -63,7 +65,7 @@ def build_time(number: int) -> int:
     return len(steps_to(number))
 
 
-class Link(NamedTuple):
+class ChainLink(NamedTuple):
     """One step of a multiplication: shift the product left, then add (`sign` 1), subtract (-1) or do no more (0).
 
     What is added is the multiplicand, or with `of_product` the product as it was before the shift. No subtraction
@@ -76,12 +78,12 @@ class Link(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def chain(multiplier: int, addition: float, copy: float) -> tuple[Link, ...]:
+def chain(multiplier: int, addition: float, copy: float) -> tuple[ChainLink, ...]:
     """The cheapest links that multiply by `multiplier` (1 or more), given the prices of those steps in shifts."""
     zeros = trailing_zeros(multiplier)
     odd = multiplier >> zeros
-    best: dict[int, tuple[float, int, Link | None]] = {1: (0, 1, None)}
-    options: dict[int, list[tuple[int, Link]]] = {}
+    best: dict[int, tuple[float, int, ChainLink | None]] = {1: (0, 1, None)}
+    options: dict[int, list[tuple[int, ChainLink]]] = {}
     stack = [odd]
     while stack:
         number = stack[-1]
@@ -94,23 +96,23 @@ def chain(multiplier: int, addition: float, copy: float) -> tuple[Link, ...]:
                 (best[earlier][0] + link.shift + addition + copy * link.of_product, earlier, link)
                 for earlier, link in options[number]
             )
-    links = [Link(zeros, 0)] if zeros else []
+    links = [ChainLink(zeros, 0)] if zeros else []
     while last := best[odd][2]:
         links.append(last)
         odd = best[odd][1]
     return tuple(reversed(links))
 
 
-def _last_links(odd: int, factoring: bool) -> list[tuple[int, Link]]:
+def _last_links(odd: int, factoring: bool) -> list[tuple[int, ChainLink]]:
     """Each smaller odd multiplier from which one link leads to `odd`."""
     result = []
     for sign in (1, -1):
         shift = trailing_zeros(odd - sign)
-        result.append(((odd - sign) >> shift, Link(shift, sign)))
+        result.append(((odd - sign) >> shift, ChainLink(shift, sign)))
         if factoring and odd.bit_length() <= _FACTORING_BITS:
             for shift in range(2, odd.bit_length() - 1):
                 if odd % ((1 << shift) + sign) == 0:
-                    result.append((odd // ((1 << shift) + sign), Link(shift, sign, of_product=True)))
+                    result.append((odd // ((1 << shift) + sign), ChainLink(shift, sign, of_product=True)))
     return result
 
 

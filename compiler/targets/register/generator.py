@@ -21,7 +21,7 @@ from compiler.targets.register.allocation.coalescing import coalesce
 from compiler.targets.register.allocation.fitting import Fitter
 from compiler.targets.register.allocation.spilling import spill
 from compiler.targets.register.analysis.survey import Survey
-from compiler.targets.register.code import Procedure
+from compiler.targets.register.code import MachineProcedure
 from compiler.targets.register.finishing import jumps, listing
 from compiler.targets.register.finishing.blocks import AssemblyBlock, split
 from compiler.targets.register.finishing.emission import Emitter
@@ -43,7 +43,7 @@ def generate_for(target: Target, module: Module) -> Assembly:
         """Doubled cells make every access long, and such code is not worth a search."""
         return 0 if layout.excess else effort
 
-    def prepare(layout: Layout) -> tuple[list[Procedure], Routines, dict[Hashable, float]]:
+    def prepare(layout: Layout) -> tuple[list[MachineProcedure], Routines, dict[Hashable, float]]:
         routines = Routines(survey.functions, target)
         procedures = [select(facts, survey, layout, routines, target) for facts in survey.functions]
         spilled: dict[Hashable, float] = {}

@@ -160,10 +160,11 @@ def _place(
     placements: dict[Region, Placement] = {}
     extents: list[_Extent] = []
     for array in arrays:
-        may_shift = interleave and array not in demand.referenced
-        least = (later_shift if placements else first_shift) * may_shift
+        least, most = 0, 0
+        if interleave and array not in demand.referenced:
+            least, most = later_shift if placements else first_shift, _MAX_SHIFT
         for placement in _candidates():
-            if placement.shift > _MAX_SHIFT * may_shift or (placement.shift < least and placement.offset < 16):
+            if placement.shift > most or (placement.shift < least and placement.offset < 16):
                 continue
             extent = _extent(array, placement)
             if extent.low >= lowest and not any(map(extent.meets, extents)):

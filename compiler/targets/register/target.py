@@ -30,6 +30,10 @@ class Division(NamedTuple):
     remainder: bool
     guard: bool
 
+    def quotient_steps(self) -> tuple[str, str, str]:
+        """The code that clears the quotient Q, makes room for its next bit, and sets that; none if it is not wanted."""
+        return ("RST Q;", "SHL Q;", "INC Q;") if self.quotient else ("", "", "")
+
 
 class Target(ABC):
     isa: InstructionSet

@@ -11,7 +11,7 @@ from compiler.targets.register.acc8.target import Acc8
 from compiler.targets.register.allocation.assignment import Assigned
 from compiler.targets.register.allocation.auditing import audit
 from compiler.targets.register.allocation.fitting import Fitter
-from compiler.targets.register.code import MachineBlock, Operation
+from compiler.targets.register.code import MachineBlock, MachineOperation
 from compiler.targets.register.forms import FREE, literal
 from compiler.targets.register.reg6.target import Reg6
 from compiler.targets.register.target import Division, Multiplication
@@ -53,7 +53,7 @@ def test_on_random_registers(kind):
         if target.has_accumulator and held[0] < 0 and generator.random() < 0.3:
             held[0] = generator.choice(held)
         hints = {variable: generator.randrange(target.registers) for variable in (*staying, *results)}
-        operation = Operation(forms, uses, results)
+        operation = MachineOperation(forms, uses, results)
         [fits] = fitter.fits(operation, staying | set(results), hints, [tuple(held)])
         assert fits, (held, uses, slots)
         for fit in fits:
@@ -64,8 +64,8 @@ def test_on_random_registers(kind):
 
 
 def test_the_audit_notices_a_missing_move():
-    target, operation = Acc8(Options(), cost_model(Options())), Operation(patterns.SUBTRACT, [0, 1], [2])
+    target, operation = Acc8(Options(), cost_model(Options())), MachineOperation(patterns.SUBTRACT, [0, 1], [2])
     registers = (FREE, 0, 1, *[FREE] * 5)
-    fit = next(Fitter(target).fits(operation, {2}, {}, [registers]))[0]
+    fit = Fitter(target).fits(operation, {2}, {}, [registers])[0][0]
     with pytest.raises(AssertionError, match="not in its register"):
         audit_one(target, registers, operation, fit._replace(moves=()))

@@ -35,8 +35,9 @@ _SMALLER_FIRST = """
 
 @cache
 def multiplications(kind: Multiplication) -> list[Form]:
-    start = "RST R;" * (not kind.adding) + _SMALLER_FIRST * kind.compare
-    setup = 1 + 19 * kind.compare
+    start, setup = "" if kind.adding else "RST R;", 1
+    if kind.compare:
+        start, setup = start + _SMALLER_FIRST, setup + 19
     return [
         form(start + loop, setup + time, A="x>0", X="x>", Y="y>", R="z>r" if kind.adding else ">r")
         for loop, time in ((_BASE_TWO, 24 * kind.bits + 8), (_BASE_FOUR, 18 * kind.bits + 12))
@@ -55,18 +56,21 @@ def _division(kind: Division, stride: int) -> Form:
     of the scaled divisor each round and is never restored: when it reaches zero, the dividend is below the sum of those
     halves, which is below the scaled divisor.
     """
-    code = "RST Q;" * kind.quotient + "RST A; ADD A D;"
+    clear, shift, count = kind.quotient_steps()
+    code = f"{clear} RST A; ADD A D;"
     if kind.guard:
         code += "JPOS A nonzero; RST N; INC A; nonzero:"
     code += "SUB A N; JPOS A end; INC N; ADD A N; RST C;"
     code += f"up: {on('D', ['SHL'] * (stride - 1))} SUB A D; SHL D; INC C; JPOS A up;"
     code += "down: RST A;"
     for bit in range(stride):
-        code += "SHL Q;" * kind.quotient + f"SHR D; ADD A N; SUB A D; JZERO A bit{bit}; SWP A N; RST A;"
-        code += "INC Q;" * kind.quotient + f"bit{bit}:"
-    code += "DEC C; ADD A C; JPOS A down;" + "DEC N;" * kind.remainder + "end:"
+        code += f"{shift} SHR D; ADD A N; SUB A D; JZERO A bit{bit}; SWP A N; RST A; {count} bit{bit}:"
+    code += "DEC C; ADD A C; JPOS A down;"
+    code += "DEC N; end:" if kind.remainder else "end:"
 
     steps = kind.bits + (stride - 1) / 2 + 0.5
-    time = 22 + steps * (16 + 1.5 * kind.quotient + 15 / stride)
+    time = 22 + steps * ((17.5 if kind.quotient else 16) + 15 / stride)
     slots = {"A": ">", "N": "x>r" if kind.remainder else "x>", "D": "y", "C": ">"}
-    return form(code, time, **slots | ({"Q": ">s"} if kind.quotient else {}))
+    if kind.quotient:
+        slots["Q"] = ">s"
+    return form(code, time, **slots)

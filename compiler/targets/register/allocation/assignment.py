@@ -15,15 +15,15 @@ from typing import NamedTuple
 
 from compiler.targets.register.allocation.fitting import Fit, Fitter
 from compiler.targets.register.allocation.liveness import Liveness, in_registers
-from compiler.targets.register.code import MachineBlock, Operation, Procedure
+from compiler.targets.register.code import MachineBlock, MachineOperation, MachineProcedure
 from compiler.targets.register.forms import FREE, NONE, Line
 from compiler.targets.register.target import Registers
 
-_WIDEST = {"0": 1, "1": 2, "2": 10, "s": 4}  # of the beam, in loops
-_WIDEST_OUTSIDE_LOOPS = 4
-_MARGIN = 4  # in moves; a path that is further behind the best is dropped
+_WIDEST = {"0": 1, "1": 2, "2": 4, "s": 4}  # of the beam, in loops
+_WIDEST_OUTSIDE_LOOPS = 3
+_MARGIN = 2  # in moves; a path that is further behind the best is dropped
 _MOVE_TIME = 4  # about what it will cost to bring a stray variable home
-_STARTS = 3  # how many variables are tried in the accumulator at a loop's header
+_STARTS = 2  # how many variables are tried in the accumulator at a loop's header
 
 
 class Assigned(NamedTuple):
@@ -41,13 +41,13 @@ _Hints = dict[int, int]  # the register in which later code would like each vari
 _first, _registers = itemgetter(0), itemgetter(1)
 
 
-def assign(procedure: Procedure, fitter: Fitter, effort: float) -> dict[MachineBlock, Assigned]:
+def assign(procedure: MachineProcedure, fitter: Fitter, effort: float) -> dict[MachineBlock, Assigned]:
     """`effort`, at most 1, narrows the search for a long program."""
     return _Assignment(procedure, fitter, effort).run()
 
 
 class _Assignment:
-    def __init__(self, procedure: Procedure, fitter: Fitter, effort: float) -> None:
+    def __init__(self, procedure: MachineProcedure, fitter: Fitter, effort: float) -> None:
         self.blocks, self.fitter, self.target = procedure.blocks, fitter, fitter.target
         self.width = max(1, round(_WIDEST[self.target.options.level] * effort))
         self.liveness = Liveness(self.blocks, in_registers)
@@ -80,8 +80,9 @@ class _Assignment:
         least, registers, trail = inf, arriving, None
         for start in self._starts(trace, arriving):
             self.entering[first] = start
-            moves = self._shuffle(arriving, start)
-            weight = self.target.weight(source.frequency if source else 1, self.target.time_of(moves), len(moves))
+            weight = 0.0
+            if moves := self._shuffle(arriving, start):
+                weight = self.target.weight(source.frequency if source else 1, self.target.time_of(moves), len(moves))
             path = self._search(trace, (weight, start, None), least)
             if path and path[0] < least:
                 least, registers, trail = path[0], start, path[2]
@@ -156,6 +157,8 @@ class _Assignment:
                 paths = [(weight, self._entering(block, registers), trail) for weight, registers, trail in paths]
             for operation, live in zip(block.operations, self.live_after[block], strict=True):
                 paths = self._extend(paths, operation, live, hints.pop(), block.frequency, width, binding)
+            if len(paths) == 1 and self.width == 1:
+                continue  # a lone path with no rival start needs no exact weight
             for successor, flow in zip(block.successors, block.flows, strict=True):
                 if goal := self._goal_behind(successor):
                     paths = [self._restoring(path, goal, flow) for path in paths]
@@ -167,7 +170,7 @@ class _Assignment:
     def _extend(
         self,
         paths: list[_Path],
-        operation: Operation,
+        operation: MachineOperation,
         live: set[int],
         hints: _Hints,
         frequency: float,
@@ -175,25 +178,30 @@ class _Assignment:
         binding: bool,
     ) -> list[_Path]:
         """Add an operation. Keep the paths that look lightest, counting the moves that `binding` hints will force."""
+        if not operation.forms[0].slots:  # it adds the same to every path, which need not be counted
+            fit = self.fitter.idle(operation.forms[0])
+            return [(weight, registers, (fit, registers, trail)) for weight, registers, trail in paths]
         price = self.target.price
         move = frequency * _MOVE_TIME + price
-        penalty = move if binding else 0
         candidates = []
         for path, fits in zip(paths, self.fitter.fits(operation, live, hints, map(_registers, paths)), strict=True):
             for fit in fits:
-                weight = path[0] + frequency * fit.time + price * fit.size
-                candidates.append((weight + penalty * fit.astray, weight, fit, path))
+                weight = outlook = path[0] + frequency * fit.time + price * fit.size
+                after = fit.outcome(path[1], operation)
+                if binding and (len(paths) > 1 or len(fits) > 1):
+                    for variable, home in hints.items():
+                        if after[home] != variable and variable in after:
+                            outlook += move
+                candidates.append((outlook, (weight, after, (fit, after, path[2]))))
+        if width == 1 or len(candidates) == 1:
+            return [min(candidates, key=_first)[1]]
         candidates.sort(key=_first)
         limit = candidates[0][0] + _MARGIN * move
         best: dict[Registers, _Path] = {}
-        for outlook, weight, fit, (_, registers, trail) in candidates:
-            if outlook > limit:
+        for outlook, path in candidates:
+            if outlook > limit or len(best) == width:
                 break
-            after = fit.outcome(registers, operation)
-            if after not in best:
-                best[after] = weight, after, (fit, after, trail)
-                if len(best) == width:
-                    break
+            best.setdefault(path[1], path)
         return list(best.values())
 
     def _goal_behind(self, block: MachineBlock) -> Registers | None:

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 from compiler.targets.register.allocation.assignment import Assigned
 from compiler.targets.register.allocation.fitting import Fit
-from compiler.targets.register.code import MachineBlock, Operation
+from compiler.targets.register.code import MachineBlock, MachineOperation
 from compiler.targets.register.forms import FREE, NONE, Line, literal, number_in
 from compiler.targets.register.target import Target
 
@@ -43,7 +43,7 @@ def _move(held: list[int], moves: Iterable[Line]) -> None:
             held[x] = FREE if number is None else literal(max(number * factor + term, 0) // divisor)
 
 
-def _perform(held: list[int], operation: Operation, fit: Fit, target: Target) -> list[int]:
+def _perform(held: list[int], operation: MachineOperation, fit: Fit, target: Target) -> list[int]:
     after = held.copy()
     for result in operation.results:
         while result in after:  # its old value is gone

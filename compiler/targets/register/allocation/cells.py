@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from compiler.targets.register.allocation.liveness import Liveness, in_memory
-from compiler.targets.register.code import Kind, Procedure
+from compiler.targets.register.code import Kind, MachineProcedure
 from compiler.targets.register.forms import literal
 from compiler.targets.register.memory import Layout
 from compiler.targets.register.target import Target
 
 
-def share_cells(procedure: Procedure, target: Target) -> dict[Hashable, float]:
+def share_cells(procedure: MachineProcedure, target: Target) -> dict[Hashable, float]:
     """Renumber the cells from 0, and return how much each is used, by its name in the layout."""
     accesses = [
         (operation, target.weight(block.frequency, 1, 1) / target.weight(1, 1, 1))
@@ -36,7 +36,7 @@ def share_cells(procedure: Procedure, target: Target) -> dict[Hashable, float]:
     return demand
 
 
-def address_cells(procedure: Procedure, layout: Layout, target: Target) -> None:
+def address_cells(procedure: MachineProcedure, layout: Layout, target: Target) -> None:
     """Now that the addresses are known, give the operations on cells their forms."""
     for block in procedure.blocks:
         for operation in block.operations:

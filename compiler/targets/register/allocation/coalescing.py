@@ -7,10 +7,10 @@ keep it in memory, in any part of its life.
 from __future__ import annotations
 
 from compiler.targets.register.allocation.liveness import Liveness, anywhere
-from compiler.targets.register.code import Kind, Procedure
+from compiler.targets.register.code import Kind, MachineProcedure
 
 
-def coalesce(procedure: Procedure) -> None:
+def coalesce(procedure: MachineProcedure) -> None:
     copies = [
         (operation.uses[0], operation.results[0])
         for block in sorted(procedure.blocks, key=lambda block: -block.frequency)
@@ -34,7 +34,7 @@ def coalesce(procedure: Procedure) -> None:
     _rename(procedure, {variable: name for variable, name in leader.items() if name != variable})
 
 
-def _rename(procedure: Procedure, names: dict[int, int]) -> None:
+def _rename(procedure: MachineProcedure, names: dict[int, int]) -> None:
     """Give variables their new names, and drop the copies that this makes idle."""
     renamed, copy = names.keys(), Kind.COPY
     for block in procedure.blocks:

@@ -12,35 +12,34 @@ situation that has been met before, in another arrangement or at another operati
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Set
+from collections.abc import Hashable, Iterable, Set
 from functools import cache, lru_cache
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from compiler.targets.register.code import Operation
+from compiler.targets.register.code import MachineOperation
 from compiler.targets.register.constants import steps_to
 from compiler.targets.register.forms import FREE, NONE, Form, Forms, Line, literal, number_in
 from compiler.targets.register.target import Registers, Target
 
 _ZERO = literal(0)
+_SLACK = 1  # a form that is slower than a fit by this much, and hardly shorter, is not tried
 
 
 class Fit(NamedTuple):
     """`moves` come before the form, and `time` and `size` are of both. `slots` has each register's slot.
 
     `after` has what each register then holds: FREE, a literal, or a place in the old contents followed by the results.
-    `astray` of those are not where their hints want them.
     """
 
     time: float
     size: int
-    astray: int
     moves: tuple[Line, ...]
     form: Form
     slots: tuple[int, ...]
     after: tuple[int, ...]
 
-    def outcome(self, registers: Registers, operation: Operation) -> Registers:
+    def outcome(self, registers: Registers, operation: MachineOperation) -> Registers:
         names = registers + operation.results
         return tuple([content if content < 0 else names[content] for content in self.after])
 
@@ -50,34 +49,47 @@ class Fitter:
 
     def __init__(self, target: Target) -> None:
         self.target = target
-        self._known: dict[Hashable, dict[Hashable, list[Fit]]] = {}
+        self._known: dict[Hashable, tuple[_Task, dict[Hashable, list[Fit]]]] = {}
+        self._idle: dict[Form, Fit] = {}
+
+    def idle(self, form: Form) -> Fit:
+        """The one fit of a form that uses no register, such as a jump."""
+        if form not in self._idle:
+            count = self.target.registers
+            self._idle[form] = Fit(self.target.time(form), form.size, (), form, (NONE,) * count, tuple(range(count)))
+        return self._idle[form]
 
     def fits(
-        self, operation: Operation, live: Set[int], hints: dict[int, int], arrangements: Iterable[Registers]
-    ) -> Iterator[list[Fit]]:
+        self, operation: MachineOperation, live: Set[int], hints: dict[int, int], arrangements: Iterable[Registers]
+    ) -> list[list[Fit]]:
         """For each arrangement. `live` is what is needed afterwards; `hints` say where each would best end up."""
-        uses, results = operation.uses, operation.results
-        task = _Task(
-            operation.forms,
-            tuple(map(live.__contains__, results)),
-            tuple(map(hints.get, results)),
-            frozenset(map(hints.get, live)),
-            frozenset(hints.values()),
-        )
-        known = self._known.get(task) or self._known.setdefault(task, {})
-        stays = (live - set(results)).__contains__
+        uses, results, hint = operation.uses, operation.results, hints.get
+        fields = operation.forms, tuple(map(live.__contains__, results))
+        wishes: tuple[Any, ...] = ()
+        if hints:
+            wishes = (
+                tuple(map(hint, results)),
+                tuple(map(hint, uses)),
+                frozenset(map(hint, live)),
+                frozenset(hints.values()),
+            )
+        key = fields + wishes
+        task, known = self._known.get(key) or self._known.setdefault(key, (_Task(*fields, *wishes), {}))
+        stays = (live if live.isdisjoint(results) else live - set(results)).__contains__
+        answers = []
         for registers in arrangements:
             place = registers.index
             situation = (
                 tuple([content if content < 0 else place(content) for content in registers]),
                 tuple([use if use < 0 else place(use) for use in uses]),
                 tuple(map(stays, registers)),
-                tuple(map(hints.get, registers)),
+                hint(registers[0]),  # of the other variables, only the accumulator's is ever moved aside
             )
             fits = known.get(situation)
             if fits is None:
                 fits = known[situation] = _Fitting(self.target, task, *situation).fits()
-            yield fits
+            answers.append(fits)
+        return answers
 
 
 class _Task(NamedTuple):
@@ -85,9 +97,10 @@ class _Task(NamedTuple):
 
     forms: Forms
     results_live: tuple[bool, ...]
-    result_hints: tuple[int | None, ...]
-    spoken_for: frozenset[int | None]  # the registers that live variables are hinted to
-    hinted: frozenset[int]  # and those that any variable is
+    result_hints: tuple[int | None, ...] = ()
+    operand_hints: tuple[int | None, ...] = ()
+    spoken_for: frozenset[int | None] = frozenset()  # the registers that live variables are hinted to
+    hinted: frozenset[int] = frozenset()  # and those that any variable is
 
 
 class _Draft:
@@ -146,32 +159,44 @@ class _Fitting:
         held: Registers,
         uses: tuple[int, ...],
         stays: tuple[bool, ...],
-        hints: tuple[int | None, ...],
+        first_hint: int | None,
     ) -> None:
         self.target, self.task, self.held, self.uses = target, task, held, uses
         self.accumulating = target.has_accumulator
         self.staying = set(compress(held, stays))
-        self.hints = {name: hint for name, hint in enumerate(hints + task.result_hints) if hint is not None}
+        hints = [
+            (held[0], first_hint),
+            *zip(uses, task.operand_hints, strict=False),
+            *enumerate(task.result_hints, len(held)),
+        ]
+        self.hints = {name: hint for name, hint in hints if hint is not None}
         self.results = [name if is_live else FREE for name, is_live in enumerate(task.results_live, len(held))]
         self.form = task.forms[0]
 
     def fits(self) -> list[Fit]:
-        result = []
-        start = _Draft(list(self.held), [NONE] * len(self.held), ())
-        for form in self.task.forms:
-            self.form, drafts = form, [start]
-            accumulator = form.accumulator if self.accumulating else NONE
-            for place in form.order[self.accumulating]:
-                source = form.slots[place].source
-                content = self.uses[source] if source >= 0 else source
-                supply = self._to_accumulator if place == accumulator else self._to_any
-                earlier, drafts = drafts, []
-                for draft in earlier:
-                    drafts += supply(draft, place, content)
-            if form.slots and form.slots[0].register != NONE:
-                drafts = [self._pinned(draft) for draft in drafts]
-            result += [self._finished(draft) for draft in drafts]
+        """The quickest forms go first, so that one which loses even without any moves need not be tried."""
+        if len(self.task.forms) == 1:
+            return self._fits_of(self.form)
+        result: list[Fit] = []
+        for form in sorted(self.task.forms, key=self.target.time):
+            hopeless = self.target.time(form) - _SLACK
+            if not result or not any(fit.time <= hopeless and fit.size <= form.size + 1 for fit in result):
+                result += self._fits_of(form)
         return result
+
+    def _fits_of(self, form: Form) -> list[Fit]:
+        self.form, drafts = form, [_Draft(list(self.held), [NONE] * len(self.held), ())]
+        accumulator = form.accumulator if self.accumulating else NONE
+        for place in form.order[self.accumulating]:
+            source = form.slots[place].source
+            content = self.uses[source] if source >= 0 else source
+            supply = self._to_accumulator if place == accumulator else self._to_any
+            earlier, drafts = drafts, []
+            for draft in earlier:
+                drafts += supply(draft, place, content)
+        if form.slots and form.slots[0].register != NONE:
+            drafts = [self._pinned(draft) for draft in drafts]
+        return list(map(self._finished, drafts))
 
     def _hint_for_result(self, place: int) -> int:
         result = self.form.slots[place].result
@@ -313,8 +338,8 @@ class _Fitting:
         return any(at > register if draft.slots[at] == NONE else self.form.slots[draft.slots[at]].kept for at in twins)
 
     def _finished(self, draft: _Draft) -> Fit:
-        form, staying, hints = self.form, self.staying, self.hints
-        after, astray = draft.held.copy(), 0
+        form, staying = self.form, self.staying
+        after = draft.held.copy()
         seen = set()  # only the accumulator may keep a second copy
         for register, place in enumerate(draft.slots):
             content = after[register]
@@ -327,7 +352,5 @@ class _Fitting:
                 content = after[register] = FREE
             elif register or not self.accumulating:
                 seen.add(content)
-            if content in hints and hints[content] != register:
-                astray += 1
         time = self.target.time_of(draft.moves) + self.target.time(form)
-        return Fit(time, len(draft.moves) + form.size, astray, draft.moves, form, tuple(draft.slots), tuple(after))
+        return Fit(time, len(draft.moves) + form.size, draft.moves, form, tuple(draft.slots), tuple(after))

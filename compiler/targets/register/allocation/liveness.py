@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from compiler.targets.register.code import Kind, MachineBlock, Operation
+from compiler.targets.register.code import Kind, MachineBlock, MachineOperation
 from machine.support.liveness import solve_liveness
 
-Effects = Callable[[Operation], tuple[Sequence[int], Sequence[int]]]  # what an operation reads, and what it sets
+Effects = Callable[[MachineOperation], tuple[Sequence[int], Sequence[int]]]  # what an operation reads, and what it sets
 
 
-def in_registers(operation: Operation) -> tuple[Sequence[int], Sequence[int]]:
+def in_registers(operation: MachineOperation) -> tuple[Sequence[int], Sequence[int]]:
     return operation.variables, operation.results
 
 
-def in_memory(operation: Operation) -> tuple[list[int], list[int]]:
+def in_memory(operation: MachineOperation) -> tuple[list[int], list[int]]:
     if operation.kind in (Kind.RELOAD, Kind.OUTPUT):
         return [operation.cell], []
     return [], [operation.cell] if operation.kind in (Kind.SPILL, Kind.INPUT) else []
 
 
-def anywhere(operation: Operation) -> tuple[Sequence[int], Sequence[int]]:
+def anywhere(operation: MachineOperation) -> tuple[Sequence[int], Sequence[int]]:
     """For code that has no spills and reloads yet."""
     if operation.cell < 0:
         return operation.variables, operation.results

@@ -15,7 +15,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from compiler.targets.register.allocation.liveness import Liveness, anywhere
-from compiler.targets.register.code import Kind, MachineBlock, Operation, Procedure
+from compiler.targets.register.code import Kind, MachineBlock, MachineOperation, MachineProcedure
 from compiler.targets.register.forms import Form, Forms
 from compiler.targets.register.target import Target
 
@@ -48,14 +48,14 @@ class Passage(NamedTuple):
 class Pressure:
     """`lives` has the variables that meet a crowded point or use their cell. `room` is what the others leave them."""
 
-    def __init__(self, procedure: Procedure, target: Target) -> None:
+    def __init__(self, procedure: MachineProcedure, target: Target) -> None:
         self.room: list[int] = []
         self.crowded: list[tuple[int, float]] = []  # each such point, with its frequency
         self.lives: dict[int, list[Passage]] = {}
         self.first_point: dict[MachineBlock, int] = {}
         self._target = target
         self._contested: set[int] = set()
-        self._kept: dict[Operation, list[int]] = {}  # the operands that an operation leaves in their registers
+        self._kept: dict[MachineOperation, list[int]] = {}  # the operands that an operation leaves in their registers
         liveness = Liveness(procedure.blocks, anywhere)
         for block in procedure.blocks:
             self._count(block, liveness.leaving[block])

@@ -68,7 +68,8 @@ def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price)
                 resident = stale = TRUE if event is Event.SET else FALSE
                 since, waiting = index + 1, []
                 continue
-            start += start == pressure.first_point[block]
+            if start == pressure.first_point[block]:  # the junction decides that point
+                start += 1
             if event is Event.LEAVE:
                 wanted, stale_after = at(junction_after(block))
                 # A reload for the junction comes before the last operation, so it needs room from there on.

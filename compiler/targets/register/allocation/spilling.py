@@ -16,16 +16,16 @@ from itertools import accumulate
 from compiler.targets.register import patterns
 from compiler.targets.register.allocation.pressure import Event, Passage, Pressure
 from compiler.targets.register.allocation.residence import Price, Residence, junction_after, junction_before, settle
-from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, Operation, Procedure
+from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, MachineOperation, MachineProcedure
 from compiler.targets.register.constants import build_time
 from compiler.targets.register.forms import literal
 from compiler.targets.register.target import Target
 
 Ranges = list[tuple[int, int]]
-_EVICTION_STEPS = {"0": 0, "1": 0, "2": 12_000, "s": 12_000}  # in blocks of lives settled
+_EVICTION_STEPS = {"0": 0, "1": 0, "2": 1500, "s": 12_000}  # in blocks of lives settled
 
 
-def spill(procedure: Procedure, target: Target, effort: float, thorough: bool) -> None:
+def spill(procedure: MachineProcedure, target: Target, effort: float, thorough: bool) -> None:
     """`effort`, at most 1, is this procedure's share of the budget. Unless `thorough`, no variable is settled twice."""
     spiller = _Spiller(procedure, target)
     spiller.share_out(thorough)
@@ -34,7 +34,7 @@ def spill(procedure: Procedure, target: Target, effort: float, thorough: bool) -
 
 
 class _Spiller:
-    def __init__(self, procedure: Procedure, target: Target) -> None:
+    def __init__(self, procedure: MachineProcedure, target: Target) -> None:
         self.procedure, self.target = procedure, target
         self.pressure = Pressure(procedure, target)
         self.residences: dict[int, Residence] = {}
@@ -95,8 +95,8 @@ class _Spiller:
                 self._settle(variable)
             else:
                 self.residences[variable] = Residence(0, granted[variable], [], [])
-        for variable in reversed(order) if thorough else ():
-            if variable in denied:
+        if thorough:
+            for variable in filter(denied.__contains__, reversed(order)):
                 self._take(self.residences[variable].held, -1)
                 self._settle(variable)
 
@@ -191,18 +191,18 @@ class _Spiller:
         for block in self.procedure.blocks:
             if block not in changing and not self.procedure.constants:
                 continue
-            operations: list[Operation] = []
+            operations: list[MachineOperation] = []
             for index, operation in enumerate(block.operations):
                 for variable in spills.get((block, index), ()):
                     span = block.operations[max(index - 1, 0)].span or operation.span
-                    operations.append(Operation((), [variable], [], span, Kind.SPILL, variable))
+                    operations.append(MachineOperation((), [variable], [], span, Kind.SPILL, variable))
                 # What the operation wants in the accumulator is loaded last.
                 for variable in sorted(reloads.get((block, index), ()), key=operation.works_on):
                     if variable in self.procedure.constants:
                         number = literal(self.procedure.constants[variable])
-                        operations.append(Operation(patterns.COPY, [number], [variable], operation.span))
+                        operations.append(MachineOperation(patterns.COPY, [number], [variable], operation.span))
                     else:
-                        operations.append(Operation((), [], [variable], operation.span, Kind.RELOAD, variable))
+                        operations.append(MachineOperation((), [], [variable], operation.span, Kind.RELOAD, variable))
                 if operation.kind is not Kind.DECLARE:
                     operations.append(operation)
             block.operations = operations

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from functools import lru_cache
 
 from compiler.targets.register.allocation.assignment import Assigned
-from compiler.targets.register.code import MachineBlock, Operation, Procedure
+from compiler.targets.register.code import MachineBlock, MachineOperation, MachineProcedure
 from compiler.targets.register.forms import NO, NONE, NUMBERED, Form, Line
 from compiler.targets.register.target import Target
 
@@ -22,7 +22,7 @@ class Emitter:
     def _label(self, *key: Hashable) -> int:
         return self._labels.setdefault(key, len(self._labels))
 
-    def add(self, procedure: Procedure, code: dict[MachineBlock, Assigned]) -> None:
+    def add(self, procedure: MachineProcedure, code: dict[MachineBlock, Assigned]) -> None:
         self.lines.append(Line("LABEL", label=self._label(procedure.name)))
         for block in _order(procedure.blocks, code, self.target):
             self.lines.append(Line("LABEL", label=self._label(block)))
@@ -35,12 +35,12 @@ class Emitter:
 
     def add_routine(self, name: str, lines: list[Line]) -> None:
         """Add code whose slots are already registers."""
-        owner = Operation(())
+        owner = MachineOperation(())
         owner.callee = name
         self.lines.append(Line("LABEL", label=self._label(name)))
         self._write(lines, owner, [])
 
-    def _write(self, lines: Iterable[Line], operation: Operation, exits: list[MachineBlock]) -> None:
+    def _write(self, lines: Iterable[Line], operation: MachineOperation, exits: list[MachineBlock]) -> None:
         """Give the lines their span, and labels that are unique."""
         for op, x, y, label, _ in lines:
             if op in ("SITE", "RESUME"):

@@ -26,7 +26,7 @@ _FARTHEST_COUNT = 16  # no run of steps is worth replacing by a longer count
 def improve(blocks: list[AssemblyBlock], registers: int) -> None:
     following = fall_throughs(blocks)
     for block, known in _constants(blocks[0], following, registers).items():
-        if block.body:
+        if any(line.op in _ONE_OPERAND for line in block.body):
             block.body = _shortened(block.body, known)
     _drop_unread(blocks, following)
 

@@ -38,13 +38,15 @@ def multiplications(kind: Multiplication) -> list[Form]:
         spare, slots["T"] = "T", ">"
 
     def variant(code: str, time: float) -> Form:
-        return form(f"RST {spare};" * (kind.compare or not kind.adding) + f"{code}; end:", time, **slots)
+        start = f"RST {spare};" if kind.compare or not kind.adding else ""
+        return form(f"{start} {code}; end:", time, **slots)
 
     short, long = 7 * kind.bits + 7, 5.8 * kind.bits + 6
     if not kind.compare:
         return [variant(_short_loop("X", "Y"), short), variant(_long_loop("X", "Y"), long)]
     # If X is the larger, the difference exchanges the two.
-    compare, clear = f"ADD {spare} X; SUB {spare} Y; JZERO {spare} fine;", "RST R;" * (spare == "R")
+    compare = f"ADD {spare} X; SUB {spare} Y; JZERO {spare} fine;"
+    clear = "RST R;" if spare == "R" else ""
     exchange = f"{compare} SUB X {spare}; ADD Y {spare}; {clear} fine:"
     return [
         variant(exchange + _short_loop("X", "Y"), short + 17),
@@ -66,10 +68,13 @@ def _division(kind: Division, stride: int, short: bool) -> Form:
     halves, which is below the scaled divisor. Going down, T and N are equal before each trial: a success takes the
     divisor from N too, and a failure leaves T zero, to which N is added.
     """
-    code = "RST Q;" * kind.quotient
+    code, shift, count = kind.quotient_steps()
     if kind.guard:
         code += "JZERO D zero;" if kind.remainder else "JZERO D end;"
-    code += "INC N; RST T; ADD T N;" + "SUB T D; JZERO T done;" * (not short) + "RST C;"
+    code += "INC N; RST T; ADD T N;"
+    if not short:
+        code += "SUB T D; JZERO T done;"
+    code += "RST C;"
     if short or stride > 1:
         code += f"up: {on('D', ['SHL'] * (stride - 1))} SUB T D; SHL D; INC C; JZERO T down; JUMP up;"
     else:
@@ -78,21 +83,20 @@ def _division(kind: Division, stride: int, short: bool) -> Form:
     if kind.guard and kind.remainder:
         code += "zero: RST N; JUMP end;"
     code += "down: ADD T N; round:"
+    again = "DEC C; JZERO C done;"
     for bit in range(stride):
-        last = bit == stride - 1
-        code += "SHL Q;" * kind.quotient + f"SHR D; SUB T D; JZERO T fail{bit}; SUB N D;" + "INC Q;" * kind.quotient
-        if last:
-            again = "DEC C; JZERO C done;"
-            code += (
-                f"RST T; fail{bit}: {again} JUMP down;"
-                if short
-                else f"{again} JUMP round; fail{bit}: {again} JUMP down;"
-            )
-        else:
+        code += f"{shift} SHR D; SUB T D; JZERO T fail{bit}; SUB N D; {count}"
+        if bit < stride - 1:
             code += f"JUMP next{bit}; fail{bit}: ADD T N; next{bit}:"
-    code += "done:" + "DEC N;" * kind.remainder + "end:"
+        elif short:
+            code += f"RST T; fail{bit}: {again} JUMP down;"
+        else:
+            code += f"{again} JUMP round; fail{bit}: {again} JUMP down;"
+    code += "done: DEC N; end:" if kind.remainder else "done: end:"
 
     steps = kind.bits + (stride - 1) / 2 + 0.5
-    time = 16 + steps * (13.5 + 1.5 * kind.quotient + 10.5 / stride + 3 * short)
+    time = 16 + steps * ((15 if kind.quotient else 13.5) + 10.5 / stride + (3 if short else 0))
     slots = {"N": "x>r" if kind.remainder else "x>", "D": "y", "T": ">", "C": ">"}
-    return form(code, time, **slots | ({"Q": ">s"} if kind.quotient else {}))
+    if kind.quotient:
+        slots["Q"] = ">s"
+    return form(code, time, **slots)

@@ -8,7 +8,14 @@ from contextlib import contextmanager
 
 from compiler.source import Span
 from compiler.targets.register import patterns
-from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, Operation, Procedure, common_loop
+from compiler.targets.register.code import (
+    Kind,
+    MachineBlock,
+    MachineLoop,
+    MachineOperation,
+    MachineProcedure,
+    common_loop,
+)
 from compiler.targets.register.constants import build_time
 from compiler.targets.register.forms import Forms, literal, number_in
 from compiler.targets.register.selection.sharing import Routines
@@ -25,7 +32,7 @@ class ProcedureBuilder:
     def __init__(self, target: Target, routines: Routines, name: str, entry: MachineBlock) -> None:
         self.target = target
         self.routines = routines
-        self.procedure = Procedure(name)
+        self.procedure = MachineProcedure(name)
         self.entry = self.block = entry
         self.span: Span | None = None
         self.preheaders: dict[MachineLoop, MachineBlock] = {}  # of the outermost loops; each already ends with its jump
@@ -36,14 +43,14 @@ class ProcedureBuilder:
         self._variables += 1
         return self._variables - 1
 
-    def emit(self, forms: Forms, uses: Iterable[int] = (), results: Iterable[int] = ()) -> Operation:
-        operation = Operation(forms, uses, results, self.span)
+    def emit(self, forms: Forms, uses: Iterable[int] = (), results: Iterable[int] = ()) -> MachineOperation:
+        operation = MachineOperation(forms, uses, results, self.span)
         self.block.operations.append(operation)
         return operation
 
     def compute(self, forms: Forms, *uses: int, into: int | None = None) -> int:
         result = self.variable() if into is None else into
-        self.block.operations.append(Operation(forms, uses, (result,), self.span))
+        self.block.operations.append(MachineOperation(forms, uses, (result,), self.span))
         return result
 
     def copy(self, source: int, into: int | None = None) -> int:
@@ -61,7 +68,7 @@ class ProcedureBuilder:
                 self.copy(self.hoist(source), variable)
 
     def on_cell(self, kind: Kind, variable: int) -> None:
-        self.block.operations.append(Operation(patterns.NOTHING, span=self.span, kind=kind, cell=variable))
+        self.block.operations.append(MachineOperation(patterns.NOTHING, span=self.span, kind=kind, cell=variable))
 
     def shifted(self, operand: int, step: str, times: int, into: int | None = None) -> int:
         if not times and into is None:
@@ -103,7 +110,7 @@ class ProcedureBuilder:
         if (preheader, number, False) not in self._hoisted:
             variable = self._hoisted[preheader, number, False] = self.variable()
             self.procedure.constants[variable] = number
-            preheader.operations.insert(-1, Operation(patterns.NOTHING, kind=Kind.DECLARE, cell=variable))
+            preheader.operations.insert(-1, MachineOperation(patterns.NOTHING, kind=Kind.DECLARE, cell=variable))
         return self._hoisted[preheader, number, False]
 
     def storable(self, number: int) -> int:
@@ -150,7 +157,7 @@ class ProcedureBuilder:
         """An empty block for the edge from the current block to `target`."""
         return MachineBlock(flow, common_loop(self.block.loop, target.loop))
 
-    def finish(self) -> Procedure:
+    def finish(self) -> MachineProcedure:
         """Split the edges that have no block of their own, and put the blocks in order."""
         blocks = postorder([self.entry], lambda block: block.successors)
         arrivals = Counter(successor for block in blocks for successor in block.successors)

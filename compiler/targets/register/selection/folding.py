@@ -41,9 +41,10 @@ class Folds:
             instruction: place for block in facts.loops.rank for place, instruction in enumerate(block.instructions())
         }
         for block in facts.loops.rank:
-            for instruction in block.body if target.is_odd() else ():
-                if instruction.op == "mod" and natural(instruction.args[1]) == 2:
-                    self._absorb_parity(instruction, block)
+            if target.costs.machine.tests_parity:
+                for instruction in block.body:
+                    if instruction.op == "mod" and natural(instruction.args[1]) == 2:
+                        self._absorb_parity(instruction, block)
             self._pair_divisions(block)
             self._absorb_difference(block, target.has_accumulator)
             if target.addresses_in_registers and not layout.excess:  # input and output take a whole cell
@@ -89,9 +90,15 @@ class Folds:
         if branch.attribute not in ("lt", "le") or not all(isinstance(side, Instruction) for side in branch.args):
             return
         flows = facts.frequencies.of_edges[block]
-        for arm, order, _ in sorted(zip(branch.blocks, (-1, 1), flows, strict=True), key=lambda arm: -arm[2]):
-            for each in arm.body[:_NEAR] if facts.dominators.predecessors[arm] == [block] else ():
-                if each.op == "sub" and each.args == branch.args[::order] and each not in facts.overflowing:
+        # Where x < y holds, y - x is what the test computes; in the other arm it is x - y.
+        arms = [(branch.blocks[0], branch.args[::-1]), (branch.blocks[1], branch.args)]
+        if flows[1] > flows[0]:
+            arms.reverse()
+        for arm, operands in arms:
+            if facts.dominators.predecessors[arm] != [block]:
+                continue
+            for each in arm.body[:_NEAR]:
+                if each.op == "sub" and each.args == operands and each not in facts.overflowing:
                     # With no accumulator to go through, subtracting in place is cheaper if the minuend dies.
                     if has_accumulator or self._is_needed_after(each.args[0], each):
                         self.differences[branch] = each

@@ -30,8 +30,10 @@ def multiply_by(builder: ProcedureBuilder, operand: int, number: int) -> int:
     if number == 0:
         return builder.copy(literal(0))
     target, product = builder.target, operand
-    prices = (1, 2 + target.has_accumulator) if target.options.for_size else (ADDITION, target.copy_time)
-    for link in chain(number, *prices):
+    addition, copy = ADDITION, target.copy_time
+    if target.options.for_size:  # lengths count instead of times
+        addition, copy = 1, 3 if target.has_accumulator else 2
+    for link in chain(number, addition, copy):
         if link.sign:
             addend = product if link.of_product else operand
             product = builder.compute(patterns.horner("SHL", link.shift, link.sign), product, addend)

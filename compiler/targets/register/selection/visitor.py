@@ -14,7 +14,7 @@ from compiler.ir.operations import natural
 from compiler.targets.register import patterns
 from compiler.targets.register.analysis.magnitudes import counts_trips, sums_residues
 from compiler.targets.register.analysis.survey import FunctionFacts, Survey
-from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, Procedure
+from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, MachineProcedure
 from compiler.targets.register.forms import literal
 from compiler.targets.register.memory import Layout
 from compiler.targets.register.selection import conditions, products, quotients
@@ -30,7 +30,9 @@ _SHORT_BITS = 16  # as is one known to be this short,
 _CLEARLY_SHORTER = 24  # if the other seems longer by this many bits
 
 
-def select(facts: FunctionFacts, survey: Survey, layout: Layout, routines: Routines, target: Target) -> Procedure:
+def select(
+    facts: FunctionFacts, survey: Survey, layout: Layout, routines: Routines, target: Target
+) -> MachineProcedure:
     return _Selection(facts, survey, layout, routines, target).procedure()
 
 
@@ -59,7 +61,7 @@ class _Selection(InstructionVisitor[None]):
         self.operands: dict[Value, int] = {}
         self.computed: dict[Value, list[tuple[Block, int]]] = {}  # where each deferred value is to be had
 
-    def procedure(self) -> Procedure:
+    def procedure(self) -> MachineProcedure:
         builder = self.builder
         builder.span = self.function.span
         if self.function.name != Module.MAIN:
@@ -265,7 +267,7 @@ class _Selection(InstructionVisitor[None]):
         excess = in_first_arm == (branch.attribute == "le")
         larger, smaller = map(self.operand, difference.args)
         tested = self.builder.compute(patterns.SUBTRACT_FROM_NEXT if excess else patterns.SUBTRACT, larger, smaller)
-        self.started[difference] = tested, -excess
+        self.started[difference] = tested, -1 if excess else 0
         return conditions.Test(patterns.IS_ZERO, (tested,), negated=in_first_arm)
 
     def test(self, relation: str, left: Value, right: Value) -> conditions.Test:
