@@ -27,6 +27,7 @@ from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import TERMINATORS, is_removable
 from compiler.ir.ssa import repair
 from compiler.passes.loops.support.arithmetic import Arithmetic
+from compiler.passes.loops.support.variables import values_of
 from machine.support.graph import postorder
 
 GUARD_SIZE = 3
@@ -117,8 +118,7 @@ def _plan(
 ) -> _Plan | None:
     invariants = invariant_instructions(loop)
     recurrences = Recurrences(algebra, loop, invariants)
-    values = [value for block in loop.own_blocks for value in (*block.phis, *block.body)]
-    used_after = [value for value in values if any(algebra.homes[user] not in loop for user in uses[value])]
+    used_after = [value for value in values_of(loop) if any(algebra.homes[user] not in loop for user in uses[value])]
     results = [value for value in used_after if value not in invariants]
     distance = recurrences.distance(loop.exits()[0][0])
     if distance is not None and not algebra.proves(distance.step - 1, recurrences.entry):

@@ -57,8 +57,10 @@ def count_down(function: Function, costs: CostModel) -> bool:
 def _exit_test(loop: Loop) -> Block | None:
     """The block that ends the loop by a comparison, if that is not one with zero already."""
     exiting = [block for block in loop.own_blocks if any(target not in loop for target in block.successors)]
-    block = loop.latches[0] if loop.latches[0] in exiting else exiting[0] if exiting else None
-    return None if block is None or 0 in map(natural, block.terminator.args) else block
+    if not exiting:
+        return None
+    block = loop.latches[0] if loop.latches[0] in exiting else exiting[0]
+    return None if 0 in map(natural, block.terminator.args) else block
 
 
 class _Count:
@@ -81,7 +83,10 @@ class _Count:
         condition = comparison(sources[0], preheader) if len(sources) == 1 else None
         if condition is None or condition[0] not in ("lt", "le") or 0 in map(natural, condition[1:]):
             return None
-        gap = self.algebra.form(condition[2]) - self.algebra.form(condition[1]) + (condition[0] == "le")
+        relation, low, high = condition
+        gap = self.algebra.form(high) - self.algebra.form(low)
+        if relation == "le":
+            gap += 1
         return sources[0] if gap == self.first else None
 
     def _alike(self) -> dict[Instruction, int]:
@@ -166,7 +171,8 @@ def _reverse(loop: Loop, test: Block, chain: list[Instruction]) -> None:
     phi.args[position] = before.emit("sub", before.emit("add", bound, Const(int(relation == "le"))), phi.args[position])
     loop.entries[0].body += before.instructions
     for previous, addition in pairwise(chain):
-        addition.op, addition.args = "sub", [previous, addition.args[addition.args[0] is previous]]
+        left, right = addition.args
+        addition.op, addition.args = "sub", [previous, right if left is previous else left]
     _test_for_zero(test, rising, _next_block(loop, test))
 
 

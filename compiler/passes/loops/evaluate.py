@@ -25,6 +25,7 @@ STEPS = 400_000
 STEPS_OF_ANY_TRACE = 300  # even when the budget is spent, a tiny loop gets a try
 GROWTH = 3_000  # in machine instructions
 UNROLLED_GROWTH = 40  # to grow by more than this, a trace must save most of its time
+CELLS_PER_STEP = 16  # copying the held cells is charged too
 MAX_ENDS = 6  # how many of a trace's last possible ends are weighed
 
 
@@ -59,7 +60,8 @@ def evaluate(module: Module, costs: CostModel) -> bool:
     budget = _Budget()
     changed = False
     for function in sorted(module.functions.values(), key=lambda function: function is not module.main):
-        changed |= _Evaluation(module, function, costs, budget).run()
+        if find_loops(function).is_reducible and (canonical_loops(function) or calls(function)):
+            changed |= _Evaluation(module, function, costs, budget).run()
     return changed
 
 
@@ -73,8 +75,6 @@ class _Evaluation:
         self.last_read = self._last_reads()
 
     def run(self) -> bool:
-        if not self.nest.is_reducible or not (self.loops or calls(self.function)):
-            return False
         starts = {self.function.blocks[0], *(loop.entries[0] for loop in self.loops)}
         replacements: dict[Instruction, Value] = {}
         gone: dict[Block, None] = {}
@@ -106,7 +106,7 @@ class _Evaluation:
         covered, ends = self._follow(trace, start, values)
         self.budget.steps = max(self.budget.steps - (allowance - trace.steps), 0)
         outcomes = (self._outcome(trace, values, covered[: end.covered], end) for end in reversed(ends[-MAX_ENDS:]))
-        price = min(self.costs.price, 1e9)
+        price = min(self.costs.price, 1e9)  # finite, so that time still decides between ends of one size
         return max(filter(None, outcomes), key=lambda each: each.saving - price * each.growth, default=None)
 
     def _follow(self, trace: Tracer, start: Block, values: Environment) -> tuple[list[Block], list[_End]]:
@@ -115,7 +115,8 @@ class _Evaluation:
         around = innermost.get(start)
         covered: dict[Block, None] = {}
         ends: list[_End] = []
-        block, is_further = start, False
+        block = start
+        is_further = False  # whether it has got through a loop or a call since the last end
         try:
             while True:
                 trace.run_body(block, values)
@@ -125,9 +126,10 @@ class _Evaluation:
                     is_further |= any(instruction.op == "call" for instruction in block.body)
                     if is_further or ends:
                         held = {region: dict(cells) for region, cells in trace.held.items()}
-                        trace.steps -= sum(map(len, held.values())) // 16
-                        end = _End(block, len(covered), len(trace.residue.instructions), trace.time, held)
-                        ends[len(ends) - (not is_further) :] = [end]
+                        trace.steps -= sum(map(len, held.values())) // CELLS_PER_STEP
+                        if not is_further:
+                            ends.pop()  # the new end covers the same loops and calls, and more
+                        ends.append(_End(block, len(covered), len(trace.residue.instructions), trace.time, held))
                     is_further = False
                 elif block not in covered:
                     assert loop is not None
@@ -170,8 +172,9 @@ class _Evaluation:
         growth = building + self.costs.size_with_constants(new) - self.costs.size_with_constants(old)
         saving = (end.time - time) * frequency_at(self.nest.depth(start))
         console = sum(self.costs.time(each) for each in code if each.op in ("read", "write"))
-        limit = self.budget.growth if 2 * (time - console) <= end.time - console else UNROLLED_GROWTH
-        if growth > min(limit, self.budget.growth) or not self.costs.pays(saving, growth):
+        halves_the_time = 2 * (time - console) <= end.time - console
+        limit = self.budget.growth if halves_the_time else min(UNROLLED_GROWTH, self.budget.growth)
+        if growth > limit or not self.costs.pays(saving, growth):
             return None
         return _Outcome(blocks, end.block, code, results, saving, growth)
 

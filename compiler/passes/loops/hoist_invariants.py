@@ -102,7 +102,8 @@ def _worth_hoisting(loop: Loop, invariants: dict[Instruction, None], costs: Cost
         is_worth_a_spill = time[instruction] >= costs.spill_time(changes=False)
         if is_worth_a_spill or spare > 0 or not takes_a_place:
             chosen.add(instruction)
-            spare -= takes_a_place
+            if takes_a_place:
+                spare -= 1
     for instruction in reversed(invariants):
         if instruction in chosen:
             chosen.update(arg for arg in instruction.args if isinstance(arg, Instruction) and arg in invariants)

@@ -34,7 +34,7 @@ Edge = tuple[Block, Block]
 
 
 class _Unsuitable(Exception):
-    pass
+    """The loop lacks something that the pass needs."""
 
 
 def reduce_divisors(function: Function, costs: CostModel) -> bool:
@@ -93,9 +93,9 @@ class _Plan:
             raise _Unsuitable
         self.remainders = [each for each in divisions if each.op == "mod"]
         self.quotients = [each for each in divisions if each.op == "div"]
-        self.only_tests = all(map(is_test_for_zero, (user for each in self.remainders for user in uses[each]))) and all(
-            self._divides(algebra.homes[each]) for each in self.quotients
-        )
+        # Where the remainder is 0 the excess is too, and the multiple is the quotient. That may be all that is asked.
+        tests_remainder = all(is_test_for_zero(user) for each in self.remainders for user in uses[each])
+        self.only_tests = tests_remainder and all(self._divides(algebra.homes[each]) for each in self.quotients)
         self.phis: list[tuple[Block, Instruction]] = []
         self.on_edges: list[tuple[Edge, Arithmetic]] = []
         self.has_step = False

@@ -48,10 +48,12 @@ def reduce_products(function: Function, costs: CostModel) -> bool:
                 continue
             scale = None if other is factor else other
             family = twins.setdefault(scale, _Twins(loop, home, sure, scale, costs))
-            share = 1 if dominators.dominates(block, loop.latches[0]) else 2
+            saved = costs.time(product)
+            if not dominators.dominates(block, loop.latches[0]):
+                saved //= 2  # not every trip multiplies
             # A product that is only compared with a bound will become the distance to it, in the bound's register.
             is_tight = spare < 0 and [user.attribute for user in uses.get(product, ())] not in (["lt"], ["le"])
-            replacements.update(family.reduce(factor, product, costs.time(product) // share, is_tight))
+            replacements.update(family.reduce(factor, product, saved, is_tight))
     return replace_uses(function, replacements)
 
 
@@ -149,7 +151,8 @@ class _Twins:
         twin = made[member]
         assert isinstance(twin, Instruction)
         is_step_of_square = self.scale is None and member.op != "phi"
-        for argument in member.args[:1] if is_step_of_square else member.args:
+        twinned = member.args[:1] if is_step_of_square else member.args
+        for argument in twinned:
             if argument not in made:
                 made[argument] = before.emit("mul", argument, argument if self.scale is None else self.scale)
             twin.args.append(made[argument])

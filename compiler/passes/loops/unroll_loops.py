@@ -35,7 +35,9 @@ def unroll_loops(function: Function, costs: CostModel) -> bool:
     for loop in sorted(loops, key=lambda loop: -loop.depth):
         if found := _length(loop, algebra):
             test, trips = found
-            growth = costs.size_of_blocks(loop.own_blocks) * (trips - (test is loop.header))
+            # Of a loop that is tested at its top, only the header outlives the last trip.
+            further_copies = trips - 1 if test is loop.header else trips
+            growth = costs.size_of_blocks(loop.own_blocks) * further_copies
             saving = TRIP_TIME * trips * frequency_at(loop.depth - 1)
             if growth <= allowance and costs.pays(saving, growth):
                 allowance -= growth

@@ -7,6 +7,7 @@ never be needed.
 
 from __future__ import annotations
 
+import operator
 from typing import Any
 
 from compiler.analysis.costs import CostModel
@@ -21,6 +22,8 @@ MAX_TERMS = 4
 MAX_RESIDUE = 2_000
 MAX_SUM_BITS = 4 * MAX_FOLDED_BITS  # sums can grow by a bit in every step, and dividing them takes quadratic time
 SYMBOLIC_STEPS = 12  # what work on unknowns is charged, where work on numbers is charged 1
+
+_ON_FORMS = {"add": operator.add, "sub": operator.sub, "mul": operator.mul}
 
 Symbolic = int | Instruction | Region | Polynomial
 # From instructions to what they last yielded. A number or an unknown is no key, and stands for itself.
@@ -39,7 +42,8 @@ class _Prepared:
         for instruction in block.body:
             row = NATURAL_OPERATIONS.get(instruction.op)
             first, second, *_ = (*map(_operand, instruction.args), 0, 0)
-            self.body.append((instruction, _add if instruction.op == "add" else row and row.fold, first, second))
+            compute = row.fold if row else None
+            self.body.append((instruction, _add if instruction.op == "add" else compute, first, second))
         self.tested = [*map(_operand, block.terminator.args)]
         self.moves: dict[Block, list[tuple[Instruction, Symbolic]]] = {
             target: [(phi, _operand(phi.args[phi.blocks.index(block)])) for phi in target.phis]
@@ -79,7 +83,9 @@ class Tracer:
         self._depth = 0
 
     def run_body(self, block: Block, values: Environment) -> None:
-        prepared = self._prepared.get(block) or self._prepared.setdefault(block, _Prepared(block, self.costs))
+        prepared = self._prepared.get(block)
+        if prepared is None:
+            prepared = self._prepared[block] = _Prepared(block, self.costs)
         self.steps -= len(prepared.body) + 2
         self.time += prepared.time
         if self.steps < 0 or len(self.residue.instructions) > MAX_RESIDUE:
@@ -135,8 +141,8 @@ class Tracer:
     def _compute(self, instruction: Instruction, first: Symbolic, second: Symbolic) -> Symbolic:
         self.steps -= SYMBOLIC_STEPS
         op, left, right = instruction.op, self._form(first), self._form(second)
-        if op in ("add", "sub", "mul"):
-            form = left + right if op == "add" else left - right if op == "sub" else left * right
+        if op in _ON_FORMS:
+            form: Polynomial = _ON_FORMS[op](left, right)
             # Without a negative coefficient a difference cannot have saturated.
             is_natural = all(0 < coefficient < 1 << MAX_FOLDED_BITS for coefficient in form.terms.values())
             if is_natural and form.degree <= 1 and len(form.terms) <= MAX_TERMS:

@@ -1,4 +1,4 @@
-"""Add variables to a canonical loop, and count the registers that are left for them."""
+"""Look at the variables of a canonical loop, add some, and count the registers that are left for them."""
 
 from __future__ import annotations
 
