@@ -80,6 +80,8 @@ def _last_step(text: str, stage: str, language: Language, chosen: Options) -> ma
     if text == LOWERING:
         return AFTER_LOWERING
     name, colon, number = RETIRED.get(text, text).partition(":")
+    if name == LOWERING or name in RETIRED:
+        raise UsageError(f"'{name}' has no turns to count; write --after {name}")
     scheduled = _scheduled(language, chosen)
     if name not in scheduled:
         problem = (

@@ -20,6 +20,8 @@ CANONICALISE = "canonicalise_loops"
 
 
 class Step(NamedTuple):
+    """A place in a schedule: a pass, or the simplifier."""
+
     name: str
     phase: Phase
 
@@ -44,26 +46,32 @@ class PassError(AssertionError):
 
 
 def steps(family: str, level: str) -> list[Step]:
-    """Every step of a schedule, in order. Loops get their form as the first phase that keeps it begins."""
-    names: list[Step] = []
-    keeps_loops = False
+    """Every step of a schedule, in order."""
+    result: list[Step] = []
+    kept_loops = False
     for phase in SCHEDULES[family][level]:
-        tidying = [CANONICALISE, SIMPLIFY] if phase.keeps_loops else [SIMPLIFY]
-        if phase.keeps_loops != keeps_loops:
-            names.append(Step(tidying[0], phase))
-        keeps_loops = phase.keeps_loops
-        names += [Step(each, phase) for name in phase.passes for each in (name, *tidying)]
-    return names
+        if phase.keeps_loops and not kept_loops:
+            result.append(Step(CANONICALISE, phase))
+        elif kept_loops and not phase.keeps_loops:
+            result.append(Step(SIMPLIFY, phase))  # to remove the empty preheaders and latches
+        kept_loops = phase.keeps_loops
+        for name in phase.passes:
+            result.append(Step(name, phase))
+            if phase.keeps_loops:
+                result.append(Step(CANONICALISE, phase))
+            result.append(Step(SIMPLIFY, phase))
+    return result
 
 
 def scheduled(family: str, level: str) -> list[str]:
     """The passes of a schedule in order, with the steps that follow every pass named once, where they first run."""
     names: list[str] = []
     for name, _ in steps(family, level):
-        if name == SIMPLIFY and name not in names:
-            names += [SIMPLIFY, *(group for group in GROUPS if group not in PASSES)]
-        elif name not in (SIMPLIFY, CANONICALISE) or name not in names:
-            names.append(name)
+        if name in (SIMPLIFY, CANONICALISE) and name in names:
+            continue
+        names.append(name)
+        if name == SIMPLIFY:
+            names += [group for group in GROUPS if group not in PASSES]
     return names
 
 
@@ -73,9 +81,10 @@ def optimise(module: Module, family: str, options: Options, costs: CostModel, la
     seen = 0
     for turn in turns(module, family, options, costs):
         taken.append(turn)
-        seen += last is not None and turn.name == last.name
-        if last is not None and seen == last.number:
-            break
+        if last is not None and turn.name == last.name:
+            seen += 1
+            if seen == last.number:
+                break
     return taken
 
 
@@ -92,6 +101,8 @@ def turns(module: Module, family: str, options: Options, costs: CostModel) -> It
 
 
 class _Manager:
+    """Runs single steps, and remembers which it can skip."""
+
     def __init__(self, module: Module, options: Options, costs: CostModel) -> None:
         self.module = module
         self.costs = costs
@@ -111,18 +122,22 @@ class _Manager:
             settled = self.settled.setdefault(unit, set())
             if name in settled:
                 continue
-            if not self._run_on(name, unit):
-                settled.add(name)
-                continue
-            changed = True
-            self.settled.pop(self.module, None)
-            if whole_module:
-                self.settled.clear()
-            elif name == SIMPLIFY:  # it runs until nothing is left to do, and leaves loops in the form that they had
-                self.settled[unit] = {SIMPLIFY, CANONICALISE} if phase.keeps_loops else {SIMPLIFY}
+            if self._run_on(name, unit):
+                self._note_change(name, unit)
+                changed = True
             else:
-                del self.settled[unit]
+                settled.add(name)
         return changed
+
+    def _note_change(self, name: str, unit: Function | Module) -> None:
+        """Steps that had nothing to do on the unit, or on the module, may now have."""
+        if isinstance(unit, Module):
+            self.settled.clear()
+            return
+        self.settled.pop(self.module, None)
+        self.settled[unit] = set()
+        if name == SIMPLIFY:  # it runs until nothing is left to do, and leaves loops in the form that they had
+            self.settled[unit] = {SIMPLIFY, CANONICALISE} if self.keeps_loops else {SIMPLIFY}
 
     def _run_on(self, name: str, unit: Function | Module) -> bool:
         if name == SIMPLIFY:

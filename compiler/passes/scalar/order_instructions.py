@@ -18,6 +18,8 @@ from compiler.ir.nodes import Block, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import is_pure
 from machine.support.graph import postorder
 
+MAX_USERS_TRIED = 8  # as follow-ups of one instruction
+
 
 def order_instructions(function: Function, costs: CostModel) -> bool:
     changed = False
@@ -109,7 +111,7 @@ class _Scheduler:
 
     def follow_ups(self, instruction: Instruction) -> Iterator[Instruction]:
         """What is best done at once, the most urgent last."""
-        for user in self.users.get(instruction, ())[:8]:
+        for user in self.users.get(instruction, [])[:MAX_USERS_TRIED]:
             if is_pure(user) and all(need in self.done for need in self.needs[user]) and self.freed_by(user) > 1:
                 yield user
         if partner := self.partner.get(instruction):

@@ -38,11 +38,13 @@ def simplify(function: Function, groups: Collection[str], keeps_loops: bool = Fa
         if "simplify_flow" in groups:
             changed |= _join_blocks(function)
         work = Worklist(function)
-        _Peepholes(work, groups, _loop_blocks(work) if keeps_loops else set()).run()
+        kept = _loop_blocks(work) if keeps_loops else set()
+        _Peepholes(work, groups, kept).run()
         work.finish()
         changed |= work.has_edits
         # With fewer edges, more blocks dominate each other, and with fewer phis more can be joined.
-        if not work.has_lost_edges and not ("simplify_flow" in groups and any(_joinable(work))):
+        can_join = "simplify_flow" in groups and _has_blocks_to_join(work)
+        if not work.has_lost_edges and not can_join:
             return changed
 
 
@@ -58,12 +60,13 @@ def _loop_blocks(work: Worklist) -> set[Block]:
     return blocks
 
 
-def _joinable(work: Worklist) -> list[Block]:
-    jumps = (block.successors[0] for block in work.function.blocks if block.terminator.op == "jump")
-    return [target for target in jumps if len(work.sources[target]) == 1 and not target.phis]
+def _has_blocks_to_join(work: Worklist) -> bool:
+    targets = (block.successors[0] for block in work.function.blocks if block.terminator.op == "jump")
+    return any(len(work.sources[target]) == 1 and not target.phis for target in targets)
 
 
 def _join_blocks(function: Function) -> bool:
+    """Append to each block the chain of blocks that only its jump leads to."""
     sources = predecessors(function)
     absorbed: set[Block] = set()
     for block in function.blocks:
@@ -83,7 +86,7 @@ def _join_blocks(function: Function) -> bool:
 
 
 class _Peepholes:
-    """Empties a worklist. It is the `Site` of the instruction `origin`."""
+    """Empties a worklist, and leaves the `kept` blocks in place. To the rules it is the `Site` of `origin`."""
 
     def __init__(self, work: Worklist, groups: Collection[str], kept: set[Block]) -> None:
         self.work = work
@@ -162,9 +165,10 @@ class _Peepholes:
 
     def allows(self, mark: str, operand: Instruction) -> bool:
         """Local rules have no mark but `!`."""
-        users = list(self.work.users[operand]) if len(self.work.users[operand]) == 1 else []
-        is_used_once = bool(users) and users[0].args.count(operand) == 1
-        return is_used_once and self.work.home[operand] is self.work.home[self.origin]
+        if len(self.work.users[operand]) != 1:
+            return False
+        (user,) = self.work.users[operand]
+        return user.args.count(operand) == 1 and self.work.home[operand] is self.work.home[self.origin]
 
     def holds(self, condition: str, values: list[Value]) -> bool:
         """The conditions of local rules compare constants."""
@@ -176,19 +180,24 @@ class _Peepholes:
 
     def _visit_branch(self, branch: Instruction) -> None:
         (left, right), (then, otherwise) = branch.args, branch.blocks
-        is_constant = isinstance(left, Const) and isinstance(right, Const)
         if self.tidies_flow and then is otherwise:
             self.work.decide(self.work.home[branch], then)
         elif self.tidies_flow and isinstance(left, Const) and isinstance(right, Const):
             self.work.decide(self.work.home[branch], then if holds(str(branch.attribute), left, right) else otherwise)
         elif left.type is Type.NAT:
-            if self.rewrites and not is_constant and (found := LOCAL_RULES.find_for_branch(branch, self)):
-                assert isinstance(found.result, Term)
-                branch.attribute = found.result.op
-                self.work.set_args(branch, [self._build(each, found.bindings) for each in found.result.operands])
+            if self.rewrites:
+                self._rewrite_branch(branch)
         elif self.rewrites_typed and (direct := typed_rules.direct_branch(branch)):
             branch.attribute, branch.blocks = direct.attribute, direct.blocks
             self.work.set_args(branch, direct.args)
+
+    def _rewrite_branch(self, branch: Instruction) -> None:
+        if all(isinstance(argument, Const) for argument in branch.args):
+            return  # deciding it is for `simplify_flow`
+        if found := LOCAL_RULES.find_for_branch(branch, self):
+            assert isinstance(found.result, Term)
+            branch.attribute = found.result.op
+            self.work.set_args(branch, [self._build(each, found.bindings) for each in found.result.operands])
 
     def _skip_if_empty(self, block: Block) -> None:
         (target,) = block.successors

@@ -16,12 +16,17 @@ from compiler.ir.graph import dominators_of
 from compiler.ir.nodes import Block, Function, Instruction, Value
 from compiler.ir.operations import is_removable
 
-# Instructions in order, each before those that it dominates. Numbers are even, so that (5, 0) fits before (6,).
+# Sorting by position puts each instruction before those that it dominates. A position ends in an even number, which
+# leaves room for insertions: those before (6,) get (5, n) for ever greater n, and nothing is renumbered.
 Position = tuple[int, ...]
 
 
 class Worklist:
-    """`home` holds the instructions that have not been deleted. All blocks must be reachable at the start."""
+    """All blocks must be reachable at the start.
+
+    `home` gives the block of each instruction that has not been deleted, and `sources` the predecessors of each block
+    that has not. `size` counts a block's phis and body. A dict whose values are None is a set that keeps its order.
+    """
 
     def __init__(self, function: Function) -> None:
         self.function = function
@@ -41,7 +46,7 @@ class Worklist:
         self.users: dict[Instruction, dict[Instruction, None]] = {each: {} for each in self.home}
         self.users.update((parameter, {}) for parameter in function.parameters)
         for user in self.home:
-            self._add_uses(user)
+            self._add_uses(user, user.args)
         # Jumps go last and backwards, so that a nest of empty arms collapses in one sweep.
         self._pending = deque(each for block in function.blocks for each in block.instructions() if each.op != "jump")
         self._pending.extend(block.terminator for block in reversed(function.blocks) if block.terminator.op == "jump")
@@ -68,19 +73,19 @@ class Worklist:
     # Values
 
     def set_args(self, instruction: Instruction, args: list[Value]) -> None:
-        """No pattern is more than three deep, so only the users of its users can newly match."""
         old, instruction.args = instruction.args, args
         self._drop_uses(instruction, [value for value in old if value not in args])
-        self._add_uses(instruction)
-        self.has_edits = True
-        self.push([instruction])
-        for user in self.users[instruction]:
-            self.push([user, *self.users[user]])
+        self._add_uses(instruction, args)
+        self._note_new_args(instruction)
 
     def replace(self, instruction: Instruction, value: Value) -> None:
+        """A user may be a phi with thousands of arguments, so only the uses that change are recorded anew."""
         for user in list(self.users[instruction]):
             if user is not instruction:
-                self.set_args(user, [value if argument is instruction else argument for argument in user.args])
+                user.args = [value if argument is instruction else argument for argument in user.args]
+                del self.users[instruction][user]
+                self._add_uses(user, [value])
+                self._note_new_args(user)
         self.delete(instruction)
 
     def insert(self, instruction: Instruction, before: Instruction) -> None:
@@ -88,7 +93,7 @@ class Worklist:
         *outer, last = self.position[before]
         self.position[instruction] = (*outer, last - 1, next(self._numbers))
         self.users[instruction] = {}
-        self._add_uses(instruction)
+        self._add_uses(instruction, instruction.args)
         block.body.append(instruction)
         self.size[block] += 1
         self._edited.add(block)
@@ -119,10 +124,17 @@ class Worklist:
             self.delete(instruction)
         return bool(dead)
 
-    def _add_uses(self, user: Instruction) -> None:
-        for argument in user.args:
-            if isinstance(argument, Instruction):
-                self.users[argument][user] = None
+    def _note_new_args(self, instruction: Instruction) -> None:
+        """No pattern is more than three deep, so nothing beyond the users of its users can newly match."""
+        self.has_edits = True
+        self.push([instruction])
+        for user in self.users[instruction]:
+            self.push([user, *self.users[user]])
+
+    def _add_uses(self, user: Instruction, values: list[Value]) -> None:
+        for value in values:
+            if isinstance(value, Instruction):
+                self.users[value][user] = None
 
     def _drop_uses(self, user: Instruction, values: list[Value]) -> None:
         """A value without users may be dead, and one with a single user may now be folded into it."""
@@ -130,8 +142,10 @@ class Worklist:
             if isinstance(value, Instruction):
                 users = self.users[value]
                 users.pop(user, None)
-                if len(users) <= 1:
-                    self.push(users or [value])
+                if not users:
+                    self.push([value])
+                elif len(users) == 1:
+                    self.push(users)
 
     # Control flow
 
@@ -160,7 +174,9 @@ class Worklist:
         self.has_edits = True
         del self.sources[empty][source]
         if not self.sources[empty]:
-            del self.sources[empty], self.home[empty.terminator], self.sources[target][empty]
+            del self.sources[empty]
+            del self.home[empty.terminator]
+            del self.sources[target][empty]
             target.phis = self.phis(target)
             remove_incoming(target, empty)
 
@@ -175,11 +191,17 @@ class Worklist:
                 continue
             del self.sources[target][source]
             for phi in self.phis(target):
-                place = phi.blocks.index(source)
-                del phi.blocks[place]
-                self.set_args(phi, [*phi.args[:place], *phi.args[place + 1 :]])
+                self._remove_choice(phi, source)
             if all(self.dominators.dominates(target, other) for other in self.sources[target]):
                 edges += self._remove_subtree(target)
+
+    def _remove_choice(self, phi: Instruction, source: Block) -> None:
+        place = phi.blocks.index(source)
+        del phi.blocks[place]
+        value = phi.args.pop(place)
+        if value not in phi.args:
+            self._drop_uses(phi, [value])
+        self._note_new_args(phi)
 
     def _remove_subtree(self, top: Block) -> list[tuple[Block, Block]]:
         """Delete the blocks that `top` dominates, and return the edges that left them."""
