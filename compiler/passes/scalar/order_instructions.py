@@ -11,12 +11,11 @@ from collections import Counter
 from collections.abc import Iterator
 
 from compiler.analysis.costs import CostModel
-from compiler.analysis.loops import find_loops
-from compiler.ir.editing import incoming
 from compiler.ir.graph import homes
 from compiler.ir.nodes import Block, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import is_pure
 from machine.support.graph import postorder
+from machine.support.liveness import live_bits
 
 MAX_USERS_TRIED = 8  # as follow-ups of one instruction
 
@@ -44,28 +43,31 @@ def _pressure(body: list[Instruction], leaving: set[Instruction]) -> tuple[int, 
 
 
 def _leaving(function: Function) -> dict[Block, set[Instruction]]:
-    """Of the values that each block's body touches, those that seem to outlive it.
-
-    This only estimates liveness, by positions in the list of blocks, but a wrong guess costs no more than a copy.
-    """
-    nest = find_loops(function)
+    """Of the values that each block's body touches, those that outlive it."""
     home = homes(function)
-    last_use: dict[Instruction, int] = {}
-    for block, position in nest.rank.items():
-        uses = [(argument, position) for instruction in block.body for argument in instruction.args]
-        uses += [(argument, position + 1) for argument in block.terminator.args]
-        for successor in block.successors:
-            uses += [(incoming(phi, block), position + 1) for phi in successor.phis]
-        for argument, place in uses:
-            if isinstance(argument, Instruction):
-                last_use[argument] = max(last_use.get(argument, 0), place)
+    needed_at_end: dict[Block, set[Value]] = {block: set(block.terminator.args) for block in function.blocks}
+    for block in function.blocks:
+        for phi in block.phis:
+            for source, value in zip(phi.blocks, phi.args, strict=True):
+                needed_at_end[source].add(value)
+    # Only a value that is used outside its own block gets a bit.
+    numbers: dict[Value, int] = {}
+    reads, writes = dict.fromkeys(function.blocks, 0), dict.fromkeys(function.blocks, 0)
+    for block in function.blocks:
+        for value in needed_at_end[block].union(*(each.args for each in block.body)):
+            if isinstance(value, Instruction) and home[value] is not block:
+                bit = 1 << numbers.setdefault(value, len(numbers))
+                reads[block] |= bit
+                writes[home[value]] |= bit
+    _, live_out = live_bits(function.blocks, lambda block: block.successors, reads, writes)
+
+    def outlives(value: Instruction, block: Block) -> bool:
+        return value in needed_at_end[block] or (value in numbers and live_out[block] >> numbers[value] & 1 == 1)
+
     result = {}
-    for block, position in nest.rank.items():
-        loop = nest.innermost.get(block)
+    for block in function.blocks:
         touched = (value for each in block.body for value in (each, *each.args) if isinstance(value, Instruction))
-        result[block] = {
-            value for value in touched if last_use.get(value, 0) > position or (loop and home[value] not in loop)
-        }
+        result[block] = {value for value in touched if outlives(value, block)}
     return result
 
 
