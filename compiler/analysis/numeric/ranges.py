@@ -53,7 +53,6 @@ class Ranges:
         self._full_steps = int(STEPS * self._intervals.effort)
         self._open: dict[tuple[Value, Value, Place], int] = {}  # the goals being worked on, with their slack
         self._assumed: dict[tuple[Value, Value], int] = {}  # the hypotheses of the inductions being worked on
-        self._positive: Instruction | None = None  # a value that the present question takes not to be 0
         self._steps = 0
 
     def interval(self, value: Value, place: Place) -> Interval:
@@ -84,26 +83,18 @@ class Ranges:
         """Whether `left <= right + slack` is sure to hold. The slack may be negative."""
         if left.type is not Type.NAT:
             return False
-        question = (left, right, slack, place, self._positive)
+        question = (left, right, slack, place)
         answer = self._answers.get(question)
         if answer is None:
             self._steps = self._full_steps
             answer = self._answers[question] = self._prove(left, right, slack, place, DEPTH)
         return answer
 
-    def at_most_unless_zero(self, left: Value, right: Value, slack: int, place: Place) -> bool:
-        """Whether `left <= right + slack` is sure to hold when `right` is not 0, as suits a modulus."""
-        self._positive = right if isinstance(right, Instruction) else None
-        try:
-            return self.at_most(left, right, slack, place)
-        finally:
-            self._positive = None
-
     def _bounds(self, value: Value, place: Place) -> Bounds:
         bounds = self._bounds_at.get((value, place))
         if bounds is None:
             bounds = self._bounds_at[value, place] = self._intervals.at(value, place)
-        return (max(bounds[0], 1), max(bounds[1], 1)) if value is self._positive else bounds
+        return bounds
 
     def _least(self, value: Value, place: Place) -> int:
         return self._bounds(value, place)[0]
@@ -207,7 +198,7 @@ class Ranges:
             return False
         if (region, right) in self._assumed:
             return self._assumed[region, right] <= slack
-        if self._least(right, entry) + slack < 0 or len(stores) > self._steps or not self._is_steady(entry):
+        if self._least(right, entry) + slack < 0 or len(stores) > self._steps:
             return False
         self._assumed[region, right] = slack
         try:
@@ -215,17 +206,10 @@ class Ranges:
         finally:
             del self._assumed[region, right]
 
-    def _is_steady(self, block: Block) -> bool:
-        """Whether what the question takes to be positive kept its value through the past runs of `block`."""
-        if self._positive is None:
-            return True
-        home = self.home.get(self._positive, block)
-        return home is self.dominators.order[0] or (home is not block and self.dominators.dominates(home, block))
-
     def _prove_by_cases(self, left: Value, right: Value, slack: int, depth: int) -> bool:
         """If the later of the two is a phi, prove the goal on each edge into its block."""
         block = self._block_of_later_phi(left, right)
-        if block is None or (left, right) in self._assumed or not self._is_steady(block):
+        if block is None or (left, right) in self._assumed:
             return False
         sources = self.dominators.predecessors[block]
         if len(sources) > self._steps:

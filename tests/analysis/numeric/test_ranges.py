@@ -93,13 +93,11 @@ def claims_about(values, block, ranges, forms):
     intervals = [ranges.interval(value, block) for value in values]
     pairs = list(product(range(len(values)), repeat=2))
     slacks = [(a, b, k) for a, b in pairs for k in (-1, 0, 1) if ranges.at_most(values[a], values[b], k, block)]
-    moduli = [(a, b) for a, b in pairs if ranges.at_most_unless_zero(values[a], values[b], -1, block)]
     gaps = [(a, b) for a, b in pairs if forms.at_least(forms.of(values[a]).minus(forms.of(values[b])), 1, block)]
 
     def check(numbers):
         assert all(low <= n <= (n if high is None else high) for n, (low, high) in zip(numbers, intervals, strict=True))
         assert all(numbers[a] <= numbers[b] + slack for a, b, slack in slacks)
-        assert all(numbers[a] < numbers[b] or numbers[b] == 0 for a, b in moduli)
         assert all(numbers[a] > numbers[b] for a, b in gaps)
 
     return len(values), check
