@@ -73,6 +73,12 @@ def test_a_turn_that_does_not_exist(frugalc, number):
     assert status == 2 and f"'promote' has no turn '{number}'" in stderr
 
 
+@pytest.mark.parametrize("name", ["lowering", "tabulate"])
+def test_what_is_no_pass_has_no_turns(frugalc, name):
+    status, _, stderr = frugalc("dump", "a.imp", "--after", f"{name}:1", files=PROGRAMS)
+    assert status == 2 and f"write --after {name}" in stderr
+
+
 @pytest.mark.parametrize("name", RETIRED)
 def test_a_retired_pass_may_still_be_named(frugalc, name):
     assert frugalc("dump", "a.imp", "--after", name, files=PROGRAMS).stdout.startswith("module imp")

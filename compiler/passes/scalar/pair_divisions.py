@@ -22,14 +22,15 @@ def pair_divisions(function: Function, costs: CostModel) -> bool:
     ]
     if len({instruction.op for instruction, _ in divisions}) < 2:
         return False
-    flow = _Flow(function)
-    order = flow.dominators.preorder
+    placer = _Placer(function)
+    order = placer.dominators.preorder
+    reachable = [(instruction, block) for instruction, block in divisions if block in order]
     latest: dict[tuple[str, Value, Value], tuple[Instruction, Block]] = {}
     changed = False
-    for instruction, block in sorted((each for each in divisions if each[1] in order), key=lambda each: order[each[1]]):
+    for instruction, block in sorted(reachable, key=lambda each: order[each[1]]):
         dividend, divisor = instruction.args
         earlier = latest.get(("mod" if instruction.op == "div" else "div", dividend, divisor))
-        if earlier is None or (place := flow.meeting_place(*earlier, block, costs)) is None:
+        if earlier is None or (place := placer.meeting_place(*earlier, block, costs)) is None:
             latest[instruction.op, dividend, divisor] = (instruction, block)
         elif earlier[1] is not block:
             first, home = earlier
@@ -43,7 +44,7 @@ def pair_divisions(function: Function, costs: CostModel) -> bool:
     return changed
 
 
-class _Flow(Certainty):
+class _Placer(Certainty):
     def meeting_place(self, first: Instruction, home: Block, block: Block, costs: CostModel) -> Block | None:
         """Where to compute both `first`, which is in `home`, and its partner in `block`; None if they stay apart."""
         above = self.dominators.common(home, block)
@@ -60,6 +61,6 @@ class _Flow(Certainty):
         test = home.terminator
         if test.attribute not in ("eq", "ne") or set(test.args) != {remainder, Const(0)}:
             return False
-        exact = test.blocks[test.attribute == "ne"]
+        exact = test.blocks[0] if test.attribute == "eq" else test.blocks[1]
         is_guarded = self.dominators.predecessors[exact] == [home] and self.dominators.dominates(exact, block)
         return is_guarded and not isinstance(remainder.args[1], Const)

@@ -6,6 +6,8 @@ branch. It is never sent past a loop's header into the loop, which would give th
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from compiler.analysis.budget import is_large
 from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import LoopNest, find_loops
@@ -21,7 +23,13 @@ MAX_COPIED = 12  # instructions of one block
 MAX_ESCAPING = 40  # values in one round
 MAX_SOURCES = 24  # a join with more is left alone
 
-Thread = tuple[Block, Block, int]  # control that comes from one block to another goes on to this successor
+
+class Thread(NamedTuple):
+    """Control that comes from `source` to `block` goes on to the successor with this index."""
+
+    source: Block
+    block: Block
+    successor: int
 
 
 def thread_jumps(function: Function, costs: CostModel) -> bool:
@@ -86,8 +94,11 @@ def _known_edges(function: Function, dominators: Dominators, nest: LoopNest) -> 
                 outcome = ranges.decide(str(branch.attribute), left, right, (source, block))
             if outcome is None:
                 continue
-            if not any(branch.blocks[not outcome] in loop or (loop.header is not path[-1]) for loop in headed):
-                known.setdefault(block, []).append((source, block, int(not outcome) if len(path) == 1 else 0))
+            taken = 0 if outcome else 1
+            enters_loop = any(branch.blocks[taken] in loop or loop.header is not path[-1] for loop in headed)
+            if not enters_loop:
+                successor = taken if block.terminator is branch else 0
+                known.setdefault(block, []).append(Thread(source, block, successor))
     return known
 
 
@@ -96,7 +107,7 @@ def _vanishing(known: dict[Block, list[Thread]], dominators: Dominators, costs: 
     settled = {join for join, threads in known.items() if len(threads) == len(dominators.predecessors[join])}
     vanishing: set[Block] = set()
     for last in dict.fromkeys(_path(block)[-1] for block in known):
-        direct = [source for source, _, _ in known.get(last, ())]
+        direct = [thread.source for thread in known.get(last, ())]
         joins = [source for source in dominators.predecessors[last] if source not in direct]
         if not all(join in settled and _path(join)[-1] is last for join in joins):
             continue
@@ -114,14 +125,14 @@ def _within_budget(function: Function, threads: list[Thread]) -> list[Thread]:
     home, users_of, nest = homes(function), users(function), find_loops(function)
     budget = MAX_ESCAPING
     accepted = set()
-    for block in sorted(dict.fromkeys(block for _, block, _ in threads), key=nest.depth, reverse=True):
+    for block in sorted(dict.fromkeys(thread.block for thread in threads), key=nest.depth, reverse=True):
         near = {block, *block.successors}
         values = (*block.phis, *block.body)
         escaping = sum(any(home[user] not in near for user in users_of[value]) for value in values)
         if escaping <= budget:
             budget -= escaping
             accepted.add(block)
-    return [thread for thread in threads if thread[1] in accepted]
+    return [thread for thread in threads if thread.block in accepted]
 
 
 def _compared(source: Block, path: list[Block]) -> tuple[Value | None, Value | None]:
