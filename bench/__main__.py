@@ -1,5 +1,6 @@
 """Run every benchmark, or the ones named: `python -m bench [NAME...]`.
 
+Words that name no benchmark are arguments of the one before them, as in `python -m bench passes sink -v`.
 Each runs in a process of its own, so that none measures the memory or the warm caches of another.
 """
 
@@ -10,6 +11,8 @@ import sys
 
 import bench
 
+TAKE_ARGUMENTS = ("compiling", "engines", "passes", "scaling")
+
 
 def topics() -> list[str]:
     names = [module.name for module in pkgutil.iter_modules(bench.__path__) if not module.name.startswith("_")]
@@ -18,14 +21,19 @@ def topics() -> list[str]:
 
 def main() -> int:
     known = topics()
-    chosen = sys.argv[1:] or known
-    if unknown := [name for name in chosen if name not in known]:
-        print(f"no benchmark named {unknown[0]}; there are: {', '.join(known)}", file=sys.stderr)
-        return 2
+    commands: list[list[str]] = []
+    for word in sys.argv[1:] or known:
+        if word in known:
+            commands.append([word])
+        elif commands and commands[-1][0] in TAKE_ARGUMENTS:
+            commands[-1].append(word)
+        else:
+            print(f"no benchmark named {word}; there are: {', '.join(known)}", file=sys.stderr)
+            return 2
     failed = False
-    for name in chosen:
+    for name, *arguments in commands:
         print(f"\n== {name} ==", flush=True)
-        failed |= subprocess.run([sys.executable, "-m", f"bench.{name}"], check=False).returncode != 0
+        failed |= subprocess.run([sys.executable, "-m", f"bench.{name}", *arguments], check=False).returncode != 0
     return int(failed)
 
 
