@@ -10,6 +10,7 @@ A constant is never spilled, and its reload is the code that builds it.
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Hashable, Iterable
 from itertools import accumulate
 
@@ -154,13 +155,15 @@ class _Spiller:
         lives, residences = self.pressure.lives, self.residences
         rivals = [variable for variable in residences if self._crowded(_points(lives[variable]))]
         for variable in sorted(rivals, key=lambda variable: -residences[variable].cost):
-            wanted = sorted(_points(lives[variable]))
+            if steps < 0 or not residences[variable].cost:
+                continue
+            lacking = self._lacking(variable)
             for rival in rivals:
                 before = residences[variable], residences[rival]
                 steps -= 1
                 if steps < 0 or not before[0].cost:
                     break
-                if rival == variable or not self._stands_in_the_way(before[1].held, wanted):
+                if rival == variable or not _covers_any(before[1].held, lacking):
                     continue
                 steps -= len(lives[variable]) + len(lives[rival])
                 self._take(before[0].held + before[1].held, -1)
@@ -168,17 +171,25 @@ class _Spiller:
                 if residences[variable].cost < before[0].cost:
                     self._settle(rival)
                     if residences[variable].cost + residences[rival].cost < before[0].cost + before[1].cost:
+                        lacking = self._lacking(variable)
                         continue
                     self._take(residences[rival].held, -1)
                 self._take(residences[variable].held, -1)
                 self._take(before[0].held + before[1].held, 1)
                 residences[variable], residences[rival] = before
 
-    def _stands_in_the_way(self, held: Ranges, wanted: Ranges) -> bool:
+    def _lacking(self, variable: int) -> list[int]:
+        """The points of a variable's life, in order, at which others hold every register."""
         room = self.pressure.room
-        return bool(wanted) and any(
-            start < wanted[-1][1] and wanted[0][0] < stop and min(room[start:stop]) <= 0 for start, stop in held
-        )
+        full = {
+            point
+            for start, stop in _points(self.pressure.lives[variable])
+            for point in range(start, stop)
+            if room[point] <= 0
+        }
+        for start, stop in self.residences[variable].held:
+            full.difference_update(range(start, stop))
+        return sorted(full)
 
     def rewrite(self) -> None:
         spills: dict[tuple[MachineBlock, int], list[int]] = {}
@@ -210,6 +221,10 @@ class _Spiller:
 
 def _points(life: list[Passage]) -> Ranges:
     return [(start, stop) for passage in life for start, stop, _, _ in passage.stretches if start < stop]
+
+
+def _covers_any(ranges: Ranges, points: list[int]) -> bool:
+    return any(bisect_left(points, start) < bisect_left(points, stop) for start, stop in ranges)
 
 
 def _uses_cell(life: list[Passage]) -> bool:

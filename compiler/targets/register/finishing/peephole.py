@@ -7,6 +7,7 @@ an unknown natural m; a constant has no m.
 
 from __future__ import annotations
 
+from heapq import heappop, heappush
 from itertools import count
 
 from compiler.targets.register.constants import counting, steps_to
@@ -25,7 +26,7 @@ _FARTHEST_COUNT = 16  # no run of steps is worth replacing by a longer count
 
 def improve(blocks: list[AssemblyBlock], registers: int) -> None:
     following = fall_throughs(blocks)
-    for block, known in _constants(blocks[0], following, registers).items():
+    for block, known in _constants(blocks, following, registers).items():
         if any(line.op in _ONE_OPERAND for line in block.body):
             block.body = _shortened(block.body, known)
     _drop_unread(blocks, following)
@@ -71,25 +72,36 @@ class _Tracker:
         return [0 if value == zero else None if value[0] else value[2] for value in self.values]
 
 
-def _constants(entry: AssemblyBlock, following: _Following, registers: int) -> dict[AssemblyBlock, _Constants]:
+def _constants(blocks: list[AssemblyBlock], following: _Following, registers: int) -> dict[AssemblyBlock, _Constants]:
     """The constants that each block is sure to start with."""
     nothing: _Constants = [None] * registers
-    result, pending = {entry: nothing}, {entry: None}
+    result = {blocks[0]: nothing}
+    place = {block: place for place, block in enumerate(blocks)}
+    pending = [0]  # a heap of places: in that order a loop settles before what follows it is looked at
     while pending:
-        block, _ = pending.popitem()
+        first = heappop(pending)
+        if pending and pending[0] == first:
+            continue
+        block = blocks[first]
+        edges = [
+            (successor, zero_on)
+            for successor, zero_on in ((following.get(block), "JPOS"), (block.taken, "JZERO"))
+            if successor and result.get(successor) != nothing
+        ]
+        if not edges:
+            continue
         tracker = _Tracker(result[block])
         for line in block.body:
             tracker.apply(line)
         op, tested = (block.exit.op, tracker.values[block.exit.x]) if block.exit else ("", None)
-        for successor, zero_on in ((following.get(block), "JPOS"), (block.taken, "JZERO")):
-            if successor is None or (before := result.get(successor)) == nothing:
-                continue
+        for successor, zero_on in edges:
+            before = result.get(successor)
             known = nothing if op == "CALL" else tracker.constants(tested if op == zero_on else None)
             if before:
                 known = [old if old == new else None for old, new in zip(before, known, strict=True)]
             if known != before:
                 result[successor] = known
-                pending[successor] = None
+                heappush(pending, place[successor])
     return result
 
 
