@@ -19,11 +19,18 @@ from compiler.targets.register.code import MachineBlock, MachineOperation, Machi
 from compiler.targets.register.forms import FREE, NONE, Line
 from compiler.targets.register.target import Registers
 
-_WIDEST = {"0": 1, "1": 2, "2": 4, "s": 4}  # of the beam, in loops
-_WIDEST_OUTSIDE_LOOPS = 3
-_MARGIN = 2  # in moves; a path that is further behind the best is dropped
+
+class _Beam(NamedTuple):
+    """How widely a level searches."""
+
+    in_loops: int  # how many paths are kept
+    outside_loops: int
+    margin: int  # in moves; a path that is further behind the best is dropped
+    starts: int  # how many variables are tried in the accumulator at a loop's header
+
+
+_BEAMS = {"0": _Beam(1, 1, 0, 0), "1": _Beam(2, 2, 4, 3), "2": _Beam(4, 3, 2, 2), "s": _Beam(4, 4, 4, 3)}
 _MOVE_TIME = 4  # about what it will cost to bring a stray variable home
-_STARTS = 2  # how many variables are tried in the accumulator at a loop's header
 
 
 class Assigned(NamedTuple):
@@ -49,7 +56,8 @@ def assign(procedure: MachineProcedure, fitter: Fitter, effort: float) -> dict[M
 class _Assignment:
     def __init__(self, procedure: MachineProcedure, fitter: Fitter, effort: float) -> None:
         self.blocks, self.fitter, self.target = procedure.blocks, fitter, fitter.target
-        self.width = max(1, round(_WIDEST[self.target.options.level] * effort))
+        self.beam = _BEAMS[self.target.options.level]
+        self.width = max(1, round(self.beam.in_loops * effort))
         self.liveness = Liveness(self.blocks, in_registers)
         self.live_after = {block: self.liveness.after_each(block) for block in self.blocks}
         self.entering: dict[MachineBlock, Registers] = {}
@@ -139,7 +147,7 @@ class _Assignment:
             *[use for use in ending if use in worked][:1],
             *(use for use, _ in worked.most_common()),
         ]
-        for variable in list(dict.fromkeys(likely))[:_STARTS]:
+        for variable in list(dict.fromkeys(likely))[: self.beam.starts]:
             swapped = list(arriving)
             swapped[arriving.index(variable)], swapped[0] = arriving[0], variable
             starts.append(tuple(swapped))
@@ -150,7 +158,7 @@ class _Assignment:
     def _search(self, trace: list[MachineBlock], start: _Path, bound: float) -> _Path | None:
         """The lightest path through the trace, or None as soon as it is clear that none weighs less than `bound`."""
         paths = [start]
-        width = self.width if trace[0].loop else min(self.width, _WIDEST_OUTSIDE_LOOPS)
+        width = self.width if trace[0].loop else min(self.width, self.beam.outside_loops)
         hints, binding = self._hints(trace)
         for block in trace:
             if block is not trace[0]:
@@ -196,7 +204,7 @@ class _Assignment:
         if width == 1 or len(candidates) == 1:
             return [min(candidates, key=_first)[1]]
         candidates.sort(key=_first)
-        limit = candidates[0][0] + _MARGIN * move
+        limit = candidates[0][0] + self.beam.margin * move
         best: dict[Registers, _Path] = {}
         for outlook, path in candidates:
             if outlook > limit or len(best) == width:

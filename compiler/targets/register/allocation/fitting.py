@@ -23,7 +23,6 @@ from compiler.targets.register.forms import FREE, NONE, Form, Forms, Line, liter
 from compiler.targets.register.target import Registers, Target
 
 _ZERO = literal(0)
-_SLACK = 1  # a form that is slower than a fit by this much, and hardly shorter, is not tried
 
 
 class Fit(NamedTuple):
@@ -178,9 +177,10 @@ class _Fitting:
         if len(self.task.forms) == 1:
             return self._fits_of(self.form)
         result: list[Fit] = []
+        slack = 0 if self.target.options.for_size else 1  # in instructions; most forms will need a move
         for form in sorted(self.task.forms, key=self.target.time):
-            hopeless = self.target.time(form) - _SLACK
-            if not result or not any(fit.time <= hopeless and fit.size <= form.size + 1 for fit in result):
+            time = self.target.time(form)
+            if not any(fit.time < time and fit.size <= form.size + slack for fit in result):
                 result += self._fits_of(form)
         return result
 
