@@ -43,9 +43,9 @@ def predecessors_of(nodes: Sequence[Node], successors: Callable[[Node], Iterable
     return predecessors
 
 
-def strong_components(root: int, successors: Callable[[int], Iterable[int]]) -> list[list[int]]:
-    """The strongly connected components reachable from `root`, in topological order (Kosaraju's algorithm)."""
-    order = reverse_postorder([root], successors)
+def strong_components(roots: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> list[list[Node]]:
+    """The strongly connected components reachable from `roots`, in topological order (Kosaraju's algorithm)."""
+    order = reverse_postorder(roots, successors)
     predecessors = predecessors_of(order, successors)
     components, placed = [], set()
     for first in order:

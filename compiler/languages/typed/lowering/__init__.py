@@ -7,6 +7,8 @@ value.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from compiler.ir import graph
 from compiler.ir.builder import SCALAR
 from compiler.ir.nodes import Function, Instruction, Module, Region
@@ -14,7 +16,7 @@ from compiler.languages.typed import tree
 from compiler.languages.typed.lowering.statements import FunctionLowering
 from compiler.languages.typed.lowering.symbols import Symbols
 from compiler.limits import deep
-from machine.support.graph import postorder
+from machine.support.graph import strong_components
 
 
 @deep
@@ -43,16 +45,24 @@ def _place_variables(module: Module, symbols: Symbols) -> None:
     captured: dict[Function, list[Region]] = {}
     for region in module.regions:
         captured.setdefault(module.functions[symbols.names[symbols.owners[region]]], []).append(region)
+    captured.pop(module.main, None)  # nothing calls it
+    recursive = _recursive_functions(captured, module)
     for function, regions in captured.items():
-        if function is not module.main and _is_recursive(function, module):
+        if function in recursive:
             _save_and_restore(function, regions)
 
 
-def _is_recursive(function: Function, module: Module) -> bool:
+def _recursive_functions(roots: Iterable[Function], module: Module) -> set[Function]:
+    """The functions on a cycle of calls, among `roots` and those that they reach."""
+
     def callees(caller: Function) -> list[Function]:
         return [module.functions[str(call.attribute)] for call in graph.calls(caller)]
 
-    return function in postorder(callees(function), callees)
+    recursive: set[Function] = set()
+    for component in strong_components(roots, callees):
+        if len(component) > 1 or component[0] in callees(component[0]):
+            recursive.update(component)
+    return recursive
 
 
 def _save_and_restore(function: Function, regions: list[Region]) -> None:
