@@ -15,8 +15,7 @@ from machine.register.engines.native import runtime
 from machine.register.engines.native.memory import NativeMemory
 from machine.support import numbers
 from machine.typed import values
-from tests.machine.register.test_engines import code, every_engine, impatient, needs_llvmlite, run  # noqa: F401 - a fixture
-from tests.machine.register.test_shortcuts import division
+from tests.support.register_code import code, division, every_engine, impatient, needs_llvmlite, run  # noqa: F401 - a fixture
 
 ONE_SECOND = Limits(timeout=1)
 WATCHED = Limits(timeout=10**9)

@@ -1,7 +1,6 @@
 """The engines as users meet them, through `machine.run`, on runs long enough for translation to start."""
 
 import _thread
-import importlib.util
 import sys
 import threading
 
@@ -13,36 +12,7 @@ from machine.register.engines import policy
 from machine.register.engines.native.engine import NativeEngine
 from machine.register.engines.python.engine import PythonEngine
 from machine.register.state import JUNK
-
-needs_llvmlite = pytest.mark.skipif(not importlib.util.find_spec("llvmlite"), reason="needs llvmlite")
-every_engine = pytest.mark.parametrize(
-    "engine", ["auto", "loop", "python", pytest.param("native", marks=needs_llvmlite)]
-)
-
-
-def code(text):
-    """acc8 code with labels, written `name:` and `@name`."""
-    words, labels, size = [], {}, 0
-    for word in text.split():
-        if word.endswith(":"):
-            labels["@" + word[:-1]] = str(size)
-        else:
-            words.append(word)
-            size += word.isupper()
-    return machine.assemble(" ".join(labels.get(word, word) for word in words), "acc8")
-
-
-def run(program, stdin="", engine="auto", **options):
-    console = Console.of_text(stdin)
-    result = machine.run(program, console, engine, **options)
-    return [int(line) for line in console.output.split()], result.cost, result.io_cost
-
-
-@pytest.fixture(autouse=True)
-def impatient(monkeypatch):
-    """Move to the faster engines at once, so that short runs meet them."""
-    for name in ("BEFORE_FUSING", "BEFORE_PYTHON", "BEFORE_NATIVE", "TO_DECODE", "TO_ANALYSE", "TO_COMPILE"):
-        monkeypatch.setattr(policy, f"SECONDS_{name}", 0)
+from tests.support.register_code import code, every_engine, impatient, needs_llvmlite, run  # noqa: F401 - a fixture
 
 
 @pytest.fixture

@@ -10,19 +10,7 @@ from machine.register.engines.outline import Outline
 from machine.register.engines.python import translator
 from machine.register.engines.python.engine import PythonEngine
 from machine.register.state import State
-
-
-def division(bits, slow_bit):
-    """acc8 code that keeps reading a dividend and a divisor, and writes the quotient and the remainder."""
-    lines = ["READ", "INC a", "SWP b", "READ", "SWP d", "RST a", "ADD b", "RST c", "RST e"]
-    up = len(lines)
-    lines += ["SHL d"] * (bits - 1) + ["SUB d", "SHL d", "INC c", f"JPOS {up}"]
-    down = len(lines)
-    for bit in range(bits):
-        success = ["SWP b", "INC e"] + ["RST a"] * (bit == slow_bit)
-        lines += ["SHL e", "SHR d", "RST a", "ADD b", "SUB d"]
-        lines += [f"JZERO {len(lines) + 1 + len(success)}", *success]
-    return [*lines, "DEC c", "RST a", "ADD c", f"JPOS {down}", "SWP e", "WRITE", "SWP b", "DEC a", "WRITE", "JUMP 0"]
+from tests.support.register_code import division
 
 
 def run(lines, numbers, max_cost, translated):
