@@ -15,6 +15,7 @@ from typing import ParamSpec, TypeVar
 from machine.support.process import call_on_large_stack, room_to_recurse
 
 MAX_SOURCE_LENGTH = 2_000_000  # characters
+MAX_SOURCE_BYTES = 4 * (MAX_SOURCE_LENGTH + 1)  # no encoding takes more for a character
 MAX_NESTING = 25_000  # tree nodes inside one another; a sum of n terms is n deep
 MAX_DIGITS = 10_000  # of one constant
 MAX_CELLS = 2**62  # in all the arrays of an imp or alpha program: the machines have no more addresses

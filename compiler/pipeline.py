@@ -148,14 +148,22 @@ def choose_language(source: Source, lang: str | None = None) -> Language:
 def choose_options(
     language: Language, target: str | None = None, level: str = "2", disabled: Iterable[str] = ()
 ) -> Options:
-    from compiler.passes.table import RETIRED, SUMMARIES
-
-    if target not in (None, *language.targets):
-        raise ChoiceError(f"{language.name} compiles for {' or '.join(language.targets)}, not for {target}")
+    check_target(language, target)
     if level not in LEVELS:
         raise ChoiceError(f"unknown level '{level}'; the levels are {', '.join(LEVELS)}")
     names = [disabled] if isinstance(disabled, str) else list(disabled)
+    check_pass_names(names)
+    return Options(level, target or language.targets[0], frozenset(names))
+
+
+def check_target(language: Language, target: str | None) -> None:
+    if target not in (None, *language.targets):
+        raise ChoiceError(f"{language.name} compiles for {' or '.join(language.targets)}, not for {target}")
+
+
+def check_pass_names(names: Iterable[str]) -> None:
+    from compiler.passes.table import RETIRED, SUMMARIES
+
     for name in names:
         if name not in SUMMARIES and name not in RETIRED:
             raise ChoiceError(f"unknown pass '{name}'; the passes are {', '.join(SUMMARIES)}")
-    return Options(level, target or language.targets[0], frozenset(names))

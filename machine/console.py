@@ -157,7 +157,8 @@ class StreamConsole(Console):
         legacy: str = "cp1250",
     ) -> None:
         super().__init__()
-        self.stdin, self.stdout, self.stderr = stdin, stdout, stderr if _is_terminal(stderr) else None
+        self.stdin, self.stdout = stdin, stdout
+        self.stderr = stderr if _is_terminal(stderr) else None  # for the progress line, which only a terminal gets
         self.encoding, self.legacy = encoding, legacy
         if _is_terminal(stdin) and _is_terminal(stdout):
             self.read_prompt = "? "

@@ -82,20 +82,21 @@ def rank_class(cases: Sequence[Case], outcomes: dict[str, list[CaseOutcome]]) ->
     """Order by cases right, then by mean rank in cost. Equals share a rank, and the next one is skipped."""
     columns = [_cost_ranks(column) for column in zip(*outcomes.values(), strict=True)]
     standings = []
-    for row, (name, own) in enumerate(outcomes.items()):
+    for row, (name, submitted) in enumerate(outcomes.items()):
         ranks = [column[row] for column in columns]
         ranked = [rank for rank in ranks if rank is not None]
-        pairs = [(ours, case.reference) for ours, case in zip(own, cases, strict=True) if comparable(ours, case)]
+        by_case = zip(submitted, cases, strict=True)
+        pairs = [(outcome, case.reference) for outcome, case in by_case if comparable(outcome, case)]
         standings.append(
             Standing(
                 rank=0,
                 name=name,
-                outcomes=own,
+                outcomes=submitted,
                 cost_ranks=ranks,
-                right=sum(outcome.is_right for outcome in own),
+                right=sum(outcome.is_right for outcome in submitted),
                 mean_cost_rank=sum(ranked) / len(ranked) if ranked else None,
-                cost_ratio=_mean_ratio((ours.cost, reference.cost) for ours, reference in pairs),
-                size_ratio=_mean_ratio((ours.size, reference.size) for ours, reference in pairs),
+                cost_ratio=_mean_ratio((outcome.cost, reference.cost) for outcome, reference in pairs),
+                size_ratio=_mean_ratio((outcome.size, reference.size) for outcome, reference in pairs),
             )
         )
     standings.sort(key=lambda standing: (_merit(standing), standing.name))
@@ -130,5 +131,5 @@ def _cost_ranks(column: Sequence[CaseOutcome]) -> list[int | None]:
 
 
 def _mean_ratio(pairs: Iterable[tuple[int | None, int | None]]) -> float | None:
-    logarithms = [log(ours / reference) for ours, reference in pairs if ours and reference]
+    logarithms = [log(figure / reference) for figure, reference in pairs if figure and reference]
     return exp(sum(logarithms) / len(logarithms)) if logarithms else None

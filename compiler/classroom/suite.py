@@ -17,13 +17,10 @@ from compiler.classroom.expectations import (
     read_expectations,
     runs_beside,
 )
-from compiler.languages import LANGUAGES, Language
-from compiler.limits import MAX_SOURCE_LENGTH
+from compiler.languages import EXTENSIONS, LANGUAGES, Language
+from compiler.limits import MAX_SOURCE_BYTES
 from compiler.source import Source
 from machine.support.text import DecodeError
-
-EXTENSIONS = {extension for language in LANGUAGES.values() for extension in language.extensions}
-_MAX_SOURCE_BYTES = 4 * MAX_SOURCE_LENGTH + 4
 
 
 class ProgramFile(NamedTuple):
@@ -61,9 +58,9 @@ def read_program(
         if path.exists() and not path.is_file():  # opening a pipe would wait for ever
             raise SuiteError(f"cannot read {name}: it is not an ordinary file")
         with path.open("rb") as file:
-            data = file.read(_MAX_SOURCE_BYTES + 1)
-        if len(data) > _MAX_SOURCE_BYTES:
-            raise SuiteError(f"cannot read {name}: it is larger than the limit of {_MAX_SOURCE_BYTES:,} bytes")
+            data = file.read(MAX_SOURCE_BYTES + 1)
+        if len(data) > MAX_SOURCE_BYTES:
+            raise SuiteError(f"cannot read {name}: it is larger than the limit of {MAX_SOURCE_BYTES:,} bytes")
         return ProgramFile(path, data, *pipeline.decode(name, data, lang, encoding))
     except OSError as error:
         raise SuiteError(f"cannot read {name}: {(error.strerror or str(error)).lower()}") from None

@@ -23,11 +23,10 @@ def run(arguments: Namespace) -> int:
     try:
         execution.execute(machine.assemble(text, arguments.machine), execution.make_console(arguments), arguments)
     except machine.MachineError as error:
-        from compiler.languages import LANGUAGES
+        from compiler.languages import EXTENSIONS
         from compiler.source import Source
 
-        endings = tuple(extension for language in LANGUAGES.values() for extension in language.extensions)
-        if isinstance(error, machine.CodeError) and arguments.file.lower().endswith(endings):
+        if isinstance(error, machine.CodeError) and arguments.file.lower().endswith(EXTENSIONS):
             raise UsageError(f"{arguments.file} is not a code file; a program runs with `frugalc run`") from None
         return messages.show_failure(error, Source(files.display_name(arguments.file), text))
     return errors.DONE

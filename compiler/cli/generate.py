@@ -14,9 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--lang", type=str.lower, choices=generator.WRITTEN_LANGUAGES, default="imp", help="default: imp")
     add("--seed", type=int, metavar="N", help="the same seed gives the same program (default: a random one)")
-    add(
-        "--size", type=flags.count, default=generator.DEFAULT_SIZE, metavar="N", help="about 6 lines each (default: 14)"
-    )
+    size = generator.DEFAULT_SIZE
+    add("--size", type=flags.count, default=size, metavar="N", help=f"about 6 lines each (default: {size})")
     add("--count", type=flags.count, metavar="N", help="write N programs, from the seed up, into the folder OUT")
     add("-o", "--output", metavar="OUT", default=files.STANDARD, help="a file, or with --count a folder")
 

@@ -150,6 +150,7 @@ _TABLE = [
     ),
 ]
 LANGUAGES = {language.name: language for language in _TABLE}
+EXTENSIONS = tuple(dict.fromkeys(extension for language in _TABLE for extension in language.extensions))
 
 
 def recognise(name: str, text: str) -> Language | None:

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from machine.console import Console
     from machine.register.program import RegisterProgram
 
-NEAR_CELLS = 4096  # the list is never shorter
-MOST_NEAR_CELLS = 1 << 26  # nor longer
-SPARSEST = 12  # a cell in the dict takes the room of this many in the list
+NEAR_CELLS = 4096  # the least length of `SparseMemory.near`
+MOST_NEAR_CELLS = 1 << 26  # and the greatest
+SPARSEST = 12  # a cell in `far` takes the room of this many in `near`
 # Junk is no valid address and no plausible answer, yet fits a machine word, so that it does not slow a run.
 JUNK = 0x5BAD_5EED_5BAD_5EED
 NARROW_BITS = 1 << 15  # up to this length, a number makes an instruction at most a few times slower
@@ -27,7 +27,7 @@ class WiderNumber(Exception):
 
 
 class SparseMemory:
-    """Sparse memory: a list for the lowest addresses, where compilers put their scalars, and a dict for the rest.
+    """A list, `near`, for the lowest addresses, where compilers put their scalars, and a dict, `far`, for the rest.
 
     Once the native engine has run, it holds the far cells, and `far` is only a cache in front of `backing`.
     """

@@ -85,7 +85,10 @@ def _ratios(grades: Grades, index: int) -> dict[int, float]:
     """The relative cost of one case, by the submission's position in the ranking."""
     own = grades.cases[index].reference
     outcomes = [standing.outcomes[index] for standing in grades.standings]
-    units = {one.machine: one.cost for one in sorted(outcomes, key=lambda one: -(one.cost or 0)) if one.cost}
+    units: dict[str | None, int] = {}  # for each machine, frugalc's cost, or failing that the lowest in the class
+    for one in outcomes:
+        if one.cost:
+            units[one.machine] = min(one.cost, units.get(one.machine, one.cost))
     if own.cost:
         units[own.machine] = own.cost
     return {number: one.cost / units[one.machine] for number, one in enumerate(outcomes) if one.cost}

@@ -35,14 +35,12 @@ def read_bytes(path: str, limit: int) -> bytes:
     return data
 
 
-def refuse_overwriting(output: str, *inputs: str | None) -> None:
+def refuse_overwriting(output: str, *inputs: str) -> None:
     """Raise if `output` is one of the inputs under any name: another spelling, a link, or a redirected stdin."""
     if output == STANDARD:
         return
     for path in inputs:
         with suppress(OSError):  # what does not exist cannot be lost
-            if path is None:
-                continue
             source = os.fstat(sys.stdin.fileno()) if path == STANDARD else os.stat(path)
             if stat.S_ISREG(source.st_mode) and os.path.samestat(source, os.stat(output)):
                 raise UsageError(f"the output {display_name(output)} would overwrite the input; name another file")

@@ -14,12 +14,10 @@ from compiler.classroom.judge import Settings
 from compiler.classroom.results import printable
 from compiler.classroom.suite import Task
 from compiler.classroom.workers import core_count
-from compiler.cli.shared import flags
+from compiler.cli.shared import execution, flags
 from compiler.cli.shared.errors import UsageError
-from compiler.languages import LANGUAGES
-from machine import Limits
 
-MEGABYTES = 1024
+DEFAULT_MEGABYTES = 1024
 
 
 def add_options(parser: ArgumentParser, seconds: int) -> None:
@@ -29,8 +27,9 @@ def add_options(parser: ArgumentParser, seconds: int) -> None:
     add("--checked", action="store_true", help="fail imp and alpha programs on a bad index or an unset read")
     flags.add_compile_options(parser)
     flags.add_run_options(parser)
-    parser.set_defaults(timeout=seconds, max_memory=MEGABYTES)
-    parser.epilog = f"The limits hold for each compilation and each run; by default, {seconds} s and {MEGABYTES} MB."
+    parser.set_defaults(timeout=seconds, max_memory=DEFAULT_MEGABYTES)
+    defaults = f"{seconds} s and {DEFAULT_MEGABYTES} MB"
+    parser.epilog = f"The limits hold for each compilation and each run; by default, {defaults}."
 
 
 @contextmanager
@@ -43,8 +42,9 @@ def faults_as_usage_errors() -> Iterator[None]:
 
 
 def read_settings(arguments: Namespace, tasks: Sequence[Task]) -> Settings:
+    """A wrong choice is reported here, once, rather than by every case. `--target` must suit some task."""
     settings = Settings(
-        Limits(arguments.max_cost, arguments.timeout, arguments.max_memory),
+        execution.limits(arguments),
         arguments.lang,
         arguments.encoding,
         arguments.target,
@@ -56,14 +56,15 @@ def read_settings(arguments: Namespace, tasks: Sequence[Task]) -> Settings:
     )
     languages = [task.program.language for task in tasks if task.program]
     if languages and not any(arguments.target in language.targets for language in languages):
-        pipeline.choose_options(languages[0], arguments.target)
-    settings.options(LANGUAGES["imp"])  # a misspelt pass is reported once, here
+        pipeline.check_target(languages[0], arguments.target)
+    pipeline.check_pass_names(arguments.disable)
     if arguments.engine == "native" and find_spec("llvmlite") is None:
         raise UsageError("the native engine needs llvmlite: pip install 'frugalc[native]'")
     return settings
 
 
 def with_expectations(tasks: Sequence[Task], place: str, quiet: bool = False) -> list[Task]:
+    """The tasks that can be judged; the others are named on stderr. `place` is where they were looked for."""
     for task in tasks:
         for note in task.expectations.notes:
             say(f"{task.name}: warning: {note}")

@@ -8,12 +8,10 @@ from compiler import pipeline
 from compiler.cli.shared import files, messages
 from compiler.cli.shared.errors import UsageError
 from compiler.languages import Language
-from compiler.limits import MAX_SOURCE_LENGTH
+from compiler.limits import MAX_SOURCE_BYTES
 from compiler.options import Options
 from compiler.source import Source
 from machine.support.text import DecodeError
-
-MAX_SOURCE_BYTES = 4 * (MAX_SOURCE_LENGTH + 1)  # no encoding takes more for a character
 
 
 def read_source(path: str, arguments: Namespace) -> tuple[Source, Language]:

@@ -11,7 +11,7 @@ import machine
 from compiler import pipeline
 from compiler.cli.shared import errors, execution, files, messages, sources
 from compiler.diagnostics import CompileError
-from compiler.languages import LANGUAGES, recognise
+from compiler.languages import EXTENSIONS, recognise
 from compiler.source import Source
 from compiler.tools.listing import Listing
 
@@ -48,8 +48,10 @@ def _is_code(file: Source, arguments: Namespace) -> bool:
     if arguments.machine or arguments.lang:
         return bool(arguments.machine)
     name = file.name.lower()
-    if name.endswith((".mr", *(extension for each in LANGUAGES.values() for extension in each.extensions))):
-        return name.endswith(".mr")
+    if name.endswith(".mr"):
+        return True
+    if name.endswith(EXTENSIONS):
+        return False
     try:
         machine.assemble(file.text)
     except machine.CodeError:

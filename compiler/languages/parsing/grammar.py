@@ -159,7 +159,7 @@ class Grammar:
         result.start, result.end, result.depth = start, end, depth
         action(p)
         value = result.value
-        is_new_node = not isinstance(value, list)
+        is_new_node = not isinstance(value, list)  # a list, or a part that is handed up, makes the tree no deeper
         for part in parts:
             if part.value is value:
                 is_new_node = False

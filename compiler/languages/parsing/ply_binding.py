@@ -125,6 +125,7 @@ class _TableBuilder(yacc.LRGeneratedTable):  # type: ignore[misc]
         super().__init__(grammar, "LALR")
 
     def lr0_goto(self, items: list[Any], symbol: str) -> Any:
+        """Ask PLY only about the symbols that can follow in this state, and only once."""
         gotos = self._gotos.get(id(items))
         if gotos is None:
             gotos = self._gotos[id(items)] = {item.lr_next.lr_before: None for item in items if item.lr_next}
@@ -133,6 +134,7 @@ class _TableBuilder(yacc.LRGeneratedTable):  # type: ignore[misc]
         return gotos.get(symbol)
 
     def add_lookaheads(self, lookbacks: dict[Any, Any], follow_sets: dict[Any, list[str]]) -> None:
+        """As PLY's own, but each item's lookaheads are the keys of a dict rather than a list to search."""
         for transition, places in lookbacks.items():
             follow = dict.fromkeys(follow_sets.get(transition, ()))
             for state, item in places:

@@ -1,4 +1,4 @@
-"""The profiler: where a run's cost goes, by source line and by kind of instruction.
+"""Measure a run's cost by source line and by kind of instruction, and show it as two tables.
 
 The machine counts how often each instruction runs, and every instruction has a fixed cost, so the figures are exact
 and both tables add up to the total.
@@ -54,7 +54,8 @@ class Profile:
     def line_numbers(self) -> list[int | None]:
         """Every line of the source, and None if there is code without one."""
         text = self.listing.source.text
-        numbers: list[int | None] = [*range(1, text.count("\n") + 2 - text.endswith("\n"))]
+        last = text.removesuffix("\n").count("\n") + 1
+        numbers: list[int | None] = [*range(1, last + 1)]
         return [*numbers, None] if None in self.lines else numbers
 
     def text(self, line: int | None) -> str:

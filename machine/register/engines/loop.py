@@ -1,8 +1,10 @@
 """The loop engine: instructions decoded into steps, and a loop that looks up and calls one step after another.
 
-`EFFECTS` is the plain statement of what each action does. A step is a function that has such an effect and returns the
-number of the next instruction; it is made when it first runs. Calling costs more than most effects, so a longer run
-uses steps of several instructions. Their code depends on the actions alone, and serves all operands.
+`EFFECTS` is the plain statement of what each action does, with `r` for the registers.
+
+A step is a function that has such an effect and returns the number of the next instruction; it is made when it first
+runs. Calling costs more than most effects, so a longer run uses steps of several instructions. Their code depends on
+the actions alone, and serves all operands.
 
 The other engines leave whatever is rare or delicate to this one: faults, halting, and the approach to a cost limit.
 """

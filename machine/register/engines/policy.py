@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 SECONDS_BEFORE_FUSING = 0.008
 SECONDS_BEFORE_PYTHON = 0.008
 SECONDS_BEFORE_NATIVE = 0.04
-SECONDS_TO_DECODE = 4e-6  # these two are for each instruction of the program
-SECONDS_TO_ANALYSE = 1e-5
+SECONDS_TO_DECODE = 4e-6  # for each instruction of the program
+SECONDS_TO_ANALYSE = 1e-5  # for each instruction of the program
 SECONDS_TO_COMPILE = 1e-4  # for each instruction of a chunk
 SHORTEST_PAUSE, LONGEST_PAUSE = 0.0002, 0.25  # seconds on the python engine, before native code is tried again
 SHARE_BESIDE_NATIVE = 0.15  # of the python engine's time for translating code that may soon be compiled anyway
@@ -93,7 +93,7 @@ def _translate(loop: LoopEngine, engine: str) -> None:
         python.run(float("inf"))
         return
     try:
-        _alternate(python, native, has_waited=engine == "auto")
+        _alternate(python, native, is_prepaid=engine == "auto")
     finally:
         native.close()
 
@@ -154,8 +154,12 @@ def _meets_big_numbers(python: PythonEngine) -> bool:
     return False
 
 
-def _alternate(python: TimedPython, native: NativeEngine, has_waited: bool) -> None:
-    """Run native code whenever it pays, and the python engine in between."""
+def _alternate(python: TimedPython, native: NativeEngine, is_prepaid: bool) -> None:
+    """Run native code whenever it pays, and the python engine in between.
+
+    A chunk is compiled once the time lost for want of it reaches its price. In `auto` the first chunk `is_prepaid`, by
+    the wait before loading LLVM.
+    """
     state, pause = python.state, SHORTEST_PAUSE
     lost: dict[range, float] = {}  # for each chunk, the time spent in Python for want of its code
     python.engine.share = SHARE_BESIDE_NATIVE
@@ -173,9 +177,8 @@ def _alternate(python: TimedPython, native: NativeEngine, has_waited: bool) -> N
         pc, chunk = state.pc, native.chunk_at(state.pc)
         price = SECONDS_TO_COMPILE * len(chunk)
         lost[chunk] = lost.get(chunk, 0.0) + python.run(min(pause, price / 2))
-        # In `auto`, the wait before loading LLVM has paid for the first chunk.
-        if (lost[chunk] >= price or has_waited) and not state.halted:
-            has_waited = False
+        if (lost[chunk] >= price or is_prepaid) and not state.halted:
+            is_prepaid = False
             native.compile(pc)
             lost[chunk], pause = -4 * price, SHORTEST_PAUSE  # compiling it again only adds an entry
 

@@ -21,5 +21,6 @@ def tokens(source: Source) -> list[Token]:
 def analyse(source: Source) -> tuple[Program, list[Diagnostic]]:
     report = Report(source)
     parsed = FuncGrammar(report).parse()
-    report.finish()
-    return check(parsed, report), report.finish()
+    report.finish()  # raises after a syntax error: unlike the other languages, func checks only what parsed whole
+    program = check(parsed, report)
+    return program, report.finish()
