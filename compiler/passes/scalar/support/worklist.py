@@ -157,9 +157,11 @@ class Worklist:
         block.terminator = jump(taken, branch.span)
         self.home[block.terminator], self.users[block.terminator] = block, {}
         self.push([block.terminator])
-        self.push_empty_sources(branch.blocks[0] if branch.blocks[0] is not taken else branch.blocks[1])
         self.has_edits = self.has_lost_edges = True
-        self._remove_edges([(block, target) for target in branch.blocks if target is not taken])
+        for target in branch.blocks:
+            if target is not taken:
+                self.push_empty_sources(target)
+                self._remove_edges([(block, target)])
 
     def bypass(self, source: Block, empty: Block) -> None:
         """Send `source` straight to where the `empty` block jumps."""
