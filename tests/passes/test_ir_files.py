@@ -20,15 +20,13 @@ import pytest
 
 from compiler.ir.interpreter import interpret
 from compiler.ir.printer import format_module
-from compiler.ir.reader import read_module
 from compiler.ir.verifier import verify
 from compiler.options import Options
 from machine import Console
 from machine.errors import InputError, LimitError
-from tests.support.optimiser import run_pass
+from tests.support.optimiser import MAIN, read_ir, run_pass
 
 FOLDER = Path(__file__).parent
-MAIN = "function <main>()\n"
 
 
 def cases(path):
@@ -36,12 +34,6 @@ def cases(path):
         heading, _, text = case.partition("\n")
         before, _, after = text.partition("\n---")
         yield heading, before.strip("\n"), after.strip("\n")
-
-
-def read(text):
-    module = read_module(text if "function " in text else MAIN + text)
-    verify(module)
-    return module
 
 
 def apply(name, module, heading):
@@ -80,10 +72,10 @@ CASES = [
 
 @pytest.mark.parametrize(("name", "heading", "before", "after"), CASES)
 def test_case(name, heading, before, after):
-    module = read(before)
+    module = read_ir(before)
     expected_behaviour = behaviour(module)
     changed = apply(name, module, heading)
-    assert format_module(module) == format_module(read(before if after == "unchanged" else after))
+    assert format_module(module) == format_module(read_ir(before if after == "unchanged" else after))
     assert changed or after == "unchanged"
     assert behaviour(module) == expected_behaviour
 
@@ -92,10 +84,10 @@ def record(name):
     path = next(FOLDER.rglob(f"{name}.ir"))
     parts = []
     for heading, before, _ in cases(path):
-        module = read(before)
+        module = read_ir(before)
         apply(name, module, heading)
         after = format_module(module)
-        if after == format_module(read(before)):
+        if after == format_module(read_ir(before)):
             after = "unchanged\n"
         after = after.removeprefix("module imp\n").lstrip("\n")
         if "function " not in before:

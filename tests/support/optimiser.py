@@ -1,10 +1,21 @@
 """Run the optimiser, or one pass of it, on a module."""
 
 from compiler import pipeline
+from compiler.ir.reader import read_module
+from compiler.ir.verifier import verify
 from compiler.languages import LANGUAGES
 from compiler.passes import manager
 from compiler.passes.scalar.simplify import simplify
 from compiler.passes.table import GROUPS, PASSES, SIMPLIFY
+
+MAIN = "function <main>()\n"
+
+
+def read_ir(text):
+    """Without a line `function`, the text is the body of the main function."""
+    module = read_module(text if "function " in text else MAIN + text)
+    verify(module)
+    return module
 
 
 def schedule(language, level):

@@ -15,64 +15,18 @@ named after), and for IR `unchanged`, where a rewrite would do a harm that the i
 `make mutants` shows which guards have no case.
 """
 
-from pathlib import Path
-from random import Random
-from typing import NamedTuple
-
 import pytest
 
 from compiler.ir.interpreter import interpret
 from compiler.ir.printer import format_module
-from compiler.ir.verifier import verify
-from compiler.languages import LANGUAGES
-from compiler.options import Options
-from compiler.passes.table import SUMMARIES
-from compiler.source import Source
 from machine import Console
 from machine.errors import LimitError
-from tests.passes.test_ir_files import read
 from tests.support import typed_harness as harness
-from tests.support.optimiser import optimise, run_pass
+from tests.support.guard_cases import CASES, MAX_BLOCKS, TIDYING, after_passes, lowered
+from tests.support.optimiser import optimise
 
-FOLDER = Path(__file__).parent
-IMP = LANGUAGES["imp"].front_end
-TIDYING = ["promote", "propagate_constants", "rewrite", "remove_dead_code", "simplify"]
-MAX_BLOCKS = 400  # a case that runs longer counts as endless, and must stay so
 MAX_ENDLESS = 4  # such inputs that are tried again
 SLACK = 5  # a pass may add blocks
-
-
-class Case(NamedTuple):
-    title: str
-    code: str
-    inputs: list[str]
-    passes: list[str]
-    options: Options
-    is_unchanged: bool
-
-    @property
-    def language(self):
-        return "imp" if "PROGRAM" in self.code else "nova" if "func main" in self.code else "ir"
-
-
-def seeded_inputs():
-    random = Random(0)
-    return [" ".join(str(random.randrange(limit)) for _ in range(24)) for limit in (1, *(2, 3, 4, 6, 9, 12) * 3)]
-
-
-SEEDED_INPUTS = seeded_inputs()
-
-
-def parse_case(name, text):
-    heading, *lines = text.splitlines()
-    title, _, after = heading.partition(" | ")
-    words = after.split()
-    level = next((word[2:] for word in words if word.startswith("-O")), "2")
-    target = "reg6" if "reg6" in words else "acc8"
-    passes = [word for word in words if word not in (f"-O{level}", target, "unchanged")] or [name] * (name in SUMMARIES)
-    inputs = [line[1:] for line in lines if line.startswith("?")] or SEEDED_INPUTS
-    code = "\n".join(line for line in lines if not line.startswith("?"))
-    return Case(f"{name}: {title}", code, inputs, passes, Options(level, target, verify=True), "unchanged" in words)
 
 
 def output(module, given, max_blocks):
@@ -85,17 +39,6 @@ def output(module, given, max_blocks):
     return console.output
 
 
-def after_passes(module, names, options):
-    for name in names:
-        run_pass(name, module, options)
-        verify(module)
-    return module
-
-
-def lowered(case):
-    return read(case.code) if case.language == "ir" else IMP.lower(IMP.analyse(Source("guard", case.code))[0])
-
-
 def assert_same_behaviour(case, module):
     plain, endless = lowered(case), 0
     for given in case.inputs:
@@ -106,13 +49,6 @@ def assert_same_behaviour(case, module):
         elif endless <= MAX_ENDLESS:
             assert output(module, given, MAX_BLOCKS) is None, f"the input {given} now ends"
     assert endless < len(case.inputs), "the case never ends"
-
-
-CASES = [
-    parse_case(path.stem, text)
-    for path in sorted(FOLDER.glob("*.txt"))
-    for text in path.read_text(encoding="utf-8").split("=== ")[1:]
-]
 
 
 def cases_in(*languages):

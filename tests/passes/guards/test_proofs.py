@@ -13,7 +13,7 @@ from compiler.ir.interpreter import interpret
 from compiler.ir.nodes import Const, Instruction, Type
 from machine import Console
 from machine.errors import LimitError
-from tests.passes.guards.test_guards import CASES, MAX_BLOCKS, TIDYING, after_passes, lowered
+from tests.support.guard_cases import CASES, MAX_BLOCKS, TIDYING, after_passes, lowered
 
 
 def checks(algebra, block):
