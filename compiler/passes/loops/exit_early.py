@@ -82,7 +82,7 @@ def _shortcuts(loop: Loop, uses: Uses) -> list[_Shortcut]:
     flags = [carriers[value] for value in results]
     every_start = {(loop.header, successor) for successor in loop.header.successors}
     shortcuts = []
-    for edge in ((source, join) for source in loop.own_blocks for join in source.successors):
+    for edge in dict.fromkeys((source, join) for source in loop.own_blocks for join in source.successors):
         if edge[1].phis and edge[1] in loop and edge[1] is not loop.header:
             final = _after_the_trip(loop, flags, {edge}, {})
             if final and _after_the_trip(loop, flags, every_start, final) == final:

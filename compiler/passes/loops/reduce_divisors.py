@@ -120,10 +120,14 @@ class _Plan:
 
     def _is_no_longer(self, dividend: Value, divisor: Value, edge: Edge) -> bool:
         """Whether dividing these gives no greater a quotient than the division of this trip."""
-        form, proves = self.algebra.form, self.algebra.proves
-        return dividend in self.quotients or (
-            proves(form(self.dividend) - form(dividend), *edge) and proves(form(divisor) - form(self.divisor), *edge)
-        )
+        if dividend in self.quotients:
+            return True
+        # Code for the way back runs before the test that ends the trip, so it must not rely on that test.
+        source, target = edge
+        successor = None if target is self.loop.header else target
+        form = self.algebra.form
+        gaps = form(self.dividend) - form(dividend), form(divisor) - form(self.divisor)
+        return all(self.algebra.proves(gap, source, successor) for gap in gaps)
 
     @staticmethod
     def _arriving(dividend: Value, divisor: Value, edge: Edge) -> tuple[Value, Value]:

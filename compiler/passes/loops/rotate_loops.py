@@ -20,14 +20,13 @@ MAX_HEADER = 16  # in machine instructions
 
 def rotate_loops(function: Function, costs: CostModel) -> bool:
     loops = canonical_loops(function)
-    changed = False
+    loops = [loop for loop in loops if _should_rotate(loop, costs)]
     copies: dict[Instruction, list[tuple[Block, Value]]] = {}
-    for loop in [loop for loop in loops if _should_rotate(loop, costs)]:
+    for loop in loops:
         guard, values = _copy_header(function, loop)
         copies.update({value: [(guard, values[value])] for value in (*loop.header.phis, *loop.header.body)})
-        changed = True
     repair(function, copies)
-    return changed
+    return bool(loops)
 
 
 def _should_rotate(loop: Loop, costs: CostModel) -> bool:

@@ -50,7 +50,7 @@ def _carriers(loop: Loop) -> dict[Value, Instruction]:
 
 
 def _late_users(loop: Loop, uses: Uses) -> list[Instruction] | None:
-    """The test and the instructions after the loop that use its values; None if a phi carries not all of those."""
+    """The test and the instructions after the loop that use its values; None if no phi carries one of those."""
     test, carriers = loop.latches[0].terminator, _carriers(loop)
     early = {each for block in loop.own_blocks for each in block.instructions() if each is not test}
     late = {test: None}
