@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 from compiler.classroom.comments import CommentLine, comment_lines
 from compiler.languages import LANGUAGES
-from machine.support.text import DecodeError, decode
+from machine.support.text import CYRILLIC_CODE_PAGE, DecodeError, decode
 
 # What is read.
 _REJECTION = re.compile(r"\s*!\s*([0-9]{1,9})\s*")
@@ -260,7 +260,7 @@ class _Draft:
 def _read(path: Path, encoding: str | None) -> str:
     try:
         # Only StarLight and nova have text for data, so a legacy code page is theirs.
-        return decode(path.read_bytes(), encoding, legacy="cp1251")
+        return decode(path.read_bytes(), encoding, legacy=CYRILLIC_CODE_PAGE)
     except OSError as error:
         raise SuiteError(f"cannot read {path}: {(error.strerror or str(error)).lower()}") from None
     except DecodeError as error:

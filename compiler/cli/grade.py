@@ -68,7 +68,7 @@ def _grade(arguments: Namespace) -> int:
     _warn_about_suite(grades)
     _write_reports(grades, styles)
     if grades.interrupted:
-        judging.say("frugalc grade: interrupted; the report holds the results so far")
+        judging.say_printable("frugalc grade: interrupted; the report holds the results so far")
     return errors.INTERRUPTED if grades.interrupted else errors.DONE
 
 
@@ -135,7 +135,7 @@ def _submissions(paths: Sequence[str]) -> dict[str, Path]:
         if os.path.isdir(path):
             folders[Path(os.path.abspath(path))] = None
         elif os.path.exists(path):  # such as a README that `submissions/*` swept in
-            judging.say(f"skipped {path}: a submission is a folder")
+            judging.say_printable(f"skipped {path}: a submission is a folder")
         else:
             raise UsageError(f"there is no folder {printable(path)}")
     if not folders:
@@ -162,7 +162,9 @@ def _warn_about_suite(grades: Grades) -> None:
     for case in grades.cases:
         if case.reference.verdict not in (Verdict.RIGHT, Verdict.MISSING, Verdict.NOT_RUN):
             found = f"{case.reference.verdict.value}: {case.reference.reason}"
-            judging.say(f"frugalc grade: warning: frugalc itself fails {case.name}, so check that case ({found})")
+            judging.say_printable(
+                f"frugalc grade: warning: frugalc itself fails {case.name}, so check that case ({found})"
+            )
 
 
 def _termination_as_interrupt() -> SignalsHandled:

@@ -31,7 +31,7 @@ def _test(arguments: Namespace) -> int:
         try:
             tasks.append(suite.read_task(str(path), path, arguments.lang, arguments.encoding))
         except SuiteError as error:  # one bad file does not stop the others from being tested
-            judging.say(f"frugalc test: error: {error}")
+            judging.say_printable(f"frugalc test: error: {error}")
             unreadable += 1
     if unreadable and not tasks:
         return errors.WRONG_USAGE

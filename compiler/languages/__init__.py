@@ -11,6 +11,7 @@ import re
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
+from machine.support.text import CYRILLIC_CODE_PAGE
 from machine.typed.dialects import FUNC, NOVA, STARLIGHT, Dialect
 
 if TYPE_CHECKING:
@@ -123,7 +124,7 @@ _TABLE = [
         targets=("typed",),
         extensions=(".func",),
         opening=r"[-0-9(\[]\S*\s*\Z|[A-Za-z_]+\(",
-        legacy_encoding="cp1251",
+        legacy_encoding=CYRILLIC_CODE_PAGE,
         dialect=FUNC,
     ),
     Language(
@@ -134,7 +135,7 @@ _TABLE = [
         extensions=(".nova",),
         opening=_C_COMMENTS + r"(?i:let|const|func|struct)[\s/]",
         comments=Comments(line="///", block=("/*", "*/"), quotes="\"'"),
-        legacy_encoding="cp1251",
+        legacy_encoding=CYRILLIC_CODE_PAGE,
         dialect=NOVA,
     ),
     Language(
@@ -145,7 +146,7 @@ _TABLE = [
         extensions=(".star",),
         opening=_C_COMMENTS + r"[\u0400-\u04ff]",
         comments=Comments(line="//", block=("/*", "*/"), quotes="\"'"),
-        legacy_encoding="cp1251",
+        legacy_encoding=CYRILLIC_CODE_PAGE,
         dialect=STARLIGHT,
     ),
 ]

@@ -16,7 +16,7 @@ from compiler.ir.printer import format_function
 from compiler.languages.parsing import Token
 from compiler.passes.manager import Turn
 from compiler.source import Span
-from compiler.tools.listing import Listing, printable
+from compiler.tools.listing import Listing, printable_line
 from machine.support.numbers import format_integer
 
 MAX_INDENT = 40  # levels; a sum of 10,000 terms would otherwise print a hundred megabytes of spaces
@@ -24,7 +24,7 @@ MAX_INDENT = 40  # levels; a sum of 10,000 terms would otherwise print a hundred
 
 def format_tokens(tokens: Iterable[Token]) -> str:
     rows = [
-        (f"{token.span.line}:{token.span.column}", token.type, printable(token.text.replace("\n", "\\n")))
+        (f"{token.span.line}:{token.span.column}", token.type, printable_line(token.text.replace("\n", "\\n")))
         for token in tokens
     ]
     width = max((len(kind) for _, kind, _ in rows), default=0)

@@ -34,15 +34,16 @@ class Listing(NamedTuple):
     def instruction(self, number: int) -> str:
         """An instruction as text. A jump by an offset or to a label also says which instruction that is."""
         instruction = self.program.instructions[number]
-        text = printable(str(instruction))
+        text = printable_line(str(instruction))
         if self.program.machine == "typed":
             return f"{text} (to {instruction.target})" if "L" in instruction.opcode.operands else text
         return f"{text} (to {format_integer(instruction.y)})" if "j" in instruction.row.operands else text
 
     def text(self, line: int) -> str:
         """A line of the source, without the control codes that could play tricks on a terminal."""
-        return printable(self.source.line(line).expandtabs(4).rstrip())
+        return printable_line(self.source.line(line).expandtabs(4).rstrip())
 
 
-def printable(text: str) -> str:
+def printable_line(text: str) -> str:
+    """The text with `?` for each control character, line ends included."""
     return text if text.isprintable() else "".join(letter if letter.isprintable() else "?" for letter in text)

@@ -14,6 +14,7 @@ MARKS = (
     (b"\xfe\xff", "utf-16-be"),
     (b"\xef\xbb\xbf", "utf-8"),
 )
+CYRILLIC_CODE_PAGE = "cp1251"  # the legacy encoding of the typed languages, and of their code and data
 NO_BREAK_SPACES = "\u00a0\u2007\u202f"
 # The Polish letters that the two code pages place differently.
 POLISH_IN_CP1250 = b"\xa5\xb9\x8c\x9c\x8f\x9f"

@@ -9,6 +9,7 @@ left to be checked as the program runs.
 from __future__ import annotations
 
 from machine.errors import CodeError, Place
+from machine.support.numbers import is_digits
 from machine.typed.dialects import DIALECTS
 from machine.typed.instructions import BRANCHES, HEADER, OPCODES, TYPES, VERSION
 from machine.typed.program import (
@@ -182,7 +183,8 @@ class _TypedAssembler:
         mnemonic, result = instruction.mnemonic, instruction.opcode.result
         given = wanted = "".join([operand.type for operand in instruction.operands])
         if mnemonic in _COMPARISONS:
-            wanted = given[0].replace("o", "i") * 2
+            scalar = "i" if given[0] == "o" else given[0]  # objects cannot be compared
+            wanted = scalar + scalar
         elif mnemonic == "move":
             result = given
         elif mnemonic == "load":
@@ -247,7 +249,7 @@ def _check_header(words: list[Word]) -> None:
 
 
 def _is_register(text: str) -> bool:
-    return text[:1] in TYPES and text.isascii() and text[1:].isdigit()
+    return text[:1] in TYPES and is_digits(text[1:])
 
 
 def _register(function: TypedFunction, word: Word) -> Operand:
@@ -266,7 +268,7 @@ def _text(word: Word) -> str:
 
 
 def _number(digits: str, word: Word) -> int:
-    if not (digits.isascii() and digits.isdigit() and len(digits) < 10):
+    if not (is_digits(digits) and len(digits) < 10):
         raise Malformed(f"{quote(word.text)} is not a place in a source", word.column)
     return int(digits)
 

@@ -155,8 +155,8 @@ class Writer:
 
     def _new_array(self) -> None:
         random, name = self.random, self.scope.new_name("t_")
-        first, last = (random.choice((0, 0, 0, 1, 5, 10**6, 2**55)) for _ in range(2))
-        bounds = max(self.low - first, 0), min(self.high + last, LARGEST_IMP_CONSTANT)
+        below, above = (random.choice((0, 0, 0, 1, 5, 10**6, 2**55)) for _ in range(2))
+        bounds = max(self.low - below, 0), min(self.high + above, LARGEST_IMP_CONSTANT)
         self.scope.declarations.append(f"{name}[{bounds[0]}:{bounds[1]}]")
         if random.random() < 0.3:
             self.lines += [f"{name}[{index}] := {self._value()};" for index in range(self.low, self.high + 1)]

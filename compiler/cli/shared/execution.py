@@ -8,22 +8,20 @@ from argparse import Namespace
 import machine
 from compiler.cli.shared import files, messages
 from compiler.cli.shared.errors import UsageError
-from machine.support.text import DecodeError, decode
+from machine.support.text import CYRILLIC_CODE_PAGE, DecodeError, decode
 
 MAX_CODE_BYTES = 1 << 27
-# For code files and input that are not Unicode. It is that of nova and StarLight, the only languages with strings.
-LEGACY_ENCODING = "cp1251"
 
 
 def decode_code(path: str, data: bytes, encoding: str | None) -> str:
     try:
-        return decode(data, encoding, LEGACY_ENCODING)
+        return decode(data, encoding, CYRILLIC_CODE_PAGE)
     except DecodeError as error:
         raise UsageError(f"cannot read {files.display_name(path)}: {error}") from None
 
 
 def input_encoding(arguments: Namespace) -> str:
-    return str(arguments.encoding or LEGACY_ENCODING)
+    return str(arguments.encoding or CYRILLIC_CODE_PAGE)
 
 
 def make_console(arguments: Namespace, to_stderr: bool = False) -> machine.Console:

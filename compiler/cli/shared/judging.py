@@ -67,7 +67,7 @@ def with_expectations(tasks: Sequence[Task], place: str, quiet: bool = False) ->
     """The tasks that can be judged; the others are named on stderr. `place` is where they were looked for."""
     for task in tasks:
         for note in task.expectations.notes:
-            say(f"{task.name}: warning: {note}")
+            say_printable(f"{task.name}: warning: {note}")
     usable = [task for task in tasks if task.expectations]
     if not usable:
         raise UsageError(
@@ -76,9 +76,10 @@ def with_expectations(tasks: Sequence[Task], place: str, quiet: bool = False) ->
         )
     for task in tasks:
         if not task.expectations and not quiet:
-            say(f"skipped {task.name}: it has no expectations")
+            say_printable(f"skipped {task.name}: it has no expectations")
     return usable
 
 
-def say(message: str) -> None:
+def say_printable(message: str) -> None:
+    """Write to stderr a message that may quote a submission."""
     print(printable(message), file=sys.stderr)

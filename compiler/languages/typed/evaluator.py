@@ -178,7 +178,8 @@ class Evaluator(Visitor[None]):
             self.values.append(None)
 
     def leave(self, call: tuple[tree.Function, Frame]) -> None:
-        function, self.frames[function] = call
+        function, earlier_frame = call
+        self.frames[function] = earlier_frame
         self.depth -= 1
 
     # Variables

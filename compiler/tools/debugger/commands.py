@@ -19,7 +19,8 @@ from compiler.tools.debugger.session import Session
 from compiler.tools.debugger.terminal import PROMPT, Terminal, on_interrupt
 from compiler.tools.debugger.views.base import CommandError
 from compiler.tools.failures import describe
-from compiler.tools.listing import Listing, printable
+from compiler.tools.listing import Listing, printable_line
+from machine.support.numbers import is_digits
 
 CONTEXT = 5  # lines or instructions shown on each side
 MAX_ROWS = 200
@@ -70,7 +71,7 @@ class Debugger:
         self.session = self._new_session()
         self.breakpoints: dict[int, Breakpoint] = {}  # by their numbers
         self.mistakes = 0
-        self._numbered = 0
+        self._last_number = 0
         self._at_prompt = False
         self._finished = False
 
@@ -86,14 +87,14 @@ class Debugger:
             if not words:
                 continue
             if not at_prompt:
-                self.say(PROMPT + printable(" ".join(words)))
+                self.say(PROMPT + printable_line(" ".join(words)))
             again = ""
             try:
                 if self._obey(*words).name in _REPEATED and at_prompt:
                     again = " ".join(words)
             except CommandError as error:
                 self.mistakes += 1
-                self.say(f"error: {printable(str(error))}")
+                self.say(f"error: {printable_line(str(error))}")
             if self._finished:
                 return
 
@@ -183,9 +184,9 @@ class Debugger:
         self._add("watchpoint", Watchpoint(expression, routine, view.value(expression)))
 
     def _add(self, kind: str, breakpoint: Breakpoint) -> None:
-        self._numbered += 1
-        self.breakpoints[self._numbered] = breakpoint
-        self.say(f"{kind} {self._numbered} set: {breakpoint}")
+        self._last_number += 1
+        self.breakpoints[self._last_number] = breakpoint
+        self.say(f"{kind} {self._last_number} set: {breakpoint}")
 
     def _do_delete(self, number: str | None = None) -> None:
         if number is None:
@@ -267,7 +268,7 @@ class Debugger:
         self.say(f"{'*' if has_breakpoint else ' '}{'>' if is_current else ' '}{number:4}  {text[:MAX_WIDTH]}".rstrip())
 
     def _show_values(self, values: dict[str, str], nothing: str, width: int | None = MAX_WIDTH) -> None:
-        rows = [f"{name} = {printable(value)}" for name, value in values.items()]
+        rows = [f"{name} = {printable_line(value)}" for name, value in values.items()]
         rows = [row if width is None or len(row) <= width else row[:width] + " ..." for row in rows]
         if len(rows) > MAX_ROWS:
             rows[MAX_ROWS:] = [f"... and {len(rows) - MAX_ROWS} more"]
@@ -285,6 +286,6 @@ class Debugger:
 
 
 def _natural(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) <= 20):
+    if not (is_digits(text) and len(text) <= 20):
         raise CommandError(f"'{text}' is not a number from 0 up")
     return int(text)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from compiler.tools.listing import printable
+from compiler.tools.listing import printable_line
 from compiler.tools.pages import render_page
 from compiler.tools.profiler.profile import Profile
 
@@ -25,7 +25,7 @@ def format_page(profile: Profile, subtitle: str) -> str:
     return render_page(
         __package__,
         "page.html",
-        name=printable(profile.listing.source.name),
+        name=printable_line(profile.listing.source.name),
         subtitle=subtitle,
         profile=profile,
         instructions=_instruction_rows(profile),

@@ -44,7 +44,8 @@ class Row:
     """One kind of instruction.
 
     `operands` has a letter for each operand as written: `x` and `y` are registers, `n` is a natural and `j` an offset
-    from the instruction itself. `arguments` says which of them fill the action's two places; `a` is the accumulator.
+    from the instruction itself. `arguments` says which of them fill the action's two places, where `a` is the
+    accumulator and `-` leaves a place empty.
     """
 
     __slots__ = ("action", "arguments", "cost", "mnemonic", "operands")

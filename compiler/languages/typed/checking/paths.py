@@ -23,11 +23,11 @@ class Unparsed(tree.Statement):
 class Paths(Visitor[int]):
     """Each method takes the state before a node and gives the state after it."""
 
-    def __init__(self, report: Report, function: tree.Function, doubtful: list[tree.Variable]) -> None:
-        """Only the `doubtful` locals are followed; the others get a value wherever they come into scope."""
+    def __init__(self, report: Report, function: tree.Function, maybe_unset: list[tree.Variable]) -> None:
+        """Only the `maybe_unset` locals are followed; the others get a value wherever they come into scope."""
         self.report = report
         self.function = function
-        self.bits = {variable: 2 << position for position, variable in enumerate(doubtful)}
+        self.bits = {variable: 2 << position for position, variable in enumerate(maybe_unset)}
         self.at_break = self.at_continue = UNREACHABLE
 
     def run(self) -> bool:

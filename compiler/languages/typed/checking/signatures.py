@@ -45,7 +45,13 @@ def numeric_built_ins(bits: int) -> list[BuiltIn]:
     return [
         BuiltIn("abs", arithmetic("abs", bits, count=1)),
         *(
-            BuiltIn(name, [Signature((INT,), INT, f"{name}_i", True), Signature((FLOAT,), FLOAT, f"{name}_f", True)])
+            BuiltIn(
+                name,
+                [
+                    Signature((INT,), INT, f"{name}_i", repeats=True),
+                    Signature((FLOAT,), FLOAT, f"{name}_f", repeats=True),
+                ],
+            )
             for name in ("min", "max")
         ),
     ]

@@ -27,7 +27,7 @@ class StatementChecker(ExpressionChecker):
     def __init__(self, report: Report, skipped_names: Iterable[str]) -> None:
         super().__init__(report, skipped_names)
         self.jumps: tuple[str, ...] = ()  # the kinds that are allowed at this point
-        self.doubtful: dict[tree.Function, list[tree.Variable]] = {}  # locals that may be in scope without a value
+        self.maybe_unset: dict[tree.Function, list[tree.Variable]] = {}  # locals that may be in scope without a value
 
     def program(self, node: syntax.Block) -> tree.Program:
         """Check it all. The result is sound only if nothing was reported."""
@@ -133,7 +133,7 @@ class StatementChecker(ExpressionChecker):
             self.declare(declaration.name, parameter)
         function.body = self.close_scope(self.sequence(node.body.statements) if node.body else []) + ending
         self.function, self.jumps = outer
-        reaches_end = Paths(self.report, function, self.doubtful.pop(function, [])).run()
+        reaches_end = Paths(self.report, function, self.maybe_unset.pop(function, [])).run()
         if reaches_end and node.body and function.result not in (VOID, ERROR):
             message = f"{quote(function.name)} returns {self.spell(function.result)}, but can reach its end"
             self.error("missing-return", f"{message} without '{self.words['return']}'", node.name.span)

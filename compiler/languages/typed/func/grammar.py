@@ -54,7 +54,8 @@ class FuncLexer(Lexer):
         if match.lexer.lexpos == len(self.source.text):
             return None
         if len(match.value) > 1:
-            self.error("syntax", "an empty line is not allowed here", self.source.span(*[match.lexpos + 1] * 2))
+            empty_line = match.lexpos + 1
+            self.error("syntax", "an empty line is not allowed here", self.source.span(empty_line, empty_line))
         return match
 
 

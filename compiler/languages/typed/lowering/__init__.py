@@ -36,15 +36,14 @@ def lower(program: tree.Program) -> Module:
 
 def _place_variables(module: Module, symbols: Symbols) -> None:
     """A variable is a local of the function that declares it, unless another function uses it too."""
+    captured: dict[Function, list[Region]] = {}
     for region, owner in symbols.owners.items():
         function = module.functions[symbols.names[owner]]
-        if region not in symbols.shared:
-            function.regions.append(region)
-        else:
+        if region in symbols.shared:
             module.regions.append(region)
-    captured: dict[Function, list[Region]] = {}
-    for region in module.regions:
-        captured.setdefault(module.functions[symbols.names[symbols.owners[region]]], []).append(region)
+            captured.setdefault(function, []).append(region)
+        else:
+            function.regions.append(region)
     captured.pop(module.main, None)  # nothing calls it
     recursive = _recursive_functions(captured, module)
     for function, regions in captured.items():

@@ -1,8 +1,8 @@
 """Translate the expressions of one function to IR.
 
 Every variable is a region, and so is the result of a conditional expression, so nothing here makes a phi. A condition
-becomes branches without ever being a value. Structs and arrays are passed around by reference, as if nobody minded;
-`copies` puts that right.
+becomes branches without ever being a value. Structs and arrays are passed around by reference, and `copies` later
+adds the copies that make them values.
 """
 
 from __future__ import annotations
@@ -18,14 +18,8 @@ from compiler.languages.typed.lowering.symbols import Symbols, lower_type
 from compiler.visitor import Visitor
 from machine.typed.values import RUSSIAN
 
-_RELATIONS = {
-    "eq": "eq",
-    "ne": "ne",
-    "lt": "lt",
-    "le": "le",
-    "gt": "lt",
-    "ge": "le",
-}  # the last two swap operands
+# The relation of the branch for each comparison. `gt` and `ge` swap their operands.
+_RELATIONS = {"eq": "eq", "ne": "ne", "lt": "lt", "le": "le", "gt": "lt", "ge": "le"}
 _FALSE, _TRUE, _ONE = Const(False, Type.BOOL), Const(True, Type.BOOL), Const(1, Type.INT)
 _NOTHING = Const(0, Type.VOID)
 

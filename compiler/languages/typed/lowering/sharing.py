@@ -49,11 +49,13 @@ class _LiveStep(NamedTuple):
 
 
 def _add_links(links: dict[Holder, frozenset[SharingLink]], more: dict[Holder, frozenset[SharingLink]]) -> bool:
+    """Add `more` to `links`, and tell whether any were new."""
     grown = False
     for holder, new in more.items():
         old = links.get(holder, frozenset())
         if new is not old and not new <= old:
-            links[holder], grown = old | new if old else new, True
+            links[holder] = old | new if old else new
+            grown = True
     return grown
 
 
@@ -103,7 +105,8 @@ class Sharing(InstructionVisitor[None]):
                 stale.remove(block)
                 self.links = dict(at_start[block])
                 self._forget(list(self.links), live_in[block])
-                for instruction, uses, self.live in steps[block]:
+                for instruction, uses, live_after in steps[block]:
+                    self.live = live_after
                     self.visit(instruction)
                     touched: list[Holder] = [instruction, *instruction.args, *self._written_variable(instruction)]
                     self._forget([*touched, *self._linked_globals(uses & ~self.live & self._all_globals)], self.live)
@@ -278,10 +281,10 @@ class Sharing(InstructionVisitor[None]):
             self._link(result, source, result, True, types & program.written_in(source))
             for _, other, blame, is_direct, shared in links:
                 is_same_read = blame is source and is_direct and other is not source
-                label = blame if keeps_blame and not is_same_read else result, is_same_read, shared & types
-                self._link(result, other, *label)
+                blamed = blame if keeps_blame and not is_same_read else result
+                self._link(result, other, blamed, is_same_read, shared & types)
                 if other in sources:
-                    self._link(result, result, *label)
+                    self._link(result, result, blamed, is_same_read, shared & types)
 
     def _put(self, value: Value, holder: Value, live: int) -> None:
         """`holder` takes `value`, as its whole or as a part."""

@@ -30,7 +30,7 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
         self.declared_later: dict[str, syntax.Name] = {}
         self.entry: tree.Function | None = None  # the function `main` as written
         self.open_switches = 0
-        self.has_started = False  # whether an initialiser of a global has called a function
+        self.initialiser_has_called = False  # whether that of some global has called a function
 
     def program(self, node: syntax.Block) -> tree.Program:
         for declaration in reversed(node.statements):
@@ -51,7 +51,9 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
 
     def check_order(self, node: syntax.Block) -> None:
         if self.entry is None:
-            if _MAIN not in self.skipped_names and not any(isinstance(each, syntax.If) for each in node.statements):
+            # A function whose head did not parse comes as an `If`, and may have been `main`.
+            has_headless = any(isinstance(each, syntax.If) for each in node.statements)
+            if _MAIN not in self.skipped_names and not has_headless:
                 end = self.report.source.span(max(node.span.end - 1, 0), node.span.end)
                 self.error("main", "the program has no 'func main:void()'", end)
             return
@@ -107,13 +109,13 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
         value = self.initial_value(node, type)
         if self.function is self.main:
             # By way of a prototype, a function that an initialiser calls can read any global that comes later.
-            may_be_unset = value is None or self.has_started
+            may_be_unset = value is None or self.initialiser_has_called
             variable = tree.Variable(node.name.text, type, node.name.span, None, node.kind, may_be_unset=may_be_unset)
             self.globals.append(variable)
         else:
             variable = self.new_local(node.name, type, node.kind)
             if value is None or self.open_switches:  # a switch can jump over an initialiser
-                self.doubtful.setdefault(self.function, []).append(variable)
+                self.maybe_unset.setdefault(self.function, []).append(variable)
         self.declare(node.name, variable)
         if value is None:
             return []
@@ -159,11 +161,9 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
             expected = f"{prototype.name}:{self.spell(promised[0])}{self.spell_all(promised[1:])}"
             message = f"{quote(definition.name)} differs from its prototype on line {prototype.span.line}, {expected}"
             self.error("prototype", message, definition.span)
-        prototype.span, prototype.result, prototype.parameters = (
-            definition.span,
-            definition.result,
-            definition.parameters,
-        )
+        prototype.span = definition.span
+        prototype.result = definition.result
+        prototype.parameters = definition.parameters
         for parameter in prototype.parameters:
             parameter.owner = prototype
         return prototype
@@ -172,7 +172,7 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
         if function is self.entry:
             self.error("main", "'main' cannot be called", node.callee.span)
             return self.failed_call(node)
-        self.has_started |= self.function is self.main
+        self.initialiser_has_called |= self.function is self.main
         return super().call(function, node)
 
     # Switch

@@ -1,6 +1,6 @@
 """nova's grammar. Lists, variables, `if`, `while`, jumps, literals and binary operators are inherited.
 
-It departs from the EBNF in three places, to be LALR(1):
+It departs from the EBNF in these ways, to be LALR(1):
 - `main` is parsed as any other function, and an assignment statement as an expression. The checker tells them apart.
 - A struct literal without a name is an `argument`, not a `primary`. It needs a type from its context and an operand has
   none, so nothing is lost, and a `{` that starts a statement can only be a block.

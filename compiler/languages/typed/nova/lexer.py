@@ -13,6 +13,7 @@ from compiler.languages.typed.parsing.lexer import (
     integer_value,
 )
 from compiler.languages.typed.types import BOOL, FLOAT, INT, STR, VOID
+from machine.support.numbers import is_digits
 
 TYPE_NAMES = {INT: "int", FLOAT: "float", BOOL: "bool", STR: "str", VOID: "void"}
 _STATEMENT_WORDS = "let const return struct if elif else for while switch case default break continue"
@@ -49,7 +50,7 @@ class NovaLexer(StatementLexer):
     @pattern(r"[0-9]\w*(?:\.[0-9]\w*)?")
     def t_NUMBER(self, match: RawToken) -> RawToken:
         digits = match.value.replace(".", "")
-        if not (digits.isascii() and digits.isdigit()):
+        if not is_digits(digits):
             return self.malformed(match, "number", f"{quote(match.value)} is not a number: write 12 or 1.5")
         if "." in match.value:
             return self.real(match)

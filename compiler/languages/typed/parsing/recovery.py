@@ -12,6 +12,7 @@ from compiler.languages.parsing import Token
 
 _LONGEST_HEAD = 80  # tokens; a whole program may be one line
 _OPEN, _CLOSE = "LEFT_BRACE", "RIGHT_BRACE"
+_PARENTHESES = {"LEFT_PARENTHESIS": 1, "RIGHT_PARENTHESIS": -1}  # what each adds to the depth
 _BLOCK_HEADS = ("IF", "ELIF", "ELSE", "WHILE", "FOR", "FUNCTION")
 _LIST_HEADS = ("SWITCH", "STRUCT")  # their braces hold no plain block
 _DECLARERS = ("LET", "CONST", "FUNCTION", "STRUCT")
@@ -30,11 +31,13 @@ class Recovery:
     def end_of_statement(self, first: int, offending: int, has_blocks: bool = True) -> tuple[int, bool]:
         """The index of the token to go on with, and whether that token opens the broken statement's block."""
         head = self.tokens[first].type
-        if self._close_blocks(offending):
+        if self._insert_closing_braces(offending):
             return offending, False
         is_head = has_blocks and head in _BLOCK_HEADS
-        if (is_head or head in _LIST_HEADS) and self._open_block(offending) and is_head:
-            return offending, True
+        if is_head or head in _LIST_HEADS:
+            was_inserted = self._insert_opening_brace(offending)
+            if was_inserted and is_head:
+                return offending, True
         braces = parentheses = 0
         for index in range(first, len(self.tokens)):
             kind = self.tokens[index].type
@@ -55,8 +58,8 @@ class Recovery:
                 self.unclosed += 1  # it closes nothing, and is dropped
                 if index == first:
                     return index + 1, False
-            elif kind.endswith("_PARENTHESIS"):
-                parentheses += 1 if kind.startswith("LEFT") else -1
+            elif kind in _PARENTHESES:
+                parentheses += _PARENTHESES[kind]
             elif index >= offending and (kind == "SEMICOLON" or self._swallowed_semicolon(index)):
                 if 0 < braces <= self.unclosed and head not in _LIST_HEADS:  # a literal that is never closed
                     self.unclosed -= braces
@@ -71,7 +74,10 @@ class Recovery:
         choices = 0  # each has a colon of its own
         for index in range(offending, len(self.tokens)):
             kind = self.tokens[index].type
-            choices += (kind == "QUESTION") - (kind == "COLON")
+            if kind == "QUESTION":
+                choices += 1
+            elif kind == "COLON":
+                choices -= 1
             if choices < 0 or kind == "SEMICOLON":
                 return index + 1
             if kind in (_OPEN, _CLOSE, *_STARTERS):
@@ -109,7 +115,7 @@ class Recovery:
             kind = self.tokens[position].type
             if self._starts_line(position) or kind in (_OPEN, _CLOSE):
                 break
-            depth += (kind == "LEFT_PARENTHESIS") - (kind == "RIGHT_PARENTHESIS")
+            depth += _PARENTHESES.get(kind, 0)
             if depth < 0:
                 return True
         return False
@@ -127,7 +133,7 @@ class Recovery:
                 return False
         return False
 
-    def _open_block(self, index: int) -> bool:
+    def _insert_opening_brace(self, index: int) -> bool:
         """Put a `{` here if a head has just ended without one and the file has a `}` too many."""
         if self.unclosed >= 0 or self.tokens[index - 1].type not in ("RIGHT_PARENTHESIS", "ELSE", "TYPE"):
             return False
@@ -138,7 +144,7 @@ class Recovery:
         self.unclosed += 1
         return True
 
-    def _close_blocks(self, index: int) -> bool:
+    def _insert_closing_braces(self, index: int) -> bool:
         """Put some of the file's missing `}` before a token that cannot stand in this block."""
         kind = self.tokens[index].type
         if kind in ("ELSE", "ELIF", "CASE", "DEFAULT"):
@@ -161,7 +167,9 @@ class Recovery:
 
 
 def _balance(tokens: list[Token]) -> int:
-    return sum((token.type == _OPEN) - (token.type == _CLOSE) for token in tokens)
+    """How many more `{` there are than `}`."""
+    types = [token.type for token in tokens]
+    return types.count(_OPEN) - types.count(_CLOSE)
 
 
 def declared_names(skipped: list[Token]) -> list[Token]:

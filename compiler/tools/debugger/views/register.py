@@ -9,7 +9,7 @@ from compiler.tools.debugger.views.base import CommandError, View
 from compiler.tools.listing import Listing
 from machine.register.descriptions.table import LAST_ADDRESS
 from machine.register.program import RegisterProgram
-from machine.support.numbers import format_integer, parse_natural
+from machine.support.numbers import format_integer, is_digits, parse_natural
 
 _CELL = re.compile(r"\[(\$?\w+|\[\$?\w+\])\]")
 
@@ -49,7 +49,7 @@ class RegisterView(View):
         return format_integer(self._number(expression))
 
     def _number(self, expression: str) -> int:
-        if expression.isascii() and expression.isdigit():
+        if is_digits(expression):
             return parse_natural(expression)
         if cell := _CELL.fullmatch(expression):
             return self._cell(self._number(cell[1]))

@@ -7,7 +7,7 @@ from typing import Any
 
 from compiler.tools.debugger.views.base import CommandError, View
 from compiler.tools.listing import Listing
-from machine.support.numbers import parse_natural
+from machine.support.numbers import is_digits, parse_natural
 
 _SELECTOR = re.compile(r"\[(\w+)\]|\.(\w+)")
 
@@ -70,7 +70,7 @@ class TypedView(View):
             return value[fields.index(field)]
         if fields is not None or not isinstance(value, list | str):
             raise CommandError(f"'{whole}' is not an array")
-        index = parse_natural(selector[1]) if re.fullmatch("[0-9]+", selector[1]) else self._find(selector[1])
+        index = parse_natural(selector[1]) if is_digits(selector[1]) else self._find(selector[1])
         if not isinstance(index, int) or not 0 <= index < len(value):
             raise CommandError(f"'{whole}' has no element {selector[1]}; its length is {len(value)}")
         return value[index]

@@ -7,7 +7,7 @@ from itertools import accumulate
 from machine.register.descriptions import table
 from machine.register.engines.outline import Outline
 
-LONGEST = 1200
+LONGEST = 1200  # instructions in a chunk
 
 
 def cut(outline: Outline, longest: int = LONGEST) -> list[range]:

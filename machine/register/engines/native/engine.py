@@ -39,7 +39,7 @@ class NativeEngine:
         self.chunks = chunks.cut(outline, longest_chunk)
         self.entries = chunks.entries(outline, self.chunks)
         self.compiled: set[range] = set()
-        self.marks = False  # whether the code looks for big cells, which makes it much slower to compile
+        self.looks_for_big = False  # only once a cell is big, since such code is much slower to compile
         self.overdraft = max(sum(outline.code[pc].cost for pc in chunk) for chunk in self.chunks)
         self.context = Words(runtime.CONTEXT_WORDS)
         self.functions = Words(len(outline.code))
@@ -61,9 +61,9 @@ class NativeEngine:
         chunk = self.chunk_at(pc)
         self.entries.add(pc)
         entries = self.entries.intersection(chunk)
-        name = f"chunk{chunk.start}.{len(entries)}.{self.marks}"
+        name = f"chunk{chunk.start}.{len(entries)}.{self.looks_for_big}"
         before = resident_bytes()
-        translation = ChunkTranslation(self.outline, chunk, entries, self.state.memory.blank, self.marks, name)
+        translation = ChunkTranslation(self.outline, chunk, entries, self.state.memory.blank, self.looks_for_big, name)
         self.compiler.add(translation.text)
         self.state.watch.memory_before += resident_bytes() - before
         address = self.compiler.address(name)
@@ -87,8 +87,8 @@ class NativeEngine:
         for number, value in enumerate(registers):
             self.context.words[number] = value
         self.memory.take_over()
-        if self.memory.big and not self.marks:
-            self.marks = True
+        if self.memory.big and not self.looks_for_big:
+            self.looks_for_big = True
             self.compiled.clear()
             for entry in self.entries:
                 self.functions.words[entry] = 0

@@ -14,6 +14,7 @@ PAGE_BITS = 4
 PAGE_BYTES = 8 << PAGE_BITS
 POOL_BYTES = 1 << 20  # pages are cut from pools, each of which starts with a link to the one before
 FIRST_SLOTS = 1 << 10
+HASH_FACTOR = 0x9E3779B97F4A7C15 - 2**64  # 2^64 over the golden ratio, as a signed word
 BIG = 2**64 - 1  # in a cell, stands for a number that Python holds
 
 # Native code logs each read as the first of these characters, and each write as the second and a line of digits.
@@ -105,10 +106,10 @@ done:
 define internal ptr @slot(ptr %table, i64 %mask, i64 %page) alwaysinline {{
 entry:
   %group = lshr i64 %page, 6
-  %product = mul i64 %group, -7046029254386353131
+  %product = mul i64 %group, {HASH_FACTOR}
   %high = lshr i64 %product, 32
   %folded = xor i64 %product, %high
-  %hash = mul i64 %folded, -7046029254386353131
+  %hash = mul i64 %folded, {HASH_FACTOR}
   %shift = lshr i64 %hash, 34
   %first = add i64 %page, %shift
   %stride = or i64 %high, 1

@@ -37,15 +37,17 @@ declare ptr @log_write(ptr, i64)
 class ChunkTranslation:
     """`text` defines the function `name`. It can be entered at `entries`, which are all the start of a block."""
 
-    def __init__(self, outline: Outline, chunk: range, entries: set[int], blank: int, marks: bool, name: str) -> None:
+    def __init__(
+        self, outline: Outline, chunk: range, entries: set[int], blank: int, looks_for_big: bool, name: str
+    ) -> None:
         self.outline = outline
         self.chunk = chunk
         self.blank = blank
-        self.marks = marks  # whether any cell may be marked as big
+        self.looks_for_big = looks_for_big  # whether any cell may be marked as big
         self.lines: list[str] = []
         self.registers: list[Value] = []
         self.computed: dict[Value, str] = {}
-        self.names = 0
+        self.names_made = 0
         self.label = ""
         self.checkpoint = self.cost = 0  # the last checkpoint, and the cost since
         self.exits: dict[str, int] = {}  # labels that leave the function, each with its result
@@ -197,7 +199,7 @@ class ChunkTranslation:
         return lambda: self.lines.append(store)
 
     def _give_up_at_mark(self, word: str) -> None:
-        if self.marks:
+        if self.looks_for_big:
             self._give_up_if(self._define(f"icmp eq i64 {word}, {BIG}"))
 
     def _blanked(self, word: str) -> str:
@@ -297,13 +299,13 @@ class ChunkTranslation:
         self._begin(following)
 
     def _define(self, text: str) -> str:
-        self.names += 1
-        self.lines.append(f"%v{self.names} = {text}")
-        return f"%v{self.names}"
+        self.names_made += 1
+        self.lines.append(f"%v{self.names_made} = {text}")
+        return f"%v{self.names_made}"
 
     def _new_label(self) -> str:
-        self.names += 1
-        return f"then{self.names}"
+        self.names_made += 1
+        return f"then{self.names_made}"
 
     def _begin(self, label: str) -> None:
         self.label = label

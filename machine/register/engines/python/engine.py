@@ -99,7 +99,11 @@ class PythonEngine:
         state, functions, near, far = self.state, self.functions, self.state.memory.near, self.state.memory.far
         self._cost_at_no_fuel = state.cost + fuel
         pc, registers, before, floor = state.pc, tuple(state.registers), fuel + 1, max(fuel - self._poll_every, 0)
-        while fuel < before and pc in functions and (fuel > floor or fuel > (floor := self._poll(fuel))):
+        while fuel < before and pc in functions:  # a function that spent nothing would only do so again
+            if fuel <= floor:
+                floor = self._poll(fuel)
+                if fuel <= floor:
+                    break
             before = fuel
             pc, fuel, registers = functions[pc](fuel, floor, near, far, *registers)
         state.registers[:] = registers
@@ -132,6 +136,7 @@ class PythonEngine:
             self.namespace[f"multiples_{step}"] = tuple(step * turn for turn in range(self.state.portion(self.rounds)))
 
     def _poll(self, fuel: int) -> int:
+        """The fuel at which to look at the clock again. Once the time is up, that is the fuel there is now."""
         return max(fuel - self._poll_every, 0) if perf_counter() < self._deadline else fuel
 
     def _arrive(self, pc: int, fuel: int) -> None:

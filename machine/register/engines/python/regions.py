@@ -85,7 +85,8 @@ class Scope:
         self.header = header
         self.inside = set(nodes) - {header}
         edges = {node: [after for after in region.successors[node] if after in self.inside] for node in nodes}
-        components = strong_components([header or 0], edges.__getitem__)
+        entry = 0 if header is None else header
+        components = strong_components([entry], edges.__getitem__)
         self.loops = {
             node: component
             for component in components

@@ -19,7 +19,7 @@ from machine.register.engines.symbolic import Value
 
 Linear = dict[Value, int]  # the coefficient of each unknown, and under the key 1 the constant; none is 0
 
-MOST_BITS = 4  # a round
+MOST_BITS = 4  # by which one round may shift the divisor
 LONGEST_ROUND = 100  # instructions
 MOST_ROUNDS = 50_000  # the time of one division is quadratic
 FEWEST_BITS = 5  # for which a shortcut is faster than the loop
@@ -149,9 +149,12 @@ class _RoundProver:
                 registers[x], registers[y] = registers[y], value
             case table.CLEAR:
                 registers[x] = {}
-            case table.ADD | table.INCREMENT | table.DOUBLE:
-                addend = registers[y] if instruction.action == table.ADD else value
-                registers[x] = _sum(value, _linear(1) if instruction.action == table.INCREMENT else addend)
+            case table.ADD:
+                registers[x] = _sum(value, registers[y])
+            case table.INCREMENT:
+                registers[x] = _sum(value, _linear(1))
+            case table.DOUBLE:
+                registers[x] = _sum(value, value)
             case table.SUBTRACT | table.DECREMENT:
                 difference = _sum(value, registers[y] if instruction.action == table.SUBTRACT else _linear(1), -1)
                 signs = {coefficient > 0 for coefficient in difference.values()}
@@ -174,9 +177,11 @@ def _by(operator: str, factor: int) -> str:
 
 
 def _linear(constant: int, *unknowns: Value) -> Linear:
+    """The constant plus each of the unknowns: `_linear(1, "d")` stands for any positive number."""
     return _sum(dict.fromkeys(unknowns, 1), {1: constant})
 
 
 def _sum(left: Linear, right: Linear, times: int = 1) -> Linear:
+    """`left + times * right`."""
     terms = {unknown: left.get(unknown, 0) + times * right.get(unknown, 0) for unknown in left | right}
     return {unknown: coefficient for unknown, coefficient in terms.items() if coefficient}

@@ -30,7 +30,7 @@ from machine.register.engines.symbolic import Value
 from machine.register.state import MOST_NEAR_CELLS, NEAR_CELLS
 
 MOST_INSTRUCTIONS = 8000  # in one function, copies included
-MOST_REWRITTEN = 4000  # instructions, in loops whose hopes failed
+MOST_REWRITTEN = 4000  # instructions, that `_write_body` may throw away and write again
 FEWEST_ROUNDS = 3  # on average, for which iterating over a tuple is worth setting up
 # CPython refuses 20 nested loops and `try`s, and 100 levels of indentation.
 MOST_LOOPS = 14
@@ -130,6 +130,10 @@ class RegionTranslation:
             body[:0] = [f"if {OUT_OF_FUEL}:", out_of_fuel.lines]
             lines += ["while True:", body]
 
+        return self._write_exits(loop, lines)
+
+    def _write_exits(self, loop: _OpenLoop, lines: Lines) -> list[tuple[int, Path]]:
+        """End the paths that leave a loop. If they go to different nodes, the variable `way` tells which."""
         arms = []
         for way, (target, paths) in enumerate(loop.breaks.items()):
             after: Lines = lines if len(loop.breaks) == 1 else []

@@ -193,7 +193,8 @@ class BlockWriter:
     def condition(self, branch: TypedInstruction, operands: list[str]) -> str:
         right = branch.operands[1]
         if right.is_constant and right.type == "b" and branch.mnemonic in ("jeq", "jne"):
-            return ("" if right.value == (branch.mnemonic == "jeq") else "not ") + operands[0]
+            jumps_if_true = right.value == (branch.mnemonic == "jeq")
+            return operands[0] if jumps_if_true else f"not {operands[0]}"
         return self.expression(BRANCHES[branch.mnemonic], branch, operands)
 
     def expression(self, primitive: str, instruction: TypedInstruction, operands: list[str]) -> str:

@@ -14,8 +14,11 @@ from machine.typed.engines.control import CodeBlock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import TypeAlias
+
     from machine.typed.engines.python.statements import Line, Translated
 
+    Statement: TypeAlias = "Line | _Goto | _If | _While"
     # The jumps that fall out of some code, by target. The lists hold those that do not set `go` yet.
     Falling = dict[CodeBlock, list["_Goto"]]
 
@@ -31,14 +34,14 @@ class _Goto:
 
 
 class _If:
-    def __init__(self, test: Line, then: list[object], otherwise: list[object]) -> None:
+    def __init__(self, test: Line, then: list[Statement], otherwise: list[Statement]) -> None:
         self.test = test
         self.then = then
         self.otherwise = otherwise
 
 
 class _While:
-    def __init__(self, body: list[object]) -> None:
+    def __init__(self, body: list[Statement]) -> None:
         self.body = body
 
 
@@ -47,13 +50,13 @@ def structure(
 ) -> list[Line]:
     """The body of a function, indented by one level."""
     if loops is None:
-        statements = [_Goto(blocks[0], sets_go=True), _While(_dispatch(blocks, code))]
+        statements: list[Statement] = [_Goto(blocks[0], sets_go=True), _While(_dispatch(blocks, code))]
     else:
         statements = _Structurer(blocks, code, loops).sequence(blocks[0], None, 0)[0]
     return _render(statements, " ")
 
 
-def _dispatch(blocks: list[CodeBlock], code: dict[CodeBlock, Translated]) -> list[object]:
+def _dispatch(blocks: list[CodeBlock], code: dict[CodeBlock, Translated]) -> list[Statement]:
     if len(blocks) > 1:
         half = len(blocks) // 2
         test = f"go < {blocks[half].number}", None
@@ -88,9 +91,9 @@ class _Structurer:
             else:
                 self.joins[block.dominator].append(block)
 
-    def sequence(self, first: CodeBlock, loop: CodeBlock | None, depth: int) -> tuple[list[object], Falling]:
+    def sequence(self, first: CodeBlock, loop: CodeBlock | None, depth: int) -> tuple[list[Statement], Falling]:
         """A block and all that is placed after it, inside the loop with the header `loop`."""
-        statements: list[object] = []
+        statements: list[Statement] = []
         falling: Falling = {}
         pending = [first]
         while pending:
@@ -108,7 +111,7 @@ class _Structurer:
             pending += reversed(later)
         return statements, falling
 
-    def loop(self, header: CodeBlock, depth: int) -> tuple[list[object], Falling, list[CodeBlock]]:
+    def loop(self, header: CodeBlock, depth: int) -> tuple[list[Statement], Falling, list[CodeBlock]]:
         body, falling = self.sequence(header, header, depth)
         if any(target is not header for target in falling):  # they broke out of an inner loop, and must go further
             if header in falling:
@@ -123,11 +126,11 @@ class _Structurer:
 
     def block(
         self, block: CodeBlock, loop: CodeBlock | None, depth: int
-    ) -> tuple[list[object], Falling, list[CodeBlock]]:
+    ) -> tuple[list[Statement], Falling, list[CodeBlock]]:
         lines, condition = self.code[block]
         falling: Falling = {}
         later = self.joins[block]
-        arms: list[list[object]] = [[] for _ in block.successors]
+        arms: list[list[Statement]] = [[] for _ in block.successors]
         by_size = sorted(enumerate(block.successors), key=lambda arm: self.size_of_arm(arm[1]))
         for position, target in by_size:
             is_nested = target in self.nested and target.number > block.number
@@ -143,7 +146,7 @@ class _Structurer:
                 arms[position] = [self.fall(target, self.breaks[loop], "break")]
             else:
                 arms[position] = [self.fall(target, falling)]
-        statements: list[object] = [*lines]
+        statements: list[Statement] = [*lines]
         if condition:
             statements.append(_If(condition, *arms))
         elif arms:
@@ -172,7 +175,7 @@ def _set_go(falling: Falling) -> None:
             jumps.pop().sets_go = True
 
 
-def _drop_last_continue(statements: list[object]) -> None:
+def _drop_last_continue(statements: list[Statement]) -> None:
     last = statements[-1] if statements else None
     if isinstance(last, _Goto) and last.keyword == "continue":
         last.keyword = ""
@@ -181,7 +184,7 @@ def _drop_last_continue(statements: list[object]) -> None:
         _drop_last_continue(last.otherwise)
 
 
-def _render(statements: list[object], indent: str) -> list[Line]:
+def _render(statements: list[Statement], indent: str) -> list[Line]:
     lines: list[Line] = []
     for statement in statements:
         if isinstance(statement, tuple):
