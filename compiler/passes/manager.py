@@ -6,6 +6,7 @@ simplifier. A step is skipped on a function where it found nothing last time, if
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from time import process_time
 from typing import NamedTuple
@@ -59,7 +60,8 @@ def steps(family: str, level: str) -> list[Step]:
             result.append(Step(name, phase))
             if phase.keeps_loops:
                 result.append(Step(CANONICALISE, phase))
-            result.append(Step(SIMPLIFY, phase))
+            if phase.simplifies:
+                result.append(Step(SIMPLIFY, phase))
     return result
 
 
@@ -92,10 +94,8 @@ def turns(module: Module, family: str, options: Options, costs: CostModel) -> It
     """Rewrite the module, and pause after each step."""
     manager = _Manager(module, options, costs)
     for name, phase in steps(family, options.level):
-        began = process_time()
-        changed = name not in options.disabled and manager.run(name, phase)
-        turn = Turn(name, changed, process_time() - began)
-        if changed and options.verify:
+        turn = Turn(name, False, 0.0) if name in options.disabled else manager.run(name, phase)
+        if turn.changed and options.verify:
             manager.verify(name)
         yield turn
 
@@ -109,33 +109,36 @@ class _Manager:
         self.groups = GROUPS.keys() - options.disabled
         self.keeps_loops = False
         # For each function and for the module, the steps that have nothing to do there.
-        self.settled: dict[Function | Module, set[str]] = {}
+        self.settled: defaultdict[Function | Module, set[str]] = defaultdict(set)
 
-    def run(self, name: str, phase: Phase) -> bool:
+    def run(self, name: str, phase: Phase) -> Turn:
         if self.keeps_loops and not phase.keeps_loops:
-            self.settled.clear()  # the empty preheaders and latches may go now
+            for function in filter(_may_repeat, self.module.functions.values()):
+                self.settled[function].discard(SIMPLIFY)  # its empty preheaders and latches may go now
         self.keeps_loops = phase.keeps_loops
         whole_module = name != SIMPLIFY and PASSES[name].whole_module
         units: list[Function | Module] = [self.module] if whole_module else [*self.module.functions.values()]
-        changed = False
+        units = [unit for unit in units if name not in self.settled[unit]]
+        if not units:
+            return Turn(name, False, 0.0)
+        began, changed = process_time(), False
         for unit in units:
-            settled = self.settled.setdefault(unit, set())
-            if name in settled:
-                continue
             if self._run_on(name, unit):
                 self._note_change(name, unit)
                 changed = True
             else:
-                settled.add(name)
-        return changed
+                self.settled[unit].add(name)
+        return Turn(name, changed, process_time() - began)
 
     def _note_change(self, name: str, unit: Function | Module) -> None:
         """Steps that had nothing to do on the unit, or on the module, may now have."""
         if isinstance(unit, Module):
             self.settled.clear()
-            return
-        self.settled.pop(self.module, None)
-        self.settled[unit] = set()
+        elif name == CANONICALISE:  # its empty blocks give work to no pass but those that waited for them
+            self.settled[unit] = {CANONICALISE, *(each for each in self.settled[unit] if not _is_loop_pass(each))}
+        else:
+            self.settled.pop(self.module, None)
+            self.settled[unit] = set()
         if name == SIMPLIFY:  # it runs until nothing is left to do, and leaves loops in the form that they had
             self.settled[unit] = {SIMPLIFY, CANONICALISE} if self.keeps_loops else {SIMPLIFY}
 
@@ -157,6 +160,10 @@ class _Manager:
             raise PassError(f"the pass {name} broke the IR: {error}") from error
         if name == SIMPLIFY and any(self._run_on(SIMPLIFY, function) for function in self.module.functions.values()):
             raise PassError("the simplifier's worklist missed an instruction that could be improved")
+
+
+def _is_loop_pass(name: str) -> bool:
+    return name in PASSES and PASSES[name].needs_loops
 
 
 def _may_repeat(unit: Function | Module) -> bool:

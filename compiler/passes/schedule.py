@@ -12,11 +12,12 @@ from typing import NamedTuple
 class Phase(NamedTuple):
     name: str
     passes: list[str]
-    keeps_loops: bool = False
+    keeps_loops: bool
+    simplifies: bool  # a phase that only moves instructions leaves nothing to simplify
 
 
-def _phase(name: str, passes: str, keeps_loops: bool = False) -> Phase:
-    return Phase(name, passes.split(), keeps_loops)
+def _phase(name: str, passes: str, keeps_loops: bool = False, simplifies: bool = True) -> Phase:
+    return Phase(name, passes.split(), keeps_loops, simplifies)
 
 
 _NATURAL_QUICK = [
@@ -25,8 +26,8 @@ _NATURAL_QUICK = [
     _phase("finish", "remove_dead_code pair_divisions"),
 ]
 _NATURAL_FULL = [
-    _phase("values", "promote inline promote propagate_constants promote forward_loads remove_dead_code"),
-    _phase("algebra", "apply_ranges rewrite combine_linear merge_arms"),
+    _phase("values", "promote inline promote propagate_constants promote remove_dead_code"),
+    _phase("algebra", "forward_loads apply_ranges rewrite combine_linear merge_arms", keeps_loops=True),
     _phase("whole loops", "close_loops evaluate unroll_loops promote", keeps_loops=True),
     _phase("calls", "inline pass_by_value promote prune_arguments rewrite", keeps_loops=True),
     _phase("loop exits", "unrotate_loops flag_counters exit_early thread_jumps thread_jumps", keeps_loops=True),
@@ -35,7 +36,7 @@ _NATURAL_FULL = [
     _phase("loop bodies", "close_loops hoist_invariants reduce_remainders reduce_products", keeps_loops=True),
     _phase("counters", "combine_linear reduce_divisors choose_inductions count_down", keeps_loops=True),
     _phase("finish", "thread_jumps merge_arms rewrite remove_dead_code compute_maxima"),
-    _phase("placement", "sink pair_divisions order_instructions"),
+    _phase("placement", "sink pair_divisions order_instructions", simplifies=False),
 ]
 _TYPED_QUICK = [
     _phase("values", "promote propagate_constants forward_parts tail_calls remove_dead_code"),
