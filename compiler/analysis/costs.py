@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from compiler.ir.nodes import Block, Instruction, Type, Value
+from compiler.ir.nodes import Block, Const, Instruction, Type, Value
 from compiler.ir.operations import ARITHMETIC, is_long_division, natural
 
 TRIPS = 8  # how often a loop is assumed to run
@@ -96,7 +96,7 @@ class CostModel:
             return _Estimate(0, 0)
         if self.machine.has_every_operation:
             return _Estimate(2 + len(args), 8 + len(args)) if op == "call" else _Estimate(1, 1)
-        constants = [number for number in map(natural, args) if number is not None]
+        constants = [int(argument.value) for argument in args if type(argument) is Const]
         match op:
             case "add" | "sub":
                 if constants and constants[-1] <= _SMALL:

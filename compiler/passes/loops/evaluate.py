@@ -105,9 +105,14 @@ class _Evaluation:
         values: Environment = {}
         covered, ends = self._follow(trace, start, values)
         self.budget.steps = max(self.budget.steps - (allowance - trace.steps), 0)
-        outcomes = (self._outcome(trace, values, covered[: end.covered], end) for end in reversed(ends[-MAX_ENDS:]))
+        outcomes = []
+        for end in reversed(ends[-MAX_ENDS:]):
+            if outcome := self._outcome(trace, values, covered[: end.covered], end):
+                outcomes.append(outcome)
+                if not end.block.successors and not self.costs.for_size:
+                    break  # nothing is left of the function, and an earlier end would keep some of it
         price = min(self.costs.price, 1e9)  # finite, so that time still decides between ends of one size
-        return max(filter(None, outcomes), key=lambda each: each.saving - price * each.growth, default=None)
+        return max(outcomes, key=lambda each: each.saving - price * each.growth, default=None)
 
     def _follow(self, trace: Tracer, start: Block, values: Environment) -> tuple[list[Block], list[_End]]:
         """Trace from `start`, without leaving or repeating the loop that it is in."""
