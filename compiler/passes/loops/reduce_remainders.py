@@ -11,6 +11,8 @@ Needs a long division in a canonical loop, where
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from compiler.analysis.costs import TRIPS, CostModel
 from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import algebra_of
@@ -30,6 +32,16 @@ _ZERO, _ONE = Const(0), Const(1)
 Operands = tuple[Value, Value]
 
 
+class _Update(NamedTuple):
+    """The code for a back edge: `growing` runs in every trip, and `wrapping` once `grown` has reached `modulus`."""
+
+    growing: Arithmetic
+    wrapping: Arithmetic
+    grown: Value
+    modulus: Value
+    next_values: dict[Instruction, tuple[Value, Value]]  # of each new phi, without and with wrapping
+
+
 def reduce_remainders(function: Function, costs: CostModel) -> bool:
     if costs.for_size:
         return False
@@ -44,11 +56,16 @@ def reduce_remainders(function: Function, costs: CostModel) -> bool:
             if line := _line(operands, group, recurrences, costs):
                 plans.append((loop, operands[1], group, line))
     replacements: dict[Instruction, Value] = {}
+    updates = []
     for loop, modulus, group, (start, step) in plans:
         before = Arithmetic(group[0].span)
         values = before.polynomial(start, algebra.values), before.polynomial(step, algebra.values)
-        results = _track(function, loop, before, *values, modulus, any(each.op == "div" for each in group))
+        results, update = _track(loop, before, *values, modulus, any(each.op == "div" for each in group))
         replacements.update((each, results[each.op]) for each in group)
+        updates.append((loop.header, update))
+    # Only now do the edges change: `new_phi` needs each loop's latch to be what the analysis found.
+    for header, update in updates:
+        _place_on_back_edge(function, header, update)
     return replace_uses(function, replacements)
 
 
@@ -89,29 +106,34 @@ def _line(
 
 
 def _track(
-    function: Function, loop: Loop, before: Arithmetic, start: Value, step: Value, modulus: Value, with_quotient: bool
-) -> dict[str, Instruction]:
-    """Add the variables, and the blocks that wrap round, on the loop's back edge."""
+    loop: Loop, before: Arithmetic, start: Value, step: Value, modulus: Value, with_quotient: bool
+) -> tuple[dict[str, Instruction], _Update]:
+    """Add the variables. Returns the one that stands for each operation, and the code that keeps them up to date."""
     span = before.span
     growing, wrapping = Arithmetic(span), Arithmetic(span)
     remainder = new_phi(loop, before.emit("mod", start, modulus))
     grown = growing.emit("add", remainder, step if step == _ONE else before.emit("mod", step, modulus))
-    updates = {remainder: (grown, _ZERO if step == _ONE else wrapping.emit("sub", grown, modulus))}
+    next_values = {remainder: (grown, _ZERO if step == _ONE else wrapping.emit("sub", grown, modulus))}
     results = {"mod": remainder}
     if with_quotient:
         results["div"] = quotient = new_phi(loop, before.emit("div", start, modulus))
         grown_too = growing.emit("add", quotient, _ZERO if step == _ONE else before.emit("div", step, modulus))
-        updates[quotient] = grown_too, wrapping.emit("add", grown_too, _ONE)
+        next_values[quotient] = grown_too, wrapping.emit("add", grown_too, _ONE)
     loop.entries[0].body += before.instructions
+    return results, _Update(growing, wrapping, grown, modulus, next_values)
 
-    test = split_edge(function, loop.latches[0], loop.header)
-    join = loop.latches[0] = split_edge(function, test, loop.header)
+
+def _place_on_back_edge(function: Function, header: Block, update: _Update) -> None:
+    growing, wrapping, grown, modulus, next_values = update
+    span = growing.span
+    _, latch = next(iter(next_values)).blocks  # an earlier update of this loop may have given it a new latch
+    test = split_edge(function, latch, header)
+    join = split_edge(function, test, header)
     wrap = Block()
     function.blocks.append(wrap)
     test.body, wrap.body = growing.instructions, wrapping.instructions
     test.terminator = Instruction("branch", (grown, modulus), attribute="lt", span=span, blocks=(join, wrap))
     wrap.terminator = jump(join, span)
-    for phi, values in updates.items():
+    for phi, values in next_values.items():
         join.phis.append(Instruction("phi", values, Type.NAT, span=span, blocks=(test, wrap)))
         phi.args[1] = join.phis[-1]
-    return results
