@@ -27,9 +27,9 @@ _NATURAL_QUICK = [
 ]
 _NATURAL_FULL = [
     _phase("values", "promote inline promote propagate_constants promote remove_dead_code"),
-    _phase("algebra", "forward_loads apply_ranges rewrite combine_linear merge_arms", keeps_loops=True),
+    _phase("algebra", "forward_loads rewrite combine_linear merge_arms", keeps_loops=True),
     _phase("whole loops", "close_loops evaluate unroll_loops promote", keeps_loops=True),
-    _phase("calls", "inline pass_by_value promote prune_arguments rewrite", keeps_loops=True),
+    _phase("calls", "inline pass_by_value promote prune_arguments", keeps_loops=True),
     _phase("loop exits", "unrotate_loops flag_counters exit_early thread_jumps thread_jumps", keeps_loops=True),
     _phase("loop shape", "batch_subtractions hoist_invariants reduce_products rotate_loops", keeps_loops=True),
     _phase("loop facts", "merge_arms apply_ranges rewrite forward_loads remove_dead_stores", keeps_loops=True),

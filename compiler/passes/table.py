@@ -88,7 +88,7 @@ SUMMARIES = {
 # Scripts may still name these. `--disable` ignores them, and `--after` stops where they would run.
 RETIRED = {
     "delay_remainders": "merge_arms",
-    "promote_cells": "apply_ranges:2",
+    "promote_cells": "apply_ranges",
     "delay_stores": "remove_dead_stores",
     "tabulate": "remove_dead_stores",
     "replace_by_tests": "count_down",
