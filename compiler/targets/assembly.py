@@ -7,7 +7,7 @@ from typing import NamedTuple
 from compiler.source import Span
 
 
-class Variable(NamedTuple):
+class VariableHome(NamedTuple):
     """Where a variable of an imp or alpha program lives at `-O0`, for the debugger.
 
     Cell `i` of an array is at `address + i - bounds[0]`. For a parameter, `address` holds a reference `r`:
@@ -29,4 +29,4 @@ class Assembly(NamedTuple):
     machine: str
     text: str
     spans: tuple[Span | None, ...]
-    variables: tuple[Variable, ...] = ()
+    variables: tuple[VariableHome, ...] = ()

@@ -7,8 +7,6 @@ from tests.support.paths import module_texts
 
 # Each syntax tree has its own `If` and `Call`, named as its grammar names them.
 TREES = {"compiler.languages.natural.tree", "compiler.languages.typed.tree", "compiler.languages.typed.syntax"}
-# The IR and the register back end each have one. No name is to be added.
-SHARED = {"Operation"}
 
 
 def repeated_classes(sources):
@@ -23,7 +21,7 @@ def repeated_classes(sources):
 
 
 def test_no_class_name_is_defined_twice():
-    assert not {name: modules for name, modules in repeated_classes(module_texts()).items() if name not in SHARED}
+    assert not repeated_classes(module_texts())
 
 
 def test_a_planted_repeat_is_noticed():

@@ -25,9 +25,9 @@ class Kind(Enum):
 
 
 class MachineOperation:
-    """Any one of `forms` will do. All of them use every variable in `uses`; they may ignore its literals.
+    """One step from the operands `uses` to the variables `results`, which any one of `forms` carries out.
 
-    `variables` is `uses` without the literals.
+    Every form reads every variable in `uses`, but may ignore its literals. `variables` is `uses` without the literals.
     """
 
     __slots__ = ("callee", "cell", "forms", "kind", "results", "span", "uses", "variables")
@@ -71,7 +71,7 @@ class MachineLoop:
 class MachineBlock:
     """Straight-line operations; the last one leaves. `flows` says how often the edge to each successor is taken."""
 
-    __slots__ = ("loop", "flows", "frequency", "operations", "predecessors", "successors")
+    __slots__ = ("flows", "frequency", "loop", "operations", "predecessors", "successors")
 
     def __init__(self, frequency: float, loop: MachineLoop | None) -> None:
         self.frequency = frequency

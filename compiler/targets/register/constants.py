@@ -5,7 +5,11 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple
 
-ADDITION = 5  # what ADD and SUB cost on both machines; the one-operand instructions cost 1
+from machine.register.descriptions.acc8 import ACC8
+from machine.register.descriptions.reg6 import REG6
+
+# Estimates that both machines share count in one-operand instructions, which cost 1, and in additions.
+ADDITION = max(isa.rows["ADD"].cost for isa in (ACC8, REG6))
 _FACTORING_BITS = 64  # longer multipliers are not searched for factors
 _FACTORING_STEPS = 600
 
@@ -93,7 +97,7 @@ def chain(multiplier: int, addition: float, copy: float) -> tuple[ChainLink, ...
             continue
         if stack.pop() not in best:
             best[number] = min(
-                (best[earlier][0] + link.shift + addition + copy * link.of_product, earlier, link)
+                (best[earlier][0] + link.shift + addition + (copy if link.of_product else 0), earlier, link)
                 for earlier, link in options[number]
             )
     links = [ChainLink(zeros, 0)] if zeros else []

@@ -73,18 +73,18 @@ class Form:
         self.size = sum(line.op != "LABEL" for line in self.code)
         self.results = 1 + max([FREE, *(slot.result for slot in slots)])
         self.labels = max((line.label for line in self.code), default=NONE) + 1
-        # The order in which slots claim registers, without and with an accumulator: operands first.
+        # The next two are looked up by whether the machine has an accumulator.
+        # The order in which slots claim registers: kept operands, other operands, the accumulator, then free registers.
         places = sorted(range(len(slots)), key=lambda place: (slots[place].source == FREE, not slots[place].kept))
-        self.order = (
-            places,
-            sorted(places, key=lambda place: 1 if place == accumulator else 2 * (slots[place].source == FREE)),
-        )
-        # The slots that use up an operand in a register of the search's choice, without and with an accumulator.
+        operands = [place for place in places if place != accumulator and slots[place].source != FREE]
+        scratch = [place for place in places if place != accumulator and slots[place].source == FREE]
+        self.order = {False: places, True: places if accumulator == NONE else [*operands, accumulator, *scratch]}
+        # The slots that use up an operand in a register of the search's choice.
         consuming = [place for place, slot in enumerate(slots) if slot.source >= 0 and not slot.kept]
-        self.consuming = (
-            [slots[place] for place in consuming],
-            [slots[place] for place in consuming if place != accumulator],
-        )
+        self.consuming = {
+            False: [slots[place] for place in consuming],
+            True: [slots[place] for place in consuming if place != accumulator],
+        }
 
 
 Forms = tuple[Form, ...]

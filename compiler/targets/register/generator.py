@@ -13,7 +13,7 @@ from collections.abc import Hashable
 
 from compiler.analysis import budget
 from compiler.ir.nodes import Module
-from compiler.targets.assembly import Assembly, Variable
+from compiler.targets.assembly import Assembly, VariableHome
 from compiler.targets.register.allocation import cells
 from compiler.targets.register.allocation.assignment import assign
 from compiler.targets.register.allocation.auditing import audit
@@ -31,6 +31,8 @@ from compiler.targets.register.memory import Layout, lay_out, pack, with_cells
 from compiler.targets.register.selection.sharing import Routines
 from compiler.targets.register.selection.visitor import select
 from compiler.targets.register.target import Target
+
+_EFFORT_FOR_SECOND_LAYOUT = 0.2  # with less, a program is too long to be selected twice for better addresses
 
 
 def generate_for(target: Target, module: Module) -> Assembly:
@@ -55,7 +57,7 @@ def generate_for(target: Target, module: Module) -> Assembly:
 
     layout = lay_out(survey.demand, {}, cells_cost, interleave=not plain)
     procedures, routines, spilled = prepare(layout)
-    if cells_cost and spilled and effort > 0.2:
+    if cells_cost and spilled and effort > _EFFORT_FOR_SECOND_LAYOUT:
         guess, layout = layout, lay_out(survey.demand, spilled, cells_cost, interleave=not plain)
         if guess.arrays != layout.arrays or any(layout.cells[cell] != guess.cells[cell] for cell in guess.cells):
             procedures, routines, spilled = prepare(layout)
@@ -93,17 +95,17 @@ def _finish(blocks: list[AssemblyBlock], target: Target, is_large: bool) -> list
     return jumps.halt_early(blocks)
 
 
-def _variables(survey: Survey, layout: Layout) -> tuple[Variable, ...]:
+def _variables(survey: Survey, layout: Layout) -> tuple[VariableHome, ...]:
     result = []
     for function in (facts.function for facts in survey.functions):
         for parameter in function.parameters:
             if parameter in layout.cells:
                 name, address = str(parameter.attribute), layout.cells[parameter]
-                result.append(Variable(name, function.name, address, None, True, layout.bias, parameter.span))
+                result.append(VariableHome(name, function.name, address, None, True, layout.bias, parameter.span))
         for region in function.regions:
             if region in layout.arrays:
                 address, bounds = layout.arrays[region].address(region.first), (region.first, region.last)
-                result.append(Variable(region.name, function.name, address, bounds, span=region.span))
+                result.append(VariableHome(region.name, function.name, address, bounds, span=region.span))
             elif region in layout.cells:
-                result.append(Variable(region.name, function.name, layout.cells[region], span=region.span))
+                result.append(VariableHome(region.name, function.name, layout.cells[region], span=region.span))
     return tuple(result)

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 from functools import cache
-from itertools import count, product
+from itertools import combinations_with_replacement, count
 from typing import NamedTuple
 
 from compiler.ir.nodes import Region
@@ -102,9 +102,14 @@ def lay_out(demand: Demand, spilled: dict[Hashable, float], cells_cost: bool, in
         indexing = sum(demand.arrays[array] * _indexing_time(placements[array]) for array in placements)
         return indexing + sum(weight * build_time(next(addresses)) for weight in weights)
 
-    shifts = range(min(len(contenders) + cells_cost, _MAX_SHIFT + 1) if interleave else 1)
-    plans = product(shifts or [0], shifts or [0], (0, 1, 2, 4) if weights else (0,))
-    placements = min((_place(contenders, demand, *plan, interleave) for plan in plans if plan[0] <= plan[1]), key=price)
+    rivals = len(contenders) + 1 if cells_cost else len(contenders)  # the single cells count as one
+    shifts = range(min(rivals, _MAX_SHIFT + 1)) if interleave and rivals else [0]
+    attempts = (
+        _place(contenders, demand, first_shift, later_shift, lowest, interleave)
+        for first_shift, later_shift in combinations_with_replacement(shifts, 2)
+        for lowest in ((0, 1, 2, 4) if weights else (0,))
+    )
+    placements = min(attempts, key=price)
     extents = [_extent(*item) for item in placements.items()]
     addresses = dict(zip(cells, _free_addresses(extents, cells_cost), strict=False))
     top = 1 + max([-1, *addresses.values(), *(extent.high for extent in extents)])

@@ -110,6 +110,11 @@ class Target(ABC):
         sources = [link, *range(arguments)] + [FREE] * (self.registers - 1 - arguments)
         return pinned(Slot(source, 0 if has_result and place == 1 else FREE) for place, source in enumerate(sources))
 
+    def return_slots(self, has_result: bool) -> list[Slot]:
+        """The link in the first register, and a result in the second."""
+        link, result = Slot(0, FREE), Slot(1, FREE)
+        return pinned([link, result] if has_result else [link])
+
     @abstractmethod
     def call(self, arguments: int, has_result: bool, site: int) -> Forms:
         """A call, the callee's `site`-th. It destroys every register. Label `yes` is the callee."""

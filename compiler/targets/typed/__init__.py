@@ -26,15 +26,15 @@ COSTS = MachineCosts(
 
 def generate(module: Module, options: Options) -> Assembly:
     names_variables = options.level == "0"  # later levels move and merge values, so a name would mislead
-    globals = {region: f"${LETTERS[region.holds]}{number}" for number, region in enumerate(module.regions)}
+    global_names = {region: f"${LETTERS[region.holds]}{number}" for number, region in enumerate(module.regions)}
     declarations = []
-    for region, name in globals.items():
+    for region, name in global_names.items():
         declarations.append(f"global {name}")
         if names_variables and region.span:
             declarations.append(f"variable {name} {quoted(region.name)} {region.span.line}")
     used = set(graph.callees_first(module))
     writers = [
-        FunctionWriter(function, globals, names_variables, tail_calls=DIALECTS[module.language].has_tail_calls)
+        FunctionWriter(function, global_names, names_variables, tail_calls=DIALECTS[module.language].has_tail_calls)
         for function in module.functions.values()
         if function in used
     ]

@@ -23,8 +23,10 @@ _TYPES = {letter: type for type, letter in LETTERS.items()}
 class FunctionWriter:
     """`lines` is the text of the function, and `spans` has the source of each of its instructions."""
 
-    def __init__(self, function: Function, globals: dict[Region, str], names_variables: bool, tail_calls: bool) -> None:
-        self.globals = globals
+    def __init__(
+        self, function: Function, global_names: dict[Region, str], names_variables: bool, tail_calls: bool
+    ) -> None:
+        self.global_names = global_names
         self.tail_calls = tail_calls
         order = graph.reverse_postorder(function)
         self.registers = Registers(function, order)
@@ -93,8 +95,8 @@ class FunctionWriter:
         if not isinstance(region, Region):
             text = [] if instruction.attribute is None else [quoted(str(instruction.attribute))]
             self.emit(*result, instruction.op, *text, *map(self.spell, args))
-        elif region in self.globals:
-            self.emit(*result, instruction.op, self.globals[region], *map(self.spell, args[2:]))
+        elif region in self.global_names:
+            self.emit(*result, instruction.op, self.global_names[region], *map(self.spell, args[2:]))
         elif instruction.op == "load":
             self.move(self.names[instruction], self.names[region])
         else:

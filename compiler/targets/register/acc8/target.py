@@ -64,7 +64,7 @@ class Acc8(Target):
         return (Form([Line("CALL", 0, label=YES)], self.call_slots(FREE, arguments, has_result)),)
 
     def leave(self, has_result: bool, sites: int) -> Forms:
-        return (Form([Line("RTRN", 0)], pinned(Slot(place, FREE) for place in range(1 + has_result))),)
+        return (Form([Line("RTRN", 0)], self.return_slots(has_result)),)
 
     def call_routine(self, form: Form, site: int) -> Forms:
         """The accumulator carries the link, so it can bring no operand."""

@@ -94,13 +94,16 @@ class _Assignment:
             path = self._search(trace, (weight, start, None), least)
             if path and path[0] < least:
                 least, registers, trail = path[0], start, path[2]
+        self._record(trace, registers, trail)
 
-        steps = []
+    def _record(self, trace: list[MachineBlock], registers: Registers, trail: _Trail) -> None:
+        """Settle the blocks of a trace as the winning path has them. It started from `registers`."""
+        steps = []  # last first
         while trail:
             steps.append(trail)
             trail = trail[2]
         for block in trace:
-            self.entering[block] = registers if block is first else self._entering(block, registers)
+            self.entering[block] = registers if block is trace[0] else self._entering(block, registers)
             own = [steps.pop() for _ in block.operations]
             self.fits[block] = list(map(_first, own))
             registers = self.leaving[block] = own[-1][1]
@@ -109,12 +112,13 @@ class _Assignment:
         """The likeliest way on from `block`, up to a block that is done or to the edge of a loop."""
         trace = {block: None}  # a cycle with two ways in has no header to stop at
         while True:
-            loop, busiest = block.loop, -inf
+            likeliest, busiest = None, -inf
             for flow, successor in zip(block.flows, block.successors, strict=True):
-                if successor.loop is loop and flow > busiest:
-                    block, busiest = successor, flow
-            if block in trace or block in self.entering or block.is_header:
+                if successor.loop is block.loop and flow > busiest:
+                    likeliest, busiest = successor, flow
+            if likeliest is None or likeliest in trace or likeliest in self.entering or likeliest.is_header:
                 return list(trace)
+            block = likeliest
             trace[block] = None
 
     def _entering(self, block: MachineBlock, registers: Registers) -> Registers:
@@ -191,16 +195,17 @@ class _Assignment:
             return [(weight, registers, (fit, registers, trail)) for weight, registers, trail in paths]
         price = self.target.price
         move = frequency * _MOVE_TIME + price
-        candidates = []
-        for path, fits in zip(paths, self.fitter.fits(operation, live, hints, map(_registers, paths)), strict=True):
+        candidates: list[tuple[float, _Path]] = []  # each with its outlook: the weight, plus those moves
+        choices = self.fitter.fits(operation, live, hints, map(_registers, paths))
+        for (so_far, registers, trail), fits in zip(paths, choices, strict=True):
             for fit in fits:
-                weight = outlook = path[0] + frequency * fit.time + price * fit.size
-                after = fit.outcome(path[1], operation)
+                weight = outlook = so_far + frequency * fit.time + price * fit.size
+                after = fit.outcome(registers, operation)
                 if binding and (len(paths) > 1 or len(fits) > 1):
                     for variable, home in hints.items():
                         if after[home] != variable and variable in after:
                             outlook += move
-                candidates.append((outlook, (weight, after, (fit, after, path[2]))))
+                candidates.append((outlook, (weight, after, (fit, after, trail))))
         if width == 1 or len(candidates) == 1:
             return [min(candidates, key=_first)[1]]
         candidates.sort(key=_first)

@@ -36,7 +36,7 @@ def coalesce(procedure: MachineProcedure) -> None:
 
 def _rename(procedure: MachineProcedure, names: dict[int, int]) -> None:
     """Give variables their new names, and drop the copies that this makes idle."""
-    renamed, copy = names.keys(), Kind.COPY
+    renamed = names.keys()
     for block in procedure.blocks:
         kept = []
         for operation in block.operations:
@@ -46,6 +46,6 @@ def _rename(procedure: MachineProcedure, names: dict[int, int]) -> None:
             if not renamed.isdisjoint(operation.results):
                 operation.results = tuple([names.get(result, result) for result in operation.results])
             operation.cell = names.get(operation.cell, operation.cell)
-            if operation.kind is not copy or operation.uses[0] != operation.results[0]:
+            if operation.kind is not Kind.COPY or operation.uses[0] != operation.results[0]:
                 kept.append(operation)
         block.operations = kept

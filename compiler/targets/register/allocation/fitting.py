@@ -61,7 +61,11 @@ class Fitter:
     def fits(
         self, operation: MachineOperation, live: Set[int], hints: dict[int, int], arrangements: Iterable[Registers]
     ) -> list[list[Fit]]:
-        """For each arrangement. `live` is what is needed afterwards; `hints` say where each would best end up."""
+        """The fits for each arrangement. `live` is needed afterwards; `hints` say where variables would best end up.
+
+        They are remembered by `_Task`, and within that by the situation. `_Fitting` is given nothing else but the
+        target, so a remembered answer cannot depend on anything that its keys leave out.
+        """
         uses, results, hint = operation.uses, operation.results, hints.get
         fields = operation.forms, tuple(map(live.__contains__, results))
         wishes: tuple[Any, ...] = ()
@@ -78,7 +82,7 @@ class Fitter:
         answers = []
         for registers in arrangements:
             place = registers.index
-            situation = (
+            situation = (  # the last four arguments of `_Fitting`
                 tuple([content if content < 0 else place(content) for content in registers]),
                 tuple([use if use < 0 else place(use) for use in uses]),
                 tuple(map(stays, registers)),
@@ -145,7 +149,9 @@ def _copying(register: int, source: int, is_zero: bool) -> tuple[Line, ...]:
 
 @lru_cache(maxsize=4096)
 def _building(register: int, content: int, held: int) -> tuple[Line, ...]:
-    return tuple([Line(step, register) for step in steps_to(-2 - content, number_in(held))])
+    number = number_in(content)
+    assert number is not None
+    return tuple([Line(step, register) for step in steps_to(number, number_in(held))])
 
 
 class _Fitting:
@@ -207,7 +213,7 @@ class _Fitting:
         hint = self._hint_for_result(place)
         if content == FREE:
             return [draft.claiming(register, place) for register in self._choose(draft, hint, 0)]
-        if holders := self._to_be_had(draft, place, content):
+        if holders := self._usable_holders(draft, place, content):
             if self.accumulating and self.form.accumulator != NONE:
                 holders = holders[-1:]
             return [draft.claiming(register, place) for register in holders]
@@ -229,7 +235,7 @@ class _Fitting:
 
     def _to_accumulator(self, draft: _Draft, place: int, content: int) -> list[_Draft]:
         """The ways to fill the slot that must be the accumulator: by an exchange, a copy, or building a constant."""
-        holders = self._to_be_had(draft, place, content) if content != FREE else []
+        holders = self._usable_holders(draft, place, content) if content != FREE else []
         if holders and holders[0] == 0:
             return [draft.claiming(0, place)]
         cleared, result = self._cleared(draft, content), []
@@ -250,7 +256,7 @@ class _Fitting:
                 result.append(clear.copying(0, clear.held.index(content, 1)))
         return [supplied.claiming(0, place) for supplied in result]
 
-    def _to_be_had(self, draft: _Draft, place: int, content: int) -> list[int]:
+    def _usable_holders(self, draft: _Draft, place: int, content: int) -> list[int]:
         """The registers that hold `content` and may serve the slot as they are."""
         copies = draft.held.count(content)
         if not copies:
@@ -280,6 +286,7 @@ class _Fitting:
         )
 
     def _free(self, draft: _Draft, first: int) -> list[int]:
+        """The unclaimed registers from `first` on with no variable, or failing those, with a spare copy of one."""
         held, slots = draft.held, draft.slots
         free = [at for at in range(first, len(held)) if held[at] < 0 and slots[at] == NONE]
         return free or [at for at in range(first, len(held)) if self._is_free(draft, at)]
@@ -298,9 +305,10 @@ class _Fitting:
         return [best, other_hint] if other_hint in free and other_hint != best else [best]
 
     def _built(self, draft: _Draft, content: int, hint: int) -> list[tuple[int, _Draft]]:
-        apart = self.accumulating and self.form.accumulator != NONE
-        free = self._free(draft, apart) or self._free(draft, 0)
-        registers = self._choose(draft, hint, apart) or free
+        """The ways to build a literal: in a register chosen as usual, or in the one with the nearest constant."""
+        first = 1 if self.accumulating and self.form.accumulator != NONE else 0  # another slot needs the accumulator
+        free = self._free(draft, first) or self._free(draft, 0)
+        registers = self._choose(draft, hint, first) or free
         if known := [at for at in free if draft.held[at] < FREE and at not in registers]:
             nearest = min(known, key=lambda at: len(_building(0, content, draft.held[at])))
             registers = [*registers, nearest]

@@ -67,7 +67,7 @@ class Pressure:
         """Find the room that would be left at each point if every live variable had a register."""
         registers, last = self._target.registers, block.operations[-1]
         # Where a store needs a register for its address, one is kept wherever a store may go.
-        spare = int(self._target.addresses_in_registers)
+        spare = 1 if self._target.addresses_in_registers else 0
         live = leaving.copy()
         backwards: list[int] = []
         dying: list[int] = []  # the variables that the next operation is the last to use

@@ -7,7 +7,7 @@ first turns true and a spill where the second turns false, so the best answer is
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from compiler.targets.register.allocation.mincut import FALSE, TRUE, Penalties
 from compiler.targets.register.allocation.pressure import Event, Passage, Pressure
@@ -33,20 +33,23 @@ class Residence(NamedTuple):
     spills: list[tuple[MachineBlock, int]]
 
 
-def junction_before(block: MachineBlock) -> tuple[MachineBlock, bool]:
-    return (block.predecessors[0], True) if len(block.predecessors) == 1 else (block, False)
+Junction = tuple[MachineBlock, Literal["start", "end"]]  # a join is at a block's start, and a branch at its end
 
 
-def junction_after(block: MachineBlock) -> tuple[MachineBlock, bool]:
+def junction_before(block: MachineBlock) -> Junction:
+    return (block.predecessors[0], "end") if len(block.predecessors) == 1 else (block, "start")
+
+
+def junction_after(block: MachineBlock) -> Junction:
     return junction_before(block.successors[0])
 
 
 def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price) -> Residence:
     room = pressure.room
     penalties = Penalties()
-    unknowns: dict[tuple[MachineBlock, bool], tuple[int, int]] = {}
+    unknowns: dict[Junction, tuple[int, int]] = {}
 
-    def at(junction: tuple[MachineBlock, bool]) -> tuple[int, int]:
+    def at(junction: Junction) -> tuple[int, int]:
         if junction not in unknowns:
             resident, stale = unknowns[junction] = penalties.unknown(), penalties.unknown()
             penalties.add(stale, resident)

@@ -22,7 +22,9 @@ from compiler.targets.register.constants import build_time
 from compiler.targets.register.forms import literal
 from compiler.targets.register.target import Target
 
-Ranges = list[tuple[int, int]]
+_PointRanges = list[tuple[int, int]]
+_CROWDED_SIZE = 0.04  # the length that a crowded point counts for, beside its frequency
+_SPILL_SHARE = 0.7  # of a spill, which a gap is guessed to save as well in a loop that sets the variable
 _EVICTION_STEPS = {"0": 0, "1": 0, "2": 1500, "s": 12_000}  # in blocks of lives settled
 
 
@@ -43,7 +45,7 @@ class _Spiller:
         self.cell_price = Price(target.costs.machine.memory_time, target.price * length)
         weights = [0.0] * len(self.pressure.room)
         for point, frequency in self.pressure.crowded:
-            weights[point] = target.weight(frequency, 1, 0.04)
+            weights[point] = target.weight(frequency, 1, _CROWDED_SIZE)
         self.crowding = [0.0, *accumulate(weights)]  # running totals, over the crowded points
 
     def _crowded(self, ranges: Iterable[tuple[int, int]]) -> float:
@@ -56,7 +58,8 @@ class _Spiller:
         # Less than all of the time is saved by a register, since a constant there often has to be copied.
         return Price(max(length - 4, length / 2), self.target.price * length)
 
-    def _take(self, ranges: Ranges, count: int) -> None:
+    def _take(self, ranges: _PointRanges, count: int) -> None:
+        """Take `count` registers at each of the points; -1 gives one back."""
         room = self.pressure.room
         for start, stop in ranges:
             for point in range(start, stop):
@@ -68,9 +71,10 @@ class _Spiller:
         self._take(self.residences[variable].held, 1)
 
     def share_out(self, thorough: bool) -> None:
+        """Grant the gaps, best first, and then settle each variable that was denied one."""
         room, lives = self.pressure.room, self.pressure.lives
-        granted: dict[int, Ranges] = {}
-        gaps: list[tuple[float, int, Ranges]] = []
+        granted: dict[int, _PointRanges] = {}
+        gaps: list[tuple[float, int, _PointRanges]] = []
         for variable, life in lives.items():
             if self._crowded(_points(life)):
                 granted[variable] = []
@@ -101,7 +105,7 @@ class _Spiller:
                 self._take(self.residences[variable].held, -1)
                 self._settle(variable)
 
-    def _gaps(self, variable: int, life: list[Passage]) -> list[tuple[float, Ranges]]:
+    def _gaps(self, variable: int, life: list[Passage]) -> list[tuple[float, _PointRanges]]:
         """Each gap's points, with a guess at what holding the variable there saves."""
         mentioning: set[MachineLoop | None] = {None}
         changing: set[MachineLoop | None] = set()
@@ -113,6 +117,7 @@ class _Spiller:
         nearest: dict[MachineLoop | None, MachineLoop | None] = {loop: loop for loop in mentioning}
 
         def scope(block: MachineBlock) -> MachineLoop | None:
+            """The innermost loop around the block that mentions the variable."""
             loop, walked = block.loop, []
             while loop and loop not in nearest:
                 walked.append(loop)
@@ -120,7 +125,7 @@ class _Spiller:
             nearest.update(dict.fromkeys(walked, nearest[loop]))
             return nearest[loop]
 
-        merged: dict[Hashable, Hashable] = {}
+        merged: dict[Hashable, Hashable] = {}  # union-find over the stretches that meet at junctions
 
         def root(key: Hashable) -> Hashable:
             while key in merged:
@@ -131,7 +136,9 @@ class _Spiller:
         reload = self._reload_price(variable)
         parts: list[tuple[Hashable, float, int, int]] = []
         for block, enters, stretches in life:
-            price = reload.at(block) + (self.cell_price.at(block) * 0.7 if scope(block) in changing else 0)
+            price = reload.at(block)
+            if scope(block) in changing:
+                price += self.cell_price.at(block) * _SPILL_SHARE
             for place, (start, stop, event, _) in enumerate(stretches):
                 key: Hashable = (*junction_before(block), scope(block)) if enters and not place else start
                 saving = price if event is Event.USE else 0
@@ -143,7 +150,7 @@ class _Spiller:
                     saving = price if following.is_header and scope(following) is not scope(block) else 0
                 if start < stop:
                     parts.append((key, saving, start, stop))
-        gaps: dict[Hashable, tuple[list[float], Ranges]] = {}
+        gaps: dict[Hashable, tuple[list[float], _PointRanges]] = {}
         for key, saving, start, stop in parts:
             savings, ranges = gaps.setdefault(root(key), ([], []))
             savings.append(saving)
@@ -192,6 +199,7 @@ class _Spiller:
         return sorted(full)
 
     def rewrite(self) -> None:
+        """Insert the spills and reloads, and drop the declarations of constants."""
         spills: dict[tuple[MachineBlock, int], list[int]] = {}
         reloads: dict[tuple[MachineBlock, int], list[int]] = {}
         for variable, residence in self.residences.items():
@@ -219,11 +227,11 @@ class _Spiller:
             block.operations = operations
 
 
-def _points(life: list[Passage]) -> Ranges:
+def _points(life: list[Passage]) -> _PointRanges:
     return [(start, stop) for passage in life for start, stop, _, _ in passage.stretches if start < stop]
 
 
-def _covers_any(ranges: Ranges, points: list[int]) -> bool:
+def _covers_any(ranges: _PointRanges, points: list[int]) -> bool:
     return any(bisect_left(points, start) < bisect_left(points, stop) for start, stop in ranges)
 
 

@@ -41,7 +41,8 @@ class Magnitudes:
                 ]
                 return sum(lengths) if instruction.op == "mul" else max(lengths) + 0.5
             case "add":
-                return max(lengths) + (abs(lengths[0] - lengths[1]) < 2) / 2
+                may_carry = abs(lengths[0] - lengths[1]) < 2
+                return max(lengths) + 0.5 if may_carry else max(lengths)
             case "sub":
                 return lengths[0]
             case "mul":

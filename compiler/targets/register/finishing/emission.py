@@ -44,10 +44,11 @@ class Emitter:
         """Give the lines their span, and labels that are unique."""
         for op, x, y, label, _ in lines:
             if op in ("SITE", "RESUME"):
-                op, y, label = "LABEL" if op == "SITE" else "JUMP", NONE, self._label(operation.callee, y)
-            elif label > NO:
+                label = self._label(operation.callee, y)  # where the callee's `y`-th call goes on
+                op, y = "LABEL" if op == "SITE" else "JUMP", NONE
+            elif label > NO:  # within the form
                 label = self._label(operation, label)
-            elif label != NONE:
+            elif label != NONE:  # `yes` or `no`
                 label = self._label(operation.callee or exits[label])
             self.lines.append(Line(op, x, y, label, operation.span))
 
@@ -70,6 +71,7 @@ def _order(blocks: list[MachineBlock], code: dict[MachineBlock, Assigned], targe
     }
 
     def landing(block: MachineBlock) -> MachineBlock:
+        """Where a jump to `block` ends up, past the blocks that only jump."""
         if block not in empty:
             return block
         passed: dict[MachineBlock, None] = {}
@@ -85,7 +87,8 @@ def _order(blocks: list[MachineBlock], code: dict[MachineBlock, Assigned], targe
         if block in empty or not block.successors:
             continue
         lines = code[block].fits[-1].form.code
-        flows, invertible = block.flows, "JPOS" in target.times and lines[-2:][0].op == "JZERO"
+        flows = block.flows
+        invertible = "JPOS" in target.times and len(lines) > 1 and lines[-2].op == "JZERO"
         for side, successor in enumerate(map(landing, block.successors)):
             if side == lines[-1].label or (invertible and side == lines[-2].label):
                 # A branch that can be turned round needs only one of its edges; any other edge saves a jump.

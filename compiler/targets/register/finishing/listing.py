@@ -8,19 +8,20 @@ from compiler.targets.register.finishing.blocks import AssemblyBlock
 from compiler.targets.register.forms import JUMPS, NONE, NUMBERED, Line
 from compiler.targets.register.target import Target
 
+_NUMBER, _DISTANCE = "n", "j"  # the kinds of operand in an instruction table that are not registers
 _WITH_A_NUMBER = JUMPS | NUMBERED
 
 
 def flatten(blocks: list[AssemblyBlock], target: Target) -> list[Line]:
     """The instructions in order. A jump's `y` is where it goes, as a number or a distance to suit the machine."""
-    is_relative = "j" in target.isa.rows["JUMP"].operands
+    is_relative = _DISTANCE in target.isa.rows["JUMP"].operands
     starts, count = {}, 0
     for block in blocks:
         starts[block] = count
         if block.taken is block and not block.body and block.exit:
             # A relative jump cannot go to itself, so an empty endless loop first jumps to the next instruction.
             block.body = [Line("JUMP", y=1 if is_relative else count + 1, span=block.exit.span)]
-        count += len(block.body) + (block.exit is not None)
+        count += len(block.body) + 1 if block.exit else len(block.body)
     instructions: list[Line] = []
     for block in blocks:
         instructions += block.body
@@ -41,7 +42,7 @@ def spell(instructions: list[Line], target: Target) -> str:
         """The text of an instruction, with a gap for a number."""
         row = target.isa.rows[target.spelling.get(op, op)]
         registers = dict(zip(row.arguments, (x, y), strict=False))
-        operands = ["{}" if kind in "nj" else names[registers[kind]] for kind in row.operands]
+        operands = ["{}" if kind in (_NUMBER, _DISTANCE) else names[registers[kind]] for kind in row.operands]
         return " ".join((row.mnemonic, *operands)) + "\n"
 
     return "".join(

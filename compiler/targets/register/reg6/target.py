@@ -59,7 +59,7 @@ class Reg6(Target):
         return (Form(_call(site), self.call_slots(literal(site), arguments, has_result), time=1),)
 
     def leave(self, has_result: bool, sites: int) -> Forms:
-        return (Form(_dispatch(0, sites, NO), pinned(Slot(place, FREE) for place in range(1 + has_result)), time=1),)
+        return (Form(_dispatch(0, sites, NO), self.return_slots(has_result), time=1),)
 
     def call_routine(self, form: Form, site: int) -> Forms:
         return (Form(_call(site), pinned([*form.slots, Slot(literal(site), FREE)]), time=1),)

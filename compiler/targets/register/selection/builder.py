@@ -36,7 +36,9 @@ class ProcedureBuilder:
         self.entry = self.block = entry
         self.span: Span | None = None
         self.preheaders: dict[MachineLoop, MachineBlock] = {}  # of the outermost loops; each already ends with its jump
-        self._hoisted: dict[tuple[MachineBlock, int, bool], int] = {}
+        # The variables that hold a number from a block onwards: see `hoist` and `storable`.
+        self._hoisted: dict[tuple[MachineBlock, int], int] = {}
+        self._storable: dict[tuple[MachineBlock, int], int] = {}
         self._variables = 0
 
     def variable(self) -> int:
@@ -107,21 +109,21 @@ class ProcedureBuilder:
         preheader = self._preheader()
         if preheader is None or (build_time(number) <= _WORTH_A_REGISTER and not in_place):
             return operand
-        if (preheader, number, False) not in self._hoisted:
-            variable = self._hoisted[preheader, number, False] = self.variable()
+        if (preheader, number) not in self._hoisted:
+            variable = self._hoisted[preheader, number] = self.variable()
             self.procedure.constants[variable] = number
             preheader.operations.insert(-1, MachineOperation(patterns.NOTHING, kind=Kind.DECLARE, cell=variable))
-        return self._hoisted[preheader, number, False]
+        return self._hoisted[preheader, number]
 
     def storable(self, number: int) -> int:
         """A variable that holds `number`. It is set outside any loop and shared, so that it is stored only once."""
         preheader = self._preheader()
-        key = preheader or self.block, number, True
-        if key not in self._hoisted:
-            self._hoisted[key] = self.copy(literal(number))
+        key = preheader or self.block, number
+        if key not in self._storable:
+            self._storable[key] = self.copy(literal(number))
             if preheader:
                 preheader.operations.insert(-1, self.block.operations.pop())
-        return self._hoisted[key]
+        return self._storable[key]
 
     def _preheader(self) -> MachineBlock | None:
         loop = self.block.loop

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from compiler.targets.register import patterns
-from compiler.targets.register.constants import ADDITION, chain
+from compiler.targets.register.constants import chain
 from compiler.targets.register.forms import literal, number_in
 from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.target import Multiplication
@@ -30,7 +30,7 @@ def multiply_by(builder: ProcedureBuilder, operand: int, number: int) -> int:
     if number == 0:
         return builder.copy(literal(0))
     target, product = builder.target, operand
-    addition, copy = ADDITION, target.copy_time
+    addition, copy = target.times["ADD"], target.copy_time
     if target.options.for_size:  # lengths count instead of times
         addition, copy = 1, 3 if target.has_accumulator else 2
     for link in chain(number, addition, copy):

@@ -21,6 +21,7 @@ from compiler.targets.register.selection.products import multiply_by
 
 _LONGEST_PERIOD = 12  # of a fraction that is summed period by period
 _LONG_RUN = 7  # of ones in a fraction; a change of sign costs about as much as three additions
+_REPEAT_TIME = 8  # what an estimate costs more when it stands in a loop
 _LEAST_PRECISION, _MOST_PRECISION = 4, 40  # in bits of the fraction
 
 
@@ -45,7 +46,8 @@ def plan(divisor: int, bits: float, bound: int | None) -> Plan:
     enough = needed <= min(expected + 8, _MOST_PRECISION)
     precision = needed if enough else min(expected, _MOST_PRECISION)
     ones = sum(1 if sign > 0 else 4 for _, sign in _digits(_fraction(divisor, precision)))
-    cut = Plan(0, precision, enough, time + precision + ADDITION * ones + 8 * (not enough), size + precision + ones)
+    repeating = 0 if enough else _REPEAT_TIME
+    cut = Plan(0, precision, enough, time + precision + ADDITION * ones + repeating, size + precision + ones)
 
     period = next((bits for bits in range(2, _LONGEST_PERIOD + 1) if (1 << bits) % odd == 1), 0)
     if not period:

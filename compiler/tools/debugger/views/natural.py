@@ -13,7 +13,7 @@ from typing import Any
 
 from compiler.languages.natural import tree
 from compiler.source import Span
-from compiler.targets.assembly import Variable
+from compiler.targets.assembly import VariableHome
 from compiler.tools.debugger.views.base import CommandError
 from compiler.tools.debugger.views.register import RegisterView
 from compiler.tools.listing import Listing
@@ -93,7 +93,7 @@ class NaturalSourceView(RegisterView):
             raise CommandError(f"'{variable.name}' has the indexes {_range(array.bounds)}")
         return self._cell(self._origin(variable) + index)
 
-    def _visible(self) -> dict[str, Variable]:
+    def _visible(self) -> dict[str, VariableHome]:
         if self.assembly.variables == () and any(each.declarations for each in self.procedures):
             raise CommandError("optimised code keeps no variables by name; debug at -O0")
         # An iterator's span is that of its loop.
@@ -101,27 +101,27 @@ class NaturalSourceView(RegisterView):
         own = self._variables_of(self.active[-1])
         return {each.name: each for each in own if each.span not in self.loops or _within(here, each.span)}
 
-    def _variables_of(self, owner: int) -> list[Variable]:
+    def _variables_of(self, owner: int) -> list[VariableHome]:
         """In source order, so that an iterator comes after whatever it shadows."""
         procedure = self.procedures[owner]
         placed = [(each.span.start, each) for each in self.assembly.variables if each.span]
         placed.sort(key=lambda pair: pair[0])
         return [each for start, each in placed if procedure.span.start <= start <= procedure.end.start]
 
-    def _variable(self, name: str) -> Variable:
+    def _variable(self, name: str) -> VariableHome:
         visible = self._visible()
         if name not in visible:
             advice = f"; the register is ${name}" if name in self.registers() else ""
             raise CommandError(f"no variable '{name}' here; there are: {', '.join(visible) or 'none'}{advice}")
         return visible[name]
 
-    def _origin(self, variable: Variable) -> int:
+    def _origin(self, variable: VariableHome) -> int:
         """The address of a scalar, or that which cell 0 of an array would have."""
         if variable.is_parameter:
             return self._cell(variable.address) - variable.bias
         return variable.address - (variable.bounds[0] if variable.bounds else 0)
 
-    def _array(self, variable: Variable) -> Variable | None:
+    def _array(self, variable: VariableHome) -> VariableHome | None:
         """The array that a variable is, or as a parameter stands for. None for a scalar."""
         if not variable.is_parameter:
             return variable if variable.bounds else None
@@ -130,7 +130,7 @@ class NaturalSourceView(RegisterView):
             return None
         return self._argument_for(variable) or variable
 
-    def _argument_for(self, parameter: Variable) -> Variable | None:
+    def _argument_for(self, parameter: VariableHome) -> VariableHome | None:
         """Follow an array parameter back through the calls in progress, to the declared array if that can be found."""
         name = parameter.name
         for depth in reversed(range(len(self.calls))):
@@ -146,7 +146,7 @@ class NaturalSourceView(RegisterView):
                     return variable
         return None
 
-    def _show(self, variable: Variable) -> str:
+    def _show(self, variable: VariableHome) -> str:
         array = self._array(variable)
         if array is None:
             return format_integer(self._cell(self._origin(variable)))
