@@ -1,8 +1,8 @@
-"""The one budget: how much effort a large program gets.
+"""How much effort a large program gets.
 
 Every search in the optimiser and the targets has a number of steps that suits a program of ordinary size. In a larger
-one they all shrink by the same factor, its *effort*, which keeps the time of a compilation about linear. Steps are
-counted and never timed, so the same source always gives the same code.
+one the dearest searches, those of `Ranges` and of the register targets, shrink by a factor, its *effort*. The others
+keep their fixed limits. Steps are counted and never timed, so the same source always gives the same code.
 """
 
 from __future__ import annotations

@@ -44,12 +44,12 @@ def frequency_at(loop_depth: int) -> int:
 
 
 def size_of_constant(value: Value) -> int:
-    """A shift for each bit, and an increment for about every third. It takes as long as it is."""
+    """Instructions to build a constant, and so also its time: a shift a bit, and an increment for about every third."""
     return (natural(value) or 0).bit_length() * 4 // 3
 
 
 def size_of_constants(instruction: Instruction) -> int:
-    """Of the constants that `CostModel.size` takes to be in registers, as they are in a loop but not without one."""
+    """What building its constants adds to an instruction. `CostModel.size` counts that only for arithmetic."""
     return 0 if instruction.op in ARITHMETIC else sum(map(size_of_constant, instruction.args))
 
 
@@ -120,6 +120,7 @@ class CostModel:
 
 
 def _estimate_product(op: str, constant: int | None) -> _Estimate:
+    """For `mul`, `div` or `mod`. A power of two takes shifts, any other factor shifts and adds, and the rest a loop."""
     if constant is not None:
         shifts, ones = max(constant.bit_length() - 1, 1), constant.bit_count()
         if ones <= 1:

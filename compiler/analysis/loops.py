@@ -34,7 +34,8 @@ class Loop:
         self.height = 1  # the depth of the deepest nest that starts here
         self.own_blocks: list[Block] = []  # those in no inner loop, in reverse postorder
         self._nest = nest
-        self._first = self._last = 0  # the numbers of this loop and those inside it, in postorder
+        # `nest.loops` is in postorder: this loop is at `_last`, and those inside it come just before, from `_first`.
+        self._first = self._last = 0
 
     def __contains__(self, block: Block) -> bool:
         inner = self._nest.innermost.get(block)
@@ -102,6 +103,7 @@ def find_loops(function: Function) -> LoopNest:
         members = {_representative(merged, latch): None for latch in latches}
         members.pop(header, None)
         pending = list(members)
+        # A natural loop lies wholly below its header in the search, so the walk stops at any other block.
         while pending and entered[pending[-1]] in descendants:
             for predecessor in predecessors[pending.pop()]:
                 block = _representative(merged, predecessor)

@@ -11,6 +11,7 @@ can raise. Anything else may move only to a place from which the source was sure
 
 Ranges play no part here. What they say of a load holds only for a cell that was set, and the guard that was left behind
 may be what ensured that. So a harmless load may yield anything, and only harmless instructions can meet that value.
+In the typed languages a field may so be read from an unset global: lowering gives that a placeholder of its type.
 """
 
 from __future__ import annotations

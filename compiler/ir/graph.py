@@ -54,7 +54,7 @@ def postdominators(function: Function) -> dict[Block, Block | None]:
     """
     search = search_of(function)
     sources = dict(search.predecessors)
-    end = Block()
+    end = Block()  # follows every way out; postdominators are the dominators of the reversed graph, from here
     sources[end] = [block for block in search.order if not block.successors]
     order = postorder([end], sources.__getitem__)[::-1]
     if len(order) < len(sources):
@@ -65,18 +65,22 @@ def postdominators(function: Function) -> dict[Block, Block | None]:
     targets = [[number[target] for target in block.successors] for block in order]
     for block in sources[end]:
         targets[number[block]].append(0)
-    parents = immediate_dominators(targets)
+    parents = immediate_dominators(targets)  # as numbers, of which 0 is `end`
     return {block: order[parent] if parent else None for block, parent in zip(order[1:], parents[1:], strict=True)}
 
 
 def earliest_reachable(function: Function) -> dict[Block, int]:
-    """For each block, a place in `function.blocks` before which control cannot get from it."""
+    """For each block, an index into `function.blocks`: no path from the block leads to one with a smaller index.
+
+    It is a bound, not always the tightest: a block counts as able to reach every block after it.
+    """
     number = {block: index for index, block in enumerate(function.blocks)}
     # The earliest place that one edge leads to, from the block or from any after it.
     one_step: dict[Block, int] = {}
     back_to = len(number)
     for block in reversed(function.blocks):
         back_to = one_step[block] = min(back_to, number[block], *map(number.__getitem__, block.successors))
+    # From there further edges may lead earlier still. That block is already done, unless it is this one.
     earliest: dict[Block, int] = {}
     for block in function.blocks:
         earliest[block] = earliest.get(function.blocks[one_step[block]], number[block])

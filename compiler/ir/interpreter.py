@@ -119,7 +119,9 @@ class _Frame(InstructionVisitor[None]):
 
     def follow_edge(self) -> None:
         source, terminator = self.block, self.block.terminator
-        first = terminator.op == "jump" or RELATIONS[str(terminator.attribute)](*map(self.number, terminator.args))
-        self.block = terminator.blocks[0 if first else 1]
+        self.block = terminator.blocks[0]
+        if terminator.op == "branch" and not RELATIONS[str(terminator.attribute)](*map(self.number, terminator.args)):
+            self.block = terminator.blocks[1]
         self.position = 0
+        # The phis of a block act at once: all are read before any is set.
         self.numbers.update([(phi, self.number(phi.args[phi.blocks.index(source)])) for phi in self.block.phis])

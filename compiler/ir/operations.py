@@ -47,7 +47,7 @@ SHARED_OPERATIONS = {
 OPERATIONS: dict[str, Operation] = {**NATURAL_OPERATIONS, **SHARED_OPERATIONS, **TYPED_OPERATIONS}
 ARITHMETIC = frozenset({"add", "sub", "mul", "div", "mod"})
 TERMINATORS = frozenset({"jump", "branch", "return"})
-_WITHOUT_TRACE = frozenset(
+_WITHOUT_SIDE_EFFECT = frozenset(
     name for name, row in OPERATIONS.items() if row.effect in (Effect.NONE, Effect.READS, Effect.ALLOCATES)
 )
 
@@ -78,7 +78,7 @@ def is_removable(instruction: Instruction) -> bool:
     """Whether nothing is lost by dropping the instruction when its value is unused."""
     if instruction.op == "phi":
         return True
-    return instruction.op in _WITHOUT_TRACE and not can_fail(instruction)
+    return instruction.op in _WITHOUT_SIDE_EFFECT and not can_fail(instruction)
 
 
 def fold(instruction: Instruction, args: Sequence[Value] | None = None) -> Const | None:

@@ -108,7 +108,8 @@ class _Reader:
 
     def finish_function(self) -> None:
         self.finish_block()
-        for name, line in self.awaited.items():
+        if self.awaited:
+            name, line = next(iter(self.awaited.items()))
             raise ReadError(f"line {line}: {name} is never defined")
 
     def region(self, scope: dict[str, Value]) -> Region:

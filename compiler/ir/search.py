@@ -12,7 +12,8 @@ class Search:
 
     `order` is the reverse postorder, with a `then` arm before its `otherwise`, and `number` a block's place in it.
     `predecessors` are in that order; a branch with the same target twice counts once. `entered` numbers the blocks in
-    preorder, and those that the search reached through a block have the numbers from its own up to its `left`.
+    preorder, and `left` says how many had been entered when the search left each. So the descendants of a block in the
+    search have the numbers `range(entered[block], left[block])`.
     """
 
     def __init__(self, entry: Block) -> None:

@@ -15,7 +15,7 @@ from compiler.ir.graph import Dominators, dominators_of, homes
 from compiler.ir.nodes import Block, Function, Instruction, Region, Type, Value
 from compiler.ir.operations import zero
 
-SHORT_LIFE = 32  # blocks
+SHORT_LIFE = 32  # blocks that the search for where a variable is alive may add before it gives up
 
 
 class _Variable:
@@ -68,7 +68,7 @@ def _place_phis(dominators: Dominators, variables: list[_Variable]) -> _Phis:
         # Without these two bounds, each temporary and iterator of a deep nest would get a phi at every join around it.
         live = _short_life(variable, dominators)
         scope = _scope(variable, dominators)
-        placed = {scope}
+        placed = {scope}  # needs no phi: it sets the variable before reading it, or is the entry
         pending = list(variable.stores)
         while pending:
             for join in frontiers[pending.pop()]:
@@ -95,7 +95,7 @@ def _short_life(variable: _Variable, dominators: Dominators) -> set[Block] | Non
 
 
 def _scope(variable: _Variable, dominators: Dominators) -> Block:
-    """A block that sets the variable before all its uses, or else the entry."""
+    """A block that dominates every access to the variable and starts by setting it, or else the entry."""
     scope = next(iter(variable.starts_with_store))
     for block in variable.starts_with_store:
         scope = dominators.common(scope, block)

@@ -31,7 +31,8 @@ def verify(module: Module) -> None:
     if Module.MAIN not in module.functions:
         raise VerifyError("the module has no main function")
     for function in module.functions.values():
-        for problem in _problems(module, function):
+        problem = next(_problems(module, function), None)
+        if problem is not None:
             from compiler.ir.printer import format_function
 
             raise VerifyError(f"in {function.name}: {problem}\n{format_function(function)}")

@@ -32,7 +32,7 @@ MAX_CYCLE = 24  # instructions searched to see whether a phi only grows, or only
 Comparison = tuple[str, Value, Value]
 
 
-class _Told(NamedTuple):
+class _ComparisonFacts(NamedTuple):
     """The facts that a comparison gives, with the forms of its two sides from which they were made."""
 
     left: Polynomial
@@ -65,7 +65,7 @@ class Algebra:
         self._directions: dict[Instruction, int] = {}  # of each phi: 1 if it only grows, -1 if it only shrinks, else 0
         self._steps = 0
         self._in_loops = find_loops(function).innermost
-        self._told: dict[Comparison, _Told] = {}
+        self._comparison_facts: dict[Comparison, _ComparisonFacts] = {}
         for block, parent in self.dominators.parent.items():
             only_way_in = len(self.dominators.predecessors[block]) == 1
             self._conditions[block] = self._conditions_on(parent, block) if only_way_in else self._conditions[parent]
@@ -118,7 +118,8 @@ class Algebra:
         return loop is not None and any(self.homes[self.values[number]] in loop for number in variables)
 
     def _conditions_on(self, block: Block, successor: Block | None) -> list[Comparison]:
-        condition = successor and comparison(block, successor)
+        """The comparisons that hold in `block`, or on its edge to `successor`; the nearest first."""
+        condition = comparison(block, successor) if successor else None
         return [condition, *self._conditions[block]][:MAX_CONDITIONS] if condition else self._conditions[block]
 
     def _facts(self, conditions: list[Comparison]) -> list[Polynomial]:
@@ -126,10 +127,11 @@ class Algebra:
         for condition in conditions:
             # An induction may look at a comparison further down a loop before its operands have their forms.
             relation, left, right = condition[0], self.form(condition[1]), self.form(condition[2])
-            told = self._told.get(condition)
-            if told is None or told.left is not left or told.right is not right:
-                told = self._told[condition] = _Told(left, right, _implied(relation, left, right))
-            facts += told.facts
+            kept = self._comparison_facts.get(condition)
+            if kept is None or kept.left is not left or kept.right is not right:
+                kept = _ComparisonFacts(left, right, _implied(relation, left, right))
+                self._comparison_facts[condition] = kept
+            facts += kept.facts
         return facts
 
     def _search(self, goal: Polynomial, facts: list[Polynomial], split: tuple[Block, ...]) -> bool:
@@ -143,16 +145,20 @@ class Algebra:
         self._steps -= 1
         if not variable_terms or self._steps < 0:
             return False
+        # Monomials list their variables in ascending order, so this is a term that holds the latest variable.
         monomial, coefficient = max(variable_terms, key=lambda term: term[0][::-1])
         latest = self.values[monomial[-1]]
+        # Cancel the term: the goal is no less than itself minus a positive multiple of a fact.
         for fact in [*facts, *self._facts_about(latest)]:
             weight = fact.terms.get(monomial, 0)
             if weight * coefficient > 0:
                 scale = coefficient * weight if abs(weight) == 1 else Fraction(coefficient) / weight
                 if self._search(goal.plus(fact, -scale), [other for other in facts if other is not fact], split):
                     return True
+        # Drop the term, if it is added: a product of naturals is not negative.
         if coefficient > 0 and self._search(goal - Polynomial([(monomial, coefficient)]), facts, split):
             return True
+        # Go by cases.
         block = self.homes[latest]
         return latest.op == "phi" and block not in split and self._on_every_edge(goal, block, facts, (*split, block))
 
@@ -191,21 +197,23 @@ class Algebra:
     def _monotony(self, phi: Instruction, itself: Polynomial) -> Iterator[Polynomial]:
         """A variable that a loop only raises is at least what it was at the start; and the reverse."""
         header = self.homes[phi]
+        dominates, reachable = self.dominators.dominates, self.dominators.number
         pairs = list(zip(phi.blocks, phi.args, strict=True))
-        starts = [value for source, value in pairs if source in self._conditions and not self._follows(source, header)]
+        starts = [value for source, value in pairs if source in reachable and not dominates(header, source)]
         if len(starts) != 1 or len(pairs) == 1:
             return
         if phi not in self._directions:
-            updates = [value for source, value in pairs if source in self._conditions and self._follows(source, header)]
-            grows, shrinks = (self._descends(updates, phi, ops) for ops in (("add",), ("sub", "div", "mod")))
-            self._directions[phi] = 1 if grows else -1 if shrinks else 0
+            updates = [value for source, value in pairs if source in reachable and dominates(header, source)]
+            if self._are_made_from(updates, phi, ("add",)):
+                self._directions[phi] = 1
+            elif self._are_made_from(updates, phi, ("sub", "div", "mod")):
+                self._directions[phi] = -1
+            else:
+                self._directions[phi] = 0
         if self._directions[phi]:
             yield (itself - self.form(starts[0])) * self._directions[phi]
 
-    def _follows(self, block: Block, header: Block) -> bool:
-        return self.dominators.dominates(header, block)
-
-    def _descends(self, updates: list[Value], phi: Instruction, ops: tuple[str, ...]) -> bool:
+    def _are_made_from(self, updates: list[Value], phi: Instruction, ops: tuple[str, ...]) -> bool:
         """Whether each update is reached from `phi` through these operations alone."""
         seen: set[Value] = {phi}
         pending = [*updates]
@@ -234,10 +242,13 @@ def algebra_of(function: Function) -> Algebra:
 
 
 def _implied(relation: str, left: Polynomial, right: Polynomial) -> list[Polynomial]:
-    gap = right - left
-    if relation == "ne":
+    """The facts that `left relation right` gives."""
+    if relation == "ne":  # tells something only if one side is 0: the other is then at least 1
         return [] if left.terms and right.terms else [left + right - 1]
-    return [gap, -gap] if relation == "eq" else [gap - 1 if relation == "lt" else gap]
+    gap = right - left
+    if relation == "eq":
+        return [gap, -gap]
+    return [gap - 1 if relation == "lt" else gap]
 
 
 def _is_small(form: Polynomial) -> bool:

@@ -143,6 +143,7 @@ class Intervals:
         while low < floor:
             floor = min(low, 1) if floor > 1 else 0
             low, high = self._after_a_trip(phi, (floor, inf), start, returning)
+        # If that left it unbounded, guess that it never rises above its start either.
         if high == inf and start[1] < inf:
             ceiling = max(start[1], 1)  # 1 admits a flag
             least, greatest = self._after_a_trip(phi, (low, ceiling), start, returning)
@@ -229,7 +230,7 @@ def _stores(function: Function, dominators: Dominators) -> dict[Value, list[tupl
 
 
 def _transfer(op: str, left: Bounds, right: Bounds) -> Bounds:
-    """The bounds of an operation's result, from those of its operands."""
+    """The bounds of an operation's result, from those of its operands. A divisor of 0 makes the result 0."""
     (low, high), (least, greatest) = left, right
     if op == "add":
         low, high = low + least, high + greatest
@@ -242,7 +243,7 @@ def _transfer(op: str, left: Bounds, right: Bounds) -> Bounds:
     elif op == "div":
         low = low // int(greatest) if least and greatest < inf else 0
         high = high // least if least and high < inf else high
-    elif high >= least:  # a remainder that may wrap
+    elif high >= least:  # `mod`; a dividend that is always below the divisor keeps its bounds
         low = 0
         if high >= greatest:
             high = greatest - 1 if greatest else 0

@@ -65,8 +65,10 @@ class LinearForm:
                 parts.append(Const(side.constant))
             for part in parts:
                 total = part if total is None else emit(op, total, part)
-            total = total or Const(0)
-        return total or Const(0)
+            if total is None:  # nothing is added, so the rest is taken from 0
+                total = Const(0)
+        assert total is not None
+        return total
 
 
 class LinearForms:
@@ -101,6 +103,7 @@ class LinearForms:
 
     def at_least(self, form: LinearForm, bound: int, block: Block) -> bool:
         """Whether the form is sure to be `bound` or more."""
+        # First by intervals: each added atom at its least, and each subtracted one at its greatest, if it has one.
         least = form.constant
         for atom, count in form.terms.items():
             low, high = self.ranges.interval(atom, block)

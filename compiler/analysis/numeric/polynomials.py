@@ -16,7 +16,10 @@ MAX_EXPANSION = 200  # terms
 
 
 class Polynomial:
-    """A sum of monomials, each with its coefficient. Never changed once made."""
+    """A sum of monomials, each with its coefficient. Never changed once made.
+
+    The constant term belongs to the monomial `()`. Zero has no terms, yet is true: `if polynomial` only rules out None.
+    """
 
     __slots__ = ("terms",)
 
@@ -77,8 +80,12 @@ class Polynomial:
     @property
     def integer(self) -> int | None:
         """The value, if it is a whole number that depends on no variable."""
-        constant = self.terms.get((), 0)
-        return int(constant) if len(self.terms) == bool(constant) and constant.denominator == 1 else None
+        if not self.terms:
+            return 0
+        constant = self.terms.get(())
+        if constant is None or len(self.terms) > 1 or constant.denominator != 1:
+            return None
+        return int(constant)
 
     @property
     def degree(self) -> int:

@@ -100,6 +100,7 @@ class Ranges:
         return self._bounds(value, place)[0]
 
     def _told_apart(self, left: Value, right: Value, place: Place) -> bool:
+        """Whether a branch above has found the two unequal."""
         if isinstance(left, Const):
             left, right = right, left
         return ("ne", right) in self._facts.about(left, place)
@@ -169,7 +170,7 @@ class Ranges:
         elif left.op == "mod":
             yield second, right, slack + 1 if self._least(second, place) > 0 else slack
             yield first, right, slack
-        elif left.op == "mul":
+        elif left.op == "mul":  # (a / b) * b <= a
             for factor, other in ((first, second), (second, first)):
                 if isinstance(factor, Instruction) and factor.op == "div" and factor.args[1] == other:
                     yield factor.args[0], right, slack

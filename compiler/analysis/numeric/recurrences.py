@@ -45,9 +45,13 @@ class Recurrences:
         self._invariants = set(invariants or ())
         self._solved: dict[int, Polynomial] = {}
         self._saturating: dict[int, Polynomial] = {}
+        # One phi's step may be another phi, so go round until no more are solved.
         pending = loop.header.phis[:MAX_PHIS]
-        while len(rest := [phi for phi in pending if not self._solve(phi)]) < len(pending):
-            pending = rest
+        while pending:
+            unsolved = [phi for phi in pending if not self._solve(phi)]
+            if len(unsolved) == len(pending):
+                break
+            pending = unsolved
 
     def varies(self, value: Value) -> bool:
         """Whether the value is computed inside the loop."""
@@ -118,6 +122,7 @@ class Recurrences:
         return False
 
     def _as_difference(self, value: Value) -> tuple[Value, Polynomial]:
+        """See `(x - a) - b` as x and a + b. A value that is no difference has 0 taken from it."""
         subtrahend = Polynomial()
         for _ in range(MAX_SUBTRACTIONS):
             if not (isinstance(value, Instruction) and value.op == "sub" and self.varies(value)):

@@ -46,7 +46,7 @@ class _Site(NamedTuple):
 
 
 def _find_sites(module: Module, order: list[Function]) -> tuple[dict[Function, list[_Site]], set[Function]]:
-    """The calls of each function; and one function of each cycle, without which inlining comes to an end."""
+    """The calls of each function; and one function of each cycle, which is kept so that inlining comes to an end."""
     sites: dict[Function, list[_Site]] = {function: [] for function in order}
     frequency = {module.main: 1}
     recursive = set()
@@ -167,7 +167,8 @@ def _copy_body(
     after = Block()
     exits = [block for block in blocks if block.terminator.op == "return"]
     if call.type is not Type.VOID:
-        returned = [(block.terminator.args or [zero(call.type)])[0] for block in exits]
+        # A return without a value follows an operation that always fails, so any value will do for it.
+        returned = [block.terminator.args[0] if block.terminator.args else zero(call.type) for block in exits]
         after.phis.append(Instruction("phi", returned, call.type, span=call.span, blocks=exits))
         results[call] = after.phis[0]
     for block in exits:

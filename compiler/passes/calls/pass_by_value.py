@@ -50,7 +50,7 @@ def _choose(callers_first: list[Function], usage: dict[str, Usage]) -> dict[str,
     """The new convention of each procedure that gets one. Parameters are known by their positions.
 
     What each call passes is noted on the way down: `aliased` has the pairs of parameters that may be one variable, and
-    `arrays` those that may be no scalar of a caller's own.
+    `arrays` those that may be an array or a global, and so must stay references.
     """
     aliased: dict[str, set[tuple[int, int]]] = {function.name: set() for function in callers_first}
     arrays: dict[str, set[int]] = {function.name: set() for function in callers_first}
@@ -58,7 +58,8 @@ def _choose(callers_first: list[Function], usage: dict[str, Usage]) -> dict[str,
     for function in callers_first:
         name, parameters = function.name, function.parameters
         is_wide = len(parameters) > MAX_PARAMETERS
-        fixed = arrays[name].union(*(pair for pair in aliased[name] if usage[name].clash(*pair)))
+        clashing = {at for pair in aliased[name] if usage[name].clash(*pair) for at in pair}
+        fixed = arrays[name] | clashing
         copied = [at for at, each in enumerate(parameters) if each.type is Type.REF and at not in fixed and not is_wide]
         if copied:
             conventions[name] = _Convention(function, copied, usage[name])

@@ -42,6 +42,7 @@ def prune_arguments(module: Module, costs: CostModel) -> bool:
 
 
 def _bind_uniform(module: Module, function: Function, sites: list[Instruction]) -> bool:
+    """Where all the calls pass the same constant or region, use that in place of the parameter."""
     bound: dict[Instruction, Value] = {}
     for position, parameter in enumerate(function.parameters):
         first = sites[0].args[position]

@@ -193,7 +193,10 @@ def _threshold(path: _Path, x: Value, y: Value, tests: list[Comparison], is_posi
 
 
 def _least_x(gaps: list[Polynomial], constant: int, is_positive: bool) -> _Threshold | None:
-    """From where on no gap is negative. If y is a `constant`, the gaps have that in its place."""
+    """A threshold from which on no gap is negative. Each must be x - `of_y` * y - `rest`.
+
+    If y is a `constant`, the gaps have that number in its place; 0 means that it is none.
+    """
     times, plus = 1, 0
     for gap in gaps:
         if _weight(gap, _X) != 1:
@@ -201,9 +204,9 @@ def _least_x(gaps: list[Polynomial], constant: int, is_positive: bool) -> _Thres
         of_y, rest = -_weight(gap, _Y), -int(gap.terms.get((), 0))
         if constant:
             of_y, rest = divmod(max(rest, 0), constant)
-            if of_y == 0:
+            if of_y == 0:  # the threshold is at least y, which is above `rest`
                 rest = 0
-        elif is_positive and of_y < 1:
+        elif is_positive and of_y < 1:  # the threshold's own y, which this gap does not need, is worth at least 1
             rest -= 1
         times, plus = max(times, of_y), max(plus, rest)
     # The test at the fork ensures no more than x >= FEW_TRIPS * (y + 1).

@@ -36,7 +36,10 @@ Guards = dict[Instruction, list[Value]]  # an instruction runs only if none of t
 
 
 class _Formulas(NamedTuple):
-    """The code that computes a loop's `results`. If `distance` is 0 there are no trips, and the `idle` part is vain."""
+    """The code that computes a loop's `results`.
+
+    `distance` is 0 just when there are no trips. The `idle` instructions are then not needed, and would run in vain.
+    """
 
     code: Arithmetic
     results: dict[Instruction, Value]
@@ -57,7 +60,7 @@ class _Plan(NamedTuple):
 
 def close_loops(function: Function, costs: CostModel) -> bool:
     changed = False
-    exact: set[Instruction] = set()
+    exact: set[Instruction] = set()  # the differences and quotients in formulas that neither saturate nor round
     guards: Guards = {}
     trips: dict[Block, Value] = {}  # of the loops that are closed, by their headers
     for _ in range(MAX_HEIGHT):
@@ -122,7 +125,7 @@ def _plan(
     results = [value for value in used_after if value not in invariants]
     distance = recurrences.distance(loop.exits()[0][0])
     if distance is not None and not algebra.proves(distance.step - 1, recurrences.entry):
-        distance = None
+        distance = None  # with a step of 0 the loop might never end
     formulas = _Formulas(Arithmetic(None), {}, Const(0), Const(0), [])
     if results:
         evolutions = {value: evolution for value in results if (evolution := recurrences.evolution(value))}
@@ -137,7 +140,7 @@ def _plan(
     sure = {each for block in loop.own_blocks if algebra.dominators.dominates(block, exiting) for each in block.body}
     skipped = [each for each in (*invariants, *formulas.idle) if each not in sure and not is_harmless(each)]
     if distance and algebra.proves(distance.start - 1, recurrences.entry):
-        skipped = []
+        skipped = []  # there is always a trip
     new_guards = {each: [*guards.get(each, ()), formulas.distance] for each in skipped}
     wanted = [*used_after, *formulas.results.values()]
     body = _ordered(wanted, {*invariants, *formulas.code.instructions}, {**guards, **new_guards})

@@ -27,7 +27,7 @@ from compiler.passes.loops.support.variables import Uses, new_phi, operands, rep
 
 SMALL_BOUND = 4  # a comparison with a number up to this is a few decrements and a test for zero
 SMALL_STEP = 4  # a step up to this is a few decrements
-MAX_OFFSET = 2
+MAX_OFFSET = 2  # a value this near the count is computed from it
 
 
 def count_down(function: Function, costs: CostModel) -> bool:
@@ -111,8 +111,10 @@ class _Count:
             return False
         if self.alike:
             return True
-        update = step.integer if step.integer in range(SMALL_STEP + 1) else costs.machine.update_time
-        if costs.for_size or costs.time(branch) <= costs.machine.zero_test_time + (update or 0):
+        update_time = costs.machine.update_time
+        if step.integer is not None and 0 <= step.integer <= SMALL_STEP:
+            update_time = step.integer
+        if costs.for_size or costs.time(branch) <= costs.machine.zero_test_time + update_time:
             return False
         bounds = [value for value in branch.args if isinstance(value, Instruction) and not varies(value)]
         frees_the_bound = not operands(self.loop, [branch]).issuperset(bounds)
@@ -164,11 +166,12 @@ def _rising_chain(recurrences: Recurrences, test: Block, uses: Uses) -> list[Ins
 
 
 def _reverse(loop: Loop, test: Block, chain: list[Instruction]) -> None:
-    """Let each value of the chain stand for its distance to the bound."""
+    """Let each value of the chain stand for its distance to the bound. At or past the bound that is 0, and stays so."""
     relation, rising, bound = _staying(loop, test)
     before, phi = Arithmetic(test.terminator.span), chain[0]
     position = phi.blocks.index(loop.entries[0])
-    phi.args[position] = before.emit("sub", before.emit("add", bound, Const(int(relation == "le"))), phi.args[position])
+    limit = before.emit("add", bound, Const(1 if relation == "le" else 0))  # the least value that ends the loop
+    phi.args[position] = before.emit("sub", limit, phi.args[position])
     loop.entries[0].body += before.instructions
     for previous, addition in pairwise(chain):
         left, right = addition.args

@@ -121,25 +121,25 @@ class _Evaluation:
         covered: dict[Block, None] = {}
         ends: list[_End] = []
         block = start
-        is_further = False  # whether it has got through a loop or a call since the last end
+        passed_loop_or_call = False  # since the last end
         try:
             while True:
                 trace.run_body(block, values)
                 loop = innermost.get(block)
                 if loop is around:
                     covered[block] = None
-                    is_further |= any(instruction.op == "call" for instruction in block.body)
-                    if is_further or ends:
+                    passed_loop_or_call |= any(instruction.op == "call" for instruction in block.body)
+                    if passed_loop_or_call or ends:
                         held = {region: dict(cells) for region, cells in trace.held.items()}
                         trace.steps -= sum(map(len, held.values())) // CELLS_PER_STEP
-                        if not is_further:
+                        if not passed_loop_or_call:
                             ends.pop()  # the new end covers the same loops and calls, and more
                         ends.append(_End(block, len(covered), len(trace.residue.instructions), trace.time, held))
-                    is_further = False
+                    passed_loop_or_call = False
                 elif block not in covered:
                     assert loop is not None
                     covered.update(dict.fromkeys(loop.blocks))
-                    is_further = True
+                    passed_loop_or_call = True
                 if not block.successors:
                     break
                 block = trace.follow_edge(block, values)

@@ -83,7 +83,9 @@ def _shortcuts(loop: Loop, uses: Uses) -> list[_Shortcut]:
     every_start = {(loop.header, successor) for successor in loop.header.successors}
     shortcuts = []
     for edge in dict.fromkeys((source, join) for source in loop.own_blocks for join in source.successors):
-        if edge[1].phis and edge[1] in loop and edge[1] is not loop.header:
+        join = edge[1]
+        if join.phis and join in loop and join is not loop.header:
+            # The flags must be constants after this edge, and any further trip must leave them so.
             final = _after_the_trip(loop, flags, {edge}, {})
             if final and _after_the_trip(loop, flags, every_start, final) == final:
                 shortcuts.append(_Shortcut(edge, way_out, {value: final[carriers[value]] for value in results}))
@@ -93,7 +95,7 @@ def _shortcuts(loop: Loop, uses: Uses) -> list[_Shortcut]:
 def _after_the_trip(loop: Loop, flags: list[Instruction], taken: set[Edge], known: Constants) -> Constants | None:
     """The constants that the flags have for the next trip, on all paths that go on from the edges `taken`."""
     known, taken = dict(known), set(taken)
-    for block in (*loop.own_blocks[1:], loop.header):
+    for block in (*loop.own_blocks[1:], loop.header):  # the header comes last, so `merged` ends as the next trip's phis
         merged: Constants = {}
         for phi in block.phis:
             arriving = (value for value, source in zip(phi.args, phi.blocks, strict=True) if (source, block) in taken)

@@ -50,20 +50,20 @@ def _invariants(loop: Loop, dominators: Dominators, aliasing: Aliasing) -> dict[
     sure = sure_to_run(loop, dominators)
     found: dict[Instruction, None] = {}
     for block in loop.own_blocks:
-        is_first = block is loop.header
+        nothing_seen_yet = block is loop.header  # no effect and no other failure can come before this point
         in_every_trip = dominators.dominates(block, loop.latches[0])
         for instruction in block.body:
             if (
                 varying.isdisjoint(instruction.args)
                 and _is_steady(instruction, writes, aliasing)
-                and (is_first or not can_fail(instruction))
+                and (nothing_seen_yet or not can_fail(instruction))
                 and in_every_trip
                 and (instruction in sure or is_harmless(instruction))
             ):
                 varying.remove(instruction)
                 found[instruction] = None
             elif not is_removable(instruction):
-                is_first = False
+                nothing_seen_yet = False
     return found
 
 
@@ -92,17 +92,18 @@ def _worth_hoisting(loop: Loop, invariants: dict[Instruction, None], costs: Cost
     needed = {argument for instruction in others for argument in instruction.args}
     parts = Counter(argument for instruction in invariants for argument in instruction.args)
     spare = spare_registers(loop, costs)
+    # Those that can fail go all together, so that they stay in order.
     chosen = {instruction for instruction in invariants if can_fail(instruction)}
     for instruction in sorted(invariants, key=lambda each: -time[each]):
         if instruction not in needed and instruction in parts:
             continue  # it goes where the invariants made from it go
         # If it is the only user of an operand, it inherits that operand's register.
         operands = (argument for argument in instruction.args if isinstance(argument, Instruction))
-        takes_a_place = all(operand in needed or parts[operand] > 1 for operand in operands)
+        takes_a_register = all(operand in needed or parts[operand] > 1 for operand in operands)
         is_worth_a_spill = time[instruction] >= costs.spill_time(changes=False)
-        if is_worth_a_spill or spare > 0 or not takes_a_place:
+        if is_worth_a_spill or spare > 0 or not takes_a_register:
             chosen.add(instruction)
-            if takes_a_place:
+            if takes_a_register:
                 spare -= 1
     for instruction in reversed(invariants):
         if instruction in chosen:

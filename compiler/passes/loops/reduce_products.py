@@ -52,9 +52,13 @@ def reduce_products(function: Function, costs: CostModel) -> bool:
             if not dominators.dominates(block, loop.latches[0]):
                 saved //= 2  # not every trip multiplies
             # A product that is only compared with a bound will become the distance to it, in the bound's register.
-            is_tight = spare < 0 and [user.attribute for user in uses.get(product, ())] not in (["lt"], ["le"])
+            is_tight = spare < 0 and not _is_only_compared(uses.get(product, []))
             replacements.update(family.reduce(factor, product, saved, is_tight))
     return replace_uses(function, replacements)
+
+
+def _is_only_compared(uses: list[Instruction]) -> bool:
+    return len(uses) == 1 and uses[0].attribute in ("lt", "le")
 
 
 def _varies(value: Value, loop: Loop, home: dict[Instruction, Block]) -> bool:
@@ -115,14 +119,17 @@ class _Twins:
         twins = {self.home[member]: made[member] for member in family if member.op == "phi"}
         assumed = {phi: twin for block, twin in twins.items() for phi in block.phis}
 
+        def stands_for(value: Value) -> Value:
+            if not isinstance(value, Instruction):
+                return value
+            return known[value] if value in known else assumed.get(value, value)
+
         def agrees(phi: Instruction) -> bool:
             twin = assumed[phi]
             assert isinstance(twin, Instruction)
-            arriving = (
-                known.get(arg) or assumed.get(arg, arg) if isinstance(arg, Instruction) else arg for arg in phi.args
-            )
-            return [*arriving] == [incoming(twin, source) for source in phi.blocks]
+            return [stands_for(arg) for arg in phi.args] == [incoming(twin, source) for source in phi.blocks]
 
+        # Assume that every phi equals the twin in its block, and drop those that disagree until the rest hold.
         while refuted := [phi for phi in assumed if not agrees(phi)]:
             for phi in refuted:
                 del assumed[phi]

@@ -112,6 +112,7 @@ def _track(
     span = before.span
     growing, wrapping = Arithmetic(span), Arithmetic(span)
     remainder = new_phi(loop, before.emit("mod", start, modulus))
+    # A step of 1 is not divided: the remainder meets the modulus exactly, or it is 0, and either way wraps to 0.
     grown = growing.emit("add", remainder, step if step == _ONE else before.emit("mod", step, modulus))
     next_values = {remainder: (grown, _ZERO if step == _ONE else wrapping.emit("sub", grown, modulus))}
     results = {"mod": remainder}

@@ -65,7 +65,7 @@ def _length(loop: Loop, algebra: Algebra) -> tuple[Block, int] | None:
         if distance := recurrences.distance(test):
             start, step = distance.start.integer, distance.step.integer
             if start and step and 0 < start <= MAX_TRIPS * step:
-                return test, -(-start // step)
+                return test, (start + step - 1) // step
     return None
 
 

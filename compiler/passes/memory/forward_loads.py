@@ -123,7 +123,7 @@ class _Forwarder:
             there = self.translate(index, join, source)
             phis, moves = len(self.phis), len(self.moved)
             value = self.before(there, source)
-            found |= value is not None
+            found |= value is not None  # loading on every edge would gain nothing
             if value is None:
                 is_back_edge = number[source] >= number[join]
                 is_much_hotter = self.nest.depth(source) > self.nest.depth(join) + 1

@@ -35,7 +35,10 @@ class Stuck(Exception):
 
 
 class _Prepared:
-    """A block in the shape that is quickest to run."""
+    """A block in the shape that is quickest to run.
+
+    `body` has each instruction with the function that folds it, if it is arithmetic, and its first two operands, or 0.
+    """
 
     def __init__(self, block: Block, costs: CostModel) -> None:
         self.body: list[tuple[Instruction, Any, Symbolic, Symbolic]] = []
@@ -43,7 +46,9 @@ class _Prepared:
             row = NATURAL_OPERATIONS.get(instruction.op)
             first, second, *_ = (*map(_operand, instruction.args), 0, 0)
             compute = row.fold if row else None
-            self.body.append((instruction, _add if instruction.op == "add" else compute, first, second))
+            if instruction.op == "add":
+                compute = _bounded_add
+            self.body.append((instruction, compute, first, second))
         self.tested = [*map(_operand, block.terminator.args)]
         self.moves: dict[Block, list[tuple[Instruction, Symbolic]]] = {
             target: [(phi, _operand(phi.args[phi.blocks.index(block)])) for phi in target.phis]
@@ -52,7 +57,7 @@ class _Prepared:
         self.time = sum(costs.time(instruction) for instruction in block.instructions())
 
 
-def _add(_: object, left: int, right: int) -> int:
+def _bounded_add(_: object, left: int, right: int) -> int:
     total = left + right
     if total.bit_length() > MAX_SUM_BITS:
         raise Stuck
