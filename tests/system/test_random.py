@@ -5,7 +5,8 @@ import pytest
 from compiler.options import Options
 from compiler.passes.memory import promote
 from tests.support import random_programs as hunt
-from tests.support.optimiser import schedule
+from tests.support.optimiser import optimise, schedule
+from tests.support.perturbed import programs as perturbed
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -24,11 +25,13 @@ def test_mutants_of_the_examples_agree_with_the_evaluator(seed):
 
 def test_random_programs_give_every_pass_work():
     idle = set(schedule("imp", "2"))
-    for seed in (26, 60, 18, 58, *range(0, 300, 2)):  # the first few are enough, and save the search
+    for seed in (26, 60, 18, 58):  # these keep procedures, which a perturbed program seldom does
         idle -= hunt.passes_that_fire(hunt.program_of(seed))
+    for seed in range(8 * len(perturbed.ALL_SHAPES)):
+        idle -= optimise(hunt.lower("imp", perturbed.program_of(seed).tree), Options("2", hunt.TARGETS[seed % 2]))
         if not idle:
             break
-    assert not idle, "add a shape for these to compiler/classroom/generator/shapes.py"
+    assert not idle, "add a shape for these to tests/support/perturbed/shapes.py"
 
 
 def test_a_planted_fault_is_found_shrunk_and_blamed(monkeypatch):

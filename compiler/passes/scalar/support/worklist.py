@@ -125,8 +125,11 @@ class Worklist:
         return bool(dead)
 
     def _note_new_args(self, instruction: Instruction) -> None:
-        """No pattern is more than three deep, so nothing beyond the users of its users can newly match."""
         self.has_edits = True
+        self._push_with_users(instruction)
+
+    def _push_with_users(self, instruction: Instruction) -> None:
+        """No pattern is more than three deep, so nothing beyond the users of its users can newly match."""
         self.push([instruction])
         for user in self.users[instruction]:
             self.push([user, *self.users[user]])
@@ -145,7 +148,7 @@ class Worklist:
                 if not users:
                     self.push([value])
                 elif len(users) == 1:
-                    self.push(users)
+                    self._push_with_users(*users)
 
     # Control flow
 
