@@ -31,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--after", metavar="PASS[:N]", help=f"stop after this pass's first or Nth turn, or after '{LOWERING}'"
     )
     parser.add_argument("--verify", action="store_true", help="check the IR after every pass that changes it")
-    parser.add_argument("--times", action="store_true", help="show each pass's turns, changes and CPU time")
+    parser.add_argument("--times", action="store_true", help="show each pass's turns, changes and time")
     parser.add_argument("--passes", action="store_true", help="list every pass, or those that run on FILE, in order")
     parser.add_argument("-o", "--output", metavar="OUT", default=files.STANDARD, help="write here, not to stdout")
     flags.add_compile_options(parser)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from time import process_time
+from time import perf_counter
 from typing import NamedTuple
 
 from compiler.analysis.costs import CostModel
@@ -28,7 +28,7 @@ class Step(NamedTuple):
 
 
 class Turn(NamedTuple):
-    """What one step did, and the CPU time that it took."""
+    """What one step did, and the time that it took."""
 
     name: str
     changed: bool
@@ -121,14 +121,14 @@ class _Manager:
         units = [unit for unit in units if name not in self.settled[unit]]
         if not units:
             return Turn(name, False, 0.0)
-        began, changed = process_time(), False
+        began, changed = perf_counter(), False
         for unit in units:
             if self._run_on(name, unit):
                 self._note_change(name, unit)
                 changed = True
             else:
                 self.settled[unit].add(name)
-        return Turn(name, changed, process_time() - began)
+        return Turn(name, changed, perf_counter() - began)
 
     def _note_change(self, name: str, unit: Function | Module) -> None:
         """Steps that had nothing to do on the unit, or on the module, may now have."""
