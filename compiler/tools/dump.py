@@ -168,4 +168,4 @@ def format_times(turns: list[Turn]) -> str:
         (name, len(own), sum(turn.changed for turn in own), 1000 * sum(turn.seconds for turn in own))
         for name, own in (*groups, ("total", turns))
     ]
-    return tabulate(rows, ("pass", "turns", "changes", "CPU ms"), floatfmt=".1f") + "\n"
+    return tabulate(rows, ("pass", "turns", "changes", "ms"), floatfmt=".1f") + "\n"
