@@ -27,14 +27,13 @@ _Action = Callable[[Production], None]
 class _Symbol:
     """A token as PLY's parser wants it, with the attributes that `Grammar._reduce` also gives to nonterminals."""
 
-    __slots__ = ("end", "index", "lexer", "start", "type", "value")
+    __slots__ = ("index", "lexer", "span", "type", "value")
     depth = 0
 
-    def __init__(self, type: str, value: Any, start: int, end: int, index: int) -> None:
+    def __init__(self, type: str, value: Any, span: Span, index: int) -> None:
         self.type = type
         self.value = value
-        self.start = start
-        self.end = end
+        self.span = span
         self.index = index
 
 
@@ -89,7 +88,8 @@ class Grammar:
 
     def span(self, p: Production, first: int = 0, last: int | None = None) -> Span:
         """The span of the whole production, of its symbol `first`, or of the symbols `first` to `last`."""
-        return self.source.span(p.slice[first].start, p.slice[first if last is None else last].end)
+        span: Span = p.slice[first].span
+        return span if last is None else self.source.span(span.start, p.slice[last].span.end)
 
     def explain(self, index: int, expected: Sequence[str]) -> str | None:
         """Override to give a common mistake its own message. `index` is that of a token, or one past the last."""
@@ -108,7 +108,7 @@ class Grammar:
     def _advance(self) -> _Symbol | None:
         if self._unfed_opening:
             opening, self._unfed_opening = self._unfed_opening, None
-            return _Symbol(opening, None, 0, 0, 0)
+            return _Symbol(opening, None, self.source.span(0, 0), 0)
         if self._parser.symstack[-1].type == "error" and (made_up := self._resumption()):
             return made_up
         index = self._next
@@ -116,12 +116,12 @@ class Grammar:
             return None
         self._next += 1
         token_type, _, value, span = self.tokens[index]
-        return _Symbol(token_type, value, span.start, span.end, index)
+        return _Symbol(token_type, value, span, index)
 
     def _resumption(self) -> _Symbol | None:
         """The token that `resume` wants after the `error` on top of the stack."""
         context, offending = self._parser.symstack[-2], self._next - 1
-        after = getattr(context, "end", 0)
+        after = _end_of(context)
         resumption = self.resume(context.type, min(offending, self._first_token_from(after)), offending)
         if resumption is None:
             return None
@@ -131,7 +131,7 @@ class Grammar:
         self._resumed.add((context.type, offending))
         self._parser.errok()
         end = max(after, self.tokens[self._next - 1].span.end)
-        return _Symbol(token_type, value, end, end, offending)
+        return _Symbol(token_type, value, self.source.span(end, end), offending)
 
     # Reductions. Besides its value, each nonterminal gets its extent in the text and the depth of its tree.
 
@@ -146,47 +146,50 @@ class Grammar:
 
     def _reduce(self, action: _Action, p: Production) -> None:
         result, *parts = p.slice
-        start = end = depth = 0
-        for part in parts:
-            if part.start < part.end:  # an empty part does not count
-                if not end:
-                    start = part.start
-                end = part.end
-            if part.depth > depth:
-                depth = part.depth
-        if not end:
-            start = end = getattr(p.stack[-1], "end", 0)
-        result.start, result.end, result.depth = start, end, depth
+        line = column = start = end = depth = 0
+        if parts:
+            line, column, start, first_end = parts[0].span
+            _, _, last_start, end = parts[-1].span
+        if parts and start < first_end and last_start < end:
+            result.span = tuple.__new__(Span, (line, column, start, end))  # faster than `Span(...)`
+        else:
+            result.span = self._extent(parts, _end_of(p.stack[-1]))
         action(p)
         value = result.value
         is_new_node = not isinstance(value, list)  # a list, or a part that is handed up, makes the tree no deeper
         for part in parts:
+            if part.depth > depth:
+                depth = part.depth
             if part.value is value:
                 is_new_node = False
-        if is_new_node:
-            result.depth += 1
+        result.depth = depth + 1 if is_new_node else depth
         if result.depth > MAX_NESTING:
             message = f"the program is nested deeper than the limit of {MAX_NESTING:,} levels"
             self.report.error("limit", f"{message} (each operator of a chain is one)", self.span(p))
             raise self.report.failure()
 
+    def _extent(self, parts: Sequence[Any], after: int) -> Span:
+        """The span of the parts that are not empty, or else the empty one at `after`."""
+        spans = [part.span for part in parts if part.span.start < part.span.end]
+        return self.source.span(spans[0].start, spans[-1].end) if spans else self.source.span(after, after)
+
     def _reduce_broken(self, action: _Action, p: Production) -> None:
-        end = getattr(p.stack[-1], "end", 0)
+        end = _end_of(p.stack[-1])
         for position, part in enumerate(p.slice[1:], 1):
             if part.type == "error":
-                self._note_skipped(part, end, p.slice[position + 1].start)
-            if part.start < part.end:
-                end = part.end
+                self._note_skipped(part, end, p.slice[position + 1].span.start)
+            if part.span.start < part.span.end:
+                end = part.span.end
         self._reduce(action, p)
 
     def _note_skipped(self, error: Any, after: int, before: int) -> None:
         """Give an `error` symbol the extent of the tokens between its neighbours."""
         skipped = self.tokens[self._first_token_from(after) : self._first_token_from(before)]
-        error.start, error.end = (skipped[0].span.start, skipped[-1].span.end) if skipped else (before, before)
-        error.depth = 0
-        self.damage.append(self.source.span(error.start, error.end))
+        start, end = (skipped[0].span.start, skipped[-1].span.end) if skipped else (before, before)
+        error.span, error.depth = self.source.span(start, end), 0
+        self.damage.append(error.span)
         if any(token.type in self.brackets for token in skipped):
-            self.nesting_lost_at = min(self.nesting_lost_at, error.start)
+            self.nesting_lost_at = min(self.nesting_lost_at, start)
 
     # Syntax errors
 
@@ -212,7 +215,7 @@ class Grammar:
             if repair.inserted is None:
                 return self._advance()
             spelling = self.lexer.describe(repair.inserted).strip("'")
-            return _Symbol(repair.inserted, spelling, span.start, span.start, index)
+            return _Symbol(repair.inserted, spelling, self.source.span(span.start, span.start), index)
         if symbol is None or not predictor.can_recover():
             raise _Abandon
         self._skipped = True
@@ -258,9 +261,14 @@ class Grammar:
         return f"found {found}, expected {wanted}" if wanted else f"found {found}, which cannot stand here"
 
 
+def _end_of(symbol: Any) -> int:
+    """The symbol at the bottom of PLY's stack has no span."""
+    return symbol.span.end if hasattr(symbol, "span") else 0
+
+
 def _reduce_one(action: _Action, p: Production) -> None:
     result, only = p.slice
-    result.start, result.end, result.depth = only.start, only.end, only.depth
+    result.span, result.depth = only.span, only.depth
     action(p)
     if result.value is not only.value and not isinstance(result.value, list):
         result.depth += 1
@@ -268,8 +276,7 @@ def _reduce_one(action: _Action, p: Production) -> None:
 
 def _hand_up(p: Production) -> None:
     result, only = p.slice
-    result.value = only.value
-    result.start, result.end, result.depth = only.start, only.end, only.depth
+    result.value, result.span, result.depth = only.value, only.span, only.depth
 
 
 @once_per_class

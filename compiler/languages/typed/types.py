@@ -15,6 +15,8 @@ class Scalar(Enum):
     VOID = "void"
     ERROR = "error"  # of an expression that was already reported; it fits everywhere, so that errors do not cascade
 
+    __hash__ = object.__hash__  # that of `Enum` is written in Python, and every expression's type is looked up
+
 
 INT, FLOAT, BOOL, STR, VOID, ERROR = Scalar
 

@@ -33,7 +33,7 @@ class ExpressionChecker(NameChecker, Visitor[Any]):
 
     def value(self, node: syntax.Node, expected: Type | None = None) -> tree.Expression:
         """An expression that must not be void."""
-        checked = self.expression(node, expected)
+        checked: tree.Expression = self.visit_with(node, expected)
         if checked.type is VOID:
             return self.error("type", "this call is void, so it has no value to use", node.span, checked)
         return checked
@@ -93,8 +93,9 @@ class ExpressionChecker(NameChecker, Visitor[Any]):
         left, right = self.value(node.left), self.value(node.right)
         if node.operator.text not in _LOGICAL:
             return self.binary(node.operator, left, right, node.span)
-        what = f"an operand of {quote(node.operator.text)}"
-        left, right = self.convert(left, BOOL, what), self.convert(right, BOOL, what)
+        if left.type is not BOOL or right.type is not BOOL:
+            what = f"an operand of {quote(node.operator.text)}"
+            left, right = self.convert(left, BOOL, what), self.convert(right, BOOL, what)
         if _LOGICAL[node.operator.text] == "and":
             return tree.Conditional(BOOL, node.span, left, right, tree.Constant(BOOL, node.span, False), "and")
         return tree.Conditional(BOOL, node.span, left, tree.Constant(BOOL, node.span, True), right, "or")
@@ -108,11 +109,13 @@ class ExpressionChecker(NameChecker, Visitor[Any]):
         self, name: str, signatures: Sequence[Signature], arguments: list[tree.Expression], span: Span, blame: Span
     ) -> tree.Expression:
         """Apply the first signature that the arguments fit."""
-        types = [argument.type for argument in arguments]
+        types = tuple([argument.type for argument in arguments])
         if ERROR in types:
             return invalid(span, *arguments)
         for signature in signatures:
             wanted = signature.parameters_for(len(types))
+            if wanted == types:
+                return apply(signature, arguments, span)
             if len(wanted) == len(types) and all(map(self.fits, types, wanted)):
                 return apply(signature, list(map(widened, arguments, wanted)), span)
         *others, last = [self.spell_all(each.parameters, each.repeats) for each in signatures]
@@ -135,8 +138,10 @@ class ExpressionChecker(NameChecker, Visitor[Any]):
             operator = syntax.Name(node.operator.span, node.operator.text.removesuffix("="))
             old = tree.Load(target.type, target.span, target.variable) if isinstance(target, tree.Load) else target
             value = self.binary(operator, old, self.value(node.value), node.span)
-        what = f"a value for {quote(self.report.source.excerpt(node.target.span))}"
-        return tree.Assign(target.type, node.span, target, self.convert(value, target.type, what))
+        if value.type is not target.type:
+            what = f"a value for {quote(self.report.source.excerpt(node.target.span))}"
+            value = self.convert(value, target.type, what)
+        return tree.Assign(target.type, node.span, target, value)
 
     def target(self, node: syntax.Node) -> tree.Expression:
         """An expression that is assigned to."""
@@ -217,11 +222,12 @@ def apply(signature: Signature, arguments: list[tree.Expression], span: Span) ->
                 for pair in pairs
             ]
         return arguments[0]
-    names = signature.primitives.split()
-    for position, name in enumerate(names, 1):
-        result = signature.result if position == len(names) else arguments[0].type
-        arguments = [tree.Primitive(result, span, name, arguments)]
-    return arguments[0]
+    if not signature.primitives:
+        return arguments[0]
+    *first, last = signature.primitives.split()
+    for name in first:
+        arguments = [tree.Primitive(arguments[0].type, span, name, arguments)]
+    return tree.Primitive(signature.result, span, last, arguments)
 
 
 def as_text(value: tree.Expression) -> tree.Expression:

@@ -14,6 +14,7 @@ from compiler.visitor import Visitor
 
 # A state is a set of bits. The lowest says that control can get here at all, so uniting works for that too.
 UNREACHABLE = 0
+ALL_ASSIGNED = 1  # no expression can change this state or the one above, or be wrong in it
 
 
 class Unparsed(tree.Statement):
@@ -41,7 +42,7 @@ class Paths(Visitor[int]):
         return state
 
     def visit_Evaluate(self, node: tree.Evaluate, state: int) -> int:
-        return self.visit_with(node.expression, state)
+        return state if state <= ALL_ASSIGNED else self.visit_with(node.expression, state)
 
     def visit_If(self, node: tree.If, state: int) -> int:
         after = UNREACHABLE
@@ -59,7 +60,7 @@ class Paths(Visitor[int]):
         return UNREACHABLE
 
     def visit_Return(self, node: tree.Return, state: int) -> int:
-        if node.value:
+        if node.value and state > ALL_ASSIGNED:
             self.visit_with(node.value, state)
         return UNREACHABLE
 
@@ -90,6 +91,8 @@ class Paths(Visitor[int]):
 
     def condition(self, node: tree.Expression, state: int) -> tuple[int, int]:
         """The states when it holds and when it fails. They differ when `and` or `or` can skip an assignment."""
+        if state <= ALL_ASSIGNED:
+            return state, state
         if isinstance(node, tree.Primitive) and node.name == "not":
             fails, holds = self.condition(node.arguments[0], state)
             return holds, fails
