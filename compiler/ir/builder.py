@@ -40,13 +40,15 @@ class Builder:
         return instruction
 
     def load(self, reference: Value, index: Value = SCALAR, type: Type = Type.NAT) -> Instruction:
-        return self.emit("load", reference, index, type=type)
+        instruction = Instruction("load", (reference, index), type, None, self.span)
+        self.block.body.append(instruction)
+        return instruction
 
     def store(self, reference: Value, value: Value, index: Value = SCALAR) -> None:
         self.emit("store", reference, index, value)
 
     def jump(self, target: Block) -> None:
-        self.block.terminator = Instruction("jump", span=self.span, blocks=[target])
+        self.block.terminator = Instruction("jump", (), Type.VOID, None, self.span, (target,))
 
     def branch(self, relation: str, left: Value, right: Value, then: Block, otherwise: Block) -> None:
         """Go to `then` if `left relation right`; the relation is `eq`, `ne`, `lt` or `le`."""

@@ -16,8 +16,10 @@ HUGE_ARRAY = 1 << 40  # cells
 
 def resolve(value: Value, replacements: MutableMapping[Instruction, Value]) -> Value:
     """Follow a chain of replacements to its end, and shorten the chain for the next time."""
-    if value not in replacements:
+    if not isinstance(value, Instruction) or value not in replacements:
         return value
+    if (replacement := replacements[value]) not in replacements:
+        return replacement
     chain = []
     while isinstance(value, Instruction) and value in replacements:
         chain.append(value)

@@ -125,11 +125,11 @@ class Instruction:
         blocks: Iterable[Block] = (),
     ) -> None:
         self.op = op
-        self.args = list(args)
+        self.args = [*args]
         self.type = type
         self.attribute = attribute
         self.span = span
-        self.blocks = list(blocks)
+        self.blocks = [*blocks]
 
     def __repr__(self) -> str:
         return f"<{self.op} at {id(self):#x}>"

@@ -8,6 +8,7 @@ from ply import yacc
 from compiler.diagnostics import CompileError, Report
 from compiler.languages.natural.imp import ImpGrammar
 from compiler.languages.parsing import Grammar, Lexer, pass_on, pattern, ply_binding, rule
+from compiler.languages.parsing.chains import skip_chains
 from compiler.languages.parsing.grammar import _tables
 from compiler.limits import MAX_ERRORS, MAX_NESTING, MAX_SOURCE_LENGTH, deep
 from compiler.source import Source
@@ -146,3 +147,30 @@ def test_the_deepest_tree_can_be_walked_recursively():
     assert deep(total)(tree) == MAX_NESTING + 1
     with pytest.raises(RecursionError):
         total(tree)
+
+
+class Layers(Grammar):
+    """An `atom` becomes a `sum` whatever follows, but a `number` stays one before a `(`."""
+
+    lexer = SumLexer
+    start = "line"
+    p_up = pass_on("line : sum ';'", "sum : term", "term : atom", "atom : number", "number : NUMBER")
+
+    @rule("sum : sum '+' atom", "term : number '(' sum ')'")
+    def p_pair(self, p):
+        p[0] = (p[1], p[3])
+
+
+@pytest.mark.parametrize("text", ["1;", "1 + 2 + 3;", "1 (2 + 3) + 4;", "1 + 2 (3);", "1);", "1 (2;", "1 2;", "1"])
+def test_skipping_chains_changes_no_tree_and_no_error(text, monkeypatch):
+    def outcome(grammar):
+        report = Report(Source("layers", text))
+        return grammar(report).parse(), [(error.span, error.message) for error in report.failure().errors]
+
+    class Stepwise(Layers):
+        pass
+
+    quick = outcome(Layers)
+    monkeypatch.setattr(ply_binding, "skip_chains", lambda table, _: skip_chains(table, ()))
+    assert outcome(Stepwise) == quick
+    assert _tables(Layers)._actions != _tables(Stepwise)._actions

@@ -12,6 +12,8 @@ from typing import Any, Protocol, TypeVar
 
 from ply import lex, yacc
 
+from compiler.languages.parsing.chains import skip_chains
+
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 _Class = TypeVar("_Class")
 _Built = TypeVar("_Built")
@@ -97,6 +99,12 @@ class Tables:
         for symbol, production in grammar.undefined_symbols():
             raise yacc.GrammarError(f"{production.func} uses {symbol}, which is neither a token nor a rule")
         self.table = _TableBuilder(grammar)
+        passing_on = {
+            number
+            for number, production in enumerate(self.table.lr_productions)
+            if production.len == 1 and hasattr(actions.get(production.func), "passes_on")
+        }
+        self._actions, self._reductions = skip_chains(self.table, passing_on)
 
     def conflicts(self) -> list[str]:
         return [
@@ -108,9 +116,9 @@ class Tables:
     def new_parser(self, reducer: Callable[[str, Sequence[str]], object], on_error: object) -> Any:
         """A PLY parser. `reducer` gives what to call for a production, from its action's name and its right side."""
         own = yacc.LRTable()
-        own.lr_action, own.lr_goto, own.lr_productions = self.table.lr_action, self.table.lr_goto, []
-        for production in self.table.lr_productions:
-            bound = yacc.MiniProduction(production.str, production.name, production.len, production.func, "", 0)
+        own.lr_action, own.lr_goto, own.lr_productions = self._actions, self.table.lr_goto, []
+        for production, symbol in self._reductions:
+            bound = yacc.MiniProduction(production.str, symbol, production.len, production.func, "", 0)
             if production.func:
                 bound.callable = reducer(production.func, production.prod)
             own.lr_productions.append(bound)

@@ -51,6 +51,8 @@ class FunctionWriter:
         if not isinstance(value, Const):
             return self.names[value]
         match value.type:
+            case Type.INT:
+                return str(int(value.value))
             case Type.STR:
                 return quoted(str(value.value))
             case Type.BOOL:
@@ -61,14 +63,16 @@ class FunctionWriter:
 
     def emit(self, *words: str) -> None:
         span, text = self.span, "    " + " ".join(words)
-        self.lines.append(
-            f"{text:{_PLACE_COLUMN}} @{span.line}:{span.column}+{span.end - span.start}" if span else text
-        )
+        if span:
+            line, column, start, end = span
+            text = f"{text.ljust(_PLACE_COLUMN)} @{line}:{column}+{end - start}"
+        self.lines.append(text)
         self.spans.append(span)
 
     def label(self, name: object) -> str:
-        self.targets.add(f"L{name}")
-        return f"L{name}"
+        label = f"L{name}"
+        self.targets.add(label)
+        return label
 
     def block(self, block: Block, following: Block | None) -> None:
         self.lines.append(f"L{self.numbers[block]}:")

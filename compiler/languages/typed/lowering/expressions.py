@@ -22,6 +22,7 @@ from machine.typed.values import RUSSIAN
 _RELATIONS = {"eq": "eq", "ne": "ne", "lt": "lt", "le": "le", "gt": "lt", "ge": "le"}
 _FALSE, _TRUE, _ONE = Const(False, Type.BOOL), Const(True, Type.BOOL), Const(1, Type.INT)
 _NOTHING = Const(0, Type.VOID)
+_OBJECT = Type.OBJECT  # before Python 3.12, finding a member of an `Enum` is slow
 
 # One step from a variable towards the part being assigned, with its index or the position of its field.
 _PathStep = tuple[tree.Field | tree.Element, Value]
@@ -83,10 +84,12 @@ class ExpressionLowering(Visitor[Value]):
     def emit(self, node: tree.Expression, op: str, *args: Value, attribute: Hashable = None) -> Instruction:
         """An instruction that yields the value of `node`."""
         self.builder.span = node.span
-        return self.note(self.builder.emit(op, *args, type=lower_type(node.type), attribute=attribute), node.type)
+        instruction = Instruction(op, args, lower_type(node.type), attribute, node.span)
+        self.builder.block.body.append(instruction)
+        return self.note(instruction, node.type)
 
     def note(self, instruction: Instruction, type: types.Type) -> Instruction:
-        if instruction.type is Type.OBJECT:
+        if instruction.type is _OBJECT:
             self.objects.types[instruction] = type
         return instruction
 
@@ -182,7 +185,8 @@ class ExpressionLowering(Visitor[Value]):
         if variable.may_be_unset:
             is_set = builder.load(self.symbols.region(variable, self.source, is_flag=True), type=Type.BOOL)
             builder.emit("require", is_set, attribute=variable.name)
-        return builder.load(self.symbols.region(variable, self.source), type=lower_type(variable.type))
+        region = self.symbols.region(variable, self.source)
+        return builder.load(region, type=region.holds)
 
     def store(self, variable: tree.Variable, value: Value) -> None:
         self.builder.store(self.symbols.region(variable, self.source), value)

@@ -18,7 +18,7 @@ _SCALARS: dict[types.Type, Type] = {
 
 
 def lower_type(type: types.Type) -> Type:
-    return _SCALARS.get(type, Type.OBJECT)
+    return _SCALARS.get(type) or Type.OBJECT
 
 
 class Symbols:
