@@ -42,11 +42,12 @@ def promote_regions(function: Function, regions: Collection[Region]) -> None:
     for block in function.blocks:
         for access in block.body:
             if access.op in ("load", "store") and (region := access.args[0]) in regions:
-                assert isinstance(region, Region)
                 cell = (region, access.args[1])
-                if cell not in variables:
-                    variables[cell] = _Variable(region.holds)
-                variable = accessed[access] = variables[cell]
+                variable = variables.get(cell)
+                if variable is None:
+                    assert isinstance(region, Region)
+                    variable = variables[cell] = _Variable(region.holds)
+                accessed[access] = variable
                 if not variable.starts_with_store.setdefault(block, access.op == "store"):
                     variable.is_exposed = True
                 if access.op == "store":

@@ -142,7 +142,7 @@ class Grammar:
             return partial(self._reduce_broken, action)
         if len(right_side) != 1:
             return partial(self._reduce, action)
-        return _hand_up if hasattr(action, "passes_on") else partial(_reduce_one, action)
+        return _hand_up if hasattr(action, "passes_on") else _reducer_of_one(action)
 
     def _reduce(self, action: _Action, p: Production) -> None:
         result, *parts = p.slice
@@ -266,12 +266,15 @@ def _end_of(symbol: Any) -> int:
     return symbol.span.end if hasattr(symbol, "span") else 0
 
 
-def _reduce_one(action: _Action, p: Production) -> None:
-    result, only = p.slice
-    result.span, result.depth = only.span, only.depth
-    action(p)
-    if result.value is not only.value and not isinstance(result.value, list):
-        result.depth += 1
+def _reducer_of_one(action: _Action) -> _Action:
+    def reduce(p: Production) -> None:
+        result, only = p.slice
+        result.span, result.depth = only.span, only.depth
+        action(p)
+        if result.value is not only.value and not isinstance(result.value, list):
+            result.depth += 1
+
+    return reduce
 
 
 def _hand_up(p: Production) -> None:

@@ -16,16 +16,17 @@ from compiler.source import Source, Span
 class Lexer:
     """Splits a source into tokens. PLY tries the `t_` methods in line order, then the longest of `symbols`."""
 
-    symbols: ClassVar[dict[str, str]] = {}  # spelling -> token type; each gets a rule
+    symbols: ClassVar[dict[str, str]] = {}  # spelling -> token type
     keywords: ClassVar[dict[str, str]] = {}  # spelling -> token type; the subclass's rule for words looks them up
     descriptions: ClassVar[dict[str, str]] = {}  # every other token type -> how a message names it
     tokens: ClassVar[tuple[str, ...]]
+    t_symbol: ClassVar[str]
     t_ignore = " \t\n\f\v\u00a0\u2007\u202f"
 
     def __init_subclass__(cls) -> None:
         cls.tokens = tuple(dict.fromkeys([*cls.descriptions, *cls.keywords.values(), *cls.symbols.values()]))
-        for spelling, token_type in cls.symbols.items():
-            setattr(cls, f"t_{token_type}", re.escape(spelling))
+        if cls.symbols:  # PLY would try a rule for each in turn, which is slower than one for all
+            cls.t_symbol = "|".join(map(re.escape, sorted(cls.symbols, key=len, reverse=True)))
 
     def __init__(self, report: Report) -> None:
         self.report = report
@@ -61,7 +62,8 @@ class Lexer:
         tokens = []
         for match in iter(scanner.token, None):
             start, end = match.lexpos, scanner.lexpos
-            fields = match.type, text[start:end], match.value, self.source.span(start, end)
+            token_type = self.symbols[match.value] if match.type == "symbol" else match.type
+            fields = token_type, text[start:end], match.value, self.source.span(start, end)
             tokens.append(tuple.__new__(Token, fields))  # faster than `Token(...)`
         return tokens
 
