@@ -18,7 +18,7 @@ from tabulate import tabulate
 
 import compiler
 from bench.timing import FRUGALC, measure
-from compiler.classroom.workers import core_count
+from compiler.classroom.running.workers import core_count
 
 SUBMISSIONS, CASES = 100, 30
 TARGET = 1.5

@@ -11,12 +11,12 @@ from math import inf
 from pathlib import Path
 
 from compiler.classroom.blanking import without_expectations
-from compiler.classroom.judge import Settings, blame_case, judge_source
+from compiler.classroom.judging.code import Settings, blame_case, judge_source
+from compiler.classroom.judging.compilers import Commands, build, check_ownership, judge_compiler, judge_solution
 from compiler.classroom.results import NOT_RUN, Case, CaseOutcome, Grades, Verdict, printable, rank_class
-from compiler.classroom.search_path import hiding_our_compiler
-from compiler.classroom.submissions import Commands, build, check_ownership, judge_compiler, judge_solution
+from compiler.classroom.running.search_path import hiding_our_compiler
+from compiler.classroom.running.workers import Job, Lost, run_jobs
 from compiler.classroom.suite import Task
-from compiler.classroom.workers import Job, Lost, run_jobs
 from machine import Limits
 
 _GRACE_SECONDS = 10

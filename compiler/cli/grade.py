@@ -13,10 +13,10 @@ from pathlib import Path
 from time import monotonic
 
 from compiler.classroom import grading, suite
+from compiler.classroom.judging.compilers import Commands
 from compiler.classroom.reports import FOR_ONE_SUBMISSION, FORMATS
 from compiler.classroom.results import Grades, Verdict, printable
-from compiler.classroom.submissions import Commands
-from compiler.classroom.workers import STOP_SIGNALS
+from compiler.classroom.running.workers import STOP_SIGNALS
 from compiler.cli.shared import errors, files, flags, judging
 from compiler.cli.shared.errors import UsageError
 from machine import Limits

@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 
 import compiler
-from compiler.classroom import processes
+from compiler.classroom.running import processes
 from tests.support.paths import ROOT
 from tests.support.submissions import GOOD, INVALID, NEXT, emits, submit, write
 

@@ -8,7 +8,7 @@ import pytest
 
 from compiler.classroom.blanking import without_expectations
 from compiler.classroom.expectations import parse_expectations
-from compiler.classroom.named_lines import names_line
+from compiler.classroom.judging.named_lines import names_line
 from compiler.classroom.suite import read_program
 from tests.support.submissions import GOOD, INVALID, NEXT, emits, submit, write
 

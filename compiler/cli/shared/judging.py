@@ -10,10 +10,10 @@ from importlib.util import find_spec
 
 from compiler import pipeline
 from compiler.classroom.expectations import SuiteError
-from compiler.classroom.judge import Settings
+from compiler.classroom.judging.code import Settings
 from compiler.classroom.results import printable
+from compiler.classroom.running.workers import core_count
 from compiler.classroom.suite import Task
-from compiler.classroom.workers import core_count
 from compiler.cli.shared import execution, flags
 from compiler.cli.shared.errors import UsageError
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from compiler.classroom.processes import CUT
 from compiler.classroom.results import printable
+from compiler.classroom.running.processes import CUT
 from compiler.classroom.suite import ProgramFile
 
 # Places as gcc and bison write them: `3:7`, `3.7-9`, `3.7-4.2`. The groups are the lines.

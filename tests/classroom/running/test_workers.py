@@ -2,7 +2,7 @@ import os
 import time
 from functools import partial
 
-from compiler.classroom.workers import Job, Lost, run_jobs
+from compiler.classroom.running.workers import Job, Lost, run_jobs
 
 
 def work(kind):

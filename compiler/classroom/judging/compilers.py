@@ -18,11 +18,11 @@ from typing import NamedTuple
 
 from compiler import pipeline
 from compiler.classroom.expectations import Expectations, SuiteError
-from compiler.classroom.judge import Settings, judge_code, judge_source
-from compiler.classroom.named_lines import names_line
-from compiler.classroom.processes import Finished, run_command
+from compiler.classroom.judging.code import Settings, judge_code, judge_source
+from compiler.classroom.judging.named_lines import names_line
 from compiler.classroom.results import CaseOutcome, Verdict, printable
-from compiler.classroom.search_path import REFUSAL
+from compiler.classroom.running.processes import Finished, run_command
+from compiler.classroom.running.search_path import REFUSAL
 from compiler.classroom.suite import ProgramFile, Task, find_solution, read_program
 from machine import Limits
 from machine.support.text import DecodeError, decode
@@ -75,7 +75,7 @@ def check_ownership(
     first = commands.compiler[0]
     if os.path.isabs(first) or not (folder / first).is_file():
         probe = Task(path.name, Expectations(), ProgramFile(path, data, source, language))
-        answer = _compile(folder, probe, commands, limits, scratch)
+        answer = run_compiler(folder, probe, commands, limits, scratch)
         if isinstance(answer, CaseOutcome) and (
             answer.verdict is Verdict.MISSING or printable(ours) in answer.messages
         ):
@@ -89,7 +89,7 @@ def judge_compiler(
 ) -> Iterator[CaseOutcome | None]:
     assert task.program
     started = monotonic()
-    compiled = _compile(folder, task, commands, settings.limits, scratch)
+    compiled = run_compiler(folder, task, commands, settings.limits, scratch)
     seconds = monotonic() - started
     if isinstance(compiled, CaseOutcome):
         yield from [compiled._replace(seconds=seconds)] * len(task.cases)
@@ -114,7 +114,7 @@ def judge_solution(folder: Path, task: Task, settings: Settings) -> Iterator[Cas
         yield outcome._replace(file=name)
 
 
-def _compile(folder: Path, task: Task, commands: Commands, limits: Limits, scratch: str) -> str | CaseOutcome:
+def run_compiler(folder: Path, task: Task, commands: Commands, limits: Limits, scratch: str) -> str | CaseOutcome:
     """The code to run, or the outcome if the compilation alone decides it."""
     assert task.program
     with _empty_folder(scratch) as work:

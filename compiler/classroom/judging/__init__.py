@@ -1,0 +1,1 @@
+"""From a program, a code file or a student's compiler to a verdict."""

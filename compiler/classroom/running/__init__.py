@@ -1,0 +1,1 @@
+"""Running other people's commands: limits, worker processes and the sandbox."""
