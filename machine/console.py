@@ -29,6 +29,7 @@ class Console(Listener):
 
     read_prompt = ""  # written before each number that is read
     write_prefix = ""  # and before each that is written
+    takes_plus = False  # whether +5 is read as 5, as the course's machine reads it
 
     def __init__(self, stdin: str = "") -> None:
         self.reads = 0

@@ -39,6 +39,45 @@ class CallTrace:
         self.depth = 0
 
 
+class CodeWarning:
+    """Something that runs here, though the course's machine or its sheet forbids it. It is not raised."""
+
+    def __init__(self, kind: str, message: str, line: int, column: int = 1, instruction: int | None = None) -> None:
+        self.kind = kind
+        self.message = message
+        self.line = line
+        self.column = column
+        self.instruction = instruction
+
+    def __str__(self) -> str:
+        return f"line {self.line}: {self.message}"
+
+
+class UnsetRead:
+    """The read of a register or a cell, before anything set it, that made a run depend on how the machine starts."""
+
+    def __init__(self, place: str, instruction: int, spelling: str, line: int) -> None:
+        self.place = place  # such as "register h" or "cell 7"
+        self.instruction = instruction
+        self.spelling = spelling
+        self.line = line
+
+    def __str__(self) -> str:
+        reader = f"instruction {self.instruction} ({self.spelling})"
+        return f"{self.place} is read before it is set, by {reader} on line {self.line}"
+
+
+class DescriptionError(ValueError):
+    """A machine cannot be had. For a mistake in its description, `place` is where that is in `text`."""
+
+    def __init__(self, message: str, place: Place | None = None, path: str = "", text: str = "") -> None:
+        super().__init__(f"{path}:{place.line}:{place.column}: {message}" if place else message)
+        self.message = message
+        self.place = place
+        self.path = path
+        self.text = text
+
+
 class MachineError(Exception):
     """`instruction` counts from 0 and `line` from 1. Each is None where unknown, like `cost`, the cost so far."""
 
@@ -52,6 +91,7 @@ class MachineError(Exception):
         self.counts: list[int] | None = None  # what `count` had counted when the run stopped
         self.place: Place | None = None  # the very expression, where a tree evaluator ran the source itself
         self.trace: CallTrace | None = None  # every error of a typed run has one
+        self.warnings: list[CodeWarning] = []  # from the run so far
 
 
 class CodeError(MachineError):

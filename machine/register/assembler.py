@@ -14,24 +14,33 @@ from machine.register.descriptions.acc8 import ACC8
 from machine.register.descriptions.reg6 import REG6
 from machine.register.descriptions.table import REGISTER_OPERANDS, InstructionSet, Row
 from machine.register.program import RegisterInstruction, RegisterProgram
+from machine.register.strictness import find_warnings
 from machine.support.numbers import abbreviate, parse_natural
-from machine.support.text import TYPOGRAPHIC
+from machine.support.text import TYPOGRAPHIC, normalise
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-INSTRUCTION_SETS = {"acc8": ACC8, "reg6": REG6}
 MOST_INSTRUCTIONS = 2_000_000
 DIGITS = "0123456789"
 
 
-def assemble(text: str, machine: str | None = None) -> RegisterProgram:
-    """`text` has LF line ends."""
+def assemble(text: str, machine: InstructionSet | None = None, strict: bool = False) -> RegisterProgram:
+    """`text` is as it was saved."""
+    program = _read(normalise(text), machine)
+    program.warnings = find_warnings(text, program.instruction_set.comment)
+    if strict and program.warnings:
+        first = program.warnings[0]
+        raise CodeError(first.message, first.line, first.column, lexical=True)
+    return program
+
+
+def _read(text: str, machine: InstructionSet | None) -> RegisterProgram:
     errors = []
-    for name in [machine] if machine else INSTRUCTION_SETS:
+    for instruction_set in [machine] if machine else (ACC8, REG6):
         try:
-            return _RegisterAssembler(INSTRUCTION_SETS[name]).assemble(text)
+            return _RegisterAssembler(instruction_set).assemble(text)
         except CodeError as error:
             errors.append(error)
     raise max(errors, key=lambda error: (error.line, error.column, not error.lexical))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class RegisterInstruction:
     """An acc8 or reg6 instruction: `operands` as written, and the `action` on `x` and `y` that they come to."""
 
-    __slots__ = ("action", "cost", "line", "operands", "row", "x", "y")
+    __slots__ = ("action", "cost", "line", "operands", "row", "target", "x", "y")
 
     def __init__(self, row: Row, operands: Sequence[int], number: int, line: int) -> None:
         self.row = row
@@ -28,6 +28,7 @@ class RegisterInstruction:
             if letter in row.operands:
                 arguments[place] = operands[row.operands.index(letter)] + (number if letter == "j" else 0)
         self.x, self.y = arguments
+        self.target = self.y if row.action in table.JUMPS else None
 
     @property
     def mnemonic(self) -> str:
@@ -50,6 +51,7 @@ class RegisterProgram(Program):
         self.instruction_set = instruction_set
         self.machine = instruction_set.name
         self.instructions = instructions
+        self.calls = {pc for pc, instruction in enumerate(instructions) if instruction.action == table.CALL}
 
     def successors(self, pc: int) -> list[int]:
         """Where an instruction can go, unless by a return. A branch's target comes first."""

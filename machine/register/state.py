@@ -87,13 +87,13 @@ class State:
     slices notices, or else by being read.
     """
 
-    def __init__(self, program: RegisterProgram, console: Console, limits: Limits, junk: bool = False) -> None:
+    def __init__(self, program: RegisterProgram, console: Console, limits: Limits, start: str = "zero") -> None:
         self.program = program
         self.console = console
         self.limits = limits
         self.watch = Watch(limits, console)
-        self.registers = [JUNK + 2 * number if junk else 0 for number in range(len(program.instruction_set.registers))]
-        self.memory = SparseMemory(JUNK if junk else 0)
+        self.registers = [first_value(start, number) for number in range(len(program.instruction_set.registers))]
+        self.memory = SparseMemory(JUNK if start == "junk" else 0)
         self.pc = 0
         self.cost = 0
         self.transfers = 0  # numbers read and written
@@ -149,6 +149,13 @@ class State:
         """Blame the instruction at `pc`."""
         error.instruction, error.line, error.cost = self.pc, self.program.instructions[self.pc].line, self.cost
         return error
+
+
+def first_value(start: str, number: int) -> int:
+    """What a register starts with. The course's machine calls `rand`; these are as large, and the same on every run."""
+    if start == "course":
+        return 1 << 30 | pow(48271, number + 9, 2**31 - 1)
+    return JUNK + 2 * number if start == "junk" else 0
 
 
 def address_error(address: int) -> RunError:

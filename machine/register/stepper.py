@@ -16,9 +16,9 @@ CHECK_EVERY = 1024
 class RegisterStepper(State):
     """The state of a run, and `step`. After an error it is still that from before the failed instruction."""
 
-    def __init__(self, program: Program, console: Console, limits: Limits) -> None:
+    def __init__(self, program: Program, console: Console, limits: Limits, start: str) -> None:
         assert isinstance(program, RegisterProgram)
-        super().__init__(program, console, limits)
+        super().__init__(program, console, limits, start)
         self._engine = LoopEngine(self)
         self._steps = 0
 
@@ -33,3 +33,11 @@ class RegisterStepper(State):
             self._engine.advance(1)
         except MachineError as error:
             raise self.locate(error) from None
+
+    def written_cells(self) -> list[int]:
+        """The addresses that the next step will write to."""
+        instruction = self.program.instructions[self.pc]
+        if instruction.action == "store":
+            return [instruction.y]
+        holders = {"store indirect": [instruction.y], "read cell": [instruction.x]}
+        return [self.registers[number] for number in holders.get(instruction.action, [])]

@@ -45,6 +45,11 @@ class DecodeError(ValueError):
 
 def decode(data: bytes, encoding: str | None = None, legacy: str = "cp1250") -> str:
     """Decode and `normalise`. `encoding` settles what has no byte-order mark; `legacy` is the last resort."""
+    return normalise(decode_verbatim(data, encoding, legacy))
+
+
+def decode_verbatim(data: bytes, encoding: str | None = None, legacy: str = "cp1250") -> str:
+    """Decode, and keep the byte-order mark and the line ends as they are."""
     encoding = _marked_encoding(data) or encoding or wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -61,7 +66,7 @@ def decode(data: bytes, encoding: str | None = None, legacy: str = "cp1250") -> 
             text = data.decode(_code_page(data, legacy), errors="replace")
     if "\0" in text:
         raise DecodeError("binary data, not text")
-    return normalise(text)
+    return text
 
 
 def normalise(text: str) -> str:

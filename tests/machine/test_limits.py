@@ -175,7 +175,9 @@ def test_reading_unset_cells_takes_no_memory(monkeypatch, engine, junk):
     monkeypatch.setattr(
         NativeMemory, "close", lambda self: (pages.append(self.context.words[runtime.PAGES]), close(self))
     )
-    state = machine.register.state.State(FAR_SUM, Console(f"5000 {2**30 + 1} 50000"), Limits(), junk)
+    state = machine.register.state.State(
+        FAR_SUM, Console(f"5000 {2**30 + 1} 50000"), Limits(), "junk" if junk else "zero"
+    )
     machine.register.engines.policy.finish(state, engine)
     assert (state.memory.far, len(state.memory.near), sum(pages)) == ({}, machine.register.state.NEAR_CELLS, 0)
     assert state.console.output == f"{(50001 * machine.register.state.JUNK + 12) * junk}\n"

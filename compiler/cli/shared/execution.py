@@ -20,6 +20,19 @@ def decode_code(path: str, data: bytes, encoding: str | None) -> str:
         raise UsageError(f"cannot read {files.display_name(path)}: {error}") from None
 
 
+def chosen_machine(arguments: Namespace) -> machine.Machine | None:
+    """The machine that `--machine` names, if it is given."""
+    if arguments.machine is None:
+        return None
+    try:
+        return machine.load(arguments.machine)
+    except machine.DescriptionError as error:
+        if error.place is None:
+            raise UsageError(error.message) from None
+        messages.show_description_error(error)
+        raise UsageError(f"{files.display_name(error.path)} does not describe a machine") from None
+
+
 def input_encoding(arguments: Namespace) -> str:
     return str(arguments.encoding or CYRILLIC_CODE_PAGE)
 

@@ -12,6 +12,7 @@ from argparse import ArgumentParser, ArgumentTypeError, HelpFormatter
 MACHINES = ("acc8", "reg6", "typed")
 LEVELS = ("0", "1", "2", "s")
 ENGINES = ("auto", "loop", "python", "native")
+STARTS = ("zero", "course", "junk")
 
 
 def make_parser(name: str, summary: str) -> ArgumentParser:
@@ -49,7 +50,34 @@ def add_encoding_option(parser: ArgumentParser) -> None:
 
 
 def add_machine_option(parser: ArgumentParser) -> None:
-    parser.add_argument("--machine", choices=MACHINES, help="the machine of a code file (default: from the text)")
+    parser.add_argument(
+        "--machine",
+        metavar="NAME|PATH",
+        help="the machine of code files: a name from `frugalc machines`, or a description (default: from the text)",
+    )
+
+
+def add_start_option(parser: ArgumentParser, default: str = "zero") -> None:
+    parser.add_argument(
+        "--start",
+        choices=STARTS,
+        default=default,
+        help=f"what is unset holds 0; or registers are random, as on the course's machine; or all is junk "
+        f"(default: {default})",
+    )
+    parser.add_argument(
+        "--junk",
+        dest="start",
+        action="store_const",
+        const="junk",
+        help="--start junk, to catch code that is right by luck",
+    )
+
+
+def add_strict_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--strict", action="store_true", help="refuse code that the course's machine or its sheet forbids"
+    )
 
 
 def add_compile_options(parser: ArgumentParser, level: str = "2") -> None:

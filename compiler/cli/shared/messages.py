@@ -6,7 +6,7 @@ import os
 import sys
 
 from compiler.cli.shared import errors
-from machine import CodeError, LimitError, MachineError, Program, Result
+from machine import CodeError, DescriptionError, LimitError, MachineError, Program, Result
 from machine.support.numbers import format_integer
 
 TYPE_CHECKING = False
@@ -33,6 +33,17 @@ def show_diagnostics(source: Source, diagnostics: Iterable[Diagnostic]) -> None:
 
     for diagnostic in diagnostics:
         say(render(source, diagnostic, wants_colour(sys.stderr)))
+
+
+def show_description_error(error: DescriptionError) -> None:
+    from compiler.cli.shared.files import display_name
+    from compiler.diagnostics import ERROR, Diagnostic
+    from compiler.source import Source, Span
+
+    assert error.place is not None
+    span = Span(error.place.line, error.place.column, 0, error.place.length)
+    source = Source(display_name(error.path), error.text)
+    show_diagnostics(source, [Diagnostic(ERROR, "description", error.message, span)])
 
 
 def show_cost(program: Program, result: Result) -> None:

@@ -48,14 +48,18 @@ class Row:
     accumulator and `-` leaves a place empty.
     """
 
-    __slots__ = ("action", "arguments", "cost", "mnemonic", "operands")
-
     def __init__(self, mnemonic: str, operands: str, cost: int, action: str, arguments: str) -> None:
         self.mnemonic = mnemonic
         self.operands = operands
         self.cost = cost
         self.action = action
         self.arguments = arguments
+        self.is_transfer = action in INPUT_OUTPUT
+        self.halts = action == HALT
+        self.is_computed = action == RETURN
+        self.jumps = action in JUMPS or self.is_computed
+        self.is_conditional = action in BRANCHES
+        self.uses_memory = action in (READ_CELL, WRITE_CELL, LOAD, STORE, LOAD_INDIRECT, STORE_INDIRECT)
 
 
 class InstructionSet:
@@ -66,3 +70,7 @@ class InstructionSet:
         self.registers = registers
         self.comment = comment
         self.rows = {row.mnemonic: row for row in rows}
+        self.is_signed = False
+
+    def has_address(self, address: int) -> bool:
+        return 0 <= address <= LAST_ADDRESS

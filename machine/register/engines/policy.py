@@ -34,19 +34,19 @@ SHARE_BESIDE_NATIVE = 0.15  # of the python engine's time for translating code t
 PROBES, PROBE_STEPS = 1000, 23  # a prime, so that the probes do not keep in step with a loop
 
 
-def run(program: Program, console: Console, engine: str, limits: Limits, junk: bool = False) -> Result:
+def run(program: Program, console: Console, engine: str, limits: Limits, start: str, lenient: bool) -> Result:
     assert isinstance(program, RegisterProgram)
-    state = State(program, console, limits, junk)
+    state = State(program, console, limits, start)
     finish(state, engine)
     return Result(state.cost, state.io_cost)
 
 
-def count(program: Program, console: Console, limits: Limits) -> list[int]:
+def count(program: Program, console: Console, limits: Limits, start: str) -> list[int]:
     """How often each instruction runs."""
     assert isinstance(program, RegisterProgram)
     counts = [0] * len(program.instructions)
     try:
-        finish(State(program, console, limits), "loop", counts)
+        finish(State(program, console, limits, start), "loop", counts)
     except MachineError as error:
         error.counts = counts
         raise

@@ -148,7 +148,7 @@ def on_native(state, rng):
 
 def outcome(engine, program, numbers, max_cost, junk, rng):
     console = machine.Console.of_text(" ".join(map(str, numbers)))
-    state, kind = State(program, console, machine.Limits(max_cost), junk), None
+    state, kind = State(program, console, machine.Limits(max_cost), "junk" if junk else "zero"), None
     try:
         engine(state, rng)
     except MachineError as error:
