@@ -9,19 +9,13 @@ from compiler import pipeline
 from compiler.cli.shared import errors, files, flags, messages, sources
 from compiler.cli.shared.errors import UsageError
 from compiler.diagnostics import CompileError
-from compiler.ir.printer import format_module
 from compiler.languages import Language
 from compiler.options import Options
 from compiler.passes import manager
 from compiler.passes.table import GROUPS, PASSES, RETIRED, SIMPLIFY, SUMMARIES
-from compiler.source import Source
 from compiler.tools import dump
-from compiler.tools.listing import Listing
+from compiler.tools.dump import AFTER_LOWERING, LOWERING, STAGES
 from machine import CodeError
-
-STAGES = ("tokens", "ast", "ir", "cfg", "asm")
-LOWERING = "lowering"
-AFTER_LOWERING = manager.Stop(LOWERING)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -50,16 +44,16 @@ def run(arguments: Namespace) -> int:
         raise UsageError("--times goes with neither --stage nor --passes")
     stage = arguments.stage or ("asm" if arguments.after is None else "ir")
     last = None if arguments.after is None else _last_step(arguments.after, stage, language, chosen)
-    if last == AFTER_LOWERING:
-        chosen, last = chosen._replace(level="0"), None
     try:
         if arguments.passes:
             text = _format_passes(_scheduled(language, chosen))
         elif arguments.times:
             module = pipeline.lower(sources.analyse(source, language))
-            text = dump.format_times(pipeline.run_passes(module, chosen, last))
+            text = dump.format_times([] if last == AFTER_LOWERING else pipeline.run_passes(module, chosen, last))
+        elif stage == "tokens":
+            text = dump.format_tokens(language.front_end.tokens(source))
         else:
-            text = _format(stage, last, source, language, chosen)
+            text = dump.format_stage(stage, sources.analyse(source, language), chosen, last)
     except CompileError as error:
         messages.show_diagnostics(source, error.diagnostics)
         return errors.REJECTED
@@ -94,18 +88,6 @@ def _last_step(text: str, stage: str, language: Language, chosen: Options) -> ma
     if colon and number not in map(str, range(1, turns + 1)):
         raise UsageError(f"'{name}' has no turn '{number}'; with these options it has {turns}, counted from 1")
     return manager.Stop(name, int(number or 1))
-
-
-def _format(stage: str, last: manager.Stop | None, source: Source, language: Language, chosen: Options) -> str:
-    if stage == "tokens":
-        return dump.format_tokens(language.front_end.tokens(source))
-    checked = sources.analyse(source, language)
-    if stage == "ast":
-        return dump.format_tree(checked.tree)
-    if stage == "asm":
-        return dump.format_assembly(Listing.of_assembly(source, pipeline.generate(checked, chosen)))
-    module = pipeline.optimise(checked, chosen, last)
-    return format_module(module) if stage == "ir" else dump.format_graph(module)
 
 
 def _format_passes(names: list[str]) -> str:

@@ -17,13 +17,15 @@ from machine.typed.dialects import FUNC, NOVA, STARLIGHT, Dialect
 if TYPE_CHECKING:
     from compiler.diagnostics import CompileError, Diagnostic
     from compiler.ir.nodes import Module
-    from compiler.languages.parsing import Token
+    from compiler.languages.parsing import Lexer, Token
     from compiler.source import Source
     from machine import Console, Limits
 
 
 class FrontEnd(Protocol):
     """What the module of a language offers. Only that module knows the type of its tree."""
+
+    LEXER: type[Lexer]
 
     def tokens(self, source: Source) -> list[Token]:
         """Split the text; raises `CompileError`."""

@@ -11,15 +11,31 @@ from enum import Enum
 from itertools import groupby
 from typing import Any
 
+from compiler import pipeline
 from compiler.ir.nodes import Function, Module
-from compiler.ir.printer import format_function
+from compiler.ir.printer import format_function, format_module
 from compiler.languages.parsing import Token
-from compiler.passes.manager import Turn
+from compiler.options import Options
+from compiler.passes.manager import Stop, Turn
 from compiler.source import Span
 from compiler.tools.listing import Listing, printable_line
 from machine.support.numbers import format_integer
 
 MAX_INDENT = 40  # levels; a sum of 10,000 terms would otherwise print a hundred megabytes of spaces
+
+STAGES = ("tokens", "ast", "ir", "cfg", "asm")
+LOWERING = "lowering"
+AFTER_LOWERING = Stop(LOWERING)  # before any pass
+
+
+def format_stage(stage: str, checked: pipeline.Checked, options: Options, last: Stop | None = None) -> str:
+    """Any stage but the tokens, which need no right program. The IR and its graph can be shown after a `last` step."""
+    if stage == "ast":
+        return format_tree(checked.tree)
+    if stage == "asm":
+        return format_assembly(Listing.of_assembly(checked.source, pipeline.generate(checked, options)))
+    module = pipeline.lower(checked) if last == AFTER_LOWERING else pipeline.optimise(checked, options, last)
+    return format_module(module) if stage == "ir" else format_graph(module)
 
 
 def format_tokens(tokens: Iterable[Token]) -> str:

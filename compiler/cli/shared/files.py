@@ -51,7 +51,11 @@ def write_output(path: str, text: str) -> None:
     if path == STANDARD:
         sys.stdout.write(text)
         return
-    data = text.encode("utf-8", "backslashreplace")
+    write_file(path, text.encode("utf-8", "backslashreplace"))
+
+
+def write_file(path: str, data: bytes) -> None:
+    """If writing fails, a file that was there stays as it was."""
     try:
         if _can_be_replaced(path):
             _replace(os.path.realpath(path), data)

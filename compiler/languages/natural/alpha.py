@@ -85,6 +85,9 @@ class AlphaGrammar(NaturalGrammar):
         p[0] = Element(p[1], p[3], self.span(p))
 
 
+LEXER = AlphaLexer
+
+
 def tokens(source: Source) -> list[Token]:
     return AlphaLexer.split(source)
 

@@ -125,6 +125,9 @@ class ImpGrammar(NaturalGrammar):
         p[0] = Element(p[1], p[3], self.span(p))
 
 
+LEXER = ImpLexer
+
+
 def tokens(source: Source) -> list[Token]:
     return ImpLexer.split(source)
 

@@ -18,6 +18,7 @@ class Lexer:
 
     symbols: ClassVar[dict[str, str]] = {}  # spelling -> token type
     keywords: ClassVar[dict[str, str]] = {}  # spelling -> token type; the subclass's rule for words looks them up
+    keywords_ignore_case: ClassVar[bool] = False
     descriptions: ClassVar[dict[str, str]] = {}  # every other token type -> how a message names it
     tokens: ClassVar[tuple[str, ...]]
     t_symbol: ClassVar[str]

@@ -11,7 +11,10 @@ from compiler.languages.typed.func.verdicts import error_line
 from compiler.languages.typed.tree import Program
 from compiler.source import Source
 
-__all__ = ["analyse", "error_line", "evaluate", "lower", "tokens"]
+__all__ = ["LEXER", "analyse", "error_line", "evaluate", "lower", "tokens"]
+
+
+LEXER = FuncLexer
 
 
 def tokens(source: Source) -> list[Token]:

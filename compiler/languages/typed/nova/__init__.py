@@ -11,7 +11,10 @@ from compiler.languages.typed.nova.lexer import NovaLexer
 from compiler.languages.typed.tree import Program
 from compiler.source import Source
 
-__all__ = ["analyse", "evaluate", "lower", "tokens"]
+__all__ = ["LEXER", "analyse", "evaluate", "lower", "tokens"]
+
+
+LEXER = NovaLexer
 
 
 def tokens(source: Source) -> list[Token]:

@@ -21,6 +21,7 @@ _EXPRESSION_WORDS = "and or not true false print input"
 
 
 class NovaLexer(StatementLexer):
+    keywords_ignore_case = True
     keywords = {
         **{word: word.upper() for word in f"{_STATEMENT_WORDS} {_EXPRESSION_WORDS}".split()},
         "func": "FUNCTION",

@@ -11,7 +11,10 @@ from compiler.languages.typed.starlight.lexer import StarLightLexer
 from compiler.languages.typed.tree import Program
 from compiler.source import Source
 
-__all__ = ["analyse", "evaluate", "lower", "tokens"]
+__all__ = ["LEXER", "analyse", "evaluate", "lower", "tokens"]
+
+
+LEXER = StarLightLexer
 
 
 def tokens(source: Source) -> list[Token]:

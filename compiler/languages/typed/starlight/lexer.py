@@ -28,6 +28,7 @@ _HEX = "[0-9a-fA-F]"
 
 
 class StarLightLexer(StatementLexer):
+    keywords_ignore_case = True
     keywords = {
         "ЗВЕЗДА": "BEGIN",
         "ЗАКРЫТАЯ_ЗВЕЗДА": "END",
