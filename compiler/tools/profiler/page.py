@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from compiler.tools.listing import printable_line
 from compiler.tools.pages import render_page
-from compiler.tools.profiler.profile import Profile
+from compiler.tools.profiler.profile import Profile, heat
 
 _STRONGEST_TINT = 0.62
 
@@ -45,5 +45,4 @@ def _instruction_rows(profile: Profile) -> list[_InstructionRow]:
 
 
 def _tint(cost: int, dearest: int) -> str:
-    """The square root keeps lesser costs visible beside the one line that usually dwarfs them."""
-    return f"{_STRONGEST_TINT * (cost / dearest) ** 0.5:.3f}"
+    return f"{_STRONGEST_TINT * heat(cost, dearest):.3f}"

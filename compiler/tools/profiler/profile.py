@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import groupby
+from math import sqrt
 
 from tabulate import tabulate
 
@@ -62,11 +63,16 @@ class Profile:
         return NO_LINE if line is None else self.listing.text(line)
 
 
-def measure(listing: Listing, console: machine.Console, limits: machine.Limits) -> Profile:
+def measure(listing: Listing, console: machine.Console, limits: machine.Limits, start: str = "zero") -> Profile:
     try:
-        return Profile(listing, machine.count(listing.program, console, limits))
+        return Profile(listing, machine.count(listing.program, console, limits, start=start))
     except machine.MachineError as error:
         return Profile(listing, error.counts or [0] * len(listing.lines), error)
+
+
+def heat(cost: int, dearest: int) -> float:
+    """From 0 to 1. The square root keeps lesser costs visible beside the one line that usually dwarfs them."""
+    return sqrt(cost / dearest)
 
 
 def format_profile(profile: Profile, top: int | None = None) -> str:
