@@ -2,7 +2,8 @@
 
 Each primitive of the typed machine is an operation of the same name, and is folded by the very function that the
 machine runs. One that would fail is not folded, so that it fails when the program gets there. Structs and arrays are on
-a heap, apart from all regions; an array keeps its length, so `length` does not count as reading it.
+a heap, apart from all regions. An operation that resizes an array yields it as a new value, and the old value is not
+used again, so `length` does not count as reading the heap.
 """
 
 from __future__ import annotations
@@ -11,15 +12,16 @@ from collections.abc import Callable
 from typing import Any
 
 from compiler.ir.nodes import Block, Const, Effect, Instruction, Operation, Value
-from machine.typed.primitives import PRIMITIVES, Primitive
+from machine.typed.instructions import FREEZING
+from machine.typed.primitives import PRIMITIVES, RESIZING, Primitive
 from machine.typed.values import Fault
 
 MAX_FOLDED_LENGTH = 1000  # of a string; doubling one forty times is left to the program
 
 _EFFECTS = {
-    **dict.fromkeys(("get", "get_field", "show", "show_ru"), Effect.READS),
-    **dict.fromkeys(("set", "set_field"), Effect.WRITES),
-    **dict.fromkeys(("fill", "fill_shared", "copy", "deep_copy", "split"), Effect.ALLOCATES),
+    **dict.fromkeys(("get", "get_field", "show", "show_ru", "join"), Effect.READS),
+    **dict.fromkeys(("set", "set_field", *RESIZING), Effect.WRITES),
+    **dict.fromkeys(("fill", "fill_shared", "copy", "deep_copy", "split", "slice"), Effect.ALLOCATES),
 }
 _COMMUTATIVE = ("add_", "mul_", "min_i", "max_i")
 
@@ -71,8 +73,10 @@ TYPED_OPERATIONS: dict[str, Operation] = {
     },
     "array": Operation(Effect.ALLOCATES),
     "struct": Operation(Effect.ALLOCATES),  # the attribute holds the names of the fields, with spaces between
+    **{name: Operation(Effect.WRITES, can_fail=name == "thaw_item") for name in FREEZING},
     "require": Operation(can_fail=_fails_unless(0, bool)),  # that the global which the attribute names has a value
     "read_line": Operation(Effect.CONSOLE, can_fail=True),
+    "has_input": Operation(Effect.CONSOLE, can_fail=True),
     "write_text": Operation(Effect.CONSOLE),
 }
 

@@ -11,7 +11,7 @@ from __future__ import annotations
 from machine.errors import CodeError, Place
 from machine.support.numbers import is_digits
 from machine.typed.dialects import DIALECTS
-from machine.typed.instructions import BRANCHES, HEADER, OPCODES, TYPES, VERSION
+from machine.typed.instructions import BRANCHES, HEADER, OPCODES, SINCE_VERSION_2, TYPES, VERSION
 from machine.typed.program import (
     MAIN,
     STARTING_VALUES,
@@ -42,20 +42,19 @@ class _TypedAssembler:
     def __init__(self, text: str) -> None:
         self.program = TypedProgram(text)
         self.line = 1
+        self.version = 0  # until the header is read
         self.functions: dict[str, TypedFunction] = {}
         self.labels: dict[tuple[TypedFunction, str], int] = {}
         self.statements: list[tuple[int, TypedFunction, list[Word]]] = []  # the instructions, for the second sweep
 
     def assemble(self) -> TypedProgram:
         program = self.program
-        has_header = False
         for self.line, text in enumerate(program.text.split("\n"), 1):  # noqa: B020 - errors name the current line
             words = split(text)
-            if words and has_header:
+            if words and self.version:
                 self.declare(words)
             elif words:
-                _check_header(words)
-                has_header = True
+                self.version = _version(words)
         if MAIN not in self.functions:
             raise Malformed(f'there is no function "{MAIN}"', 1)
         program.main = self.functions[MAIN]
@@ -140,6 +139,8 @@ class _TypedAssembler:
         mnemonic, *rest = words
         if mnemonic.text not in OPCODES:
             raise Malformed(f"unknown instruction {quote(mnemonic.text)}", mnemonic.column)
+        if self.version == 1 and mnemonic.text in SINCE_VERSION_2:
+            raise Malformed(f"{mnemonic.text} needs the header '{HEADER} 2'", mnemonic.column)
         bits = mnemonic.text[-2:]
         if bits.isdigit() and int(bits) != self.program.dialect.bits:
             raise Malformed(f"{self.program.dialect.name} has no integers of {bits} bits", mnemonic.column)
@@ -240,12 +241,13 @@ class _TypedAssembler:
             raise Malformed(str(fault), word.column) from None
 
 
-def _check_header(words: list[Word]) -> None:
+def _version(words: list[Word]) -> int:
     if len(words) != 3 or f"{words[0].text} {words[1].text}" != HEADER:
         raise Malformed(f"typed code must start with '{HEADER} {VERSION}'", words[0].column)
-    if words[2].text != str(VERSION):
-        message = f"the code is of version {quote(words[2].text)}, and this machine runs version {VERSION}"
+    if words[2].text not in map(str, range(1, VERSION + 1)):
+        message = f"the code is of version {quote(words[2].text)}, and this machine runs versions 1 to {VERSION}"
         raise Malformed(message + "; build it again", words[2].column)
+    return int(words[2].text)
 
 
 def _is_register(text: str) -> bool:

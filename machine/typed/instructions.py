@@ -2,15 +2,15 @@
 
 It is a register machine with calls. Each call has its own registers, as many as its function names, and a register's
 first letter is its type. Every instruction costs 1. Most instructions are the primitives of `machine.typed.primitives`;
-the table adds moves, globals, input and output, and control.
+the table adds moves, freezing, globals, input and output, and control.
 """
 
 from __future__ import annotations
 
-from machine.typed.primitives import PRIMITIVES
+from machine.typed.primitives import PRIMITIVES, RESIZING
 
 HEADER = "frugalc typed"
-VERSION = 1
+VERSION = 2
 
 TYPES = {"i": "int", "f": "float", "b": "bool", "s": "string", "o": "object"}
 
@@ -40,10 +40,15 @@ _TABLE = [
     Opcode("move", "a", "a"),
     Opcode("array", "*", "o"),
     Opcode("struct", "T*", "o"),
+    Opcode("freeze", "o"),
+    Opcode("thaw", "o", "o"),
+    Opcode("thaw_item", "oi", "o"),
+    Opcode("thaw_field", "oi", "o"),
     Opcode("load", "G", "a"),
     Opcode("store", "Ga"),
     Opcode("require", "Tb"),
     Opcode("read_line", "", "s"),
+    Opcode("has_input", "", "b"),
     Opcode("write_text", "s"),
     Opcode("jump", "L", falls_through=False),
     *(Opcode(mnemonic, "aaL") for mnemonic in BRANCHES),
@@ -52,3 +57,9 @@ _TABLE = [
     Opcode("return", "*", falls_through=False),
 ]
 OPCODES = {opcode.mnemonic: opcode for opcode in _TABLE}
+
+FREEZING = ("freeze", "thaw", "thaw_item", "thaw_field")
+# A file that uses none of these is of version 1, which older machines run too.
+SINCE_VERSION_2 = frozenset(
+    (*FREEZING, *RESIZING, "slice", "join", "has_input", "exp_f", "log_f", "to_fixed", "char_code", "from_char_code")
+)

@@ -12,7 +12,8 @@ import operator
 
 from machine.support.numbers import never_stop
 from machine.typed import values
-from machine.typed.values import ENGLISH, INFINITY, RUSSIAN, Fault
+from machine.typed.storage import arrays
+from machine.typed.values import ENGLISH, INFINITY, OBJECTS, RUSSIAN, Fault
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ END_OF_INPUT = "the input has ended"
 MAX_DEPTH = 2_000_000  # calls in progress at once
 TOO_DEEP = f"more than {MAX_DEPTH:,} calls are in progress"
 MAX_LENGTH = 200_000_000  # of an array
+MAX_DECIMALS = 1074  # no float has more
+RESIZING = ("append", "extend", "shrink")  # these change their first operand, and yield it
 
 
 class Primitive:
@@ -117,6 +120,37 @@ def _square_root(value: float) -> float:
     return math.sqrt(value)
 
 
+def _exponential(value: float) -> float:
+    try:
+        return math.exp(value)
+    except OverflowError:
+        raise Fault(NOT_FINITE) from None
+
+
+def _logarithm(value: float) -> float:
+    if value <= 0:
+        raise Fault("the logarithm of a number that is not positive")
+    return math.log(value)
+
+
+def _to_fixed(value: float, decimals: int) -> str:
+    if not 0 <= decimals <= MAX_DECIMALS:
+        raise Fault(f"a number cannot have {decimals} decimals: the range is 0 to {MAX_DECIMALS:,}")
+    return f"{value:.{decimals}f}"
+
+
+def _char_code(text: str) -> int:
+    if len(text) != 1:
+        raise Fault(f"only one character has a code, and {values.quote(text)} has {len(text):,}")
+    return ord(text)
+
+
+def _from_char_code(code: int) -> str:
+    if not 0 <= code <= 0x10FFFF or 0xD800 <= code <= 0xDFFF:
+        raise Fault(f"no character has the code {code}")
+    return chr(code)
+
+
 def bad_index(index: int, length: int) -> Fault:
     return Fault(f"index {index} is out of range for length {length}")
 
@@ -133,9 +167,13 @@ def _set_item(array: list[Any], index: int, value: Any) -> None:
     array[index] = value
 
 
+def check_range(whole: str, parts: str, length: int, start: int, count: int) -> None:
+    if start < 0 or count < 0 or start + count > length:
+        raise Fault(f"{whole} of length {length} has no {count} {parts} from index {start}")
+
+
 def _substring(text: str, start: int, count: int) -> str:
-    if start < 0 or count < 0 or start + count > len(text):
-        raise Fault(f"a string of length {len(text)} has no {count} characters from index {start}")
+    check_range("a string", "characters", len(text), start, count)
     return text[start : start + count]
 
 
@@ -145,15 +183,41 @@ def _split(text: str, separator: str) -> list[str]:
     return text.split(separator) if separator else list(text)
 
 
-def _fill_shared(count: int, value: Any) -> list[Any]:
+def _check_length(count: int) -> None:
     if not 0 <= count <= MAX_LENGTH:
         raise Fault(f"an array cannot have {count} elements: the range is 0 to {MAX_LENGTH:,}")
+
+
+def _append(array: list[Any], value: Any) -> list[Any]:
+    _check_length(len(array) + 1)
+    array.append(value)
+    return array
+
+
+def _extend(array: list[Any], more: list[Any]) -> list[Any]:
+    _check_length(len(array) + len(more))
+    array.extend(more)
+    return array
+
+
+def _slice(array: list[Any], start: int, count: int) -> list[Any]:
+    check_range("an array", "elements", len(array), start, count)
+    return arrays.elements(array, start, count)
+
+
+def _shrink(array: list[Any], start: int, count: int) -> Any:
+    check_range("an array", "elements", len(array), start, count)
+    return arrays.keep(array, start, count)
+
+
+def _fill_shared(count: int, value: Any) -> list[Any]:
+    _check_length(count)
     return [value] * count
 
 
 def _fill(count: int, value: Any, check: Check = never_stop) -> list[Any]:
     array = _fill_shared(count, value)
-    return values.deep_copy(array, check) if type(value) is list else array
+    return values.deep_copy(array, check) if type(value) in OBJECTS else array
 
 
 _TABLE = [
@@ -174,6 +238,8 @@ _TABLE = [
     Primitive("rem_f", "ff>f", lambda left, right: math.fmod(left, _nonzero(right)), can_fail=True),
     Primitive("pow_f", "ff>f", _float_power, can_fail=True),
     Primitive("sqrt_f", "f>f", _square_root, can_fail=True),
+    Primitive("exp_f", "f>f", _exponential, can_fail=True),
+    Primitive("log_f", "f>f", _logarithm, can_fail=True),
     Primitive("sin_f", "f>f", math.sin),
     Primitive("cos_f", "f>f", math.cos),
     Primitive("tan_f", "f>f", math.tan),  # no float is close enough to a pole to overflow
@@ -204,6 +270,9 @@ _TABLE = [
     Primitive("parse_bool_ru", "s>b", lambda text: values.parse_boolean(text, RUSSIAN), can_fail=True),
     Primitive("show", "a>s", values.show),
     Primitive("show_ru", "a>s", lambda value, check=never_stop: values.show(value, RUSSIAN, check)),
+    Primitive("to_fixed", "fi>s", _to_fixed, can_fail=True),
+    Primitive("char_code", "s>i", _char_code, can_fail=True),
+    Primitive("from_char_code", "i>s", _from_char_code, can_fail=True),
     # Strings.
     Primitive("concat", "ss>s", operator.add),
     Primitive("length_s", "s>i", len),
@@ -219,6 +288,7 @@ _TABLE = [
     Primitive("replace", "sss>s", lambda text, old, new: text.replace(old, new) if old else text),
     Primitive("substring", "sii>s", _substring, can_fail=True),
     Primitive("split", "ss>o", _split),
+    Primitive("join", "os>s", lambda parts, separator: separator.join(parts)),
     # Arrays and structs. These work in place; the compiler adds the copies that make them behave as values.
     Primitive("length", "o>i", len),
     Primitive("fill", "ia>o", _fill, can_fail=True),
@@ -227,7 +297,11 @@ _TABLE = [
     Primitive("set", "oia>", _set_item, can_fail=True),
     Primitive("get_field", "oi>a", operator.getitem),
     Primitive("set_field", "oia>", operator.setitem),
-    Primitive("copy", "o>o", list.copy),
+    Primitive("append", "oa>o", _append, can_fail=True),
+    Primitive("extend", "oo>o", _extend, can_fail=True),
+    Primitive("shrink", "oii>o", _shrink, can_fail=True),
+    Primitive("slice", "oii>o", _slice, can_fail=True),
+    Primitive("copy", "o>o", operator.methodcaller("copy")),
     Primitive("deep_copy", "o>o", values.deep_copy),
 ]
 PRIMITIVES = {primitive.name: primitive for primitive in _TABLE}

@@ -10,6 +10,7 @@ from machine.program import Program
 from machine.typed.engines.loop import Decoder, Interpreter
 from machine.typed.engines.run import TypedRun, global_name
 from machine.typed.program import TypedFunction, TypedProgram
+from machine.typed.storage.strings import flat
 from machine.typed.values import show
 
 
@@ -55,12 +56,13 @@ class TypedStepper:
     def registers(self) -> dict[str, Any]:
         """Those of the innermost call."""
         frame = self._interpreter.frame
-        return {name: frame[home.slot] for name, home in self.function.frame.items() if not home.is_constant}
+        return {name: flat(frame[home.slot]) for name, home in self.function.frame.items() if not home.is_constant}
 
     @property
     def memory(self) -> dict[str, Any]:
         """The globals."""
-        return {name: self._run.namespace[global_name(home.slot)] for name, home in self.program.globals.items()}
+        namespace = self._run.namespace
+        return {name: flat(namespace[global_name(home.slot)]) for name, home in self.program.globals.items()}
 
     def variables(self) -> dict[str, Any]:
         """The source's variables by name: the globals, then the innermost call's.
@@ -77,6 +79,7 @@ class TypedStepper:
 
     def show(self, value: Any) -> str:
         """A value as the program's language prints it, but with quotes around a string."""
+        value = flat(value)
         if value is None or isinstance(value, str):
             return "unset" if value is None else repr(value)
         return show(value, self.program.dialect.booleans)

@@ -1,14 +1,15 @@
 """How the typed machine holds values, and how they become text and come back from it.
 
 Integers, floats, booleans and strings are Python's own. An array is a list. A struct is a list of its fields followed
-by the tuple of their names, so that it can print itself; an array never holds a tuple. A struct can hold itself through
-an array, to any depth, so nothing here recurses. What walks a whole value calls `check` now and then, so that a limit
-can stop it.
+by the tuple of their names, so that it can print itself; an array never holds a tuple. `storage` has stand-ins for long
+strings and arrays. A struct can hold itself through an array, to any depth, so nothing here recurses. What walks a
+whole value calls `check` now and then, so that a limit can stop it.
 """
 
 from __future__ import annotations
 
 from machine.support.numbers import is_digits, never_stop
+from machine.typed.storage.arrays import Window
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ ENGLISH = ("false", "true")
 RUSSIAN = ("ЛОЖЬ", "ИСТИНА")
 LONGEST_QUOTE = 40
 ELEMENTS_PER_CHECK = 1 << 12
+OBJECTS = (list, Window)
 
 
 class Fault(Exception):
@@ -38,15 +40,15 @@ def new_struct(names: tuple[str, ...], *fields: Any) -> list[Any]:
 
 
 def deep_copy(value: list[Any], check: Check = never_stop) -> list[Any]:
-    result = value[:]
+    result = value.copy()
     pending, unchecked = [result], 0
     while pending:
         outer = pending.pop()
-        if _may_hold_objects(outer):
+        if may_hold_objects(outer):
             for position, inner in enumerate(outer):
-                if type(inner) is list:
-                    outer[position] = inner = inner[:]
-                    if _may_hold_objects(inner):
+                if type(inner) in OBJECTS:
+                    outer[position] = inner = inner.copy()
+                    if may_hold_objects(inner):
                         pending.append(inner)
                     unchecked += len(inner) + 1
                     if unchecked > ELEMENTS_PER_CHECK:
@@ -64,9 +66,9 @@ def size_in_bytes(value: Any, check: Check = never_stop) -> int:
             seen += 1
             if seen % ELEMENTS_PER_CHECK == 0:
                 check()
-            if type(inner) is list:
+            if type(inner) in OBJECTS:
                 size += 56 + 8 * len(inner)
-                if _may_hold_objects(inner):
+                if may_hold_objects(inner):
                     pending.append(iter(inner))
                     break
         else:
@@ -74,9 +76,20 @@ def size_in_bytes(value: Any, check: Check = never_stop) -> int:
     return size
 
 
-def _may_hold_objects(value: list[Any]) -> bool:
+def count_parts(value: list[Any], is_deep: bool) -> int:
+    """The number of elements or fields, perhaps with those of the objects among them, to any depth."""
+    count, pending = 0, [value]
+    while pending:
+        whole = pending.pop()
+        count += len(whole) - (len(whole) > 0 and type(whole[-1]) is tuple)
+        if is_deep and may_hold_objects(whole):
+            pending += [part for part in whole if type(part) in OBJECTS]
+    return count
+
+
+def may_hold_objects(value: list[Any]) -> bool:
     """False for an array of scalars, without a look at each element."""
-    return bool(value) and (type(value[0]) is list or type(value[-1]) is tuple)
+    return bool(value) and (type(value[0]) in OBJECTS or type(value[-1]) is tuple)
 
 
 def format_float(value: float) -> str:
@@ -85,13 +98,13 @@ def format_float(value: float) -> str:
 
 def show(value: Any, booleans: tuple[str, str] = ENGLISH, check: Check = never_stop) -> str:
     """Any value as a program prints it."""
-    if type(value) is not list:
+    if type(value) not in OBJECTS:
         return _show_scalar(value, booleans)
     pieces = []
     pending = [_parts(value)]  # what is left of each list on the way down
     while pending:
         for part in pending[-1]:
-            if type(part) is list:
+            if type(part) in OBJECTS:
                 pending.append(_parts(part))
                 break
             pieces.append(_show_scalar(part, booleans))
@@ -123,7 +136,7 @@ def parse_integer(text: str, bits: int) -> int:
     word = text.strip()
     digits = word[1:] if word.startswith(("+", "-")) else word
     if not is_digits(digits):
-        raise Fault(f"{quote(text)} is not an integer")
+        raise Fault(f"{quote(text)} is not an integer{_one_a_line(text)}")
     digits = digits.lstrip("0")[:bits] or "0"  # so many digits are out of range already, and Python refuses thousands
     value = -int(digits) if word[0] == "-" else int(digits)
     if not -(1 << bits - 1) <= value < 1 << bits - 1:
@@ -138,10 +151,18 @@ def parse_float(text: str, decimal_comma: bool = False) -> float:
             raise ValueError
         value = float(word)
     except ValueError:
-        raise Fault(f"{quote(text)} is not a number") from None
+        raise Fault(f"{quote(text)} is not a number{_one_a_line(text)}") from None
     if not -INFINITY < value < INFINITY:
         raise Fault(f"{quote(word)} is too large a number")
     return value
+
+
+def _one_a_line(text: str) -> str:
+    """Advice, if the text looks like several numbers."""
+    words = text.split()
+    if len(words) > 1 and all(word.lstrip("+-.")[:1].isdigit() for word in words):
+        return f" but {len(words):,} numbers; a line is read whole, so put each number on a line of its own"
+    return ""
 
 
 def parse_boolean(text: str, booleans: tuple[str, str]) -> bool:

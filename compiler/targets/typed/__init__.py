@@ -15,7 +15,7 @@ from compiler.targets.assembly import Assembly
 from compiler.targets.typed.emission import FunctionWriter
 from compiler.targets.typed.registers import LETTERS
 from machine.typed.dialects import DIALECTS
-from machine.typed.instructions import HEADER, VERSION
+from machine.typed.instructions import HEADER, SINCE_VERSION_2
 from machine.typed.syntax import quoted
 
 # A function has as many registers as it wants.
@@ -39,7 +39,9 @@ def generate(module: Module, options: Options) -> Assembly:
         if function in used
     ]
     spans = tuple(span for writer in writers for span in writer.spans)
-    heading = [f"{HEADER} {VERSION}", f"language {module.language}"]
+    operations = {instruction.op for function in used for instruction in function.instructions()}
+    version = 1 if operations.isdisjoint(SINCE_VERSION_2) else 2
+    heading = [f"{HEADER} {version}", f"language {module.language}"]
     quotations = []
     if module.source:
         numbers = sorted({span.line for span in spans if span})

@@ -5,11 +5,14 @@ from __future__ import annotations
 from machine.support.dominators import immediate_dominators
 from machine.support.graph import reverse_postorder
 from machine.support.liveness import live_bits
-from machine.typed.instructions import BRANCHES
+from machine.typed.instructions import BRANCHES, FREEZING
+from machine.typed.primitives import RESIZING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine.typed.program import TypedFunction, TypedInstruction, TypedProgram
+
+_CHANGING = ("call", "read_line", *FREEZING, *RESIZING)  # of the instructions that have a result
 
 
 class CodeBlock:
@@ -150,4 +153,4 @@ def last_place_to_restart(function: TypedFunction, order: list[CodeBlock]) -> Co
 def _changes_nothing(instruction: TypedInstruction, function: TypedFunction) -> bool:
     if instruction.result is None:
         return "L" in instruction.opcode.operands
-    return instruction.mnemonic not in ("call", "read_line") and instruction.result not in function.parameters
+    return instruction.mnemonic not in _CHANGING and instruction.result not in function.parameters

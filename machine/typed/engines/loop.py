@@ -13,7 +13,7 @@ from __future__ import annotations
 from machine.errors import MachineError
 from machine.typed import primitives
 from machine.typed.engines.run import PYTHON_ERRORS, TypedRun, global_name, unset
-from machine.typed.instructions import BRANCHES
+from machine.typed.instructions import BRANCHES, FREEZING
 from machine.typed.primitives import PRIMITIVES, TOO_DEEP
 from machine.typed.values import Fault
 from machine.typed.watched import name_to_call
@@ -166,6 +166,10 @@ def _read_line(decoder: Decoder, instruction: TypedInstruction, following: int) 
     return _applying(decoder.run.read_line, instruction, following)
 
 
+def _has_input(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
+    return _applying(decoder.run.has_input, instruction, following)
+
+
 def _write_text(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
     write = decoder.run.write_text
     return _applying(lambda text: write("" + text), instruction, following)  # `+` refuses what is no string
@@ -270,11 +274,12 @@ def _return(decoder: Decoder, instruction: TypedInstruction, following: int) -> 
 
 
 STEP_MAKERS: dict[str, StepMaker] = {
-    **dict.fromkeys(PRIMITIVES, _primitive),
+    **dict.fromkeys((*PRIMITIVES, *FREEZING), _primitive),
     "array": _array,
     "struct": _struct,
     "require": _require,
     "read_line": _read_line,
+    "has_input": _has_input,
     "write_text": _write_text,
     "move": _move,
     "load": _load,

@@ -9,7 +9,9 @@ from __future__ import annotations
 
 from machine.errors import CallSite, CallTrace, InputError, LimitError, MachineError, RunError
 from machine.limits import Pace, Watch
+from machine.typed.lookahead import Lookahead
 from machine.typed.primitives import END_OF_INPUT, unset_message
+from machine.typed.storage.operations import Storage
 from machine.typed.values import Fault
 from machine.typed.watched import WatchedOperations
 
@@ -50,7 +52,9 @@ class TypedRun:
         self.pace = Pace(most=_LONGEST_SLICE)
         self.knows_cost = True
         self.is_watched = self.limits.need_watching
-        self.operations = WatchedOperations(self.limits, self.check)
+        self.storage = Storage(self.check)
+        self.operations = WatchedOperations(self.limits, self.check, self.storage)
+        self.lookahead = Lookahead()
         self.primitives = self.operations.primitives
 
     @property
@@ -72,8 +76,11 @@ class TypedRun:
         """Raise LimitError if time or memory has run out."""
         self.watch.check(self.cost if self.knows_cost else None)
 
+    def has_input(self) -> bool:
+        return self.lookahead.has_line(self.console)
+
     def read_line(self) -> str:
-        line = self.console.read_line()
+        line = self.lookahead.read_line(self.console)
         if line is None:
             raise InputError(END_OF_INPUT)
         self.operations.count(len(line))

@@ -20,7 +20,7 @@ ENGINES = ("loop", "python", "auto")
 
 
 def code(body, rest=""):
-    return "\n".join(["frugalc typed 1", 'function "<main>"', *body.split(";"), *rest.split(";")])
+    return "\n".join(["frugalc typed 2", 'function "<main>"', *body.split(";"), *rest.split(";")])
 
 
 def outcome(text, engine, stdin="", metered=True, **limits):
@@ -35,7 +35,8 @@ def outcome(text, engine, stdin="", metered=True, **limits):
 @pytest.mark.parametrize(
     ("text", "line", "message"),
     [
-        ("frugalc typed 2", 1, "version '2'"),
+        ("frugalc typed 3", 1, "version '3'"),
+        ('frugalc typed 1\nfunction "<main>"\nb0 = has_input\nreturn', 3, "needs the header 'frugalc typed 2'"),
         ("frugalc", 1, "must start with"),
         ("frugalc typed 1\nreturn", 2, "before the first function"),
         ('frugalc typed 1\nfunction "f"\nreturn', 3, "no function"),

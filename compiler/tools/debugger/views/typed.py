@@ -8,6 +8,8 @@ from typing import Any
 from compiler.tools.debugger.views.base import CommandError, View
 from compiler.tools.listing import Listing
 from machine.support.numbers import is_digits, parse_natural
+from machine.typed.storage.arrays import Window
+from machine.typed.storage.strings import TextView
 
 _SELECTOR = re.compile(r"\[(\w+)\]|\.(\w+)")
 
@@ -68,7 +70,7 @@ class TypedView(View):
             if field is None or fields is None or not isinstance(value, list):
                 raise CommandError(f"'{whole}' has no field '{selector[2]}'")
             return value[fields.index(field)]
-        if fields is not None or not isinstance(value, list | str):
+        if fields is not None or not isinstance(value, list | str | Window | TextView):
             raise CommandError(f"'{whole}' is not an array")
         index = parse_natural(selector[1]) if is_digits(selector[1]) else self._find(selector[1])
         if not isinstance(index, int) or not 0 <= index < len(value):

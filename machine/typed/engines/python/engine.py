@@ -55,6 +55,8 @@ class _Execution:
         run.namespace.update({f"do_{name}": function for name, function in run.primitives.items()})
         run.namespace.update(
             read_line=run.read_line,
+            has_input=run.has_input,
+            frozen=run.storage.frozen,
             write_text=run.write_text if run.is_watched else run.console.write_text,
             refuel=run.refuel,
             interpret=self._interpret,
@@ -117,12 +119,13 @@ class _Execution:
             if isinstance(value, float) and not math.isfinite(value):
                 return earlier, Fault(NOT_FINITE)
         instruction = instructions[site.number]
-        if isinstance(cause, PYTHON_ERRORS) and instruction.mnemonic in PRIMITIVES:
+        mnemonic = "get" if instruction.mnemonic == "thaw_item" else instruction.mnemonic
+        if isinstance(cause, PYTHON_ERRORS) and mnemonic in PRIMITIVES:
             operands = [
                 each.value if each.is_constant else registers.get(local_name(each)) for each in instruction.operands
             ]
             try:
-                PRIMITIVES[instruction.mnemonic].function(*operands)
+                PRIMITIVES[mnemonic].function(*operands)
             except (Fault, *PYTHON_ERRORS) as fault:
                 return site, fault
         return site, cause

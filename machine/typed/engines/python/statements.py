@@ -18,6 +18,7 @@ from __future__ import annotations
 from machine.typed.engines.control import is_self_tail_call, used_only_by_next
 from machine.typed.engines.run import global_name
 from machine.typed.instructions import BRANCHES
+from machine.typed.storage.strings import LONG
 from machine.typed.watched import name_to_call
 
 TYPE_CHECKING = False
@@ -59,8 +60,13 @@ _EXPRESSIONS = {
     "get_field": "{0}[{1}]",
     "set": "{0}[{1}] = {2}",
     "set_field": "{0}[{1}] = {2}",
+    "concat": f"{{0}} + {{1}} if len({{0}}) + len({{1}}) < {LONG} else do_concat({{0}}, {{1}})",
+    "thaw": "do_thaw({0}) if id({0}) in frozen else {0}",
+    "thaw_item": "do_thaw_item({0}, {1}) if id(part := {0}[{1}]) in frozen else part",
+    "thaw_field": "do_thaw_field({0}, {1}) if id(part := {0}[{1}]) in frozen else part",
 }
-_UNWATCHED = {"concat": "{0} + {1}", "copy": "{0}.copy()"}  # when no limit on time or memory has to see them
+_INDEXING = ("get", "set", "char_at", "thaw_item")
+_UNWATCHED = {"copy": "{0}.copy()"}  # when no limit on time or memory has to see them
 _INTEGERS = {"add": "{0} + {1}", "sub": "{0} - {1}", "mul": "{0} * {1}", "neg": "-{0}", "abs": "abs({0})"}
 # With each, the number of leading operands whose infinity or NaN would survive it.
 _FLOATS = {
@@ -211,7 +217,7 @@ class BlockWriter:
         assign = f"{result} = " if result else ""
         operation, _, kind = mnemonic.partition("_")
         if mnemonic in _EXPRESSIONS:
-            if mnemonic in ("get", "set", "char_at") and self.bounds.of(instruction.operands[1], self.state)[0] < 0:
+            if mnemonic in _INDEXING and self.bounds.of(instruction.operands[1], self.state)[0] < 0:
                 self.emit(f"if {operands[1]} < 0: raise IndexError")
             self.emit(assign + self.expression(mnemonic, instruction, operands))
         elif mnemonic in _UNWATCHED and not self.run.is_watched:
@@ -243,9 +249,9 @@ class BlockWriter:
                 self.emit(f"{global_name(instruction.target)} = {operands[0]}")
             case "require":
                 self.emit(f"if not {operands[0]}: unset({self.linkage.constant(instruction.text)})")
-            case "read_line":
+            case "read_line" | "has_input":
                 self.settle()
-                self.emit(f"{assign}read_line()")
+                self.emit(f"{assign}{instruction.mnemonic}()")
             case "write_text":
                 self.settle()
                 self.emit(f"write_text('' + {operands[0]})")  # `+` refuses what is no string
