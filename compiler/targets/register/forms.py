@@ -58,10 +58,33 @@ class Slot(NamedTuple):
     register: int = NONE  # where a calling convention wants it
 
 
-class Form:
-    """`time` is the expected cost of code that loops or branches; for straight code the machine's table gives it."""
+class Undo(NamedTuple):
+    """Where a comparison leaves through `side`, `code` brings back the operand that it destroyed in slot `A`."""
 
-    __slots__ = ("accumulator", "code", "consuming", "labels", "order", "results", "size", "slots", "time")
+    side: int
+    code: tuple[Line, ...]
+
+
+class Form:
+    """`time` is the expected cost of code that loops or branches; for straight code the machine's table gives it.
+
+    A comparison may have an `undo`. It is carried out only if the form says that it keeps the operand in `A`.
+    `zeros` has, for each way out of a branch, the slot that is sure to be 0 there.
+    """
+
+    __slots__ = (
+        "accumulator",
+        "code",
+        "consuming",
+        "labels",
+        "order",
+        "results",
+        "size",
+        "slots",
+        "time",
+        "undo",
+        "zeros",
+    )
 
     def __init__(
         self, code: Iterable[Line], slots: Sequence[Slot], accumulator: int = NONE, time: float | None = None
@@ -73,6 +96,8 @@ class Form:
         self.size = sum(line.op != "LABEL" for line in self.code)
         self.results = 1 + max([FREE, *(slot.result for slot in slots)])
         self.labels = max((line.label for line in self.code), default=NONE) + 1
+        self.undo: Undo | None = None
+        self.zeros = _zero_slot(self.code, YES), _zero_slot(self.code, NO)
         # The next two are looked up by whether the machine has an accumulator.
         # The order in which slots claim registers: kept operands, other operands, the accumulator, then free registers.
         places = sorted(range(len(slots)), key=lambda place: (slots[place].source == FREE, not slots[place].kept))
@@ -86,14 +111,30 @@ class Form:
             True: [slots[place] for place in consuming if place != accumulator],
         }
 
+    @property
+    def restores(self) -> bool:
+        return self.undo is not None and self.slots[self.accumulator].kept
+
 
 Forms = tuple[Form, ...]
+
+
+def _zero_slot(code: tuple[Line, ...], side: int) -> int:
+    ways = [line for line in code if line.label == side]
+    return ways[0].x if len(ways) == 1 and ways[0].op == "JZERO" else NONE
 
 
 def form(code: str, time: float | None = None, /, **slots: str) -> Form:
     """Read a form. Instructions are split by `;` or line ends."""
     parsed = copy(_parse(code, tuple(slots.items())))
     parsed.time = time
+    return parsed
+
+
+def undoable(code: str, time: float, side: int, undo: str, /, **slots: str) -> Form:
+    """A comparison that destroys the operand in `A`, which the code `undo` can bring back on `side`."""
+    parsed = form(code, time, **slots)
+    parsed.undo = Undo(side, form(undo, **slots).code)
     return parsed
 
 

@@ -8,9 +8,10 @@ from __future__ import annotations
 from functools import lru_cache
 
 from compiler.targets.register.constants import counting, trailing_zeros
-from compiler.targets.register.forms import Forms, form, on
+from compiler.targets.register.forms import NO, YES, Forms, form, on, undoable
 
 COUNTED = 24  # beyond this, building a constant and adding it always beats counting
+_COUNTED_BACK = 5  # and beyond this, copying a number beats counting it down and up again
 
 NOTHING = (form(""),)
 COPY = (form("", X="x>r"),)
@@ -23,9 +24,10 @@ SUBTRACT_FROM_NEXT = (form("INC A; SUB A Y", A="x>r", Y="y"),)
 
 IS_ZERO = (form("JZERO A yes; JUMP no", A="x"),)
 # x < y exactly when y - x is not 0, and exactly when x + 1 - y is 0. Either operand may thus be the one destroyed.
+# A difference that is not 0 has not saturated, so adding back restores that operand.
 IS_LESS = (
-    form("SUB A X; JZERO A no; JUMP yes", 6, A="y>", X="x"),
-    form("INC A; SUB A Y; JZERO A yes; JUMP no", 7, A="x>", Y="y"),
+    undoable("SUB A X; JZERO A no; JUMP yes", 6, YES, "ADD A X", A="y>", X="x"),
+    undoable("INC A; SUB A Y; JZERO A yes; JUMP no", 7, NO, "ADD A Y; DEC A", A="x>", Y="y"),
 )
 # x + 1 - y is 0 below, 1 at equality, and more above: one subtraction tells all three apart.
 _EQUALITY = "INC A; SUB A Y; JZERO A no; DEC A; JZERO A yes; JUMP no"
@@ -54,8 +56,11 @@ def is_below(bound: int, positive: bool) -> Forms:
     """x < bound, where `y` is the literal `bound` and `z` the literal `bound - 1`; `positive` says that x is not 0."""
     forms = [
         form("SUB A X; JZERO A no; JUMP yes", 6, A="y>", X="x"),
-        form("SUB A Z; JZERO A yes; JUMP no", 6, A="x>", Z="z"),
+        undoable("SUB A Z; JZERO A yes; JUMP no", 6, NO, "ADD A Z", A="x>", Z="z"),
     ]
+    if bound <= _COUNTED_BACK:
+        down, up = on("A", counting(1 - bound)), on("A", counting(bound - 1))
+        forms.append(undoable(down + "JZERO A yes; JUMP no", bound, NO, up, A="x>"))
     # x < odd * 2^k exactly when x >> k is below odd.
     zeros = trailing_zeros(bound)
     if zeros + (bound >> zeros) <= COUNTED:

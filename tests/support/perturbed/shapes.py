@@ -124,6 +124,13 @@ SHAPES = {
         "IF a $rel b THEN q := {0|1}; ELSE q := {1|c}; ENDIF IF q $rel {0|1} THEN WRITE a; ELSE s := s + q; ENDIF",
         f"{_INVARIANT} {{|t[e] := c;}} IF c $rel {{0|b}} THEN WRITE x; ENDIF",
     ),
+    "operands that one arm needs": (
+        f"{_TRIPS} {{READ x;|x := t[i];}} IF x $rel {{a|s|2|3|5|40}} THEN {{s := s + x;|t[k] := x;|r := r + 1;}}"
+        " {|ELSE s := x;|ELSE WRITE x;|ELSE r := r + a;} ENDIF ENDFOR",
+        f"{_TRIPS} x := t[i]; y := u[{{i|k}}]; IF x $rel y THEN z := {{x|y}}; ELSE z := {{x|y|i}}; ENDIF"
+        " {s := s + z;|u[i] := z;} ENDFOR",
+        "x := a; WHILE x {>|>=} {1|2|4|b} DO s := s + x; x := x / {2|3}; ENDWHILE {|r := x;}",
+    ),
     "algebra": (
         "x := a $op {b|2|3|8}; s := x $op {a|b|c|2|3|8}; {|IF s $rel {0|a|x} THEN r := 1; ENDIF}",
         "s := a + b; r := s - b; s := s - {r|c}; {|r := r + s;}",

@@ -58,3 +58,31 @@ def test_an_arm_that_wants_the_difference(build, relation, then, otherwise):
         values = {"x": x, "x - y": max(x - y, 0), "y - x": max(y - x, 0)}
         expected += [values[then], x] if RELATIONS[relation](x, y) else [values[otherwise], y]
     assert run(len(pairs), *chain(*pairs))[0] == expected
+
+
+@pytest.mark.parametrize("relation", ["<", "<=", ">", ">="])
+@pytest.mark.parametrize("other", ["y", "2", "4", "40"])
+@pytest.mark.parametrize(("then", "otherwise"), [("x", "n"), ("n", "x"), ("x", "y"), ("y", "x")])
+def test_an_operand_that_only_one_arm_needs(build, relation, other, then, otherwise):
+    pairs = list(product([0, 1, 2, 3, 4, 5, 39, 40, 41], [0, 1, 4]))
+    run = build(
+        f"""PROGRAM IS n, x, y IN READ n; FOR i FROM 1 TO n DO READ y; READ x; x := x + y;
+              IF x {relation} {other} THEN x := {then} + i; WRITE x; ELSE WRITE {otherwise}; ENDIF ENDFOR END"""
+    )
+    expected = []
+    for trip, (x, y) in enumerate(pairs, 1):
+        values = {"x": x + y, "y": y, "n": len(pairs)}
+        holds = RELATIONS[relation](x + y, y if other == "y" else int(other))
+        expected.append(values[then] + trip if holds else values[otherwise])
+    assert run(len(pairs), *chain(*((y, x) for x, y in pairs)))[0] == expected
+
+
+def test_adding_back_is_cheaper_than_copying_first(build):
+    def cost_of_a_failed_test(after):
+        run = build(
+            f"""PROGRAM IS n, x, y, t[0:9] IN READ n; READ y; READ t[0]; READ t[1];
+                  WHILE n > 0 DO x := t[n]; IF x > y THEN WRITE x; ENDIF {after} n := n / 2; ENDWHILE END"""
+        )
+        return run(1, 9, 5, 5)[1]
+
+    assert cost_of_a_failed_test("") + 100 + 6 <= cost_of_a_failed_test("WRITE x;")

@@ -1,36 +1,25 @@
-"""Register assignment, by a search over what sits where.
+"""Register assignment: decide what sits in which register at every point.
 
-No variable has a fixed register. The blocks are cut into *traces*, the likeliest paths first, and each trace is walked
-while keeping the few lightest arrangements of the registers (a beam search). A join takes the arrangement of the first
-trace to reach it, and every later arrival pays for the moves that restore it. So on acc8 a `SWP` is just a renaming
-that is undone only if a loop requires it, and a loop is tried with each likely variable starting in the accumulator.
+No variable has a fixed register. `traces.py` finds good code for a path of blocks, but lets the first path to reach a
+join or a loop's header fix the arrangement there, whatever that costs the other paths. So each such *junction* is then
+reconsidered, in the order of the code: a few other arrangements are tried, the code around it is planned afresh for
+each, and the lightest is kept.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from math import inf
-from operator import itemgetter
 from typing import NamedTuple
 
 from compiler.targets.register.allocation.fitting import Fit, Fitter
-from compiler.targets.register.allocation.liveness import Liveness, in_registers
-from compiler.targets.register.code import MachineBlock, MachineOperation, MachineProcedure
-from compiler.targets.register.forms import FREE, NONE, Line
+from compiler.targets.register.allocation.restoring import offer_restoring
+from compiler.targets.register.allocation.traces import TraceSearch
+from compiler.targets.register.code import MachineBlock, MachineLoop, MachineProcedure
+from compiler.targets.register.forms import FREE, Line
 from compiler.targets.register.target import Registers
 
-
-class _Beam(NamedTuple):
-    """How widely a level searches."""
-
-    in_loops: int  # how many paths are kept
-    outside_loops: int
-    margin: int  # in moves; a path that is further behind the best is dropped
-    starts: int  # how many variables are tried in the accumulator at a loop's header
-
-
-_BEAMS = {"0": _Beam(1, 1, 0, 0), "1": _Beam(2, 2, 4, 3), "2": _Beam(4, 2, 2, 2), "s": _Beam(4, 4, 4, 3)}
-_MOVE_TIME = 4  # about what it will cost to bring a stray variable home
+_TRIAL_STEPS = {"0": 0, "1": 0, "2": 300, "s": 20_000}  # in operations searched
+_WORTH_A_TRIAL = 0.01  # the share of a procedure's weight that the moves on a scope's edges must have
+_ROUNDS = 3  # at one junction, each starting from the best of the one before
 
 
 class Assigned(NamedTuple):
@@ -41,212 +30,140 @@ class Assigned(NamedTuple):
     closing: list[Line]
 
 
-# Paths are made by the thousand, so they are plain tuples.
-_Trail = tuple[Fit, Registers, "_Trail"] | None  # the latest fit, the registers after it, and the trail before it
-_Path = tuple[float, Registers, _Trail]  # its weight, and the registers now
-_Hints = dict[int, int]  # the register in which later code would like each variable
-_first, _registers = itemgetter(0), itemgetter(1)
-
-
 def assign(procedure: MachineProcedure, fitter: Fitter, effort: float) -> dict[MachineBlock, Assigned]:
     """`effort`, at most 1, narrows the search for a long program."""
-    return _Assignment(procedure, fitter, effort).run()
+    search = TraceSearch(procedure.blocks, fitter, effort)
+    for block in procedure.blocks:
+        offer_restoring(block, search.liveness, fitter.target)
+    steps = _TRIAL_STEPS[fitter.target.options.level]
+    if effort == 1 and steps:
+        _Junctions(procedure.blocks, search, steps).reconsider()
+    search.plan(procedure.blocks)
+    return {
+        block: Assigned(search.entering[block], search.planned[block].fits, search.closing(block))
+        for block in procedure.blocks
+    }
 
 
-class _Assignment:
-    def __init__(self, procedure: MachineProcedure, fitter: Fitter, effort: float) -> None:
-        self.blocks, self.fitter, self.target = procedure.blocks, fitter, fitter.target
-        self.beam = _BEAMS[self.target.options.level]
-        self.width = max(1, round(self.beam.in_loops * effort))
-        self.liveness = Liveness(self.blocks, in_registers)
-        self.live_after = {block: self.liveness.after_each(block) for block in self.blocks}
-        self.entering: dict[MachineBlock, Registers] = {}
-        self.leaving: dict[MachineBlock, Registers] = {}
-        self.fits: dict[MachineBlock, list[Fit]] = {}
+class _Junctions:
+    """A junction is judged by the weight of its *scope*: its loop, or where only size counts, the whole procedure.
 
-    def run(self) -> dict[MachineBlock, Assigned]:
-        for block in self.blocks:
-            if block not in self.entering:
-                self._assign_trace(block)
-        return {block: Assigned(self.entering[block], self.fits[block], self._closing(block)) for block in self.blocks}
+    `blocks` has each loop in one piece, so a scope is a range of places.
+    """
 
-    def _closing(self, block: MachineBlock) -> list[Line]:
-        if len(block.successors) != 1:
-            return []
-        return self._shuffle(self.leaving[block], self.entering[block.successors[0]])
-
-    def _shuffle(self, registers: Registers, goal: Registers) -> list[Line]:
-        return [] if registers == goal else self.target.shuffle(registers, goal)
-
-    def _assign_trace(self, first: MachineBlock) -> None:
-        source = None  # the busiest way in that is settled
-        for block in first.predecessors:
-            if block in self.leaving and (source is None or block.frequency > source.frequency):
-                source = block
-        arriving = self._entering(first, self.leaving[source]) if source else (FREE,) * self.target.registers
-        trace = self._trace(first)
-        least, registers, trail = inf, arriving, None
-        for start in self._starts(trace, arriving):
-            self.entering[first] = start
-            weight = 0.0
-            if moves := self._shuffle(arriving, start):
-                weight = self.target.weight(source.frequency if source else 1, self.target.time_of(moves), len(moves))
-            path = self._search(trace, (weight, start, None), least)
-            if path and path[0] < least:
-                least, registers, trail = path[0], start, path[2]
-        self._record(trace, registers, trail)
-
-    def _record(self, trace: list[MachineBlock], registers: Registers, trail: _Trail) -> None:
-        """Settle the blocks of a trace as the winning path has them. It started from `registers`."""
-        steps = []  # last first
-        while trail:
-            steps.append(trail)
-            trail = trail[2]
-        for block in trace:
-            self.entering[block] = registers if block is trace[0] else self._entering(block, registers)
-            own = [steps.pop() for _ in block.operations]
-            self.fits[block] = list(map(_first, own))
-            registers = self.leaving[block] = own[-1][1]
-
-    def _trace(self, block: MachineBlock) -> list[MachineBlock]:
-        """The likeliest way on from `block`, up to a block that is done or to the edge of a loop."""
-        trace = {block: None}  # a cycle with two ways in has no header to stop at
-        while True:
-            likeliest, busiest = None, -inf
-            for flow, successor in zip(block.flows, block.successors, strict=True):
-                if successor.loop is block.loop and flow > busiest:
-                    likeliest, busiest = successor, flow
-            if likeliest is None or likeliest in trace or likeliest in self.entering or likeliest.is_header:
-                return list(trace)
-            block = likeliest
-            trace[block] = None
-
-    def _entering(self, block: MachineBlock, registers: Registers) -> Registers:
-        """What is left of `registers` at the start of `block`. A join keeps no constants and no second copies."""
-        live = self.liveness.entering[block]
-        if len(block.predecessors) < 2:
-            return tuple([content if content < 0 or content in live else FREE for content in registers])
-        kept = [content if content in live else FREE for content in registers]
-        return (FREE, *kept[1:]) if kept[0] in kept[1:] else tuple(kept)
-
-    def _starts(self, trace: list[MachineBlock], arriving: Registers) -> list[Registers]:
-        """The arrangements to try at the start of a trace. At a header, all that matters is the accumulator."""
-        if not (trace[0].is_header and self.target.has_accumulator and self.width > 1):
-            return [arriving]
-        parked = list(arriving)
-        if FREE in parked[1:]:
-            parked[parked.index(FREE, 1)], parked[0] = parked[0], FREE
-        starts = [arriving, tuple(parked)]
-        worked = Counter(
-            use
-            for block in trace
-            for operation in block.operations
-            for use in operation.uses
-            if use >= 0 and use in arriving and operation.forms[0].accumulator >= 0
+    def __init__(self, blocks: list[MachineBlock], search: TraceSearch, steps: int) -> None:
+        self.search, self.target, self.steps_left = search, search.target, steps
+        self.blocks = _with_loops_together(blocks)
+        self.place = {block: place for place, block in enumerate(self.blocks)}
+        self.ends: dict[MachineLoop, int] = {}
+        for place, block in enumerate(self.blocks):
+            self.ends.update(dict.fromkeys(_loops_around(block), place + 1))
+        self.total = sum(
+            self.target.weight(block.frequency, self.target.time(form), form.size)
+            for block in blocks
+            for form in (operation.forms[0] for operation in block.operations)
         )
-        opening = [use for operation in trace[0].operations[:2] for use in operation.uses if use in worked]
-        ending = [use for block in trace[::-1] for operation in block.operations[::-1] for use in operation.uses]
-        likely = [
-            *opening[:1],
-            *[use for use in ending if use in worked][:1],
-            *(use for use, _ in worked.most_common()),
+
+    def reconsider(self) -> None:
+        for junction in self.blocks:
+            if len(junction.predecessors) < 2 or self.steps_left <= 0:
+                continue
+            if self.target.options.for_size:
+                self._improve(junction, 0, len(self.blocks))
+            elif junction.loop:
+                self._improve(junction, self.place[junction.loop.header], self.ends[junction.loop])
+
+    def _improve(self, junction: MachineBlock, start: int, stop: int) -> None:
+        search = self.search
+        search.plan(self.blocks[:stop])
+        start = max(start, min(self.place[_root(block)] for block in (junction, *junction.predecessors)))
+        region = self.blocks[start:stop]
+        tried = set()
+        for _ in range(_ROUNDS):
+            if self._closing_weight(region) <= _WORTH_A_TRIAL * self.total and not self.target.options.for_size:
+                return
+            before = search.entering[junction]
+            tried.add(before)
+            for arrangement in self._arrangements(junction):
+                if arrangement not in tried and self.steps_left > 0:
+                    tried.add(arrangement)
+                    self._try(junction, arrangement, region)
+            if search.entering[junction] == before:
+                return
+
+    def _try(self, junction: MachineBlock, arrangement: Registers, region: list[MachineBlock]) -> None:
+        """Plan the region afresh, and undo that unless it weighs less. Earlier junctions keep their arrangements."""
+        search = self.search
+        old = search.entering.copy(), search.planned.copy()
+        weight = self._weight(region)
+        for block in self.blocks[self.place[region[0]] :]:
+            search.planned.pop(block, None)
+            if len(block.predecessors) < 2 or self.place[block] > self.place[junction]:
+                search.entering.pop(block, None)
+        search.entering[junction] = arrangement
+        steps = search.steps
+        search.plan(region)
+        self.steps_left -= search.steps - steps
+        if self._weight(region) >= weight:
+            search.entering, search.planned = old
+
+    def _weight(self, region: list[MachineBlock]) -> float:
+        return sum(self.search.planned[block].weight for block in region) + self._closing_weight(region)
+
+    def _closing_weight(self, region: list[MachineBlock]) -> float:
+        """Of the moves on the edges that lead to the region's junctions."""
+        weight = 0.0
+        for junction in region:
+            for block in junction.predecessors:
+                if moves := self.search.closing(block):
+                    jump = 1 if len(block.operations) == 1 else 0  # an edge with nothing else to do now needs one
+                    weight += self.target.weight(block.frequency, self.target.time_of(moves) + jump, len(moves) + jump)
+        return weight
+
+    def _arrangements(self, junction: MachineBlock) -> list[Registers]:
+        """What each way in would bring if it made no moves, and with an accumulator, other variables in that."""
+        search = self.search
+        ways_in = [search.planned[block] for block in junction.predecessors]
+        arriving = [search.kept(junction, leaving, fits[-1]) for fits, leaving, _ in ways_in]
+        if not self.target.has_accumulator:
+            return arriving
+        current = search.entering[junction]
+        wanted = [FREE, *(registers[0] for registers in arriving), *junction.operations[0].variables]
+        if self.target.options.for_size:
+            wanted += current
+        return arriving + [
+            _with_in_accumulator(registers, content)
+            for registers in (current, *arriving)
+            for content in wanted
+            if content in registers
         ]
-        for variable in list(dict.fromkeys(likely))[: self.beam.starts]:
-            swapped = list(arriving)
-            swapped[arriving.index(variable)], swapped[0] = arriving[0], variable
-            starts.append(tuple(swapped))
-            if parked[0] == FREE and variable in opening:
-                starts.append((variable, *parked[1:]))
-        return list(dict.fromkeys(starts))
 
-    def _search(self, trace: list[MachineBlock], start: _Path, bound: float) -> _Path | None:
-        """The lightest path through the trace, or None as soon as it is clear that none weighs less than `bound`."""
-        paths = [start]
-        width = self.width if trace[0].loop else min(self.width, self.beam.outside_loops)
-        hints, binding = self._hints(trace)
-        for block in trace:
-            if block is not trace[0]:
-                paths = [(weight, self._entering(block, registers), trail) for weight, registers, trail in paths]
-            for operation, live in zip(block.operations, self.live_after[block], strict=True):
-                paths = self._extend(paths, operation, live, hints.pop(), block.frequency, width, binding)
-            if len(paths) == 1 and self.width == 1:
-                continue  # a lone path with no rival start needs no exact weight
-            for successor, flow in zip(block.successors, block.flows, strict=True):
-                if goal := self._goal_behind(successor):
-                    paths = [self._restoring(path, goal, flow) for path in paths]
-            paths = [path for path in paths if path[0] < bound]
-            if not paths:
-                return None
-        return min(paths, key=_first)
 
-    def _extend(
-        self,
-        paths: list[_Path],
-        operation: MachineOperation,
-        live: set[int],
-        hints: _Hints,
-        frequency: float,
-        width: int,
-        binding: bool,
-    ) -> list[_Path]:
-        """Add an operation. Keep the paths that look lightest, counting the moves that `binding` hints will force."""
-        if not operation.forms[0].slots:  # it adds the same to every path, which need not be counted
-            fit = self.fitter.idle(operation.forms[0])
-            return [(weight, registers, (fit, registers, trail)) for weight, registers, trail in paths]
-        price = self.target.price
-        move = frequency * _MOVE_TIME + price
-        candidates: list[tuple[float, _Path]] = []  # each with its outlook: the weight, plus those moves
-        choices = self.fitter.fits(operation, live, hints, map(_registers, paths))
-        for (so_far, registers, trail), fits in zip(paths, choices, strict=True):
-            for fit in fits:
-                weight = outlook = so_far + frequency * fit.time + price * fit.size
-                after = fit.outcome(registers, operation)
-                if binding and (len(paths) > 1 or len(fits) > 1):
-                    for variable, home in hints.items():
-                        if after[home] != variable and variable in after:
-                            outlook += move
-                candidates.append((outlook, (weight, after, (fit, after, trail))))
-        if width == 1 or len(candidates) == 1:
-            return [min(candidates, key=_first)[1]]
-        candidates.sort(key=_first)
-        limit = candidates[0][0] + self.beam.margin * move
-        best: dict[Registers, _Path] = {}
-        for outlook, path in candidates:
-            if outlook > limit or len(best) == width:
-                break
-            best.setdefault(path[1], path)
-        return list(best.values())
+def _with_in_accumulator(registers: Registers, content: int) -> Registers:
+    swapped = list(registers)
+    if registers[0] in registers[1:]:  # a second copy may be in the accumulator only
+        swapped[0] = FREE
+    place = swapped.index(content)
+    swapped[0], swapped[place] = content, swapped[0]
+    return tuple(swapped)
 
-    def _goal_behind(self, block: MachineBlock) -> Registers | None:
-        """The arrangement that an edge into `block` has to restore with no more ado, if it is settled."""
-        if len(block.operations) == 1 and len(block.successors) == 1 and block not in self.entering:
-            block = block.successors[0]
-        return self.entering.get(block)
 
-    def _restoring(self, path: _Path, goal: Registers, flow: float) -> _Path:
-        weight, registers, trail = path
-        moves = self._shuffle(registers, goal)
-        if not moves:
-            return path
-        time = self.target.time_of(moves) + 1  # moves on an edge tend to need a jump
-        return weight + self.target.weight(flow, time, len(moves)), registers, trail
+def _root(block: MachineBlock) -> MachineBlock:
+    """The junction, or the entry, from which branches alone lead to `block`."""
+    while len(block.predecessors) == 1:
+        block = block.predecessors[0]
+    return block
 
-    def _hints(self, trace: list[MachineBlock]) -> tuple[list[_Hints], bool]:
-        """The hints for each operation, last first; and whether they bind, as they do before a settled block."""
-        last = trace[-1]
-        goal = next(filter(None, map(self._goal_behind, last.successors)), None)
-        if not goal and last.loop:
-            goal = self.entering.get(last.loop.header)
-        homes = {variable: place for place, variable in enumerate(goal or ()) if variable >= 0}
-        hints, backwards = homes, []
-        for block in reversed(trace):
-            for operation, live in zip(reversed(block.operations), reversed(self.live_after[block]), strict=True):
-                backwards.append(hints)
-                # An operand that turns into a result, or is passed to a procedure, is best there already.
-                for source, result, _, wanted in operation.forms[0].consuming[self.target.has_accumulator]:
-                    if wanted < 0 <= result:
-                        wanted = hints.get(operation.results[result], NONE)
-                    operand = operation.uses[source]
-                    if wanted >= 0 and operand >= 0 and operand not in live:
-                        hints = homes | {each: at for each, at in hints.items() if each in live} | {operand: wanted}
-        return backwards, goal is not None
+
+def _loops_around(block: MachineBlock) -> list[MachineLoop]:
+    """The outermost first."""
+    loops, loop = [], block.loop
+    while loop:
+        loops.append(loop)
+        loop = loop.parent
+    return loops[::-1]
+
+
+def _with_loops_together(blocks: list[MachineBlock]) -> list[MachineBlock]:
+    place = {block: place for place, block in enumerate(blocks)}
+    return sorted(blocks, key=lambda block: [*(place[loop.header] for loop in _loops_around(block)), place[block]])

@@ -12,7 +12,7 @@ from compiler.targets.register.allocation.assignment import Assigned
 from compiler.targets.register.allocation.fitting import Fit
 from compiler.targets.register.code import MachineBlock, MachineOperation
 from compiler.targets.register.forms import FREE, NONE, Line, literal, number_in
-from compiler.targets.register.target import Target
+from compiler.targets.register.target import Registers, Target
 
 _STEPS = {"INC": (1, 1, 1), "DEC": (1, -1, 1), "SHL": (2, 0, 1), "SHR": (1, 0, 2)}  # multiply, add, divide
 
@@ -24,10 +24,17 @@ def audit(code: dict[MachineBlock, Assigned], target: Target) -> None:
             _move(held, fit.moves)
             held = _perform(held, operation, fit, target)
         _move(held, closing)
-        for successor in block.successors:
-            for wanted, found in zip(code[successor].entering, held, strict=True):
-                if wanted != FREE and wanted != found:
-                    raise AssertionError("the registers do not match across an edge")
+        for side, successor in enumerate(block.successors):
+            _check_edge(held, fits[-1], side, code[successor].entering)
+
+
+def _check_edge(held: list[int], last: Fit, side: int, entering: Registers) -> None:
+    form = last.form
+    for wanted, found, slot in zip(entering, held, last.slots, strict=True):
+        is_lost = form.undo is not None and form.undo.side != side and slot == form.accumulator
+        is_zero = slot == form.zeros[side] != NONE
+        if wanted != FREE and not (wanted == found and not is_lost) and not (wanted == literal(0) and is_zero):
+            raise AssertionError("the registers do not match across an edge")
 
 
 def _move(held: list[int], moves: Iterable[Line]) -> None:

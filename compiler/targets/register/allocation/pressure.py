@@ -15,6 +15,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from compiler.targets.register.allocation.liveness import Liveness, anywhere
+from compiler.targets.register.allocation.restoring import offer_restoring
 from compiler.targets.register.code import Kind, MachineBlock, MachineOperation, MachineProcedure
 from compiler.targets.register.forms import Form, Forms
 from compiler.targets.register.target import Target
@@ -58,6 +59,7 @@ class Pressure:
         self._kept: dict[MachineOperation, list[int]] = {}  # the operands that an operation leaves in their registers
         liveness = Liveness(procedure.blocks, anywhere)
         for block in procedure.blocks:
+            offer_restoring(block, liveness, target)
             self._count(block, liveness.leaving[block])
         if self._contested:
             for block in procedure.blocks:

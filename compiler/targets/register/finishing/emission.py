@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from compiler.targets.register.allocation.assignment import Assigned
 from compiler.targets.register.code import MachineBlock, MachineOperation, MachineProcedure
-from compiler.targets.register.forms import NO, NONE, NUMBERED, Form, Line
+from compiler.targets.register.forms import NO, NONE, NUMBERED, Line
 from compiler.targets.register.target import Target
 
 
@@ -27,11 +27,12 @@ class Emitter:
         for block in _order(procedure.blocks, code, self.target):
             self.lines.append(Line("LABEL", label=self._label(block)))
             _, fits, closing = code[block]
+            self.lines += _restoring(block, code)
             for operation, fit in zip(block.operations, fits, strict=True):
                 moves = [*fit.moves, *closing] if operation is block.operations[-1] else fit.moves
                 for op, x, y, _, _ in moves:
                     self.lines.append(Line(op, x, y, NONE, operation.span))
-                self._write(_with_registers(fit.form, fit.slots), operation, block.successors)
+                self._write(_with_registers(fit.form.code, fit.slots), operation, block.successors)
 
     def add_routine(self, name: str, lines: list[Line]) -> None:
         """Add code whose slots are already registers."""
@@ -54,10 +55,22 @@ class Emitter:
 
 
 @lru_cache(maxsize=4096)
-def _with_registers(form: Form, slots: tuple[int, ...]) -> list[Line]:
-    """The form's code, given the slot that each register fills."""
+def _with_registers(code: tuple[Line, ...], slots: tuple[int, ...]) -> list[Line]:
+    """A form's code, given the slot that each register fills."""
     register = {slot: place for place, slot in enumerate(slots)} | {NONE: NONE}
-    return [Line(op, register[x], y if op in NUMBERED else register[y], label) for op, x, y, label, _ in form.code]
+    return [Line(op, register[x], y if op in NUMBERED else register[y], label) for op, x, y, label, _ in code]
+
+
+def _restoring(block: MachineBlock, code: dict[MachineBlock, Assigned]) -> list[Line]:
+    """What a block starts with, if the comparison that leads to it has an operand to bring back there."""
+    if len(block.predecessors) != 1:
+        return []
+    before = block.predecessors[0]
+    fit, span = code[before].fits[-1], before.operations[-1].span
+    undo = fit.form.undo
+    if not (undo and fit.form.restores and before.successors[undo.side] is block):
+        return []
+    return [line._replace(span=span) for line in _with_registers(undo.code, fit.slots)]
 
 
 def _order(blocks: list[MachineBlock], code: dict[MachineBlock, Assigned], target: Target) -> list[MachineBlock]:
@@ -68,6 +81,7 @@ def _order(blocks: list[MachineBlock], code: dict[MachineBlock, Assigned], targe
         if len(block.successors) == 1
         and not code[block].closing
         and sum(len(fit.moves) + fit.form.size for fit in code[block].fits) == 1
+        and not _restoring(block, code)
     }
 
     def landing(block: MachineBlock) -> MachineBlock:

@@ -1,0 +1,46 @@
+"""Let a comparison work on its operand in place, and add back afterwards what it subtracted.
+
+A comparison is a subtraction, so an operand that is still needed is usually copied first. But a difference that is not
+0 has lost nothing. If only that side of the branch needs the operand, it can be restored there, which spares the copy
+and its register:
+
+    RST a; ADD g; SUB h; JZERO no; ...          SUB h; JZERO no; ADD h; ...
+
+Whether that is cheaper depends on where the operand is. So it is one more form, and the register search decides.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from compiler.targets.register.allocation.liveness import Liveness
+from compiler.targets.register.code import MachineBlock
+from compiler.targets.register.forms import Form, Forms
+from compiler.targets.register.target import Target
+
+_CHANCES = 8  # a chance is rounded to eighths, so that branches share their forms and so their fits
+
+
+def offer_restoring(block: MachineBlock, liveness: Liveness, target: Target) -> None:
+    """Give the block's branch a restoring form for each operand that only the side which can restore it needs."""
+    branch = block.operations[-1]
+    for form in branch.forms:
+        if form.undo is None or form.restores:
+            continue
+        operand, side = branch.uses[form.slots[form.accumulator].source], form.undo.side
+        restored, lost = block.successors[side], block.successors[1 - side]
+        if operand in liveness.entering[restored] and operand not in liveness.entering[lost]:
+            chance = round(_CHANCES * block.flows[side] / sum(block.flows)) / _CHANCES
+            branch.forms = _with_restoring(branch.forms, form, chance * target.time_of(form.undo.code))
+
+
+@lru_cache(maxsize=256)
+def _with_restoring(forms: Forms, form: Form, time: float) -> Forms:
+    assert form.undo and form.time
+    if any(other.restores and other.undo is form.undo for other in forms):
+        return forms
+    slots = [slot._replace(kept=True) if place == form.accumulator else slot for place, slot in enumerate(form.slots)]
+    restoring = Form(form.code, slots, form.accumulator, form.time + time)
+    restoring.undo = form.undo
+    restoring.size += len(form.undo.code)
+    return (*forms, restoring)
