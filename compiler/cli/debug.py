@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from compiler.cli.shared import errors, execution, files, flags, messages, subjects
 from compiler.cli.shared.errors import UsageError
 from compiler.cli.shared.subjects import Subject
-from compiler.tools.debugger.commands import Debugger
+from compiler.tools.debugger.commands import Debugger, split_commands
 from compiler.tools.debugger.terminal import Terminal
 from machine.support.text import DecodeError, decode
 
@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _debug(subject: Subject, arguments: Namespace) -> int:
-    script = [command for commands in arguments.command for command in commands.split(";")]
+    script = [command for commands in arguments.command for command in split_commands(commands)]
     if arguments.script is not None:
         script += _read_text(arguments.script, arguments).split("\n")
     given_input = None if arguments.input is None else _read_text(arguments.input, arguments)

@@ -64,18 +64,28 @@ class TypedStepper:
         namespace = self._run.namespace
         return {name: flat(namespace[global_name(home.slot)]) for name, home in self.program.globals.items()}
 
+    def assign(self, name: str, value: Any) -> None:
+        """Change a register of the innermost call, or a global."""
+        if name in self.function.frame:
+            self._interpreter.frame[self.function.frame[name].slot] = value
+        else:
+            self._run.namespace[global_name(self.program.globals[name].slot)] = value
+
     def variables(self) -> dict[str, Any]:
-        """The source's variables by name: the globals, then the innermost call's.
+        values = {**self.memory, **self.registers}
+        return {name: values[home] for name, home in self.homes().items()}
+
+    def homes(self) -> dict[str, str]:
+        """The register or global of each of the source's variables: the globals, then the innermost call's.
 
         Of several with one name, the one declared last before the current line wins.
         """
         place = self.program.instructions[self.pc].place
         line = place.line if place else 0
-        values = {**self.memory, **self.registers}
         known = [*self.program.variables, *self.function.variables]
         ranked = sorted(known, key=lambda variable: variable.line if variable.line <= line else -variable.line)
         homes = {variable.name: variable.home.name for variable in ranked}
-        return {variable.name: values[homes[variable.name]] for variable in known}
+        return {variable.name: homes[variable.name] for variable in known}
 
     def show(self, value: Any) -> str:
         """A value as the program's language prints it, but with quotes around a string."""

@@ -2,43 +2,55 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from compiler.tools.debugger.expressions import Formula
 
 
 @dataclass
-class LineBreakpoint:
-    line: int
+class Breakpoint:
+    """With a `condition`, it strikes only while that holds."""
+
+    condition: Formula | None = field(default=None, kw_only=True)
+
+    def subject(self) -> str:
+        raise NotImplementedError
 
     def __str__(self) -> str:
+        return self.subject() + (f" if {self.condition.text}" if self.condition else "")
+
+
+@dataclass
+class LineBreakpoint(Breakpoint):
+    line: int
+
+    def subject(self) -> str:
         return f"line {self.line}"
 
 
 @dataclass
-class InstructionBreakpoint:
+class InstructionBreakpoint(Breakpoint):
     instruction: int
 
-    def __str__(self) -> str:
+    def subject(self) -> str:
         return f"instruction {self.instruction}"
 
 
 @dataclass
-class CallBreakpoint:
+class CallBreakpoint(Breakpoint):
     routine: str
 
-    def __str__(self) -> str:
+    def subject(self) -> str:
         return f"call of {self.routine}"
 
 
 @dataclass
-class Watchpoint:
+class Watchpoint(Breakpoint):
     """`routine` is where the names in `expression` have their meaning. `value` is the last one seen in this run."""
 
     expression: str
     routine: str
     value: str | None
 
-    def __str__(self) -> str:
+    def subject(self) -> str:
         return self.expression
-
-
-Breakpoint = LineBreakpoint | InstructionBreakpoint | CallBreakpoint | Watchpoint

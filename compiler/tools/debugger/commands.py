@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
-from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import machine
@@ -15,9 +16,12 @@ from compiler.tools.debugger.breakpoints import (
     LineBreakpoint,
     Watchpoint,
 )
+from compiler.tools.debugger.expressions import QUOTED, Formula, parse_formula
+from compiler.tools.debugger.history import Rewinder
 from compiler.tools.debugger.session import Session
-from compiler.tools.debugger.terminal import PROMPT, Terminal, on_interrupt
-from compiler.tools.debugger.views.base import CommandError
+from compiler.tools.debugger.terminal import PROMPT, ProgramConsole, Terminal, on_interrupt
+from compiler.tools.debugger.tracing import Tracer
+from compiler.tools.debugger.views.base import MAX_WIDTH, CommandError
 from compiler.tools.failures import describe
 from compiler.tools.listing import Listing, printable_line
 from machine.support.numbers import is_digits
@@ -25,7 +29,6 @@ from machine.support.numbers import is_digits
 CONTEXT = 5  # lines or instructions shown on each side
 MAX_ROWS = 200
 MAX_CALLS = 20
-MAX_WIDTH = 200
 
 
 class Command(NamedTuple):
@@ -41,10 +44,18 @@ COMMANDS = (
     Command("stepi", "si", "[N]", "run one instruction"),
     Command("finish", "f", "", "run until the current call returns"),
     Command("continue", "c", "[N]", "run to the next breakpoint"),
-    Command("break", "b", "[LINE|NAME|@N]", "stop at a line, a procedure or an instruction; alone, list the stops"),
-    Command("watch", "w", "WHAT", "stop when a variable, register or cell changes"),
+    Command("back", "rs", "[N]", "go back to the line before, going into calls"),
+    Command("previous", "rn", "[N]", "go back to the line before, going over calls"),
+    Command("backi", "rsi", "[N]", "go back one instruction"),
+    Command("reverse", "rc", "[N]", "go back to the last breakpoint"),
+    Command("break", "b", "[PLACE] [if TEST...]", "stop at a LINE, a NAME or instruction @N; alone, list the stops"),
+    Command("watch", "w", "WHAT [if TEST...]", "stop when a variable, register or cell changes"),
+    Command("condition", "", "N [TEST...]", "give a breakpoint a test such as x > 3, or take it away"),
     Command("delete", "d", "[N]", "remove one breakpoint or watchpoint, or all"),
     Command("print", "p", "WHAT...", "show a variable (x, t[i], p.x), a register ($a) or a cell ([7])"),
+    Command("set", "", "WHAT = VALUE...", "change a variable, a register or a cell"),
+    Command("trace", "t", "[lines|instructions|off]", "show all that runs from now on, and what it changes"),
+    Command("history", "", "[N]", "show the last lines that ran"),
     Command("variables", "vars", "", "show every variable in sight"),
     Command("registers", "regs", "", "show the registers"),
     Command("memory", "mem", "[ADDRESS] [N]", "show N cells from an address, or all that are not 0"),
@@ -57,7 +68,15 @@ COMMANDS = (
     Command("quit", "q", "", "leave"),
 )
 _BY_NAME = {name: command for command in COMMANDS for name in (command.name, command.short) if name}
-_REPEATED = ("step", "next", "stepi", "continue")  # by an empty line at the prompt
+_BY_NAME |= {f"reverse-{name}": _BY_NAME[f"r{_BY_NAME[name].short}"] for name in ("step", "next", "stepi", "continue")}
+_REPEATED = ("step", "next", "stepi", "continue", "back", "previous", "backi", "reverse")  # by an empty line
+_WORD = re.compile(rf"#.*|(?:{QUOTED}|[^\s#])+")
+_ASSIGNMENT = re.compile(r"([^\s:=]+) ?:?= ?(.+)")
+
+
+def split_commands(text: str) -> list[str]:
+    """The commands between semicolons. One in a quoted string separates nothing."""
+    return re.findall(rf"(?:{QUOTED}|[^;])+", text)
 
 
 class Debugger:
@@ -67,9 +86,10 @@ class Debugger:
         self.listing = listing
         self.terminal = terminal
         self.say = terminal.say
-        self._new_session = partial(Session, listing, tree, terminal, limits)
-        self.session = self._new_session()
+        self._new_session = lambda: Session(listing, tree, ProgramConsole(terminal), limits)
         self.breakpoints: dict[int, Breakpoint] = {}  # by their numbers
+        self._adopt(self._new_session())
+        self._tracing = "off"
         self.mistakes = 0
         self._last_number = 0
         self._at_prompt = False
@@ -83,7 +103,7 @@ class Debugger:
         self._show_place()
         again = ""
         for line in lines:
-            words = line.partition("#")[0].split() or again.split()
+            words = [word for word in _WORD.findall(line) if word[0] != "#"] or again.split()
             if not words:
                 continue
             if not at_prompt:
@@ -102,10 +122,10 @@ class Debugger:
         command = _BY_NAME.get(name)
         if command is None:
             raise CommandError(f"unknown command '{name}'; `help` lists them")
-        expected = command.operands.split()
-        least = sum(not operand.startswith("[") for operand in expected)
-        if len(operands) < least or (len(operands) > len(expected) and not command.operands.endswith("...")):
-            raise CommandError(f"usage: {command.name} {command.operands}".rstrip())
+        expected = re.findall(r"\[.*?\]|\S+", command.operands)
+        has_too_many = len(operands) > len(expected) and "..." not in command.operands
+        if has_too_many or (not operands and expected and not expected[0].startswith("[")):
+            raise _usage(name)
         getattr(self, f"_do_{command.name}")(*operands)
         return command
 
@@ -131,26 +151,29 @@ class Debugger:
         self._move(times, None)
 
     def _do_restart(self) -> None:
-        self.terminal.rewind()
-        self.session = self._new_session()
-        for breakpoint in self.breakpoints.values():
-            if isinstance(breakpoint, Watchpoint):
-                breakpoint.value = None
+        self._adopt(self._new_session())
         self._show_place()
+
+    def _adopt(self, session: Session) -> None:
+        self.session, self.terminal.console = session, session.console
+        session.refresh(self.breakpoints)
 
     def _move(self, times: str, arrived: Callable[[int], bool] | None, by_instruction: bool = False) -> None:
         """Advance so many times. `arrived` is asked after each instruction, with the depth of calls at the start."""
         session, reason = self.session, None
+        tracer = None if self._tracing == "off" else Tracer(session, self._tracing == "instructions", self.say)
         try:
             with on_interrupt(session.interrupt) if self._at_prompt else nullcontext():
                 for _ in range(_natural(times)):
-                    reason = session.advance(arrived, self.breakpoints)
+                    reason = session.advance(arrived, self.breakpoints, tracer.stepped if tracer else None)
                     if session.ended or session.interrupted or (reason and arrived):
                         break
         except KeyboardInterrupt:  # while the program waited for input
             if not self._at_prompt:
                 raise
             reason = "\ninterrupted"
+        if tracer:
+            tracer.close()
         if reason:
             self.say(reason)
         self._show_place(by_instruction)
@@ -158,35 +181,76 @@ class Debugger:
     def _has_line(self) -> bool:
         return self.session.view.lines[self.session.stepper.pc] is not None
 
+    # Going back
+
+    def _do_back(self, times: str = "1") -> None:
+        self._go_back(times, lambda rewinder, count: (rewinder.to_line(count, over_calls=False), ""))
+
+    def _do_previous(self, times: str = "1") -> None:
+        self._go_back(times, lambda rewinder, count: (rewinder.to_line(count, over_calls=True), ""))
+
+    def _do_backi(self, times: str = "1") -> None:
+        self._go_back(times, lambda rewinder, count: (rewinder.to_instruction(count), ""), by_instruction=True)
+
+    def _do_reverse(self, times: str = "1") -> None:
+        self._go_back(times, lambda rewinder, count: rewinder.to_breakpoint(count, self.breakpoints))
+
+    def _go_back(
+        self, times: str, rewind: Callable[[Rewinder, int], tuple[Session, str]], by_instruction: bool = False
+    ) -> None:
+        if not self.session.steps:
+            raise CommandError("the program is at its start")
+        try:
+            session, reason = self.session, ""
+            if count := _natural(times):
+                session, reason = rewind(Rewinder(self.session, self._new_session), count)
+        except KeyboardInterrupt:
+            if not self._at_prompt:
+                raise
+            reason = "\ninterrupted"
+        self._adopt(session)
+        session.has_stopped = bool(reason)
+        if reason or not session.steps:
+            self.say(reason or "back at the start")
+        self._show_place(by_instruction)
+
     # Stopping
 
-    def _do_break(self, place: str | None = None) -> None:
+    def _do_break(self, place: str | None = None, *rest: str) -> None:
+        condition = _condition("break", rest)
         if place is None:
             self.say("\n".join(f"{number}: {each}" for number, each in self.breakpoints.items()) or "no breakpoints")
         elif place[0] in "@*":
-            self._add("breakpoint", InstructionBreakpoint(self._instruction(place[1:])))
+            self._add("breakpoint", InstructionBreakpoint(self._instruction(place[1:]), condition=condition))
         elif place[0].isdigit():
             wanted = _natural(place)
             line = min((line for line in self.session.view.lines if line is not None and line >= wanted), default=None)
             if line is None:
                 raise CommandError(f"there is no code on line {wanted} or after it")
-            self._add("breakpoint", LineBreakpoint(line))
+            self._add("breakpoint", LineBreakpoint(line, condition=condition))
         else:
             names = dict.fromkeys(map(self.session.view.routine, range(len(self.listing.lines))))
             if place not in names:
                 known = ", ".join(filter(None, names)) or "none"
                 raise CommandError(f"no code belongs to a procedure or function '{place}'; there are: {known}")
-            self._add("breakpoint", CallBreakpoint(place))
+            self._add("breakpoint", CallBreakpoint(place, condition=condition))
 
-    def _do_watch(self, expression: str) -> None:
-        view = self.session.view
+    def _do_watch(self, expression: str, *rest: str) -> None:
+        view, condition = self.session.view, _condition("watch", rest)
         routine = view.routine(self.session.stepper.pc)
-        self._add("watchpoint", Watchpoint(expression, routine, view.value(expression)))
+        self._add("watchpoint", Watchpoint(expression, routine, view.value(expression), condition=condition))
+
+    def _do_condition(self, number: str, *test: str) -> None:
+        breakpoint = self.breakpoints.get(_natural(number))
+        if breakpoint is None:
+            raise CommandError(f"no breakpoint {number}")
+        breakpoint.condition = parse_formula(" ".join(test).removeprefix("if ")) if test else None
+        self.say(f"{number}: {breakpoint}")
 
     def _add(self, kind: str, breakpoint: Breakpoint) -> None:
         self._last_number += 1
         self.breakpoints[self._last_number] = breakpoint
-        self.say(f"{kind} {self._last_number} set: {breakpoint}")
+        self.say(printable_line(f"{kind} {self._last_number} set: {breakpoint}"))
 
     def _do_delete(self, number: str | None = None) -> None:
         if number is None:
@@ -194,7 +258,32 @@ class Debugger:
         elif not self.breakpoints or self.breakpoints.pop(_natural(number), None) is None:
             raise CommandError(f"no breakpoint {number}")
 
+    # Changing
+
+    def _do_set(self, *words: str) -> None:
+        assignment = _ASSIGNMENT.fullmatch(" ".join(words))
+        if assignment is None:
+            raise _usage("set")
+        if self.session.ended:
+            raise CommandError("the program has ended; go `back` first")
+        self.session.assign(assignment[1], parse_formula(assignment[2]).evaluate(self.session.view))
+        self.session.refresh(self.breakpoints)
+        self._do_print(assignment[1])
+
     # Looking
+
+    def _do_trace(self, what: str = "on") -> None:
+        if what not in ("on", "lines", "instructions", "off"):
+            raise _usage("trace")
+        if what in ("on", "lines"):
+            what = "lines" if self.listing.assembly else "instructions"
+        self._tracing = what
+        self.say("the trace is off" if what == "off" else f"tracing {what}")
+
+    def _do_history(self, count: str = "10") -> None:
+        entries = list(islice(self.session.journal.before(self.session.steps), min(_natural(count), MAX_ROWS)))
+        places = [self.session.view.place(entry.instruction) for entry in reversed(entries)]
+        self.say("\n".join(places) or "nothing has run")
 
     def _do_print(self, *expressions: str) -> None:
         for expression in expressions:
@@ -216,7 +305,7 @@ class Debugger:
     def _do_where(self) -> None:
         calls = self.session.view.calls
         for number in [self.session.stepper.pc, *reversed(calls[-MAX_CALLS:])]:
-            self.say(self._place(number))
+            self.say(self.session.view.place(number))
         if len(calls) > MAX_CALLS:
             self.say(f"... and {len(calls) - MAX_CALLS} more calls")
 
@@ -238,7 +327,7 @@ class Debugger:
 
     def _do_help(self) -> None:
         for command in COMMANDS:
-            self.say(f"{command.name + ' ' + command.operands:24}{command.short:6}{command.summary}")
+            self.say(f"{command.name + ' ' + command.operands:32}{command.short:6}{command.summary}")
 
     def _do_quit(self) -> None:
         self._finished = True
@@ -251,18 +340,9 @@ class Debugger:
         elif session.ended:
             self.say(f"the program has ended; {self._cost()}")
         else:
-            self.say(self._place(number))
+            self.say(session.view.place(number))
             if by_instruction and assembly:
-                self.say(f"@{number}: {self.listing.instruction(number)}")
-
-    def _place(self, number: int) -> str:
-        line, routine = self.listing.lines[number], self.session.view.routine(number)
-        within = f" in {routine}" if routine else ""
-        if self.listing.assembly is None:
-            return f"@{number} (line {line}){within}: {self.listing.instruction(number)}"
-        if line is None:
-            return f"@{number}{within}, which belongs to no line"
-        return f"line {line}{within}: {self.listing.text(line).strip()[:MAX_WIDTH]}"
+                self.say(session.view.instruction(number))
 
     def _show_row(self, number: int, has_breakpoint: bool, is_current: bool, text: str) -> None:
         self.say(f"{'*' if has_breakpoint else ' '}{'>' if is_current else ' '}{number:4}  {text[:MAX_WIDTH]}".rstrip())
@@ -283,6 +363,18 @@ class Debugger:
         if number >= len(self.listing.lines):
             raise CommandError(f"the instructions are numbered from 0 to {len(self.listing.lines) - 1}")
         return number
+
+
+def _usage(name: str) -> CommandError:
+    command = _BY_NAME[name]
+    return CommandError(f"usage: {command.name} {command.operands}".rstrip())
+
+
+def _condition(command: str, words: tuple[str, ...]) -> Formula | None:
+    """What follows the place of a breakpoint."""
+    if words and (words[0] != "if" or len(words) == 1):
+        raise _usage(command)
+    return parse_formula(" ".join(words[1:])) if words else None
 
 
 def _natural(text: str) -> int:

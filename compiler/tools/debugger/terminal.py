@@ -8,7 +8,7 @@ from __future__ import annotations
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from time import monotonic
 
 import machine
@@ -19,42 +19,71 @@ from machine.support.text import DecodeError, decode
 PROMPT = "(frugalc) "
 
 
-class Terminal(machine.Console):
-    """The program's console. It remembers the input, so that a restart needs none of it again."""
+class ProgramConsole(machine.Console):
+    """The console of one run."""
+
+    def __init__(self, terminal: Terminal) -> None:
+        super().__init__()
+        self.terminal = terminal
+        self._position = 0
+        self._is_silent = False
+
+    def receive(self) -> str:
+        try:
+            piece = self.terminal.input_at(self._position)
+        except DecodeError as error:
+            raise InputError(f"read {self.reads} failed: the input is unreadable: {error}") from None
+        self._position += bool(piece)
+        return piece
+
+    def write_text(self, text: str) -> None:
+        if not self._is_silent:
+            self.terminal.show(text)
+
+    @contextmanager
+    def replaying(self) -> Iterator[None]:
+        """What has been run once is not printed again, and does not count against the limit on time."""
+        assert self.watch is not None
+        deadline, began = self.watch.deadline, monotonic()
+        self._is_silent, self.watch.deadline = True, None
+        try:
+            yield
+        finally:
+            self._is_silent = False
+            self.watch.deadline = None if deadline is None else deadline + monotonic() - began
+
+
+class Terminal:
+    """It remembers the program's input, so that a restart or a step back needs none of it again."""
 
     def __init__(self, given_input: str | None, legacy: str) -> None:
-        super().__init__()
+        self.console: ProgramConsole | None = None  # of the run that is being debugged
         self.is_interactive = sys.stdin.isatty() and sys.stdout.isatty()
         self._legacy = legacy
         self._reads_stdin = given_input is None
         self._received = [given_input] if given_input else []
-        self._position = 0
         self._unfinished = ""  # what the program has printed since its last line end
         if self.is_interactive:
             with suppress(ImportError):
                 import readline  # noqa: F401 - importing it gives `input` editing and history
 
-    def rewind(self) -> None:
-        super().__init__()
-        self._position = 0
-
-    def receive(self) -> str:
-        if self._position == len(self._received):
+    def input_at(self, position: int) -> str:
+        """The piece of input with this number, asked for if it is new; "" at the end."""
+        if position == len(self._received):
             line = self._ask_for_input() if self._reads_stdin else None
             if line is None:
                 return ""
             self._received.append(line + "\n")
-        self._position += 1
-        return self._received[self._position - 1]
+        return self._received[position]
 
-    def write_text(self, text: str) -> None:
+    def show(self, text: str) -> None:
         """Nothing is buffered: output shows at the step that made it."""
         self._unfinished = (self._unfinished + text).rpartition("\n")[2]
         print(text, end="", flush=True)
 
     def say(self, text: str) -> None:
         """Print a message of the debugger, on a line of its own."""
-        self.write_text(("\n" if self._unfinished else "") + text + "\n")
+        self.show(("\n" if self._unfinished else "") + text + "\n")
 
     def commands(self) -> Iterator[str]:
         """The commands on stdin."""
@@ -73,11 +102,8 @@ class Terminal(machine.Console):
     def _ask_for_input(self) -> str | None:
         """If the program has printed a prompt of its own, that is drawn again and serves as ours."""
         prompt = "\r" + self._unfinished if self._unfinished else "? "
-        try:
-            with on_interrupt(_raise_interrupt):
-                return self._ask(prompt)
-        except DecodeError as error:
-            raise InputError(f"read {self.reads} failed: the input is unreadable: {error}") from None
+        with on_interrupt(_raise_interrupt):
+            return self._ask(prompt)
 
     def _ask(self, prompt: str) -> str | None:
         began = monotonic()
@@ -91,8 +117,9 @@ class Terminal(machine.Console):
             print()
             return None
         finally:
-            if self.watch is not None and self.watch.deadline is not None:
-                self.watch.deadline += monotonic() - began  # the user's thinking is not the program's time
+            watch = self.console.watch if self.console else None
+            if watch is not None and watch.deadline is not None:
+                watch.deadline += monotonic() - began  # the user's thinking is not the program's time
 
 
 def on_interrupt(action: Callable[[], None]) -> SignalsHandled:

@@ -7,6 +7,8 @@ from typing import Any
 
 from compiler.tools.listing import Listing
 
+MAX_WIDTH = 200
+
 
 class CommandError(Exception):
     """The user asked for something that cannot be done. The session goes on."""
@@ -19,11 +21,37 @@ class View(ABC):
     """
 
     calls: list[int]
+    shares_registers = True  # between calls
 
     def __init__(self, listing: Listing, stepper: Any) -> None:
         self.listing = listing
         self.stepper = stepper
         self.lines = list(listing.lines)
+
+    def place(self, number: int) -> str:
+        """Where an instruction is, in words."""
+        line, routine = self.listing.lines[number], self.routine(number)
+        within = f" in {routine}" if routine else ""
+        if self.listing.assembly is None:
+            return f"@{number} (line {line}){within}: {self.listing.instruction(number)}"
+        if line is None:
+            return f"@{number}{within}, which belongs to no line"
+        return f"line {line}{within}: {self.listing.text(line).strip()[:MAX_WIDTH]}"
+
+    def instruction(self, number: int) -> str:
+        return f"@{number}: {self.listing.instruction(number)}"
+
+    def machine_state(self) -> dict[str, str]:
+        """The registers and the memory in use, each under a name that `value` takes."""
+        return {**{f"${name}": value for name, value in self.registers().items()}, **self.memory(None, 0)}
+
+    def source_state(self) -> dict[str, str]:
+        """The same for the variables in sight, with arrays taken apart."""
+        return self.variables()
+
+    def arguments(self) -> dict[str, str]:
+        """The parameters of the innermost call, as far as they are known."""
+        return {}
 
     @abstractmethod
     def moved(self, origin: int) -> bool:
@@ -47,3 +75,11 @@ class View(ABC):
     @abstractmethod
     def value(self, expression: str) -> str:
         """A variable, a part of one, a register (`$a`) or a cell (`[7]`), as text."""
+
+    @abstractmethod
+    def find(self, expression: str) -> object:
+        """The same as the machine holds it."""
+
+    @abstractmethod
+    def assign(self, expression: str, value: object) -> None:
+        """Change it, if the machine can hold `value` there."""

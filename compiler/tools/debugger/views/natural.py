@@ -76,22 +76,38 @@ class NaturalSourceView(RegisterView):
             return self._show(self._variable(expression))
         return super().value(expression)
 
-    def _number(self, expression: str) -> int:
+    def source_state(self) -> dict[str, str]:
+        state = {}
+        used = self.stepper.memory.items()
+        for name, variable in self._visible().items():
+            array, origin = self._array(variable), self._origin(variable)
+            if array is None:
+                state[name] = self._show(variable)
+            elif array.bounds:
+                for address, value in used:
+                    if array.bounds[0] <= address - origin <= array.bounds[1]:
+                        state[f"{name}[{format_integer(address - origin)}]"] = format_integer(value)
+        return state
+
+    def arguments(self) -> dict[str, str]:
+        return {each.name: self._show(each) for each in self._variables_of(self.active[-1]) if each.is_parameter}
+
+    def _address(self, expression: str) -> int | None:
         element = _ELEMENT.fullmatch(expression)
         if expression.isidentifier():
             variable = self._variable(expression)
             if self._array(variable):
                 raise CommandError(f"'{expression}' is an array; give an index")
-            return self._cell(self._origin(variable))
+            return self._origin(variable)
         if not element:
-            return super()._number(expression)
-        variable, index = self._variable(element[1]), self._number(element[2])
+            return super()._address(expression)
+        variable, index = self._variable(element[1]), self.find(element[2])
         array = self._array(variable)
         if not array:
             raise CommandError(f"'{variable.name}' is not an array")
         if array.bounds and not array.bounds[0] <= index <= array.bounds[1]:
             raise CommandError(f"'{variable.name}' has the indexes {_range(array.bounds)}")
-        return self._cell(self._origin(variable) + index)
+        return self._origin(variable) + index
 
     def _visible(self) -> dict[str, VariableHome]:
         if self.assembly.variables == () and any(each.declarations for each in self.procedures):

@@ -19,6 +19,8 @@ class RegisterView(View):
 
     def __init__(self, listing: Listing, stepper: Any) -> None:
         super().__init__(listing, stepper)
+        assert isinstance(listing.program, RegisterProgram)
+        self.program = listing.program
         self.calls = []
 
     def moved(self, origin: int) -> bool:
@@ -37,8 +39,7 @@ class RegisterView(View):
         raise CommandError("a code file names no variables; try `registers` and `memory`")
 
     def registers(self) -> dict[str, str]:
-        assert isinstance(self.listing.program, RegisterProgram)
-        names = self.listing.program.instruction_set.registers
+        names = self.program.instruction_set.registers
         return dict(zip(names, map(format_integer, self.stepper.registers), strict=True))
 
     def memory(self, first: int | None, count: int) -> dict[str, str]:
@@ -46,17 +47,35 @@ class RegisterView(View):
         return {f"[{address}]": format_integer(self._cell(address)) for address in addresses}
 
     def value(self, expression: str) -> str:
-        return format_integer(self._number(expression))
+        return format_integer(self.find(expression))
 
-    def _number(self, expression: str) -> int:
+    def find(self, expression: str) -> int:
         if is_digits(expression):
             return parse_natural(expression)
-        if cell := _CELL.fullmatch(expression):
-            return self._cell(self._number(cell[1]))
-        registers = self.registers()
-        if expression.removeprefix("$") not in registers:
-            raise CommandError(f"no register '{expression}'; there are {', '.join(registers)}, and cells such as [0]")
-        return parse_natural(registers[expression.removeprefix("$")])
+        address = self._address(expression)
+        value: int = self.stepper.registers[self._register(expression)] if address is None else self._cell(address)
+        return value
+
+    def assign(self, expression: str, value: object) -> None:
+        if type(value) is not int or value < 0:
+            raise CommandError("this machine holds only whole numbers from 0 up")
+        address = self._address(expression)
+        if address is None:
+            self.stepper.registers[self._register(expression)] = value
+        else:
+            self._cell(address)  # which checks the address
+            self.stepper.memory[address] = value
+
+    def _address(self, expression: str) -> int | None:
+        """That of the cell which is meant; None if no cell is."""
+        cell = _CELL.fullmatch(expression)
+        return self.find(cell[1]) if cell else None
+
+    def _register(self, expression: str) -> int:
+        names = list(self.program.instruction_set.registers)
+        if expression.removeprefix("$") not in names:
+            raise CommandError(f"no register '{expression}'; there are {', '.join(names)}, and cells such as [0]")
+        return names.index(expression.removeprefix("$"))
 
     def _cell(self, address: int) -> int:
         if not 0 <= address <= LAST_ADDRESS:

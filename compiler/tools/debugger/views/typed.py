@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import re
+from math import isfinite
 from typing import Any
 
 from compiler.tools.debugger.views.base import CommandError, View
 from compiler.tools.listing import Listing
 from machine.support.numbers import is_digits, parse_natural
 from machine.typed.storage.arrays import Window
-from machine.typed.storage.strings import TextView
+from machine.typed.storage.strings import flat
 
 _SELECTOR = re.compile(r"\[(\w+)\]|\.(\w+)")
+_KINDS = {int: "an integer", float: "a real number", bool: "a truth value", str: "a string"}
+_LONGEST_FOLLOWED = 1000  # elements of an array, in a trace
 
 
 class TypedView(View):
     """Code for the typed machine, compiled now or read from a file: either way it names its functions and variables."""
+
+    shares_registers = False
 
     def __init__(self, listing: Listing, stepper: Any) -> None:
         super().__init__(listing, stepper)
@@ -40,45 +45,93 @@ class TypedView(View):
         return self._shown(self.stepper.memory)
 
     def value(self, expression: str) -> str:
-        text: str = self.stepper.show(self._find(expression))
+        text: str = self.stepper.show(self.find(expression))
         return text
+
+    def source_state(self) -> dict[str, str]:
+        state = {}
+        for name, value in self.stepper.variables().items():
+            if isinstance(value, list | Window) and _fields(value) is None:
+                state.update({f"{name}[{index}]": value[index] for index in range(min(len(value), _LONGEST_FOLLOWED))})
+            else:
+                state[name] = value
+        return self._shown(state)
+
+    def arguments(self) -> dict[str, str]:
+        function, registers = self.stepper.function, self.stepper.registers
+        given = [variable for variable in function.variables if variable.home in function.parameters]
+        return self._shown({variable.name: registers[variable.home.name] for variable in given})
+
+    def find(self, expression: str) -> object:
+        return self._locate(expression)[0]
+
+    def assign(self, expression: str, value: object) -> None:
+        old, holder, key = self._locate(expression)
+        if isinstance(holder, str):
+            raise CommandError("a string is set as a whole")
+        value = self._converted(value, type(old), expression)
+        if holder is None:
+            self.stepper.assign(key, value)
+        else:
+            holder[key] = value
+
+    def _converted(self, value: Any, kind: type, expression: str) -> object:
+        """The engines take the types of the code on trust, so a value must be of the kind that it replaces."""
+        if kind not in _KINDS:
+            raise CommandError(f"'{expression}' is an array or a struct; set one element or field")
+        if type(value) is not kind and (type(value), kind) != (int, float):
+            raise CommandError(f"'{expression}' holds {_KINDS[kind]}")
+        dialect = self.stepper.program.dialect
+        if type(value) is int and not dialect.fits(value):
+            raise CommandError(f"that number does not fit in {dialect.bits} bits")
+        if type(value) is float and not isfinite(value):
+            raise CommandError("that number is too large")
+        return kind(value)
 
     def _shown(self, values: dict[str, object]) -> dict[str, str]:
         return {name: self.stepper.show(value) for name, value in values.items()}
 
-    def _find(self, expression: str) -> object:
+    def _locate(self, expression: str) -> tuple[Any, Any, Any]:
+        """A value, what holds it, and its index there. A whole variable has no holder, and its home as the index."""
         name = re.split(r"[.\[]", expression)[0]
-        variables = self.stepper.variables()
-        known = {**self.stepper.memory, **self.stepper.registers, **({} if name.startswith("$") else variables)}
-        key = self._spelled(name.removeprefix("$"), known)
-        if key is None:
+        values = {**self.stepper.memory, **self.stepper.registers}
+        variables = self.stepper.homes()
+        homes = {**{home: home for home in values}, **({} if name.startswith("$") else variables)}
+        spelling = self._spelled(name.removeprefix("$"), homes)
+        if spelling is None:
             advice = f"there are: {', '.join(variables)}" if variables else "at -O0 every variable keeps its name"
             raise CommandError(f"no variable '{name}' here; {advice}")
-        value, position = known[key], len(name)
+        holder, key, position = None, homes[spelling], len(name)
+        value = values[key]
         while position < len(expression):
             selector = _SELECTOR.match(expression, position)
             if selector is None:
                 raise CommandError(f"cannot read '{expression}'; write NAME, NAME[INDEX] or NAME.FIELD")
-            value, position = self._select(value, selector, expression[:position]), selector.end()
-        return value
+            holder, key, position = value, self._index(value, selector, expression[:position]), selector.end()
+            value = flat(holder[key])
+        return value, holder, key
 
-    def _select(self, value: object, selector: re.Match[str], whole: str) -> object:
-        """A struct is a list of its fields, with the tuple of their names at the end."""
-        fields = value[-1] if isinstance(value, list) and value and isinstance(value[-1], tuple) else None
+    def _index(self, value: object, selector: re.Match[str], whole: str) -> int:
+        fields = _fields(value)
         if selector[2]:
             field = self._spelled(selector[2], dict.fromkeys(fields or ()))
-            if field is None or fields is None or not isinstance(value, list):
+            if field is None or fields is None:
                 raise CommandError(f"'{whole}' has no field '{selector[2]}'")
-            return value[fields.index(field)]
-        if fields is not None or not isinstance(value, list | str | Window | TextView):
+            return fields.index(field)
+        if fields is not None or not isinstance(value, list | str | Window):
             raise CommandError(f"'{whole}' is not an array")
-        index = parse_natural(selector[1]) if is_digits(selector[1]) else self._find(selector[1])
+        index = parse_natural(selector[1]) if is_digits(selector[1]) else self.find(selector[1])
         if not isinstance(index, int) or not 0 <= index < len(value):
             raise CommandError(f"'{whole}' has no element {selector[1]}; its length is {len(value)}")
-        return value[index]
+        return index
 
     def _spelled(self, name: str, known: dict[str, Any]) -> str | None:
         if name in known:
             return name
         ignores_case = self.stepper.program.dialect.ignores_case
         return next((each for each in known if ignores_case and each.lower() == name.lower()), None)
+
+
+def _fields(value: object) -> tuple[str, ...] | None:
+    """A struct is a list of its fields, with the tuple of their names at the end."""
+    return value[-1] if isinstance(value, list) and value and isinstance(value[-1], tuple) else None
