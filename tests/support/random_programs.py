@@ -23,8 +23,11 @@ from typing import NamedTuple
 import machine
 from compiler.classroom import suite
 from compiler.classroom.expectations import ExpectedRun, lines_of
+from compiler.classroom.fuzzing import shrinking
+from compiler.classroom.fuzzing.lines import layout, plain_lines
+from compiler.classroom.fuzzing.specimen import on_input
 from compiler.classroom.generator import DEFAULT_SIZE, RandomProgram, generate
-from compiler.classroom.generator.writer import indent
+from compiler.classroom.generator.features import NO_RESTRICTIONS
 from compiler.diagnostics import CompileError
 from compiler.ir.interpreter import interpret
 from compiler.languages import LANGUAGES
@@ -51,7 +54,7 @@ class Failure(NamedTuple):
 
 
 def program_of(seed, size=DEFAULT_SIZE):
-    return generate(("imp", "alpha")[seed % 2], seed, size)
+    return generate(("imp", "alpha")[seed % 2], seed, size, NO_RESTRICTIONS)
 
 
 def mutant_of(seed):
@@ -99,11 +102,6 @@ def mutated(lines, random):
     else:
         edit = random.choice(([], [line, other], [other, line], [line, f"WRITE {random.choice(names)};"]))
     return [*lines[:place], *edit, *lines[place + 1 :]]
-
-
-def plain_lines(code):
-    """One line for each command, and for each list of declarations."""
-    return [line.strip() for line in code.replace(",\n", ",").split("\n") if line.strip()]
 
 
 def analyse(language, code):
@@ -179,84 +177,14 @@ def expected_run(language, tree, given, limits=EVALUATOR_LIMITS):
 def shrink(language, code, failure, attempt=attempt):
     """A smaller program that fails like `code` under `attempt`, and its failure."""
 
-    def fails(lines):
-        try:
-            tree = analyse(language, "\n".join(lines))
-            run = expected_run(language, tree, failure.input + "\n1" * 20)
-        except (CompileError, machine.MachineError):
-            return None
-        found = attempt(language, tree, [run], failure.options)
+    def fails(specimen):
+        found = attempt(language, specimen.tree, [specimen.run], failure.options)
         return found if found and found.kind == failure.kind else None
 
-    lines = plain_lines(code)
-    smallest, shrinking = failure, True
-    while shrinking:
-        shrinking = False
-        for edits in (deletions, simplifications):
-            position = len(lines) - 1
-            while position >= 0:
-                for candidate in edits(lines, position):
-                    if found := fails(candidate):
-                        lines, smallest, shrinking = candidate, found, True
-                        break
-                position = min(position, len(lines)) - 1
-    return layout(without_unused_declarations(lines, fails)), smallest
-
-
-def deletions(lines, start):
-    """Drop what starts on this line, or keep only one of its bodies."""
-    if lines[start].endswith(";") and not lines[start].startswith("UNTIL"):
-        if start >= 6 and all(line.endswith(";") for line in lines[start - 5 : start]):
-            yield lines[: start - 5] + lines[start + 1 :]
-        yield lines[:start] + lines[start + 1 :]
-    elif lines[start].startswith(("IF", "WHILE", "FOR", "REPEAT", "PROCEDURE")):
-        marks, depth = [start], 1
-        for position in range(start + 1, len(lines)):
-            depth += lines[position].startswith(("IF", "WHILE", "FOR", "REPEAT"))
-            if depth == 1 and lines[position].startswith(("ELSE", "END", "UNTIL")):
-                marks.append(position)
-            depth -= lines[position].startswith(("END", "UNTIL"))
-            if not depth:
-                break
-        before, after = lines[:start], lines[marks[-1] + 1 :]
-        yield before + after
-        for first, last in zip(marks, marks[1:], strict=False):
-            yield before + lines[first + 1 : last] + after
-
-
-def simplifications(lines, position):
-    """Shorten one command: drop its operator, or make an operand or a READ a small constant."""
-    line = lines[position]
-    shorter = []
-    if operation := re.fullmatch(r"(\S+ := )(\S+) \S (\S+);", line):
-        shorter += [f"{operation[1]}{operation[side]};" for side in (2, 3)]
-    if line.endswith((";", "THEN", "DO")):
-        for operand in re.finditer(r"(?<= )(?:[a-z_]+(?:[\[(]\w+[\])])?|[0-9]{2,})(?=[ ;])", line):
-            shorter += [line[: operand.start()] + constant + line[operand.end() :] for constant in "12"]
-    for replacement in shorter:
-        yield [*lines[:position], replacement, *lines[position + 1 :]]
-
-
-def without_unused_declarations(lines, fails):
-    for position in range(1, len(lines)):
-        if lines[position] in ("IN", "BEGIN"):
-            for name in map(str.strip, lines[position - 1].split(",")):
-                kept = [other for other in lines[position - 1].split(",") if other.strip() != name]
-                candidate = [*lines[: position - 1], ", ".join(map(str.strip, kept)), *lines[position:]]
-                if kept and fails(candidate):
-                    lines = candidate
-    return lines
-
-
-def layout(lines):
-    text, body = [], []
-    for line in lines:
-        if line in ("IN", "BEGIN", "END", "DECLARE") or line.startswith(("PROCEDURE", "PROGRAM")):
-            text += [*indent(body), line]
-            body = []
-        else:
-            body.append(line)
-    return "\n".join(text) + "\n"
+    smallest = code, failure
+    for specimen, found in shrinking.shrink(on_input(language, code, failure.input), fails):
+        smallest = specimen.code, found
+    return smallest
 
 
 def culprit(language, code, failure):

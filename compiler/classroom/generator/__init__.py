@@ -2,23 +2,27 @@
 
 `writer` makes the text from the `shapes`. Here it is run on the checked evaluator, which draws input as the program
 asks for it; what the evaluator prints becomes the expectations. A program that runs too long or prints too much is
-drawn again.
+drawn again, and so is one with any of the `features` that were to be left out.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
-from compiler.classroom.expectations import ExpectedRun, format_expectations, lines_of
+from compiler.classroom.expectations import ExpectedRun, format_expectations
+from compiler.classroom.generator.features import FeatureFinder, Restrictions
+from compiler.classroom.generator.observation import Observation
 from compiler.classroom.generator.writer import Writer, natural
 from compiler.languages import LANGUAGES
 from compiler.source import Source
-from machine import Console, LimitError, Limits
+from machine import LimitError
 
 WRITTEN_LANGUAGES = ("imp", "alpha")  # those whose syntax `writer` knows
 DEFAULT_SIZE = 14
 MAX_SIZE = 300
+DEFAULT_RESTRICTIONS = Restrictions()
 
 _LARGE_SHARES = (0, 0.05, 0.4)  # of the input, in each run
 _STEPS_PER_SHAPE = 300
@@ -44,40 +48,45 @@ class RandomProgram(NamedTuple):
         return "".join(line.rstrip() + "\n" for line in lines) + self.code
 
 
-class _RandomInput(Console):
-    """Makes up each number as it is read, and remembers them."""
+def _random_input(random: Random, large_share: float, most: int | None) -> Callable[[int, int], int]:
+    def supply(line: int, count: int) -> int:
+        number = natural(random, large_share)
+        return number if most is None or number <= most else random.choice((most, random.randint(0, most)))
 
-    def __init__(self, random: Random, large_share: float) -> None:
-        super().__init__()
-        self.random = random
-        self.large_share = large_share
-        self.given = ""
-
-    def receive(self) -> str:
-        line = f"{natural(self.random, self.large_share)}\n"
-        self.given += line
-        return line
+    return supply
 
 
-def generate(language: str, seed: int, size: int = DEFAULT_SIZE) -> RandomProgram:
+def most_commands(size: int) -> int:
+    """How long a program of this size may run."""
+    return _STEPS_PER_SHAPE * max(size, DEFAULT_SIZE)
+
+
+def generate(
+    language: str, seed: int, size: int = DEFAULT_SIZE, restrictions: Restrictions = DEFAULT_RESTRICTIONS
+) -> RandomProgram:
     """The program of this seed: the same on every computer. `size` is roughly its number of shapes."""
     random = Random(f"{language} {seed}")
-    front_end = LANGUAGES[language].front_end
-    room = max(size, DEFAULT_SIZE)
+    restrictions = restrictions.completed()
+    most_lines = _LINES_PER_SHAPE * max(size, DEFAULT_SIZE)
     while True:
-        code = Writer(random, language, size).program()
-        tree, _ = front_end.analyse(Source(f"seed {seed}", code))
+        code = Writer(random, language, size, restrictions).program()
+        tree, _ = LANGUAGES[language].front_end.analyse(Source(f"seed {seed}", code))
+        if FeatureFinder(tree).found & restrictions.without:
+            continue
         runs: list[ExpectedRun] = []
         for large_share in _LARGE_SHARES:
-            console = _RandomInput(random, large_share)
             try:
-                front_end.evaluate(tree, console, Limits(max_cost=_STEPS_PER_SHAPE * room), checked=True)
+                seen = Observation(
+                    tree, _random_input(random, large_share, restrictions.max_input), most_commands(size)
+                )
             except LimitError:
                 break
-            printed = lines_of(console.output)
-            if len(printed) + console.reads > _LINES_PER_SHAPE * room or max(map(len, printed)) > _LONGEST_NUMBER:
+            run = seen.expected_run(str(len(runs) + 1))
+            if len(run.output) + len(seen.input) > most_lines or any(
+                len(line or "") > _LONGEST_NUMBER for line in run.output
+            ):
                 break
-            if all(run.input != console.given for run in runs):
-                runs.append(ExpectedRun(str(len(runs) + 1), console.given, tuple(printed)))
+            if all(earlier.input != run.input for earlier in runs):
+                runs.append(run)
         else:
             return RandomProgram(language, seed, code, tuple(runs))

@@ -15,6 +15,8 @@ from dataclasses import dataclass, field
 from random import Random
 
 from compiler.classroom.generator import shapes
+from compiler.classroom.generator.avoidance import Avoidance
+from compiler.classroom.generator.features import NO_RESTRICTIONS, Restrictions
 
 LARGEST_IMP_CONSTANT = 2**64 - 1
 
@@ -24,6 +26,8 @@ _LINE = re.compile(r"\s*(\.\.\.\S*|END[A-Z]+|ELSE|REPEAT|.*?(?:;|THEN|DO\b))")
 _CLOSERS = ("END", "ELSE", "UNTIL")
 _OPENERS = ("IF ", "ELSE", "WHILE ", "FOR ", "REPEAT")
 _DEEPEST = 4
+_TRIES = 12  # at the choices of a shape, for those that the restrictions allow
+_PLAINEST = "$x := $a + $b;"
 # `shapes` lists every hole. These stand for variables that only their own shape writes.
 _ITERATOR_HOLES = ("i", "j", "h")
 _CLAIMED_HOLES = ("n", "m", "q", "r", *_ITERATOR_HOLES)
@@ -65,10 +69,12 @@ class _Scope:
 class Writer:
     """Writes one program. `size` is roughly the number of shapes in it."""
 
-    def __init__(self, random: Random, language: str, size: int) -> None:
+    def __init__(self, random: Random, language: str, size: int, restrictions: Restrictions = NO_RESTRICTIONS) -> None:
         self.random = random
         self.language = language
         self.size = size
+        self.avoidance = Avoidance(restrictions, random)
+        self.without = self.avoidance.without
         self.procedures: dict[str, list[str]] = {}  # the marks of each one's parameters
         self.called: set[str] = set()
         self.scope = _Scope(is_main=True)
@@ -80,22 +86,43 @@ class Writer:
         self.rows, self.width = random.randint(1, 3), random.randint(1, 3)
         cells = self.rows * self.width
         self.low = random.choice((0, 0, 0, 1, 1, 2, 7, 100, 10**12, 2**62 - 2, 2**63, LARGEST_IMP_CONSTANT - cells + 1))
+        self.low = 0 if "offset-arrays" in self.without else self._bounded(self.low + cells - 1, cells - 1) - cells + 1
         self.high = self.low + cells - 1
-        self.array_count = random.choice((0, 1, 2, 3))
+        self.array_count = 0 if "arrays" in self.without else min(random.choice((0, 1, 2, 3)), size)
         self.favourites = [shape for family in shapes.FAMILIES for shape in self._favourites(family)]
 
     def _favourites(self, family: tuple[str, ...]) -> list[str]:
         if family is shapes.ARRAYS and not self.array_count:
             return []
         count = self.random.choice((4, 8, 12) if family is shapes.ARITHMETIC else (0, 1, 2, 4))
-        return self.random.choices(family, k=count)
+        # These choices are thrown away, so they are not drawn from the program's own chance.
+        scratch = Random(0)
+        usable = [shape for shape in family if self._choose(shape, scratch)]
+        return self.random.choices(usable, k=count) if usable else []
+
+    def _choose(self, shape: str, random: Random) -> str | None:
+        """The shape with its choices made. None if the restrictions seem to rule it out."""
+        for _ in range(_TRIES):
+            chosen = shape
+            while choice := _CHOICE.search(chosen):
+                chosen = chosen[: choice.start()] + random.choice(choice[1].split("|")) + chosen[choice.end() :]
+            if self.avoidance.allows(chosen):
+                return chosen
+        return None
+
+    def _bounded(self, number: int, least: int = 0) -> int:
+        """The number, or if it is above the bound on constants, one from `least` up to that bound."""
+        most = self.avoidance.max_constant
+        if most is None or number <= most:
+            return number
+        return self.random.choice((most, self.random.randint(least, most)))
 
     def program(self) -> str:
         if self.language == "alpha":
             body = self._body(_Scope(is_main=True), self.size)
             text = "\n".join(["DECLARE", *self._declarations(), "BEGIN", *body, "END\n"])
             return text.replace("[", "(").replace("]", ")")
-        count = self.random.choice((0, 1, 2, 3, 4))
+        count = 0 if "procedures" in self.without else min(self.random.choice((0, 1, 2, 3, 4)), self.size)
         parts = [self._procedure(f"p_{'abcd'[number]}", self.size // (2 * count) + 1) for number in range(count)]
         body = self._body(_Scope(is_main=True), self.size // 2 + 1 if count else self.size)
         return "\n".join([*parts, "PROGRAM IS", *self._declarations(), "IN", *body, "END\n"])
@@ -103,7 +130,10 @@ class Writer:
     def _procedure(self, name: str, budget: int) -> str:
         # A `read` parameter has no mark but is never written, so it may be given an iterator.
         marks = self.random.choices(("", "", "", "I", "O", "read"), k=self.random.randint(1, 4))
-        marks += ["T"] * self.random.randint(0, min(self.array_count, 2))
+        if "marked-parameters" in self.without:
+            marks = ["" if mark.isupper() else mark for mark in marks]
+        if "array-parameters" not in self.without:
+            marks += ["T"] * self.random.randint(0, min(self.array_count, 2))
         self.random.shuffle(marks)
         scope = _Scope(is_main=False)
         parameters = []
@@ -135,7 +165,7 @@ class Writer:
                 if name not in self.called and self.random.random() < 0.9:
                     self._call(name)
         self._show_results()
-        return indent(self.lines)
+        return indent(command for line in self.lines for command in self.avoidance.rewritten(line))
 
     def _set_variables(self) -> None:
         scope, random = self.scope, self.random
@@ -156,14 +186,20 @@ class Writer:
     def _new_array(self) -> None:
         random, name = self.random, self.scope.new_name("t_")
         below, above = (random.choice((0, 0, 0, 1, 5, 10**6, 2**55)) for _ in range(2))
-        bounds = max(self.low - below, 0), min(self.high + above, LARGEST_IMP_CONSTANT)
+        if "huge-arrays" in self.without:
+            below, above = min(below, 5), min(above, 5)
+        bounds = max(self.low - below, 0), self._bounded(min(self.high + above, LARGEST_IMP_CONSTANT), self.high)
         self.scope.declarations.append(f"{name}[{bounds[0]}:{bounds[1]}]")
-        if random.random() < 0.3:
+        if random.random() < 0.3 or not self._loops_over_arrays:
             self.lines += [f"{name}[{index}] := {self._value()};" for index in range(self.low, self.high + 1)]
         else:
             filling = random.choice((f"READ {name}[i_];", f"{name}[i_] := {self._value()} + i_;", f"{name}[i_] := 0;"))
             self.lines += [f"FOR i_ FROM {self.low} TO {self.high} DO", filling, "ENDFOR"]
         self.scope.arrays.append(name)
+
+    @property
+    def _loops_over_arrays(self) -> bool:
+        return self.without.isdisjoint(("for", "variable-indexes"))
 
     def _show_results(self) -> None:
         """Print most of what was computed. What is left out is dead code, which needs testing too."""
@@ -173,7 +209,7 @@ class Writer:
         if scope.is_main or random.random() < 0.5:
             self.lines += [f"WRITE {name};" for name in scope.sums]
         for name in scope.arrays:
-            if random.random() < share * 0.7:
+            if random.random() < share * 0.7 and self._loops_over_arrays:
                 self.lines += [f"FOR i_ FROM {self.low} TO {self.high} DO", f"WRITE {name}[i_];", "ENDFOR"]
             elif scope.is_main:
                 self.lines.append(f"WRITE {name}[{self._index()}];")
@@ -198,7 +234,6 @@ class Writer:
         if "T" in self.procedures[name] and not scope.arrays:
             self._fill(shapes.ARITHMETIC[0], _DEEPEST)
             return
-        self.called.add(name)
         arguments: list[str] = []
         for mark in self.procedures[name]:
             if mark == "T":
@@ -209,14 +244,19 @@ class Writer:
                 allowed = [name for name in scope.readable if scope.modes[name] not in ("I", "O")]
             else:
                 allowed = scope.writable()
+            if "aliasing" in self.without:
+                allowed = [name for name in allowed if name not in arguments]
+            if not allowed:
+                self._fill(_PLAINEST, _DEEPEST)
+                return
             aliases = [name for name in arguments if name in allowed]
             arguments.append(random.choice(aliases if aliases and random.random() < 0.3 else allowed))
+        self.called.add(name)
         self.lines.append(f"{name}({', '.join(arguments)});")
 
     def _fill(self, shape: str, depth: int) -> None:
         scope = self.scope
-        while choice := _CHOICE.search(shape):
-            shape = shape[: choice.start()] + self.random.choice(choice[1].split("|")) + shape[choice.end() :]
+        shape = self._choose(shape, self.random) or _PLAINEST
         locked_before = len(scope.locked)
         # Claim first, so that no hole to be written falls on a loop's counter.
         names = sorted(dict.fromkeys(_HOLE.findall(shape)), key=lambda hole: hole not in _CLAIMED_HOLES)
@@ -264,7 +304,7 @@ class Writer:
             case "rel":
                 return random.choice(("=", "!=", "<", ">", "<=", ">="))
             case "op":
-                return random.choice("+++---/%")
+                return random.choice(self.avoidance.operators("+++---/%"))
             case "T" | "S":
                 return random.choice(scope.arrays)
             case "e" | "f":
@@ -276,6 +316,8 @@ class Writer:
         """A variable that only the current shape writes: a new one, or an old one that is reused or shadowed."""
         scope = self.scope
         spare = [name for name in scope.writable() if scope.modes[name] == "local"]  # a parameter may have an alias
+        if is_iterator and "shadowing" in self.without:
+            spare = []
         if len(spare) > 2 and self.random.random() < (0.1 if is_iterator else 0.5):
             name = self.random.choice(spare)
         elif is_iterator:
@@ -299,13 +341,13 @@ class Writer:
         return None
 
     def _index(self) -> str:
-        if self.scope.indexes and self.random.random() < 0.8:
+        if self.scope.indexes and self.random.random() < 0.8 and "variable-indexes" not in self.without:
             return self.random.choice(self.scope.indexes)
         return str(self.random.randint(self.low, self.high))
 
     def _constant(self) -> int:
         number = natural(self.random, self.large_share)
-        return min(number, LARGEST_IMP_CONSTANT) if self.language == "imp" else number
+        return self._bounded(min(number, LARGEST_IMP_CONSTANT) if self.language == "imp" else number)
 
 
 def natural(random: Random, large_share: float) -> int:

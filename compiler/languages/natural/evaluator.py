@@ -44,7 +44,7 @@ _BITS_PER_COST = 1024
 
 def evaluate(program: tree.Program, console: Console, limits: Limits = NO_LIMITS, checked: bool = False) -> None:
     """Raises `RunError` or `LimitError` with the line of the command; what was written before is kept."""
-    evaluator = _Evaluator(console, limits, checked)
+    evaluator = NaturalEvaluator(console, limits, checked)
     try:
         evaluator.run(program.main)
     except MachineError as error:
@@ -69,7 +69,7 @@ class _Storage:
         self.cells: dict[int, int] = {}
 
 
-class _Evaluator(Visitor[Any]):
+class NaturalEvaluator(Visitor[Any]):
     """Visiting does a simple command; it gives the commands of a compound one, and the number of a value."""
 
     def __init__(self, console: Console, limits: Limits, checked: bool) -> None:

@@ -29,6 +29,7 @@ class Tracer:
         self._steps, self._depth = session.steps, session.depth
         self._is_new = self.by_instruction or session.entered  # rather than the rest of a line, after a call
         self._place = view.instruction(session.stepper.pc) if self.by_instruction else view.place(session.stepper.pc)
+        self._is_shown = self.by_instruction or view.lines[session.stepper.pc] is not None
         self._values = self._observe()
 
     def stepped(self) -> None:
@@ -41,7 +42,7 @@ class Tracer:
             self._open()
 
     def close(self) -> None:
-        if self.session.steps == self._steps:
+        if self.session.steps == self._steps or not self._is_shown:
             return
         changes = _listed(self._changes())
         if self._is_new or changes:
@@ -63,7 +64,9 @@ class Tracer:
         for name in [name for name in self._values if name not in values]:  # a cell that is blank again
             with suppress(CommandError):
                 values[name] = session.view.value(name)
-        return {name: value for name, value in values.items() if self._values.get(name) != value}
+        # A scalar that has only come into sight, such as an iterator, has not changed.
+        known = {name: value for name, value in values.items() if name in self._values or name.endswith("]")}
+        return {name: value for name, value in known.items() if self._values.get(name) != value}
 
 
 def _listed(values: dict[str, str]) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import machine
 from compiler.classroom.expectations import ExpectedRun
+from compiler.classroom.fuzzing.lines import layout
 from compiler.classroom.generator.writer import _CHOICE, _LINE
 from compiler.diagnostics import CompileError
 from compiler.options import Options
@@ -22,7 +23,7 @@ from tests.support.perturbed.perturbations import (
     is_iterator,
 )
 from tests.support.perturbed.shapes import SHAPES
-from tests.support.random_programs import TARGETS, analyse, expected_run, layout
+from tests.support.random_programs import TARGETS, analyse, expected_run
 
 INPUTS = 20
 FEWEST_RUNS = 4  # a program with fewer is drawn again
