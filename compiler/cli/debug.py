@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--input", metavar="FILE", help="the program's input (default: stdin)")
     flags.add_compile_options(parser, level="0")
     flags.add_machine_option(parser)
+    flags.add_start_option(parser)
     flags.add_limit_options(parser)
 
 
@@ -33,7 +34,7 @@ def _debug(subject: Subject, arguments: Namespace) -> int:
         script += _read_text(arguments.script, arguments).split("\n")
     given_input = None if arguments.input is None else _read_text(arguments.input, arguments)
     terminal = Terminal(given_input, execution.input_encoding(arguments))
-    debugger = Debugger(subject.listing, subject.tree, terminal, execution.limits(arguments))
+    debugger = Debugger(subject.listing, subject.tree, terminal, execution.limits(arguments), arguments.start)
     at_prompt = terminal.is_interactive and not script
     try:
         debugger.serve(script or terminal.commands(), at_prompt)

@@ -27,7 +27,7 @@ class Listing(NamedTuple):
         return Listing(source, machine.assemble(assembly.text, assembly.machine), lines, assembly)
 
     @staticmethod
-    def of_code(source: Source, machine_name: str | None = None) -> Listing:
+    def of_code(source: Source, machine_name: machine.Machine | None = None) -> Listing:
         program = machine.assemble(source.text, machine_name)
         return Listing(source, program, tuple(instruction.line for instruction in program.instructions))
 
@@ -37,7 +37,8 @@ class Listing(NamedTuple):
         text = printable_line(str(instruction))
         if self.program.machine == "typed":
             return f"{text} (to {instruction.target})" if "L" in instruction.opcode.operands else text
-        return f"{text} (to {format_integer(instruction.y)})" if "j" in instruction.row.operands else text
+        is_relative = instruction.target is not None and "j" in instruction.row.operands
+        return f"{text} (to {format_integer(instruction.target)})" if is_relative else text
 
     def text(self, line: int) -> str:
         """A line of the source, without the control codes that could play tricks on a terminal."""

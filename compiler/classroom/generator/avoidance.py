@@ -37,9 +37,8 @@ class Avoidance:
         self._signs = [re.compile(sign) for feature, sign in _SIGNS.items() if feature in self.without]
 
     def allows(self, shape: str) -> bool:
-        if self.max_constant is not None:
-            if any(int(number) > self.max_constant for number in re.findall("[0-9]+", shape)):
-                return False
+        if self.max_constant is not None and any(int(each) > self.max_constant for each in re.findall(r"\d+", shape)):
+            return False
         return not any(sign.search(shape) for sign in self._signs)
 
     def operators(self, wanted: str) -> str:

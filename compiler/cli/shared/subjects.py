@@ -31,7 +31,7 @@ def with_subject(arguments: Namespace, command: Callable[[Subject, Namespace], i
     is_code = _is_code(code, arguments)
     try:
         if is_code:
-            listing = Listing.of_code(code, arguments.machine)
+            listing = Listing.of_code(code, execution.chosen_machine(arguments))
             subject = Subject(listing, f"{listing.program.machine} code")
         else:
             subject = _compile(data, arguments)

@@ -82,11 +82,15 @@ def split_commands(text: str) -> list[str]:
 class Debugger:
     """`tree` is the checked tree of the listing's source, or None for a code file."""
 
-    def __init__(self, listing: Listing, tree: object, terminal: Terminal, limits: machine.Limits) -> None:
+    def __init__(
+        self, listing: Listing, tree: object, terminal: Terminal, limits: machine.Limits, start: str = "zero"
+    ) -> None:
         self.listing = listing
         self.terminal = terminal
         self.say = terminal.say
-        self._new_session = lambda: Session(listing, tree, ProgramConsole(terminal), limits)
+        self._new_session: Callable[[], Session] = lambda: Session(
+            listing, tree, ProgramConsole(terminal), limits, start
+        )
         self.breakpoints: dict[int, Breakpoint] = {}  # by their numbers
         self._adopt(self._new_session())
         self._tracing = "off"
@@ -296,7 +300,7 @@ class Debugger:
         self._show_values(self.session.view.registers(), "no registers")
 
     def _do_memory(self, address: str | None = None, count: str = "1") -> None:
-        first = None if address is None else _natural(address)
+        first = None if address is None else _natural(address.removeprefix("-")) * (-1 if address[0] == "-" else 1)
         self._show_values(self.session.view.memory(first, min(_natural(count), MAX_ROWS)), "nothing in memory")
 
     def _do_cost(self) -> None:
@@ -337,6 +341,8 @@ class Debugger:
         number = session.stepper.pc
         if session.failure is not None:
             self.say(describe(session.failure, self.listing.source, assembly.spans if assembly else None))
+            if unset := session.unset_read():
+                self.say(f"note: {unset}")
         elif session.ended:
             self.say(f"the program has ended; {self._cost()}")
         else:

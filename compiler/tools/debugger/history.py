@@ -1,7 +1,7 @@
 """Going back in a run.
 
-No instruction is undone. A run depends only on its input and on what was `set`, and both are remembered, so an earlier
-moment is reached by running again from the start, in silence, for fewer instructions. That works alike on every machine.
+No instruction is undone. A run depends only on its input and on what was `set`, and both are remembered. So an earlier
+moment is reached by running again from the start, in silence, for fewer instructions, alike on every machine.
 """
 
 from __future__ import annotations

@@ -33,9 +33,12 @@ class Assignment(NamedTuple):
 
 
 class Session:
-    def __init__(self, listing: Listing, tree: object, console: ProgramConsole, limits: machine.Limits) -> None:
+    def __init__(
+        self, listing: Listing, tree: object, console: ProgramConsole, limits: machine.Limits, start: str
+    ) -> None:
         self.console = console
-        self.stepper = machine.Stepper(listing.program, console, limits)
+        self.stepper = machine.Stepper(listing.program, console, limits, start=start)
+        self.start = start
         self.view = make_view(listing, self.stepper, tree)
         self.failure: machine.MachineError | None = None
         self.interrupted = False
@@ -64,6 +67,12 @@ class Session:
     def interrupt(self) -> None:
         """Stop after the instruction that is running, so that the machine is never left half way through one."""
         self.interrupted = True
+
+    def unset_read(self) -> machine.UnsetRead | None:
+        """What makes this run depend on how the machine starts. After a `set` it cannot be told."""
+        if self.edits:
+            return None
+        return machine.find_unset_read(self.view.listing.program, self.console.terminal.input_so_far, self.start)
 
     def assign(self, target: str, value: object) -> None:
         self.view.assign(target, value)

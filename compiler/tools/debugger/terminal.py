@@ -67,6 +67,10 @@ class Terminal:
             with suppress(ImportError):
                 import readline  # noqa: F401 - importing it gives `input` editing and history
 
+    @property
+    def input_so_far(self) -> str:
+        return "".join(self._received)
+
     def input_at(self, position: int) -> str:
         """The piece of input with this number, asked for if it is new; "" at the end."""
         if position == len(self._received):

@@ -1,4 +1,4 @@
-"""The view of acc8 and reg6 code with no source: registers and cells, but no names."""
+"""The view of a register machine's code with no source: registers and cells, but no names."""
 
 from __future__ import annotations
 
@@ -7,15 +7,14 @@ from typing import Any
 
 from compiler.tools.debugger.views.base import CommandError, View
 from compiler.tools.listing import Listing
-from machine.register.descriptions.table import LAST_ADDRESS
 from machine.register.program import RegisterProgram
 from machine.support.numbers import format_integer, is_digits, parse_natural
 
-_CELL = re.compile(r"\[(\$?\w+|\[\$?\w+\])\]")
+_CELL = re.compile(r"\[([$-]?\w+|\[[$-]?\w+\])\]")
 
 
 class RegisterView(View):
-    """Anyone's acc8 or reg6 code. A call is a `CALL` whose next instruction has not been returned to."""
+    """Anyone's code for any register machine. A call is in progress while its next instruction has not been returned to."""
 
     def __init__(self, listing: Listing, stepper: Any) -> None:
         super().__init__(listing, stepper)
@@ -24,13 +23,13 @@ class RegisterView(View):
         self.calls = []
 
     def moved(self, origin: int) -> bool:
-        mnemonic: str = self.listing.program.instructions[origin].mnemonic
-        if mnemonic == "CALL":
+        is_call = origin in self.program.calls
+        if is_call:
             self.calls.append(origin)
-        elif mnemonic == "RTRN" and self.stepper.pc - 1 in self.calls:
+        elif self.program.instructions[origin].row.is_computed and self.stepper.pc - 1 in self.calls:
             while self.calls.pop() != self.stepper.pc - 1:
                 pass
-        return mnemonic == "CALL"
+        return is_call
 
     def routine(self, instruction: int) -> str:
         return ""
@@ -50,15 +49,18 @@ class RegisterView(View):
         return format_integer(self.find(expression))
 
     def find(self, expression: str) -> int:
-        if is_digits(expression):
-            return parse_natural(expression)
+        digits = expression.removeprefix("-")
+        if is_digits(digits):
+            return parse_natural(digits) if digits == expression else -parse_natural(digits)
         address = self._address(expression)
         value: int = self.stepper.registers[self._register(expression)] if address is None else self._cell(address)
         return value
 
     def assign(self, expression: str, value: object) -> None:
-        if type(value) is not int or value < 0:
-            raise CommandError("this machine holds only whole numbers from 0 up")
+        if type(value) is not int:
+            raise CommandError("this machine holds only whole numbers")
+        if value < 0 and not self.program.instruction_set.is_signed:
+            raise CommandError("this machine holds no negative numbers")
         address = self._address(expression)
         if address is None:
             self.stepper.registers[self._register(expression)] = value
@@ -74,11 +76,12 @@ class RegisterView(View):
     def _register(self, expression: str) -> int:
         names = list(self.program.instruction_set.registers)
         if expression.removeprefix("$") not in names:
-            raise CommandError(f"no register '{expression}'; there are {', '.join(names)}, and cells such as [0]")
+            known = f"{', '.join(names)}, and" if names else "only"
+            raise CommandError(f"no register '{expression}'; there are {known} cells such as [0]")
         return names.index(expression.removeprefix("$"))
 
     def _cell(self, address: int) -> int:
-        if not 0 <= address <= LAST_ADDRESS:
+        if not self.program.instruction_set.has_address(address):
             raise CommandError("addresses go from 0 to 2^62")
         value: int = self.stepper.memory[address]
         return value
