@@ -64,12 +64,19 @@ class TypedStepper:
         namespace = self._run.namespace
         return {name: flat(namespace[global_name(home.slot)]) for name, home in self.program.globals.items()}
 
-    def assign(self, name: str, value: Any) -> None:
-        """Change a register of the innermost call, or a global."""
+    def assign(self, name: str, path: list[int], value: Any) -> None:
+        """Change a register of the innermost call or a global, or the part of it that the indexes in `path` lead to."""
+        holder: Any
+        key: Any
         if name in self.function.frame:
-            self._interpreter.frame[self.function.frame[name].slot] = value
+            holder, key = self._interpreter.frame, self.function.frame[name].slot
         else:
-            self._run.namespace[global_name(self.program.globals[name].slot)] = value
+            holder, key = self._run.namespace, global_name(self.program.globals[name].slot)
+        thaw = self._run.primitives.get("thaw", lambda whole: whole)  # a frozen object may stand for several values
+        for index in path:
+            holder[key] = thaw(holder[key])
+            holder, key = holder[key], index
+        holder[key] = value
 
     def variables(self) -> dict[str, Any]:
         values = {**self.memory, **self.registers}

@@ -163,8 +163,10 @@ def test_optimised_code_can_be_stepped_but_has_no_names(debug):
 
 @pytest.mark.parametrize("name", ["arrays.imp", "a.mr", "structs.nova"])
 def test_a_wrong_command_is_answered_and_the_session_goes_on(debug, name):
-    wrong = "back;set;set x;set t = 1 +;set nothing = 1;b 1 x;b 1 if;b 1 if <;condition 9;trace x;history x;jump;p;p nothing;p t[4];p t[;p [[[;p $z;s x;s ²;b 99;b nowhere;b @9999;b @;d 7;finish;mem 1 2 3;cost 1"
-    *errors, last = debug(name, f"{wrong};mem {10**19};w nothing;p {'[' * 2000}0{']' * 1999};cost", status=2)
+    more = "back;set;set x;set t = 1 +;set nothing = 1;b 1 x;b 1 if;b 1 if <;condition 9;trace x;history x"
+    wrong = "jump;p;p nothing;p t[4];p t[;p [[[;p $z;s x;s ²;b 99;b nowhere;b @9999;b @;d 7;finish;mem 1 2 3;cost 1"
+    script = f"{more};{wrong};mem {10**19};w nothing;p {'[' * 2000}0{']' * 1999};cost"
+    *errors, last = debug(name, script, status=2)
     assert [error for error in errors if not error.startswith("error: ")] == []
     assert last.startswith("cost 0")
 

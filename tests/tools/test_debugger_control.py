@@ -42,7 +42,7 @@ def test_a_condition_can_be_changed_and_a_faulty_one_stops(debug):
         ("a.nova", "b 10; c; set SUM = -7", "-7"),
         ("a.star", "b 11; c; set сумма = 2 * число", "8"),
         ("a.mr", "b @12; c; set $b = 1; set [5] = 8; set a = [5]", "8"),
-        ("structs.nova", 'b 6; c; set points[i].y = 9; set name = "a; #b"', "9 a; #b"),
+        ("structs.nova", 'b 6; c; set points[i].y = 9; set name = "a; #b"', "9a; #b"),
     ],
 )
 def test_set_changes_what_the_program_prints(debug, name, script, printed):
@@ -55,17 +55,15 @@ def test_set_refuses_what_the_machine_cannot_hold(debug):
     )
     *errors, last = debug("structs.nova", script, status=2)[2:]
     assert [error for error in errors if not error.startswith("error: ")] == []
-    assert last.startswith("4 two")
+    assert last.startswith("4two")
     assert debug("a.mr", "set a = -1", status=2) == ["error: this machine holds no negative numbers"]
 
 
 @pytest.mark.parametrize("name", [each[0] for each in PASSES])
 @pytest.mark.parametrize(("forth", "back"), [("stepi", "backi"), ("step", "back")])
 def test_going_back_retraces_the_steps(debug, name, forth, back):
-    if (name, forth) in [("a.func", "step"), ("a.nova", "step"), ("a.star", "step")]:
-        count = 3  # `step` also stops in the middle of a line, when a call returns
-    else:
-        count = 9
+    # In the typed languages `step` also stops in the middle of a line, when a call returns.
+    count = 3 if forth == "step" and name in ("a.func", "a.nova", "a.star") else 9
     look = "cost; regs; mem; bt;"
     answers = debug(name, f"{forth}; {look}" * count + f"{back}; {look}" * (count - 1))
     states = [answers[start + 1 : start + 5] for start in range(0, len(answers), 5)]

@@ -20,7 +20,7 @@ from compiler.tools.debugger.expressions import QUOTED, Formula, parse_formula
 from compiler.tools.debugger.history import Rewinder
 from compiler.tools.debugger.session import Session
 from compiler.tools.debugger.terminal import PROMPT, ProgramConsole, Terminal, on_interrupt
-from compiler.tools.debugger.tracing import Tracer
+from compiler.tools.debugger.tracing import TracePrinter
 from compiler.tools.debugger.views.base import MAX_WIDTH, CommandError
 from compiler.tools.failures import describe
 from compiler.tools.listing import Listing, printable_line
@@ -165,7 +165,7 @@ class Debugger:
     def _move(self, times: str, arrived: Callable[[int], bool] | None, by_instruction: bool = False) -> None:
         """Advance so many times. `arrived` is asked after each instruction, with the depth of calls at the start."""
         session, reason = self.session, None
-        tracer = None if self._tracing == "off" else Tracer(session, self._tracing == "instructions", self.say)
+        tracer = None if self._tracing == "off" else TracePrinter(session, self._tracing == "instructions", self.say)
         try:
             with on_interrupt(session.interrupt) if self._at_prompt else nullcontext():
                 for _ in range(_natural(times)):

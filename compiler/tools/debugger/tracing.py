@@ -15,7 +15,7 @@ _MOST_VALUES = 8
 _VALUE_WIDTH = 60
 
 
-class Tracer:
+class TracePrinter:
     """Follows one move of a session. A row is open from the start of its line until another line or call takes over."""
 
     def __init__(self, session: Session, by_instruction: bool, say: Callable[[str], None]) -> None:

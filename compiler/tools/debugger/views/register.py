@@ -14,7 +14,7 @@ _CELL = re.compile(r"\[([$-]?\w+|\[[$-]?\w+\])\]")
 
 
 class RegisterView(View):
-    """Anyone's code for any register machine. A call is in progress while its next instruction has not been returned to."""
+    """Code for any register machine. A call is in progress until its next instruction is returned to."""
 
     def __init__(self, listing: Listing, stepper: Any) -> None:
         super().__init__(listing, stepper)

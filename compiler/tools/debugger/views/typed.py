@@ -63,17 +63,13 @@ class TypedView(View):
         return self._shown({variable.name: registers[variable.home.name] for variable in given})
 
     def find(self, expression: str) -> object:
-        return self._locate(expression)[0]
+        return self._locate(expression)[2][-1]
 
     def assign(self, expression: str, value: object) -> None:
-        old, holder, key = self._locate(expression)
-        if isinstance(holder, str):
+        home, path, values = self._locate(expression)
+        if path and isinstance(values[-2], str):
             raise CommandError("a string is set as a whole")
-        value = self._converted(value, type(old), expression)
-        if holder is None:
-            self.stepper.assign(key, value)
-        else:
-            holder[key] = value
+        self.stepper.assign(home, path, self._converted(value, type(values[-1]), expression))
 
     def _converted(self, value: Any, kind: type, expression: str) -> object:
         """The engines take the types of the code on trust, so a value must be of the kind that it replaces."""
@@ -91,8 +87,8 @@ class TypedView(View):
     def _shown(self, values: dict[str, object]) -> dict[str, str]:
         return {name: self.stepper.show(value) for name, value in values.items()}
 
-    def _locate(self, expression: str) -> tuple[Any, Any, Any]:
-        """A value, what holds it, and its index there. A whole variable has no holder, and its home as the index."""
+    def _locate(self, expression: str) -> tuple[str, list[int], list[Any]]:
+        """The register or global that is named, the indexes that lead into it, and the values along that way."""
         name = re.split(r"[.\[]", expression)[0]
         values = {**self.stepper.memory, **self.stepper.registers}
         variables = self.stepper.homes()
@@ -101,15 +97,16 @@ class TypedView(View):
         if spelling is None:
             advice = f"there are: {', '.join(variables)}" if variables else "at -O0 every variable keeps its name"
             raise CommandError(f"no variable '{name}' here; {advice}")
-        holder, key, position = None, homes[spelling], len(name)
-        value = values[key]
+        path: list[int] = []
+        along, position = [values[homes[spelling]]], len(name)
         while position < len(expression):
             selector = _SELECTOR.match(expression, position)
             if selector is None:
                 raise CommandError(f"cannot read '{expression}'; write NAME, NAME[INDEX] or NAME.FIELD")
-            holder, key, position = value, self._index(value, selector, expression[:position]), selector.end()
-            value = flat(holder[key])
-        return value, holder, key
+            path.append(self._index(along[-1], selector, expression[:position]))
+            along.append(flat(along[-1][path[-1]]))
+            position = selector.end()
+        return homes[spelling], path, along
 
     def _index(self, value: object, selector: re.Match[str], whole: str) -> int:
         fields = _fields(value)
