@@ -7,11 +7,12 @@ from ply import yacc
 
 from compiler.diagnostics import CompileError, Report
 from compiler.languages.natural.imp import ImpGrammar
-from compiler.languages.parsing import Grammar, Lexer, pass_on, pattern, ply_binding, rule
-from compiler.languages.parsing.chains import skip_chains
+from compiler.languages.parsing import Grammar, Lexer, pass_on, pattern, rule
 from compiler.languages.parsing.grammar import _tables
 from compiler.limits import MAX_ERRORS, MAX_NESTING, MAX_SOURCE_LENGTH, deep
 from compiler.source import Source
+from machine.support import ply_binding
+from machine.support.chains import skip_chains
 
 
 class SumLexer(Lexer):

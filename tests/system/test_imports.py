@@ -107,7 +107,7 @@ def test_a_wrong_import_is_noticed(module, text):
 def test_one_module_holds_all_contact_with_ply():
     mentions = {name: text for name, text in module_texts().items() if "ply" in text}
     users = [name for name, text in mentions.items() if any(each.split(".")[0] == "ply" for each in imports(text))]
-    assert users == ["compiler.languages.parsing.ply_binding"]
+    assert users == ["machine.support.ply_binding"]
 
 
 @pytest.mark.parametrize(

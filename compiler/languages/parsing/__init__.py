@@ -16,12 +16,12 @@
 
     tree = SumGrammar(report).parse()
 
-Only `ply_binding` imports PLY.
+Only `machine.support.ply_binding` imports PLY.
 """
 
 from compiler.languages.parsing.grammar import Grammar
 from compiler.languages.parsing.lexer import Lexer
-from compiler.languages.parsing.ply_binding import Production, RawToken, pass_on, pattern, rule
 from compiler.languages.parsing.tokens import Token
+from machine.support.ply_binding import Production, RawToken, pass_on, pattern, rule
 
 __all__ = ["Grammar", "Lexer", "RawToken", "Production", "Token", "pass_on", "pattern", "rule"]

@@ -15,11 +15,11 @@ from typing import Any, ClassVar
 
 from compiler.diagnostics import Report, quote
 from compiler.languages.parsing.lexer import Lexer
-from compiler.languages.parsing.ply_binding import Production, Tables, once_per_class
 from compiler.languages.parsing.prediction import Predictor, summarise
 from compiler.languages.parsing.tokens import END, Token
 from compiler.limits import MAX_ERRORS, MAX_NESTING
 from compiler.source import Span
+from machine.support.ply_binding import Production, Tables, once_per_class
 
 _Action = Callable[[Production], None]
 

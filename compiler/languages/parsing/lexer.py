@@ -7,10 +7,10 @@ from typing import Any, ClassVar
 
 from compiler.diagnostics import Report, quote
 from compiler.languages.parsing.characters import describe_stray
-from compiler.languages.parsing.ply_binding import RawToken, build_scanner, once_per_class
 from compiler.languages.parsing.tokens import END, Token
 from compiler.limits import MAX_ERRORS, MAX_SOURCE_LENGTH
 from compiler.source import Source, Span
+from machine.support.ply_binding import RawToken, build_scanner, once_per_class
 
 
 class Lexer:

@@ -12,7 +12,7 @@ from typing import Any, Protocol, TypeVar
 
 from ply import lex, yacc
 
-from compiler.languages.parsing.chains import skip_chains
+from machine.support.chains import skip_chains
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 _Class = TypeVar("_Class")
