@@ -10,6 +10,8 @@ Needs a canonical loop, best rotated, in which
 - the divisor is a variable, or a small constant ahead of one, and starts above 0;
 - on each path the dividend stays and the divisor grows by a small constant or not at all, unless the remainder was 0.
   Another whole division follows there, perhaps in vain, so it must be no longer than the one that found the divisor.
+
+A machine that can branch on parity tests divisibility more cheaply still, so there a loop that asks no more is left.
 """
 
 from __future__ import annotations
@@ -48,9 +50,11 @@ def reduce_divisors(function: Function, costs: CostModel) -> bool:
     plans = []
     for loop, divisions in candidates:
         try:
-            plans.append(_Plan(loop, divisions, algebra, uses))
+            plan = _Plan(loop, divisions, algebra, uses)
         except _Unsuitable:
             continue
+        if not (plan.only_tests and costs.machine.tests_parity):
+            plans.append(plan)
     replacements: dict[Instruction, Value] = {}
     for plan in plans:
         plan.place_in_blocks(replacements)

@@ -26,7 +26,9 @@ NONE = -1  # no register, no label
 
 YES, NO = 0, 1  # the first two labels of every form
 
-JUMPS = frozenset({"JUMP", "JZERO", "JPOS", "JODD", "CALL"})
+# A `CASE` is a `JUMP` in the table that follows a `CALL`, whose `RTRN` may land on any of them. So control is taken to
+# pass from each to the next, and nothing may come between them.
+JUMPS = frozenset({"JUMP", "JZERO", "JPOS", "JODD", "CALL", "CASE"})
 NUMBERED = frozenset({"LOAD", "STORE", "SITE", "RESUME"})  # their `y` is a number rather than a register
 
 

@@ -2,30 +2,39 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from compiler.analysis.costs import CostModel
 from compiler.options import Options
-from compiler.targets.register.forms import FREE, Form, Forms, Line, Slot, pinned
+from compiler.targets.register.forms import FREE, Form, Forms, Line, Slot, form, pinned
 from machine.register.descriptions.table import InstructionSet
 
 Registers = tuple[int, ...]  # what each register holds
 
+_MNEMONIC = re.compile("[A-Z]{3,}")
+
 
 class Multiplication(NamedTuple):
-    """x * y, and with `adding` plus z. The loop runs over x, or with `compare` the smaller, which has about `bits`."""
+    """x * y, and with `adding` plus z. The loop runs over x, or with `compare` the smaller, which has about `bits`.
+
+    With `skips_zero` there is no loop if y is 0. `most` is what x cannot exceed, if that is tiny.
+    """
 
     bits: float
     compare: bool
     adding: bool = False
+    skips_zero: bool = False
+    most: int | None = None
 
 
 class Division(NamedTuple):
     """x / y and x % y. `bits` is the expected length of the quotient; `guard` says that y may be 0."""
 
-    bits: float
+    bits: int
     quotient: bool
     remainder: bool
     guard: bool
@@ -33,6 +42,18 @@ class Division(NamedTuple):
     def quotient_steps(self) -> tuple[str, str, str]:
         """The code that clears the quotient Q, makes room for its next bit, and sets that; none if it is not wanted."""
         return ("RST Q;", "SHL Q;", "INC Q;") if self.quotient else ("", "", "")
+
+
+class Recipe:
+    """A routine as text, with its expected time. There are many to weigh, and only the one chosen is read."""
+
+    def __init__(self, code: str, time: float, /, **slots: str) -> None:
+        self.code, self.time, self.slots = code, time, slots
+        self.size = len(_MNEMONIC.findall(code))
+
+    @cached_property
+    def form(self) -> Form:
+        return form(self.code, self.time, **self.slots)
 
 
 class Target(ABC):
@@ -66,8 +87,8 @@ class Target(ABC):
         """The one figure that the code generator minimises."""
         return frequency * time + self.price * size
 
-    def lightest(self, forms: Sequence[Form], frequency: float) -> Forms:
-        return (min(forms, key=lambda form: self.weight(frequency, self.time(form), form.size)),)
+    def lightest(self, recipes: Sequence[Recipe], frequency: float) -> Recipe:
+        return min(recipes, key=lambda recipe: self.weight(frequency, recipe.time, recipe.size))
 
     @abstractmethod
     def read(self) -> Forms:
@@ -94,12 +115,16 @@ class Target(ABC):
         return ()
 
     @abstractmethod
-    def multiply(self, kind: Multiplication) -> Sequence[Form]:
+    def multiply(self, kind: Multiplication) -> Sequence[Recipe]:
         """Loops that differ in size and speed."""
 
     @abstractmethod
-    def divide(self, kind: Division) -> Sequence[Form]:
+    def divide(self, kind: Division) -> Sequence[Recipe]:
         """Loops that differ in size and speed. The remainder is the first result and the quotient the second."""
+
+    def divisibility(self, kind: Division) -> Sequence[Recipe]:
+        """Loops whose result is 0 just when x % y is, if the machine has any that beat a division."""
+        return ()
 
     def enter(self, arguments: int) -> Forms:
         """The start of a procedure. Its results are the link, which says where to return, and the arguments."""

@@ -2,6 +2,7 @@
 
 import random
 from itertools import chain, product
+from math import factorial
 
 import pytest
 
@@ -10,7 +11,12 @@ from compiler.targets.register.target import Target
 
 RANDOM = random.Random(1)
 HUGE = [RANDOM.getrandbits(bits) for bits in (31, 63, 64, 65, 100, 200)] + [2**64 - 1, 2**64, 2**65 + 1]
-PAIRS = [*product(range(20), repeat=2), *product(range(20, 300, 7), (1, 2, 3, 7)), *product([0, 1, 3, *HUGE], repeat=2)]
+PAIRS = [
+    *product(range(20), repeat=2),
+    *product(range(20, 140), (1, 2)),
+    *product(range(20, 1100, 23), (1, 3, 7)),
+    *product([0, 1, 3, *HUGE], repeat=2),
+]
 
 
 def repeated(body, operands="x, y"):
@@ -23,30 +29,96 @@ def divided(x, y):
     return divmod(x, y) if y else (0, 0)
 
 
-@pytest.fixture(params=range(5))
-def any_loop(request, monkeypatch):
-    """Force each of the loops that the cost model chooses among."""
-    monkeypatch.setattr(Target, "lightest", lambda self, forms, frequency: (forms[request.param % len(forms)],))
+@pytest.fixture
+def each_loop(build, monkeypatch):
+    """Build a program with each in turn of the loops that the cost model chooses among."""
+
+    def builds(source, level="2"):
+        place, count = 0, 1
+
+        def forced(self, recipes, frequency):
+            nonlocal count
+            count = max(count, len(recipes))
+            return recipes[place % len(recipes)]
+
+        monkeypatch.setattr(Target, "lightest", forced)
+        while place < count:
+            yield build(source, level)
+            place += 1
+        assert count > 1
+
+    return builds
 
 
 @pytest.mark.parametrize("level", ["2", "s"])  # with and without the search for the smaller factor
-def test_multiplication_loops(build, any_loop, level):
-    run = build(repeated("r := x * y; WRITE r; WRITE x;"), level)
-    assert run(len(PAIRS), *chain(*PAIRS))[0] == [number for x, y in PAIRS for number in (x * y, x)]
+def test_multiplication_loops(each_loop, level):
+    for run in each_loop(repeated("r := x * y; WRITE r; WRITE x;"), level):
+        assert run(len(PAIRS), *chain(*PAIRS))[0] == [number for x, y in PAIRS for number in (x * y, x)]
 
 
 @pytest.mark.parametrize("factor", "xy")
-def test_multiplication_loops_that_add(build, any_loop, factor):
-    run = build(repeated(f"r := x * {factor}; r := r + i; WRITE r;"))
+def test_multiplication_loops_that_add(each_loop, factor):
     expected = [x * {"x": x, "y": y}[factor] + count for count, (x, y) in enumerate(PAIRS, start=1)]
-    assert run(len(PAIRS), *chain(*PAIRS))[0] == expected
+    for run in each_loop(repeated(f"r := x * {factor}; r := r + i; WRITE r;")):
+        assert run(len(PAIRS), *chain(*PAIRS))[0] == expected
+
+
+@pytest.mark.parametrize("most", [2, 9, 15, 16])
+@pytest.mark.parametrize("term", ["0", "i"])
+def test_multiplication_by_a_tiny_factor(each_loop, most, term):
+    pairs = list(product(range(18), [0, 1, 7, HUGE[-1]]))
+    expected = [x * y + (count if term == "i" else 0) for count, (x, y) in enumerate(pairs, start=1) if x <= most]
+    for run in each_loop(repeated(f"IF x <= {most} THEN r := y * x; r := r + {term}; WRITE r; ENDIF")):
+        assert run(len(pairs), *chain(*pairs))[0] == expected
+
+
+RUNNING_PRODUCT = "PROGRAM IS n, p IN READ n; READ p; FOR i FROM 1 TO n DO p := p * i; WRITE p; ENDFOR END"
+
+
+def test_multiplication_of_a_running_product(each_loop):
+    for run in each_loop(RUNNING_PRODUCT):
+        for start in (0, 3):
+            assert run(40, start)[0] == [start * factorial(count) for count in range(1, 41)]
+
+
+def test_a_running_product_of_zero_takes_no_loop(build):
+    run = build(RUNNING_PRODUCT)
+    assert run(1001, 0)[1] - run(1000, 0)[1] == run(3, 0)[1] - run(2, 0)[1]
 
 
 @pytest.mark.parametrize(("operators", "parts"), [("/", [0]), ("%", [1]), ("/%", [0, 1])])
-def test_division_loops(build, any_loop, operators, parts):
-    run = build(repeated("".join(f"r := x {operator} y; WRITE r;" for operator in operators) + "WRITE y;"))
+def test_division_loops(each_loop, operators, parts):
     expected = [number for x, y in PAIRS for number in (*(divided(x, y)[part] for part in parts), y)]
-    assert run(len(PAIRS), *chain(*PAIRS))[0] == expected
+    for run in each_loop(repeated("".join(f"r := x {operator} y; WRITE r;" for operator in operators) + "WRITE y;")):
+        assert run(len(PAIRS), *chain(*PAIRS))[0] == expected
+
+
+def test_a_short_quotient_costs_little_more_than_its_subtractions(build):
+    run = build(repeated("WHILE y > 0 DO r := x % y; x := y; y := r; ENDWHILE WRITE x;"))
+    assert run(1, 10946, 6765)[1] - run(1, 2, 1)[1] < 18 * 55  # 18 more steps, each with the quotient 1
+
+
+def test_divisibility_loops(each_loop):
+    pairs = [*PAIRS, *((x * y << shift, y << 3) for x, y in product(HUGE[:4], repeat=2) for shift in (0, 3, 70))]
+    expected = [number for x, y in pairs for number in (int(divided(x, y)[1] == 0), x, y)]
+    for run in each_loop(repeated("r := x % y; IF r = 0 THEN WRITE 1; ELSE WRITE 0; ENDIF WRITE x; WRITE y;")):
+        assert run(len(pairs), *chain(*pairs))[0] == expected
+
+
+@pytest.mark.parametrize(
+    ("use", "written"),
+    [
+        ("IF r = 0 THEN WRITE 0; ELSE WRITE r; ENDIF", lambda x, y: [x % y]),
+        ("IF r = 2 THEN WRITE x; ENDIF", lambda x, y: [x] * (x % y == 2)),
+        ("IF r > 2 THEN WRITE x; ENDIF", lambda x, y: [x] * (x % y > 2)),
+        ("IF r = 0 THEN WRITE x; ENDIF r := x / y; WRITE r;", lambda x, y: [x] * (x % y == 0) + [x // y]),
+        ("IF r = 0 THEN r := y; WRITE x; ENDIF WRITE r;", lambda x, y: [x % y] if x % y else [x, y]),
+    ],
+)
+def test_a_remainder_that_is_more_than_tested_for_zero(build, use, written):
+    pairs = list(product(range(30), range(1, 8)))
+    run = build(repeated(f"r := x % y; {use}"))
+    assert run(len(pairs), *chain(*pairs))[0] == [number for pair in pairs for number in written(*pair)]
 
 
 def test_remainder_of_a_sum(build):

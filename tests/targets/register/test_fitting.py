@@ -32,7 +32,8 @@ def test_on_random_registers(kind):
     choices = [
         *(patterns.COPY, patterns.ADD, patterns.IS_ZERO, patterns.IS_LESS, patterns.add_constant(2)[:1]),
         *(patterns.load(("SHL",)), patterns.store(("INC",)), target.parity(True), target.parity(False)),
-        *(target.multiply(Multiplication(8, True))[:1], target.divide(Division(8, True, True, True))[:1]),
+        (target.multiply(Multiplication(8, True))[0].form,),
+        (target.divide(Division(8, True, True, True))[0].form,),
     ]
     choices += [target.call_routine(forms[0], 1) for forms in choices[-2:]]
     for _ in range(4000):

@@ -8,9 +8,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 
-from compiler.targets.register.acc8 import routines
+from compiler.targets.register.acc8.division import divisions
+from compiler.targets.register.acc8.multiplication import multiplications
 from compiler.targets.register.forms import FREE, YES, Form, Forms, Line, Slot, form, pinned
-from compiler.targets.register.target import Division, Multiplication, Registers, Target
+from compiler.targets.register.target import Division, Multiplication, Recipe, Registers, Target
 from machine.register.descriptions.acc8 import ACC8
 
 _READ = (form("READ A", A=">r"),)
@@ -34,7 +35,7 @@ def _store_cell(address: int) -> Forms:
 
 class Acc8(Target):
     isa = ACC8
-    spelling: dict[str, str] = {}
+    spelling = {"CASE": "JUMP"}
     has_accumulator = True
     addresses_in_registers = False
     register_arguments = 6
@@ -54,11 +55,11 @@ class Acc8(Target):
     def parity(self, halve: bool) -> Forms:
         return _PARITY_AND_HALF if halve else _PARITY
 
-    def multiply(self, kind: Multiplication) -> Sequence[Form]:
-        return routines.multiplications(kind)
+    def multiply(self, kind: Multiplication) -> Sequence[Recipe]:
+        return multiplications(kind)
 
-    def divide(self, kind: Division) -> Sequence[Form]:
-        return routines.divisions(kind)
+    def divide(self, kind: Division) -> Sequence[Recipe]:
+        return divisions(kind)
 
     def call(self, arguments: int, has_result: bool, site: int) -> Forms:
         return (Form([Line("CALL", 0, label=YES)], self.call_slots(FREE, arguments, has_result)),)

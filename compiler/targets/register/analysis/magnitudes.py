@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from functools import cache
 from typing import TypeGuard
 
 from compiler.analysis.costs import OPERAND_BITS
@@ -13,6 +14,8 @@ from compiler.ir.operations import RELATIONS, natural
 _INPUT_BITS = 20
 _COUNTER_BITS = 8
 _GROWING_BITS = 64  # of a product that a loop keeps multiplying
+_DOUBT = 0.3  # the chance that a guess says nothing
+_DECAY = 0.85  # each length is then this much less likely than the one before
 
 
 class Magnitudes:
@@ -73,6 +76,16 @@ class Magnitudes:
         return bits
 
 
+@cache
+def likely_lengths(guess: int) -> list[tuple[int, float]]:
+    """The lengths that a number may really have, with their chances: most near the guess, and the rest short."""
+    near = range(guess // 2, guess + guess // 4 + 2)
+    chances = dict.fromkeys(near, (1 - _DOUBT) / len(near))
+    for length in range(20):
+        chances[length] = chances.get(length, 0) + _DOUBT * (1 - _DECAY) * _DECAY**length
+    return list(chances.items())
+
+
 def counts_trips(value: Value, loop: Loop | None) -> bool:
     """Whether `value` counts up from a small number, or down to one. It is then long only in a very long run."""
     counter = _unstepped(value)
@@ -107,6 +120,20 @@ def _unstepped(value: Value) -> Value:
 def _is_small(value: Value) -> bool:
     number = natural(value)
     return number is not None and number.bit_length() <= _COUNTER_BITS
+
+
+def is_step_of_euclid(dividend: Value, divisor: Value) -> bool:
+    """Whether the divisor may be a remainder by the dividend. The quotient is then 1 or 2 more often than not."""
+    dividends = _arms(dividend)
+    return any(_is(arm, "mod") and arm.args[1] in dividends for arm in _arms(divisor))
+
+
+def _arms(value: Value) -> list[Value]:
+    """The value, and what it may be by way of one phi or two."""
+    arms = [value]
+    for _ in range(2):
+        arms = [value, *(arm for each in arms if _is(each, "phi") for arm in each.args)]
+    return arms
 
 
 def sums_residues(value: Value, modulus: Value) -> bool:

@@ -63,7 +63,7 @@ def _without_idle_jumps(blocks: list[AssemblyBlock], can_invert: bool) -> list[A
     backwards = [blocks[-1]]
     for block in reversed(blocks[:-1]):
         following = backwards[-1]
-        if block.exit and block.taken and block.exit.op != "CALL":
+        if block.exit and block.taken and block.exit.op not in ("CALL", "CASE"):
             landing = emptied.get(block.taken, block.taken)
             if landing is following:
                 block.exit = block.taken = None

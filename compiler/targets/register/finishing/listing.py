@@ -27,6 +27,7 @@ def flatten(blocks: list[AssemblyBlock], target: Target) -> list[Line]:
         instructions += block.body
         if block.exit and block.taken:
             op, x, _, _, span = block.exit
+            assert op != "CASE" or instructions[-1].op in ("CALL", "CASE"), "a table of jumps has come apart"
             place = starts[block.taken] - len(instructions) if is_relative else starts[block.taken]
             instructions.append(Line(op, x, place, span=span))
         elif block.exit:

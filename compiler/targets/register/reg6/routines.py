@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from functools import cache
 
-from compiler.targets.register.forms import Form, form, on
-from compiler.targets.register.target import Division, Multiplication
+from compiler.targets.register.forms import on
+from compiler.targets.register.ladders import LADDERS, LOOPS, Ladder, effort
+from compiler.targets.register.target import Division, Multiplication, Recipe
 
 
 def _short_loop(x: str, y: str) -> str:
@@ -31,15 +32,17 @@ def _long_loop(x: str, y: str) -> str:
 
 
 @cache
-def multiplications(kind: Multiplication) -> list[Form]:
+def multiplications(kind: Multiplication) -> list[Recipe]:
     slots = {"X": "x>", "Y": "y>", "R": "z>r" if kind.adding else ">r"}
     spare = "R"  # is zero before and after the comparison
     if kind.adding and kind.compare:
         spare, slots["T"] = "T", ">"
 
-    def variant(code: str, time: float) -> Form:
+    def variant(code: str, time: float) -> Recipe:
         start = f"RST {spare};" if kind.compare or not kind.adding else ""
-        return form(f"{start} {code}; end:", time, **slots)
+        if kind.skips_zero:
+            start += "JZERO Y end;"
+        return Recipe(f"{start} {code}; end:", time, **slots)
 
     short, long = 7 * kind.bits + 7, 5.8 * kind.bits + 6
     if not kind.compare:
@@ -56,47 +59,91 @@ def multiplications(kind: Multiplication) -> list[Form]:
 
 
 @cache
-def divisions(kind: Division) -> list[Form]:
-    return [_division(kind, 1, short=True), *(_division(kind, stride, short=False) for stride in (1, 2, 3, 4))]
+def divisions(kind: Division) -> list[Recipe]:
+    """N holds the remainder plus one, so that a trial subtraction gives zero exactly when it fails.
 
-
-def _division(kind: Division, stride: int, short: bool) -> Form:
-    """Long division, `stride` bits a round; C counts the rounds.
-
-    N holds the remainder plus one, so that a trial subtraction gives zero exactly when it fails. Going up, T loses half
-    of the scaled divisor each round and is never restored: when it reaches zero, the dividend is below the sum of those
-    halves, which is below the scaled divisor. Going down, T and N are equal before each trial: a success takes the
-    divisor from N too, and a failure leaves T zero, to which N is added.
+    Going up, T is the running copy of `ladders.py`. Going down, T and N are equal before each trial: a success takes
+    the divisor from N too, and a failure leaves T zero, to which N is added.
     """
-    code, shift, count = kind.quotient_steps()
-    if kind.guard:
-        code += "JZERO D zero;" if kind.remainder else "JZERO D end;"
-    code += "INC N; RST T; ADD T N;"
-    if not short:
-        code += "SUB T D; JZERO T done;"
-    code += "RST C;"
-    if short or stride > 1:
-        code += f"up: {on('D', ['SHL'] * (stride - 1))} SUB T D; SHL D; INC C; JZERO T down; JUMP up;"
-    else:
-        # The divisor itself is already subtracted, so the first round only doubles it.
-        code += "SHL D; INC C; up: SUB T D; SHL D; INC C; JZERO T down; JUMP up;"
-    if kind.guard and kind.remainder:
-        code += "zero: RST N; JUMP end;"
-    code += "down: ADD T N; round:"
-    again = "DEC C; JZERO C done;"
-    for bit in range(stride):
-        code += f"{shift} SHR D; SUB T D; JZERO T fail{bit}; SUB N D; {count}"
-        if bit < stride - 1:
-            code += f"JUMP next{bit}; fail{bit}: ADD T N; next{bit}:"
-        elif short:
-            code += f"RST T; fail{bit}: {again} JUMP down;"
-        else:
-            code += f"{again} JUMP round; fail{bit}: {again} JUMP down;"
-    code += "done: DEC N; end:" if kind.remainder else "done: end:"
-
-    steps = kind.bits + (stride - 1) / 2 + 0.5
-    time = 16 + steps * ((15 if kind.quotient else 13.5) + 10.5 / stride + (3 if short else 0))
     slots = {"N": "x>r" if kind.remainder else "x>", "D": "y", "T": ">", "C": ">"}
     if kind.quotient:
         slots["Q"] = ">s"
-    return form(code, time, **slots)
+    recipes = [Recipe(_shortest_division(kind), _division_time(kind, LOOPS[0]) + 3 * kind.bits + 12, **slots)]
+    return recipes + [Recipe(_division(kind, shape), _division_time(kind, shape), **slots) for shape in LOOPS + LADDERS]
+
+
+def _division_time(kind: Division, shape: Ladder) -> float:
+    work = effort(shape, kind.bits)
+    descent = work.steps * (14 if kind.quotient else 12.5) - 6 * work.top_bit_known
+    return 8 + work.climb_time + descent + 5 * work.rounds + 2 * work.looping
+
+
+def _shortest_division(kind: Division) -> str:
+    clear, shift, count = kind.quotient_steps()
+    code = f"{clear} INC N; RST T; ADD T N; RST C;"
+    if kind.guard:
+        code += "JZERO D zero;" if kind.remainder else "JZERO D done;"
+    code += "up: SUB T D; SHL D; INC C; JZERO T down; JUMP up;"
+    if kind.guard and kind.remainder:
+        code += "zero: RST N; JUMP done;"
+    code += f"down: ADD T N; {shift} SHR D; SUB T D; JZERO T next; SUB N D; {count} RST T;"
+    return code + "next: DEC C; JZERO C done; JUMP down; done:" + ("DEC N" if kind.remainder else "")
+
+
+def _division(kind: Division, shape: Ladder) -> str:
+    """With b bits to go, the descent is entered at `empty{b}` if T is zero, and at `full{b}` if it equals N."""
+    clear, shift, count = kind.quotient_steps()
+    subtract = "SUB N D;" if kind.remainder else ""  # for the last bit
+    code, entries, scale = f"{clear} INC N; RST T; ADD T N;", "", 0
+    for rung in shape.rungs:
+        code += f"{on('D', ['SHL'] * (rung.scale - scale))} SUB T D; JZERO T rung{rung.bits};"
+        scale = rung.scale
+        if rung.bits > 1 and rung.knows_top_bit:
+            entries += f"rung{rung.bits}: SUB N D; {count} JUMP empty{rung.bits - 1};"
+        elif rung.bits > 1:
+            entries += f"rung{rung.bits}: ADD T N; JUMP trial{rung.bits};"
+    if kind.guard:  # a divisor of 0 passes every rung
+        code += "JZERO D zero;" if kind.remainder else "JZERO D rung0;"
+        entries += "zero: RST N; JUMP rung0;" if kind.remainder else ""
+    code += on("D", ["SHL"] * (shape.height - scale))
+    code += f"RST C; up: {on('D', ['SHL'] * (shape.stride - 1))} SUB T D; SHL D; INC C; JZERO T down; JUMP up;"
+    code += entries + _descending_loop(kind, shape)
+    for bits in range(shape.height, 0, -1):
+        code += f"empty{bits}: ADD T N; full{bits}: {shift} SHR D; trial{bits}: SUB T D; JZERO T empty{bits - 1};"
+        code += f"SUB N D; {count} JUMP full{bits - 1};" if bits > 1 else f"rung1: {subtract} {count}"
+    return code + "rung0: empty0: full0:" + ("DEC N" if kind.remainder else "")
+
+
+def _descending_loop(kind: Division, shape: Ladder) -> str:
+    _, shift, count = kind.quotient_steps()
+    code = "down: ADD T N; round:"
+    for bit in range(shape.stride):
+        code += f"{shift} SHR D; SUB T D; JZERO T fail{bit}; SUB N D; {count}"
+        if bit < shape.stride - 1:
+            code += f"JUMP next{bit}; fail{bit}: ADD T N; next{bit}:"
+    code += f"DEC C; JZERO C full{shape.height}; JUMP round;"
+    return code + f"fail{shape.stride - 1}: DEC C; JZERO C empty{shape.height}; JUMP down;"
+
+
+@cache
+def divisibility_tests(kind: Division) -> list[Recipe]:
+    """Work from the low bits, where `JODD` sees them, with no scaling and no counter.
+
+    Halve both numbers while both are even. An odd divisor then divides x just if it divides x / 2 when that is whole,
+    and otherwise (x - y) / 2. With Y one below it, an odd X less Y is x - y + 1, or 0 if x is too small.
+    """
+    zero = "JZERO Y zero;" if kind.guard else ""
+    opening = f"JODD Y ready; {zero} twos: JODD X end; SHR X; SHR Y; JODD Y ready; JUMP twos;"
+    if kind.guard:
+        opening += "zero: RST X;"
+    step = "SHR X; JODD X odd;"
+    short = "JUMP test; odd: SUB X Y; JZERO X small; even: SHR X; test: JODD X odd; JZERO X end; JUMP even;"
+    long = f"""
+              JODD X odd; JZERO X end
+        even: {step} {step} JUMP even
+        odd:  SUB X Y; JZERO X small; {step} JZERO X end; {step} {step} JUMP even;
+    """
+    return [
+        Recipe(f"{opening} ready: DEC Y; {loop} small: INC X; end:", 18 + time * kind.bits, X="x>r", Y="y>")
+        for loop, time in ((short, 6), (long, 5.3))
+    ]

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from compiler.targets.register.forms import FREE, NO, YES, Form, Forms, Line, Slot, form, literal, pinned
 from compiler.targets.register.reg6 import routines
-from compiler.targets.register.target import Division, Multiplication, Registers, Target
+from compiler.targets.register.target import Division, Multiplication, Recipe, Registers, Target
 from machine.register.descriptions.reg6 import REG6
 from machine.support.moves import order_moves
 
@@ -49,11 +49,14 @@ class Reg6(Target):
     def is_odd(self) -> Forms:
         return _IS_ODD
 
-    def multiply(self, kind: Multiplication) -> Sequence[Form]:
+    def multiply(self, kind: Multiplication) -> Sequence[Recipe]:
         return routines.multiplications(kind)
 
-    def divide(self, kind: Division) -> Sequence[Form]:
+    def divide(self, kind: Division) -> Sequence[Recipe]:
         return routines.divisions(kind)
+
+    def divisibility(self, kind: Division) -> Sequence[Recipe]:
+        return routines.divisibility_tests(kind)
 
     def call(self, arguments: int, has_result: bool, site: int) -> Forms:
         return (Form(_call(site), self.call_slots(literal(site), arguments, has_result), time=1),)

@@ -22,8 +22,8 @@ def multiply(builder: ProcedureBuilder, operands: list[int], kind: Multiplicatio
         product = builder.variable()
         builder.emit(routine.call(), (left, right), [product]).callee = routine.name
         return product
-    forms = builder.target.lightest(builder.target.multiply(kind), builder.block.frequency)
-    return builder.compute(forms, *operands)
+    recipe = builder.target.lightest(builder.target.multiply(kind), builder.block.frequency)
+    return builder.compute((recipe.form,), *operands)
 
 
 def multiply_by(builder: ProcedureBuilder, operand: int, number: int) -> int:

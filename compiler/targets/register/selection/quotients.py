@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from compiler.ir.nodes import Instruction, Value
+from compiler.ir.operations import natural
 from compiler.targets.register.constants import build_time, exponent_of
 from compiler.targets.register.forms import literal, number_in
 from compiler.targets.register.selection import conditions, reciprocal
@@ -11,12 +13,15 @@ from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.selection.products import LONGEST_CHAIN
 from compiler.targets.register.target import Division
 
+_MOST_CARRIERS = 8
+
 
 class Results(NamedTuple):
     """The variables to fill; None for what nobody wants."""
 
     remainder: int | None
     quotient: int | None
+    only_tested: bool = False  # all that is asked of the remainder is whether it is 0
 
 
 class Dividend(NamedTuple):
@@ -24,6 +29,19 @@ class Dividend(NamedTuple):
     bits: float  # its expected length
     bound: int | None  # what it cannot exceed, whatever memory held at the start
     is_sum: bool  # of things that are probably below the divisor
+
+
+def is_only_tested_for_zero(value: Instruction, users: dict[Value, list[Instruction]]) -> bool:
+    """Whether any other positive number would do as well as a positive `value`. It may pass through phis."""
+    carriers = [value]
+    for carrier in carriers:
+        for user in users.get(carrier, ()):
+            if user.op == "phi" and len(carriers) < _MOST_CARRIERS:
+                if user not in carriers:
+                    carriers.append(user)
+            elif user.op != "branch" or user.attribute not in ("eq", "ne") or 0 not in map(natural, user.args):
+                return False
+    return True
 
 
 def divide(builder: ProcedureBuilder, dividend: Dividend, divisor: int, results: Results, kind: Division) -> None:
@@ -37,16 +55,17 @@ def divide(builder: ProcedureBuilder, dividend: Dividend, divisor: int, results:
     if dividend.is_sum and results.remainder is not None and not kind.quotient and target.options.level == "2":
         _reduce_sum(builder, dividend, divisor, results.remainder, kind)
         return
-    forms = target.lightest(target.divide(kind), frequency)
+    routine = builder.routines.division
+    tests = target.divisibility(kind) if results.only_tested and not routine else ()
+    recipe = target.lightest(tests or target.divide(kind), frequency)
     if number is not None and target.options.level == "2" and number.bit_length() <= LONGEST_CHAIN:
         plan = reciprocal.plan(number, dividend.bits, dividend.bound)
-        looping = target.weight(frequency, target.time(forms[0]), forms[0].size + build_time(number))
+        looping = target.weight(frequency, recipe.time, recipe.size + build_time(number))
         if target.weight(frequency, plan.time, plan.size) < looping:
             _deliver(builder, reciprocal.divide(builder, dividend.operand, number, plan, kind.quotient), results)
             return
-    filled = [builder.variable() if result is None else result for result in results]
-    routine = builder.routines.division
-    forms = routine.call() if routine else forms
+    filled = [builder.variable() if result is None else result for result in results[:2]]
+    forms = routine.call() if routine else (recipe.form,)
     operation = builder.emit(forms, (dividend.operand, builder.hoist(divisor)), filled[: forms[0].results])
     operation.callee = routine.name if routine else ""
 
@@ -64,13 +83,13 @@ def _reduce_sum(builder: ProcedureBuilder, dividend: Dividend, divisor: int, res
 
 
 def _deliver(builder: ProcedureBuilder, values: tuple[int, int | None], results: Results) -> None:
-    for value, result in zip(values, results, strict=True):
+    for value, result in zip(values, results[:2], strict=True):
         if value is not None and result is not None:
             builder.copy(value, result)
 
 
 def _divide_by_power(builder: ProcedureBuilder, operand: int, exponent: int, results: Results) -> None:
-    remainder, quotient = results
+    remainder, quotient, _ = results
     if remainder is None:
         builder.shifted(operand, "SHR", exponent, quotient)
     elif exponent == 1:

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from compiler.ir.operations import is_long_arithmetic
 from compiler.targets.register.analysis.survey import FunctionFacts
 from compiler.targets.register.forms import Form, Forms
-from compiler.targets.register.target import Division, Multiplication, Target
+from compiler.targets.register.target import Division, Multiplication, Recipe, Target
 
 _CALL_SIZE = 6  # about what a call adds, with the moves to fixed registers and the way back
 
@@ -44,8 +44,8 @@ class Routines:
         divisions = len({(block, *each.args) for block, each in loops if each.op != "mul"})
         wanted = {each.op for _, each in loops}
 
-        def routine(name: str, forms: Iterable[Form], sites: int) -> Routine | None:
-            form = min(forms, key=lambda form: form.size)
+        def routine(name: str, recipes: Iterable[Recipe], sites: int) -> Routine | None:
+            form = min(recipes, key=lambda recipe: recipe.size).form
             return Routine(name, form, target) if form.size + sites * _CALL_SIZE < sites * form.size - 4 else None
 
         self.multiplication = routine("<multiply>", target.multiply(Multiplication(1, compare=False)), products)

@@ -12,7 +12,7 @@ from compiler.ir.editing import incoming
 from compiler.ir.nodes import Block, Const, Instruction, Module, Region, Value
 from compiler.ir.operations import natural
 from compiler.targets.register import patterns
-from compiler.targets.register.analysis.magnitudes import counts_trips, sums_residues
+from compiler.targets.register.analysis.magnitudes import counts_trips, is_step_of_euclid, sums_residues
 from compiler.targets.register.analysis.survey import FunctionFacts, Survey
 from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, MachineProcedure
 from compiler.targets.register.forms import literal
@@ -184,24 +184,33 @@ class _Selection(InstructionVisitor[None]):
         builder.block = after
 
     def product(self, product: Instruction, term: Value | None = None) -> int:
-        facts, block, (left, right) = self.facts, self.block, product.args
-        if facts.bits(right, block) < facts.bits(left, block):
-            left, right = right, left
-        # Without the comparison the loop is shorter, and still logarithmic.
-        compare = not (self.target.options.for_size or self.is_safe_multiplier(left, right))
+        facts, block = self.facts, self.block
+        left, right = sorted(product.args, key=lambda factor: (not self.is_tiny(factor), facts.bits(factor, block)))
+        kind = Multiplication(facts.bits(left, block), compare=False, adding=term is not None)
+        if self.is_tiny(left):
+            kind = kind._replace(most=facts.interval(left, block).high)
+        elif self.target.options.for_size or left is right or facts.proves("le", left, right, block):
+            pass  # without the comparison the loop is shorter, and still logarithmic
+        elif self.is_safe_multiplier(left, right):
+            kind = kind._replace(skips_zero=facts.interval(right, block).low == 0)
+        else:
+            kind = kind._replace(compare=True)
         operands = [self.operand(value) for value in (left, right, term) if value is not None]
-        kind = Multiplication(facts.bits(left, block), compare, adding=term is not None)
         return products.multiply(self.builder, operands, kind)
+
+    def is_tiny(self, factor: Value) -> bool:
+        return self.most_bits(factor) <= _TINY_BITS
+
+    def most_bits(self, value: Value) -> float:
+        bound = self.facts.interval(value, self.block).high
+        return inf if bound is None else bound.bit_length()
 
     def is_safe_multiplier(self, factor: Value, other: Value) -> bool:
         """Whether a loop over the bits of `factor` can lose only a little against one over the smaller of the two."""
         facts, block = self.facts, self.block
-        bound = facts.interval(factor, block).high
-        length = inf if bound is None else bound.bit_length()
-        if length <= _TINY_BITS or factor is other or facts.proves("le", factor, other, block):
-            return True
         seems_shorter = facts.bits(other, block) - facts.bits(factor, block) >= _CLEARLY_SHORTER
-        return seems_shorter and (length <= _SHORT_BITS or counts_trips(factor, facts.loops.innermost.get(block)))
+        is_short = self.most_bits(factor) <= _SHORT_BITS
+        return seems_shorter and (is_short or counts_trips(factor, facts.loops.innermost.get(block)))
 
     def visit_div(self, instruction: Instruction) -> None:
         facts, block = self.facts, self.block
@@ -210,8 +219,10 @@ class _Selection(InstructionVisitor[None]):
         bits, is_sum = facts.bits(top, block), facts.loops.depth(block) > 0 and sums_residues(top, bottom)
         dividend = quotients.Dividend(self.operand(top), bits, facts.sure_bound(top, block), is_sum)
         guard = facts.sure_interval(bottom, block).low == 0
-        kind = Division(max(bits - facts.bits(bottom, block) + 1, 2), "div" in parts, "mod" in parts, guard)
-        results = quotients.Results(parts.get("mod"), parts.get("div"))
+        length = 2 if is_step_of_euclid(top, bottom) else max(round(bits - facts.bits(bottom, block)) + 1, 2)
+        kind = Division(length, "div" in parts, "mod" in parts, guard)
+        only_tested = "div" not in parts and quotients.is_only_tested_for_zero(instruction, facts.users)
+        results = quotients.Results(parts.get("mod"), parts.get("div"), only_tested)
         quotients.divide(self.builder, dividend, self.operand(bottom), results, kind)
 
     visit_mod = visit_div
