@@ -6,6 +6,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 READY := $(VENV)/.ready
 DEV_READY := $(VENV)/.dev-ready
+NO_LLVMLITE := llvmlite has no build for this system. frugalc works without it, but long runs are slower.
 
 # Without cached byte code, most of a short run goes on compiling frugalc itself.
 unexport PYTHONDONTWRITEBYTECODE
@@ -14,11 +15,15 @@ unexport PYTHONDONTWRITEBYTECODE
 EXAMPLE := programs/imp/binary.imp
 EXAMPLE_INPUT := 100
 
+# Where `make playground` writes and serves.
+SITE := build/playground
+PORT := 8000
+
 # The seeds of `make test-perturbed`.
 FIRST := 0
 COUNT := 2000
 
-.PHONY: run asm test test-browser test-install test-perturbed lint bench grade pins mutants venv clean
+.PHONY: run asm test test-browser test-install test-perturbed lint bench grade playground pins mutants venv clean
 
 run: $(READY)
 ifdef FILE
@@ -53,6 +58,10 @@ bench: $(DEV_READY)
 grade: $(READY)
 	PATH="$(abspath $(BIN)):$$PATH" frugalc grade programs/class/suite programs/class/submissions/* $(ARGS)
 
+playground: $(READY)
+	$(BIN)/frugalc playground $(SITE) $(ARGS)
+	$(BIN)/python -m http.server --bind 127.0.0.1 --directory $(SITE) $(PORT)
+
 pins: $(DEV_READY)
 	$(BIN)/python -m tests.system.pins
 
@@ -63,13 +72,14 @@ venv: $(DEV_READY)
 
 $(READY): setup.cfg
 	$(PYTHON) -m venv $(VENV)
-	$(INSTALL) ".[native]"
+	@echo "Installing frugalc into $(VENV)" >&2
+	@$(INSTALL) ".[native]" --only-binary llvmlite 2>/dev/null || { $(INSTALL) . && echo "$(NO_LLVMLITE)" >&2; }
 	$(BIN)/python -m compileall -q compiler machine
 	@touch $@
 
 # The development tools are a second step, so that a first `make run` does not wait for them.
 $(DEV_READY): $(READY)
-	$(INSTALL) ".[native,dev]"
+	$(INSTALL) ".[dev]"
 	@touch $@
 
 clean:

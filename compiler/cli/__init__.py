@@ -26,6 +26,7 @@ COMMANDS = {
     "test": "run programs against the expectations written in them",
     "grade": "grade a class",
     "generate": "print a random program with its expectations",
+    "playground": "write the browser playground as static files",
 }
 
 
@@ -79,7 +80,7 @@ def _run_kompilator(words: list[str]) -> int:
 
 
 def _overview() -> str:
-    rows = "".join(f"  {name:10}{summary}\n" for name, summary in COMMANDS.items())
+    rows = "".join(f"  {name:12}{summary}\n" for name, summary in COMMANDS.items())
     return (
         "usage: frugalc COMMAND [OPTIONS]\n\n"
         "An optimising compiler and a virtual machine for imp, alpha, func, nova and StarLight.\n\n"
