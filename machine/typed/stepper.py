@@ -72,7 +72,7 @@ class TypedStepper:
             holder, key = self._interpreter.frame, self.function.frame[name].slot
         else:
             holder, key = self._run.namespace, global_name(self.program.globals[name].slot)
-        thaw = self._run.primitives.get("thaw", lambda whole: whole)  # a frozen object may stand for several values
+        thaw = self._run.primitives["thaw"]  # a frozen object may stand for several values
         for index in path:
             holder[key] = thaw(holder[key])
             holder, key = holder[key], index
