@@ -69,7 +69,7 @@ def test_the_page_is_self_contained_and_shows_source_as_text(frugalc):
 
 
 @pytest.mark.browser
-@pytest.mark.parametrize(("name", "line"), [("a.imp", 4), ("a.alpha", 8), ("a.star", 9), ("a.mr", 11)])
+@pytest.mark.parametrize(("name", "line"), [("a.imp", 4), ("a.alpha", 8), ("a.star", 9)])
 def test_pointing_at_a_line_lights_up_its_instructions(frugalc, browser, name, line):
     from selenium.webdriver import ActionChains, Keys
 
@@ -82,9 +82,9 @@ def test_pointing_at_a_line_lights_up_its_instructions(frugalc, browser, name, l
     def point(element):
         ActionChains(browser).move_to_element(element).perform()
 
-    frugalc("profile", name, "-O0", "--html", "page.html", stdin=INPUT, files={**PROGRAMS, "a.mr": COUNTDOWN})
-    spans = compiler.compile(PROGRAMS[name], level=0).spans if name in PROGRAMS else ()
-    expected = [number for number, span in enumerate(spans) if span and span.line == line] or [9, 10]
+    frugalc("profile", name, "-O0", "--html", "page.html", stdin=INPUT, files=PROGRAMS)
+    spans = compiler.compile(PROGRAMS[name], level=0).spans
+    expected = [number for number, span in enumerate(spans) if span and span.line == line]
     browser.get(Path("page.html").resolve().as_uri())
     point(find("h1")[0])
     row = find("#source tbody tr")[line - 1]

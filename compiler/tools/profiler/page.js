@@ -1,5 +1,7 @@
 // Rows of the source and of the assembly carry `data-line`; rows with the same value light up together.
-const panes = [...document.querySelectorAll("#source, #assembly")];
+// A routine, loop or comment carries `data-ranges`, pairs of a first and a last line, and lights up all those lines.
+const panes = [...document.querySelectorAll("#groups, #source, #assembly")];
+const groups = new Map([...document.querySelectorAll("tr[data-ranges]")].map((row) => [row, JSON.parse(row.dataset.ranges)]));
 const rowsOf = new Map();
 for (const row of document.querySelectorAll("tr[data-line]")) {
   if (!rowsOf.has(row.dataset.line)) rowsOf.set(row.dataset.line, []);
@@ -8,19 +10,26 @@ for (const row of document.querySelectorAll("tr[data-line]")) {
 let lit = [];
 let pinned = null;
 
-function light(row) {
-  for (const other of lit) other.classList.remove("lit");
-  lit = row ? rowsOf.get(row.dataset.line) : [];
-  for (const other of lit) other.classList.add("lit");
-  for (const pane of panes) if (row && !pane.contains(row)) reveal(pane);
+function counterparts(row) {
+  const holds = (ranges, line) => ranges.some(([first, last]) => first <= line && line <= last);
+  if (groups.has(row)) return [row, ...[...rowsOf].flatMap(([line, rows]) => (holds(groups.get(row), +line) ? rows : []))];
+  return [...rowsOf.get(row.dataset.line), ...[...groups.keys()].filter((group) => holds(groups.get(group), +row.dataset.line))];
 }
 
-// Scroll the pane to the dearest lit row, unless that is in sight already.
-function reveal(pane) {
+function light(row) {
+  for (const other of lit) other.classList.remove("lit");
+  lit = row ? counterparts(row) : [];
+  for (const other of lit) other.classList.add("lit");
+  for (const pane of panes) if (row && !pane.contains(row)) reveal(pane, groups.has(row));
+}
+
+// Scroll the pane to the dearest lit row, or to the start of a group, unless that is in sight already.
+function reveal(pane, toStart) {
   const heat = (row) => Number(row.style.getPropertyValue("--share"));
   const rows = lit.filter((row) => pane.contains(row));
   if (!rows.length) return;
-  const place = rows.reduce((best, row) => (heat(row) > heat(best) ? row : best)).getBoundingClientRect();
+  const dearest = rows.reduce((best, row) => (heat(row) > heat(best) ? row : best));
+  const place = (toStart ? rows[0] : dearest).getBoundingClientRect();
   const frame = pane.getBoundingClientRect();
   const heading = pane.querySelector("th").offsetHeight;
   if (place.top < frame.top + heading || place.bottom > frame.bottom) {
@@ -29,13 +38,14 @@ function reveal(pane) {
 }
 
 for (const pane of panes) {
-  const rowAt = (event) => event.target.closest("tr[data-line]");
+  const rowAt = (event) => event.target.closest("tr[data-line], tr[data-ranges]");
   pane.addEventListener("mouseover", (event) => pinned || light(rowAt(event)));
   pane.addEventListener("mouseleave", () => pinned || light(null));
   pane.addEventListener("focusin", (event) => light(rowAt(event)));
   pane.addEventListener("click", (event) => {
     const row = rowAt(event);
-    pinned = row && pinned?.dataset.line !== row.dataset.line ? row : null;
+    const isPinned = pinned === row || (row?.dataset.line && pinned?.dataset.line === row.dataset.line);
+    pinned = isPinned ? null : row;
     light(row);
   });
 }

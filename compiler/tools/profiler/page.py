@@ -1,6 +1,7 @@
-"""A profile as one self-contained HTML page: source and assembly side by side, coloured by cost.
+"""A profile as one self-contained HTML page, coloured by cost.
 
-The page itself is `page.html`, with `page.css` and `page.js`.
+A program gets its source and its assembly side by side, from `source.html`. A code file gets its routines, loops and
+comments beside its text, from `code.html`. Both fill in `page.html`, with `page.css` and `page.js`.
 """
 
 from __future__ import annotations
@@ -9,6 +10,8 @@ from typing import NamedTuple
 
 from compiler.tools.listing import printable_line
 from compiler.tools.pages import render_page
+from compiler.tools.profiler.comparison import CostComparison
+from compiler.tools.profiler.groups import by_comment, routines_and_loops
 from compiler.tools.profiler.profile import Profile, heat
 
 _STRONGEST_TINT = 0.62
@@ -21,15 +24,20 @@ class _InstructionRow(NamedTuple):
     cost: int
 
 
-def format_page(profile: Profile, subtitle: str) -> str:
+def format_page(profile: Profile, subtitle: str, comparison: CostComparison | None = None) -> str:
+    name = printable_line(profile.listing.source.name)
+    shared = {"name": name, "subtitle": subtitle, "profile": profile, "comparison": comparison, "tint": _tint}
+    if profile.listing.assembly is not None:
+        return render_page(__package__, "source.html", **shared, instructions=_instruction_rows(profile))
+    groups, lines = routines_and_loops(profile), profile.listing.lines
     return render_page(
         __package__,
-        "page.html",
-        name=printable_line(profile.listing.source.name),
-        subtitle=subtitle,
-        profile=profile,
-        instructions=_instruction_rows(profile),
-        tint=_tint,
+        "code.html",
+        **shared,
+        groups=groups,
+        comments=by_comment(profile),
+        first_instructions={lines[number]: number for number in reversed(range(len(lines)))},
+        depths={lines[number]: group.depth for group in groups for number in group.instructions},  # inner loops last
     )
 
 

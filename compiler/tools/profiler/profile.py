@@ -75,8 +75,8 @@ def heat(cost: int, dearest: int) -> float:
     return sqrt(cost / dearest)
 
 
-def format_profile(profile: Profile, top: int | None = None) -> str:
-    """Both tables. With `top`, only so many lines are shown, dearest first."""
+def format_lines(profile: Profile, top: int | None = None) -> str:
+    """With `top`, only so many lines are shown, dearest first."""
     numbers = profile.line_numbers()
     if top is not None:
         numbers = sorted(profile.lines, key=lambda line: -profile.lines[line].cost)[:top]
@@ -86,19 +86,19 @@ def format_profile(profile: Profile, top: int | None = None) -> str:
         figures = [*_figures(profile, tally), tally.times if line else ""] if tally else [""] * 4
         # tabulate strips a cell's outer spaces, so a bar goes before the indentation.
         lines.append([line or "", *figures, f"| {profile.text(line)[:SOURCE_WIDTH]}"])
-    total = ["total", *_figures(profile, profile.total)]
-    kinds = [[mnemonic, *_figures(profile, tally)] for mnemonic, tally in profile.kinds]
-    return (
-        _table([*lines, total], ["line", "cost", "share", "executed", "times", "source"], ["right"] * 5 + ["left"])
-        + "\n"
-        + _table([*kinds, total], ["instruction", "cost", "share", "executed"], ["left"] + ["right"] * 3)
-    )
+    lines.append(["total", *_figures(profile, profile.total)])
+    return format_table(lines, ["line", "cost", "share", "executed", "times", "source"], ["right"] * 5 + ["left"])
+
+
+def format_kinds(profile: Profile) -> str:
+    rows = [[name, *_figures(profile, tally)] for name, tally in (*profile.kinds, ("total", profile.total))]
+    return format_table(rows, ["instruction", "cost", "share", "executed"], ["left"] + ["right"] * 3)
 
 
 def _figures(profile: Profile, tally: Tally) -> list[object]:
     return [tally.cost, profile.share(tally.cost), tally.executed]
 
 
-def _table(rows: list[list[object]], headers: list[str], alignment: list[str]) -> str:
+def format_table(rows: list[list[object]], headers: list[str], alignment: list[str]) -> str:
     cells = [[*map(str, row), *[""] * (len(headers) - len(row))] for row in rows]
     return tabulate(cells, headers, colalign=alignment, disable_numparse=True) + "\n"
