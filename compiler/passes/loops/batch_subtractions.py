@@ -9,7 +9,7 @@ Needs a path round a canonical loop on which
 All the trips from x down to the threshold then take that path: there are (x - c) / y - (m - 1) of them, and they leave
 (x - c) % y + (m - 1) * y + c. If y is 0 the path is taken for ever, before and after: x becomes c, the threshold.
 
-A few trips cost less than a division, so the path is kept, and left for the division only when x is many times y.
+A few trips cost less than a division, so the first few are written out, each behind a test of the threshold.
 """
 
 from __future__ import annotations
@@ -22,14 +22,14 @@ from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Comparison, comparison
 from compiler.analysis.numeric.polynomials import Polynomial
-from compiler.ir.editing import add_incoming, incoming, jump, split_edge
+from compiler.ir.editing import add_incoming, incoming, jump, remove_incoming, split_edge
 from compiler.ir.graph import predecessors
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_pure, natural
 from compiler.passes.loops.support.arithmetic import Arithmetic
 
 MAX_VISITS = 64  # of blocks, in the search for the paths round one loop
-FEW_TRIPS = 4  # a power of two, so that testing for it takes only shifts
+FEW_TRIPS = 3
 _X, _Y = 0, 1  # the variables of the polynomials
 _ZERO = Const(0)
 
@@ -52,6 +52,7 @@ class _Batch(NamedTuple):
     x: Instruction
     steps: dict[Instruction, _Step]
     threshold: _Threshold
+    is_decided: bool  # no test follows the fork, so a trip that gets there takes the path
 
 
 def batch_subtractions(function: Function, costs: CostModel) -> bool:
@@ -149,7 +150,7 @@ def _plan(path: _Path, fork: int) -> _Batch | None:
         if op == "sub" and natural(y) not in (0, 1):
             is_positive = any(test in steady.values() for test in (("ne", y, _ZERO), ("lt", _ZERO, y)))
             if threshold := _threshold(path, x, y, tests, is_positive):
-                return _Batch(x, steps, threshold)
+                return _Batch(x, steps, threshold, is_decided=max(path.tests) <= fork)
     return None
 
 
@@ -209,8 +210,7 @@ def _least_x(gaps: list[Polynomial], constant: int, is_positive: bool) -> _Thres
         elif is_positive and of_y < 1:  # the threshold's own y, which this gap does not need, is worth at least 1
             rest -= 1
         times, plus = max(times, of_y), max(plus, rest)
-    # The test at the fork ensures no more than x >= FEW_TRIPS * (y + 1).
-    return _Threshold(times, plus) if max(times, plus) <= FEW_TRIPS else None
+    return _Threshold(times, plus)
 
 
 def _weight(form: Polynomial, variable: int) -> int:
@@ -218,24 +218,47 @@ def _weight(form: Polynomial, variable: int) -> int:
 
 
 def _build(function: Function, loop: Loop, fork: Edge, batch: _Batch) -> None:
-    """The division starts the trip afresh, from the header's values: what the trip has done so far had no effect."""
-    x, y, span = batch.x, batch.steps[batch.x].amount, fork[0].terminator.span
-    plus, spared = Const(batch.threshold.plus), Const(batch.threshold.times - 1)
-    code, division = Arithmetic(span), Block()
-    dividend = code.emit("sub", x, plus)
-    for phi in loop.header.phis:
-        result: Value = phi
-        if phi is x:
-            result = code.emit("add", code.emit("mod", dividend, y), code.emit("mul", y, spared))
-            result = code.emit("add", result, plus)
-        elif step := batch.steps.get(phi):
-            trips = code.emit("sub", code.emit("div", dividend, y), spared)
-            result = code.emit(step.op, phi, code.emit("mul", trips, step.amount))
-        add_incoming(phi, division, result)
-    division.body, division.terminator = code.instructions, jump(loop.header, span)
-    function.blocks.append(division)
+    """The new code starts the trip afresh, from the header's values: what the trip has done so far had no effect."""
+    span, y = fork[0].terminator.span, batch.steps[batch.x].amount
+    values: dict[Instruction, Value] = {phi: phi for phi in loop.header.phis}
 
-    test = split_edge(function, *fork)
-    share = Instruction("div", (x, Const(FEW_TRIPS)), Type.NAT, span=span)
-    test.body.append(share)
-    test.terminator = Instruction("branch", (share, y), Type.VOID, "le", span, (fork[1], division))
+    def new_block() -> Block:
+        function.blocks.append(Block())
+        function.blocks[-1].terminator = jump(loop.header, span)
+        return function.blocks[-1]
+
+    def go_round(block: Block) -> Block:
+        for phi, value in values.items():
+            add_incoming(phi, block, value)
+        return block
+
+    block, code = split_edge(function, *fork), Arithmetic(span)
+    least = code.emit("mul", y, Const(batch.threshold.times))
+    relation = "lt" if batch.threshold.plus else "le"
+    least = code.emit("add", least, Const(max(batch.threshold.plus - 1, 0)))
+    for trip in range(FEW_TRIPS + 1):
+        following = new_block()
+        if trip == 0 and batch.is_decided:
+            remove_incoming(fork[1], block)
+            block.terminator = jump(following, span)
+        else:
+            arms = following, go_round(new_block()) if trip else fork[1]
+            block.terminator = Instruction("branch", (least, values[batch.x]), Type.VOID, relation, span, arms)
+        block.body, block, code = code.instructions, following, Arithmetic(span)
+        if trip < FEW_TRIPS:
+            values |= {phi: code.emit(step.op, values[phi], step.amount) for phi, step in batch.steps.items()}
+    values |= _after_run(code, batch, values)
+    go_round(block).body = code.instructions
+
+
+def _after_run(code: Arithmetic, batch: _Batch, values: dict[Instruction, Value]) -> dict[Instruction, Value]:
+    """What the variables that change become when x, now at least the threshold, has been brought below it."""
+    y, plus, spared = batch.steps[batch.x].amount, Const(batch.threshold.plus), Const(batch.threshold.times - 1)
+    dividend = code.emit("sub", values[batch.x], plus)
+    rest = code.emit("add", code.emit("mod", dividend, y), code.emit("mul", y, spared))
+    results = {batch.x: code.emit("add", rest, plus)}
+    for phi, step in batch.steps.items():
+        if phi is not batch.x:
+            trips = code.emit("sub", code.emit("div", dividend, y), spared)
+            results[phi] = code.emit(step.op, values[phi], code.emit("mul", trips, step.amount))
+    return results

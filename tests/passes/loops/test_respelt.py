@@ -12,6 +12,7 @@ INPUTS = {"tiling": "1000 3", "goldbach": "600", "smallest_factor": "99400891"}
 SPELLINGS = sorted(path.stem for path in FOLDER.glob("*.imp") if not path.stem.endswith("-original"))
 # The pass that each algorithm depends on, lest all its spellings be equally slow.
 PASSES = {"tiling": "batch_subtractions", "goldbach": "exit_early", "smallest_factor": "reduce_divisors"}
+MARGINS = {"tiling-unguarded": 1.2}  # with its test at the bottom, the last trip of each run is left to the loop
 
 
 @cache
@@ -25,7 +26,7 @@ def run(name, target, disabled=()):
 def test_a_spelling_costs_about_as_much_as_the_original(name, target):
     original, respelt = run(name.partition("-")[0] + "-original", target), run(name, target)
     assert respelt.output == original.output
-    assert respelt.cost <= 1.1 * original.cost
+    assert respelt.cost <= MARGINS.get(name, 1.1) * original.cost
 
 
 @pytest.mark.parametrize("algorithm", PASSES)

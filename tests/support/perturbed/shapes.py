@@ -49,6 +49,18 @@ SHAPES = {
         "s := a; r := b; WHILE r > 0 DO IF s >= r THEN s := s - r; ELSE x := s; s := r; r := x; ENDIF ENDWHILE",
         f"{_TRIPS} s := s + {{a|i|m}}; WHILE s {{>=|>}} b DO s := s - b; {{|r := r + {{1|a}};}} ENDWHILE ENDFOR",
     ),
+    "routines": (
+        f"{_TRIPS} {_INNER_TRIPS} {{READ x;|x := a + j;}} y := x * {{x|b|i}}; {{s := s + y;|s := y % c;|WRITE y;}}"
+        " ENDFOR ENDFOR",
+        f"{_TRIPS} d := {{a|i}} % {{3|10|16|17}}; y := {{b|d|i}} * d; s := s + y; ENDFOR",
+        f"s := {{a|0|1}}; {_TRIPS} s := s * i; {{|WRITE s;}} ENDFOR",
+        "s := a; r := b; WHILE r > 0 DO x := s % r; {|y := s / r; WRITE y;} s := r; r := x; ENDWHILE",
+        f"{_TRIPS} x := {{a|i}} % {{b|i|m|6|7}}; IF x {{=|!=|$rel}} {{0|0|1}} THEN s := s + {{1|1|x}}; ENDIF ENDFOR",
+        "x := a % b; WHILE x = 0 DO s := s + 1; a := a / b; a := a + {0|s}; x := a % b;"
+        " IF s > n THEN x := 1; ENDIF ENDWHILE {||r := x;}",
+        f"{_TRIPS} x := a + i; {{|x := x % {{50|1000|70000}};}} y := x / {{3|7|10|60|100}};"
+        " z := x % {3|7|10|60|100|4|256}; s := s + y; r := r + z; {|WRITE x;} ENDFOR",
+    ),
     "products": (
         f"{_TRIPS} x := i * {{i|a|n|7}}; {{WRITE x;|IF x $rel b THEN s := s + 1; ENDIF|t[x] := i;}} ENDFOR",
         f"x := b; {_TRIPS} y := x * {{x|a}}; WRITE y; {{x := x {{+|-}} {{1|3|c}};"

@@ -61,3 +61,19 @@ def test_what_counts_trips(start, step, staying, expected):
     ).main
     (loop,) = find_loops(function)
     assert counts_trips(loop.header.phis[0], loop) == expected
+
+
+@pytest.mark.parametrize("trips", [1, 2, 3])
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "WHILE x >= y DO x := x - y; ENDWHILE",
+        "WHILE x != y DO IF x > y THEN x := x - y; ELSE y := y - x; ENDIF ENDWHILE",
+    ],
+)
+def test_a_few_subtractions_cost_about_what_the_plain_loop_does(build, loop, trips):
+    source = f"PROGRAM IS x, y IN READ x; READ y; {loop} WRITE x; END"
+    given = 7 * trips + (7 if "!=" in loop else 2), 7
+    (output, cost), (expected, plain_cost) = build(source)(*given), build(source, "2", ["batch_subtractions"])(*given)
+    assert output == expected
+    assert cost <= plain_cost + 17  # one trip

@@ -46,6 +46,8 @@ def is_only_tested_for_zero(value: Instruction, users: dict[Value, list[Instruct
 
 def divide(builder: ProcedureBuilder, dividend: Dividend, divisor: int, results: Results, kind: Division) -> None:
     target, frequency, number = builder.target, builder.block.frequency, number_in(divisor)
+    if builder.block.loop:  # behind several branches it looks rarer than it is, and the slowest loop costs much more
+        frequency = max(frequency, 1)
     if number == 0:
         _deliver(builder, (literal(0), literal(0)), results)
         return
