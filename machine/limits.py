@@ -14,8 +14,15 @@ from time import monotonic
 from machine.errors import LimitError
 from machine.support.numbers import format_integer
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from psutil import Process
+
 MEGABYTE = 1 << 20
 SLICE_SECONDS = 0.004
+
+_BYTES_IN_A_BLOCK = 64
+_processes: dict[int, Process | None] = {}
 
 
 class Limits:
@@ -69,11 +76,15 @@ class Watch:
     def __init__(self, limits: Limits, listener: Listener) -> None:
         self.limits = limits
         self.listener = listener
+        self.memory_before = self.weigh()
         self.started = monotonic()
         self.deadline = None if limits.timeout is None else self.started + limits.timeout
-        self.memory_before = 0 if limits.max_memory is None else resident_bytes()
         self._next_weighing = self.started
         listener.begin_run(self)
+
+    def weigh(self) -> int:
+        """The memory that the process holds; 0 if memory is not limited, for then nobody needs to know."""
+        return 0 if self.limits.max_memory is None else resident_bytes()
 
     def check(self, cost: int | None = None) -> None:
         """Raise LimitError if time or memory has run out; otherwise tell the listener that the run is alive."""
@@ -110,14 +121,14 @@ class Pace:
 
 
 def resident_bytes() -> int:
-    """The memory that this process holds, as well as the system can tell."""
-    try:
-        with open("/proc/self/statm", "rb", buffering=0) as file:
-            return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
-    except OSError:
-        pass
-    try:
-        import resource
-    except ImportError:
-        return sys.getallocatedblocks() * 64
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    """The memory that this process holds. Without psutil, as in a browser, a guess from Python's objects."""
+    pid = os.getpid()  # a forked worker must not weigh its parent
+    if pid not in _processes:
+        try:
+            import psutil  # slow to import, and only a run with a limit on memory needs it
+
+            _processes[pid] = psutil.Process(pid)
+        except ImportError:
+            _processes[pid] = None
+    process = _processes[pid]
+    return process.memory_info().rss if process else sys.getallocatedblocks() * _BYTES_IN_A_BLOCK

@@ -12,7 +12,7 @@ from machine.support.text import normalise, wide_encoding
 
 def without_expectations(program: ProgramFile, encoding: str | None = None) -> bytes:
     """Lines, columns, line ends and the encoding stay, since coping with them is part of a compiler's job."""
-    hidden = revealing_lines(program.source.text, program.language.name)
+    hidden = revealing_lines(program.source.text, program.language)
     if not hidden:
         return program.data
     text, codec = _as_saved(program, encoding)

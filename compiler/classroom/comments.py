@@ -6,9 +6,18 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from compiler.languages import LANGUAGES, Comments
+from compiler.languages import LANGUAGES, NATURAL, Comments, Language
 
 _MARGIN = re.compile(r"[ \t]*\*")  # comments that open with a star often have a margin of stars
+_FORMS = {
+    "#": Comments(line="#"),
+    "[": Comments(block=("[", "]")),
+    "(*": Comments(block=("(*", "*)")),
+    "(": Comments(block=("(", ")")),
+    "{": Comments(block=("{", "}")),
+    "/": Comments(line="//", block=("/*", "*/")),
+    "--": Comments(line="--"),
+}
 
 
 class CommentLine(NamedTuple):
@@ -18,6 +27,16 @@ class CommentLine(NamedTuple):
     line: int  # from 1
     column: int  # from 0
     is_opening: bool
+
+
+def unknown_language(text: str) -> Language:
+    """Stands for another year's language. All that we know is that it deals in numbers, and how `text` opens."""
+    form = next((form for opener, form in _FORMS.items() if text.lstrip().startswith(opener)), Comments())
+    return Language("unknown", module="", family=NATURAL, targets=(), extensions=(), opening="", comments=form)
+
+
+def as_language(language: str | Language) -> Language:
+    return LANGUAGES[language] if isinstance(language, str) else language
 
 
 def _pattern(form: Comments) -> str:
@@ -32,8 +51,8 @@ def _pattern(form: Comments) -> str:
     return "|".join(choices)
 
 
-def comment_lines(text: str, language: str) -> Iterator[CommentLine]:
-    form = LANGUAGES[language].comments
+def comment_lines(text: str, language: str | Language) -> Iterator[CommentLine]:
+    form = as_language(language).comments
     if not form.line and not form.block:
         return
     has_margin = form.block is not None and form.block[0].endswith("*")

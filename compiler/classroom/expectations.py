@@ -6,6 +6,8 @@
     2.              starts another run; runs stand one below the other, or in columns split by `|`
     ! 5             the program must be rejected, first on line 5
 
+Beside the program, `NAME.in` and `NAME.out` hold a run, and `NAME.err` opens with a line such as `! 5`.
+
 Everything else in the comment is prose. imp and alpha only read and print numbers, so there a line may hold several
 marks and numbers, prose may follow them, and `\\` continues a long number on the next line.
 """
@@ -20,8 +22,8 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
-from compiler.classroom.comments import CommentLine, comment_lines
-from compiler.languages import LANGUAGES
+from compiler.classroom.comments import CommentLine, as_language, comment_lines
+from compiler.languages import Language
 from machine.support.text import CYRILLIC_CODE_PAGE, DecodeError, decode
 
 # What is read.
@@ -86,23 +88,40 @@ def lines_of(text: str) -> list[str]:
     return [line.rstrip() for line in text.split("\n")] if text else []
 
 
-def read_expectations(path: Path, text: str, language: str, encoding: str | None = None) -> Expectations:
+def read_expectations(path: Path, text: str, language: str | Language, encoding: str | None = None) -> Expectations:
     """The expectations of the program `text`, stored at `path`: those in its comment, then those beside it."""
     written = parse_expectations(text, language)
-    beside = runs_beside(path.with_suffix(""), LANGUAGES[language].family.is_numeric, encoding)
+    beside = runs_beside(path.with_suffix(""), as_language(language).family.is_numeric, encoding)
     notes = written.notes + tuple(
         f"{pair['in'].name} is not read: it has no .out file"
-        for pair in _files_beside(path.with_suffix("")).values()
+        for pair in files_beside(path.with_suffix("")).values()
         if "out" not in pair
     )
-    if written.error_line is not None and beside:
-        return written._replace(notes=(*notes, "its .out files are not read: the program is to be rejected"))
-    return Expectations(written.runs + beside, written.error_line, notes)
+    error_line = written.error_line
+    if error_line is None and not written.runs:
+        error_line = _error_line_beside(path, encoding)
+    if error_line is not None:
+        if beside:
+            notes += ("its .out files are not read: the program is to be rejected",)
+        return Expectations((), error_line, notes)
+    # A comment may give only the input, and a file the output for it.
+    answered = [run.input.split() for run in beside]
+    runs = tuple(run for run in written.runs if run.output or run.input.split() not in answered)
+    return Expectations(runs + beside, None, notes)
 
 
-def parse_expectations(text: str, language: str) -> Expectations:
+def _error_line_beside(path: Path, encoding: str | None) -> int | None:
+    """An `.err` file that opens in another way is someone else's, such as a log."""
+    side = path.with_suffix(".err")
+    if side == path or not side.is_file():
+        return None
+    rejection = _REJECTION.fullmatch(read_side_file(side, encoding).partition("\n")[0])
+    return int(rejection[1]) if rejection else None
+
+
+def parse_expectations(text: str, language: str | Language) -> Expectations:
     """The expectations in the opening comment of a program."""
-    numeric = LANGUAGES[language].family.is_numeric
+    numeric = as_language(language).family.is_numeric
     comments = list(comment_lines(text, language))
     found = _parse_comment("\n".join(comment.text for comment in comments if comment.is_opening), numeric)
     first_lines: dict[str, int] = {}
@@ -112,9 +131,9 @@ def parse_expectations(text: str, language: str) -> Expectations:
     return found._replace(notes=tuple(f"line {line} {reason}" for reason, line in first_lines.items()))
 
 
-def revealing_lines(text: str, language: str) -> list[CommentLine]:
+def revealing_lines(text: str, language: str | Language) -> list[CommentLine]:
     """The lines of comments that hold expectations, read or not."""
-    numeric = LANGUAGES[language].family.is_numeric
+    numeric = as_language(language).family.is_numeric
     comments = list(comment_lines(text, language))
     prose = {
         comment
@@ -205,16 +224,16 @@ def _parse_comment(comment: str, numeric: bool) -> Expectations:
 def runs_beside(stem: Path, numeric: bool, encoding: str | None = None) -> tuple[ExpectedRun, ...]:
     """The runs in `STEM.in` and `STEM.out`, then `STEM.1.in` and `STEM.1.out` and so on. Input is optional."""
     runs = []
-    for number, pair in sorted(_files_beside(stem).items(), key=lambda item: (len(item[0]), item[0])):
+    for number, pair in sorted(files_beside(stem).items(), key=lambda item: (len(item[0]), item[0])):
         if "out" in pair:
-            given = _read(pair["in"], encoding) if "in" in pair else ""
-            printed = _read(pair["out"], encoding)
+            given = read_side_file(pair["in"], encoding) if "in" in pair else ""
+            printed = read_side_file(pair["out"], encoding)
             name = number or stem.name
             runs.append(ExpectedRun(name, given, tuple(printed.split() if numeric else lines_of(printed))))
     return tuple(runs)
 
 
-def _files_beside(stem: Path) -> dict[str, dict[str, Path]]:
+def files_beside(stem: Path) -> dict[str, dict[str, Path]]:
     """By the number of the run, and then by `in` or `out`."""
     numbered = re.compile(re.escape(stem.name) + r"(?:\.([0-9]+))?\.(?i:(in|out))")
     files: dict[str, dict[str, Path]] = {}
@@ -257,7 +276,7 @@ class _Draft:
         return ExpectedRun(self.name, "".join(line + "\n" for line in self.input), tuple(output))
 
 
-def _read(path: Path, encoding: str | None) -> str:
+def read_side_file(path: Path, encoding: str | None) -> str:
     try:
         # Only StarLight and nova have text for data, so a legacy code page is theirs.
         return decode(path.read_bytes(), encoding, legacy=CYRILLIC_CODE_PAGE)

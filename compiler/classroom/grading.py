@@ -1,237 +1,287 @@
-"""Grade a class, or test programs: make a job of each submission and task, run the jobs, and collect the outcomes."""
+"""Grade a class: frugalc's own results first, and then one student after another.
+
+Each submission is a lane of jobs. The first prepares it, and each of the others judges one task.
+"""
 
 from __future__ import annotations
 
+import os
 import tempfile
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from functools import partial
-from itertools import chain
-from math import inf
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from compiler.classroom.blanking import without_expectations
-from compiler.classroom.judging.code import Settings, blame_case, judge_source
-from compiler.classroom.judging.compilers import Commands, build, check_ownership, judge_compiler, judge_solution
-from compiler.classroom.results import NOT_RUN, Case, CaseOutcome, Grades, Verdict, printable, rank_class
-from compiler.classroom.running.search_path import hiding_our_compiler
+from compiler.classroom.judging.code import Settings, blame_case
+from compiler.classroom.judging.compilers import Commands, judge_compiler, judge_solution, reaches_frugalc
+from compiler.classroom.judging.settling import discount_rejections, settle_blame
+from compiler.classroom.keeping import Kept, Store
+from compiler.classroom.results import NOT_RUN, Case, CaseOutcome, Handling, Verdict, printable
+from compiler.classroom.running.confinement import Account, Confinement
+from compiler.classroom.running.sandbox import make_sandbox
+from compiler.classroom.running.scratch import remove_tree
+from compiler.classroom.running.search_path import hiding_our_compiler, stand_in_folder
 from compiler.classroom.running.workers import Job, Lost, run_jobs
+from compiler.classroom.submissions.folders import fingerprint
+from compiler.classroom.submissions.intake import DEFAULT_MEGABYTES, Intake, Prepared, Submission, prepare
 from compiler.classroom.suite import Task
-from machine import Limits
+from compiler.classroom.testing import Sheet, own_job, patience
 
-_GRACE_SECONDS = 10
-
-
-class _Sheet:
-    """The outcomes of one job, as they come in."""
-
-    def __init__(self, count: int) -> None:
-        self.count = count
-        self.outcomes: list[CaseOutcome] = []
-
-    @property
-    def missing(self) -> int:
-        return self.count - len(self.outcomes)
-
-    def add(self, item: CaseOutcome | Lost | None) -> None:
-        if isinstance(item, Lost):
-            self.fill(CaseOutcome(Verdict.OVER_LIMIT if item.timed_out else Verdict.CRASHED, printable(item.reason)))
-        elif item is not None:
-            self.outcomes.append(item)
-
-    def fill(self, outcome: CaseOutcome) -> None:
-        self.outcomes += [outcome] * self.missing
+_UNPACKING_SECONDS = 600
 
 
-def check_programs(tasks: Sequence[Task], settings: Settings, jobs: int) -> Iterator[tuple[Task, list[CaseOutcome]]]:
-    """Judge each task's own program, and yield the results in the order of the tasks."""
-    work = [(_own_job(task, settings), _Sheet(len(task.cases))) for task in tasks]
-    shown = 0
-    for _ in _run(work, jobs):
-        while shown < len(tasks) and not work[shown][1].missing:
-            yield tasks[shown], [blame_case(outcome) for outcome in work[shown][1].outcomes]
-            shown += 1
+class Arrangements(NamedTuple):
+    """How a class is graded. `private` is what no submission is to see, beside the other submissions."""
+
+    jobs: int
+    megabytes: int = DEFAULT_MEGABYTES  # that an archive may unpack to
+    copy: bool = False
+    sandbox: bool = False
+    shared: Sequence[Path] = ()
+    private: Sequence[Path] = ()
+    account: Account | None = None
+    store: Store | None = None
+
+
+class Findings(NamedTuple):
+    """What there is to rank. `reused` is the number of submissions for which nothing had to be run."""
+
+    cases: list[Case]
+    outcomes: dict[str, list[CaseOutcome]]
+    handlings: dict[str, Handling]
+    interrupted: bool
+    reused: int
 
 
 def grade(
-    suite: str,
     tasks: Sequence[Task],
-    submissions: dict[str, Path],
+    submissions: Mapping[str, Submission],
     settings: Settings,
-    commands: Commands | None,
-    jobs: int,
+    arrangements: Arrangements,
     progress: Callable[[int, int], None] = lambda done, total: None,
-) -> Grades:
-    """Without `commands`, the submissions hold programs. After Ctrl-C, the cases that are left are `NOT_RUN`."""
-    grading = _Grading(tasks, submissions, settings, commands, jobs, progress)
+) -> Findings:
+    """After Ctrl-C, the cases that are left are `NOT_RUN`."""
+    grading = _Grading(tasks, submissions, settings, arrangements)
     interrupted = False
-    with tempfile.TemporaryDirectory(prefix="frugalc-", ignore_cleanup_errors=True) as scratch:
-        try:
-            grading.judge_all(scratch)
-        except KeyboardInterrupt:
-            interrupted = True
-    cases = grading.cases()
-    outcomes = {name: grading.outcomes(name, cases) for name in submissions}
-    return Grades(printable(suite), cases, rank_class(cases, outcomes), interrupted)
+    scratch = os.path.realpath(tempfile.mkdtemp(prefix="frugalc-"))
+    try:
+        grading.judge_all(scratch, progress)
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        with suppress(KeyboardInterrupt):  # a second Ctrl-C must not cost the report
+            grading.keep_the_rest()
+            remove_tree(scratch)
+    return grading.findings(interrupted)
+
+
+class _Entry:
+    """One submission's sheets, a sheet for each task. frugalc has an entry too, with no submission."""
+
+    def __init__(self, tasks: Sequence[Task], submission: Submission | None = None) -> None:
+        self.submission = submission
+        self.sheets = [Sheet(len(task.cases)) for task in tasks]
+        self.area: Path | None = None
+        self.prepared: Prepared | None = None
+        self.handling = Handling()
+        self.key: str | None = None  # in the store, once that has been searched
+        self.has_news = False  # that the store lacks
+
+    @property
+    def missing(self) -> int:
+        return sum(sheet.missing for sheet in self.sheets)
+
+    def outcomes(self) -> list[CaseOutcome]:
+        return [outcome for sheet in self.sheets for outcome in sheet.outcomes + [NOT_RUN] * sheet.missing]
+
+
+class _Step(NamedTuple):
+    """A job, and where its items go. One with no sheet prepares the submission."""
+
+    job: Job
+    entry: _Entry
+    sheet: Sheet | None
 
 
 class _Grading:
-    """The sheets of a class: one for each task of frugalc's own and of each submission, and one for each build."""
-
     def __init__(
         self,
         tasks: Sequence[Task],
-        submissions: dict[str, Path],
+        submissions: Mapping[str, Submission],
         settings: Settings,
-        commands: Commands | None,
-        jobs: int,
-        progress: Callable[[int, int], None],
+        arrangements: Arrangements,
     ) -> None:
         self.tasks = tasks
-        self.submissions = submissions
         self.settings = settings
-        self.commands = commands
-        self.jobs = jobs
-        self.progress = progress
-        self.references = [_Sheet(len(task.cases)) for task in tasks]
-        self.sheets = {name: [_Sheet(len(task.cases)) for task in tasks] for name in submissions}
-        self.builds = {name: _Sheet(1) for name in submissions} if commands and commands.build else {}
+        self.arrangements = arrangements
+        self.own = _Entry(tasks)
+        self.entries = {name: _Entry(tasks, submission) for name, submission in submissions.items()}
+        self.digests = [task.digest for task in tasks]
+        paths = [*arrangements.private, *(submission.path for submission in submissions.values())]
+        self.private = frozenset(Path(os.path.realpath(path)) for path in paths)
+        self.has_compilers = any(submission.commands for submission in submissions.values())
+        self.reused = 0
+        self.done = 0  # cases, for the progress bar
 
-    def judge_all(self, scratch: str) -> None:
-        commands, handed_out = self.commands, self.tasks
-        barred: dict[str, CaseOutcome] = {}  # the submissions that are not run, with the outcome of all their cases
-        if commands:
-            barred = self._failed_builds(commands)
-            commands = commands._replace(search_path=hiding_our_compiler(scratch))
-            built = {name: folder for name, folder in self.submissions.items() if name not in barred}
-            barred |= _without_own_compiler(built, self.tasks[0], commands, self.settings.limits, scratch, self.jobs)
-            handed_out = [_blanked(task, self.settings) for task in self.tasks]
-        work = []
-        for task, sheet in zip(self.tasks, self.references, strict=True):
-            if task.program:
-                work.append((_own_job(task, self.settings), sheet))
+    def judge_all(self, scratch: str, progress: Callable[[int, int], None]) -> None:
+        total = self.own.missing * (len(self.entries) + 1)
+        progress(0, total)
+        steps = [*self._own_steps(), *self._student_steps(scratch)]
+        jobs = [step.job for step in steps]
+        with closing(run_jobs(jobs, self.arrangements.jobs, lambda number: self._begin(steps[number]))) as items:
+            for number, item in items:
+                self._take(steps[number], item)
+                progress(self.done, total)
+
+    def _own_steps(self) -> Iterator[_Step]:
+        self._recall(self.own, "frugalc")
+        for task, sheet in zip(self.tasks, self.own.sheets, strict=True):
+            if task.program and self.settings.machine is None:
+                yield _Step(own_job(task, self.settings), self.own, sheet)
             else:
+                self.done += sheet.missing
                 sheet.fill(CaseOutcome(Verdict.MISSING))
-        for name, folder in self.submissions.items():
-            for task, sheet in zip(handed_out, self.sheets[name], strict=True):
-                if name in barred:
-                    sheet.fill(barred[name])
-                else:
-                    work.append((_student_job(folder, task, self.settings, commands, scratch), sheet))
-        self._run_with_progress(work)
 
-    def cases(self) -> list[Case]:
+    def _student_steps(self, scratch: str) -> Iterator[_Step]:
+        arrangements, limits = self.arrangements, self.settings.limits
+        tasks = [_blanked(task, self.settings) for task in self.tasks] if self.has_compilers else self.tasks
+        search_path = hiding_our_compiler(scratch) if self.has_compilers else None
+        confinement = self._confinement(scratch)
+        sample = next((task for task in tasks if task.expectations.runs), tasks[0])
+        always_copy = arrangements.copy or confinement.is_active or arrangements.store is not None
+        intake = Intake(scratch, limits, sample, arrangements.megabytes, always_copy, self.private | {Path(scratch)})
+        suspects: dict[tuple[str, ...], bool] = {(): False}
+        for number, entry in enumerate(self.entries.values()):
+            assert entry.submission
+            submission, is_suspect, seconds = entry.submission, False, float(_UNPACKING_SECONDS)
+            if submission.commands:
+                commands = submission.commands._replace(search_path=search_path, confinement=confinement)
+                submission, words = submission._replace(commands=commands), tuple(commands.compiler)
+                if words not in suspects:
+                    suspects[words] = _leads_to_frugalc(commands, intake)
+                is_suspect, seconds = suspects[words], seconds + patience(commands.build_limits) + patience(limits)
+            entry.area = Path(scratch, f"s{number}")
+            yield _Step(Job(partial(prepare, submission, entry.area, intake, is_suspect), entry, seconds), entry, None)
+            for task, sheet in zip(tasks, entry.sheets, strict=True):
+                yield _Step(Job(partial(_judge, task, self.settings, scratch), entry, patience(limits)), entry, sheet)
+
+    def _confinement(self, scratch: str) -> Confinement:
+        sandbox, account = None, self.arrangements.account
+        if account:
+            os.chmod(scratch, 0o711)
+        if self.arrangements.sandbox:
+            shared = [*self.arrangements.shared, stand_in_folder(scratch)]
+            inboxes = [entry.submission.path.parent for entry in self.entries.values() if entry.submission]
+            sandbox = make_sandbox([*self.private, Path(scratch)], inboxes, shared)
+        return Confinement(sandbox, account)
+
+    def _begin(self, step: _Step) -> tuple[Any, ...] | None:
+        """The arguments of a job whose turn has come; `None` if its results are known."""
+        entry = step.entry
+        if step.sheet is None:
+            self._recall_submission(entry)
+            self.reused += not entry.missing
+            return () if entry.missing else None
+        if not step.sheet.missing:
+            return None
+        return (entry.prepared.folder, entry.prepared.commands) if entry.prepared else ()
+
+    def _take(self, step: _Step, item: Any) -> None:
+        entry = step.entry
+        if step.sheet is None:
+            self._take_preparation(entry, item)
+        else:
+            self.done += step.sheet.missing
+            step.sheet.add(item)
+            self.done -= step.sheet.missing
+            entry.has_news = True
+        if not any(sheet.missing for sheet in reversed(entry.sheets)):
+            self._keep(entry)
+            if entry.area:
+                remove_tree(entry.area)
+
+    def _take_preparation(self, entry: _Entry, item: Prepared | Lost) -> None:
+        if isinstance(item, Lost):
+            reason = printable(item.reason)
+            item = Prepared(
+                Handling(problem=f"build failed: {reason}"), barred=CaseOutcome(Verdict.BUILD_FAILED, reason)
+            )
+        entry.prepared, entry.handling = item, item.handling
+        if item.barred:
+            self.done += entry.missing
+            for sheet in entry.sheets:
+                sheet.outcomes = [item.barred] * sheet.count
+
+    def _recall_submission(self, entry: _Entry) -> None:
+        if self.arrangements.store and entry.submission:
+            path, commands, folder = entry.submission
+            with suppress(OSError, RecursionError):  # preparing it will say what is wrong
+                if path.exists():
+                    self._recall(entry, fingerprint(path, self.private), commands, folder)
+
+    def _recall(self, entry: _Entry, *facts: object) -> None:
+        if store := self.arrangements.store:
+            entry.key = store.key(*facts)
+            entry.handling, kept = store.load(entry.key)
+            for digest, sheet in zip(self.digests, entry.sheets, strict=True):
+                if len(kept.get(digest, ())) == sheet.count:
+                    sheet.outcomes = list(kept[digest])
+                    self.done += sheet.count
+
+    def _keep(self, entry: _Entry) -> None:
+        """A compiler that made no code may only lack something on this computer, so it is tried again next time."""
+        store = self.arrangements.store
+        if store is None or entry.key is None or not entry.has_news:
+            return
+        entry.has_news = False
+        if entry is self.own or not self.has_compilers or any(outcome.has_code for outcome in entry.outcomes()):
+            sheets = zip(self.digests, entry.sheets, strict=True)
+            news = {digest: sheet.outcomes for digest, sheet in sheets if not sheet.missing and not sheet.is_lost}
+            store.save(entry.key, Kept(entry.handling, {**store.load(entry.key).tasks, **news}))
+
+    def keep_the_rest(self) -> None:
+        for entry in (self.own, *self.entries.values()):
+            self._keep(entry)
+
+    def findings(self, interrupted: bool) -> Findings:
         names = [printable(name) for task in self.tasks for name in task.cases]
-        references = _outcomes(self.references)
-        return [Case(name, blame_case(outcome)) for name, outcome in zip(names, references, strict=True)]
-
-    def outcomes(self, name: str, cases: Sequence[Case]) -> list[CaseOutcome]:
-        """A submission's final outcomes. Some depend on frugalc's own, or on the submission's other cases."""
-        found = _outcomes(self.sheets[name])
-        settled = [_settle_blame(outcome, case) for outcome, case in zip(found, cases, strict=True)]
-        if not self.commands:
-            return settled
+        cases = [Case(name, blame_case(outcome)) for name, outcome in zip(names, self.own.outcomes(), strict=True)]
         is_invalid = [task.expectations.error_line is not None for task in self.tasks for _ in task.cases]
-        return _discount_rejections(settled, cases, is_invalid)
-
-    def _failed_builds(self, commands: Commands) -> dict[str, CaseOutcome]:
-        """Run the builds, if there are any."""
-        if not self.builds:
-            return {}
-        patience = _patience(commands.build_limits)
-        work = []
-        for name, folder in self.submissions.items():
-            work.append((Job(partial(build, folder, commands), name, patience), self.builds[name]))
-        self._run_with_progress(work)
-        endings = {name: sheet.outcomes[0] for name, sheet in self.builds.items()}
-        return {name: one._replace(verdict=Verdict.BUILD_FAILED) for name, one in endings.items() if not one.is_right}
-
-    def _run_with_progress(self, work: Sequence[tuple[Job, _Sheet]]) -> None:
-        every_sheet = [*self.references, *self.builds.values(), *chain.from_iterable(self.sheets.values())]
-        total = sum(sheet.count for sheet in every_sheet)
-        done = sum(len(sheet.outcomes) for sheet in every_sheet)
-        self.progress(done, total)
-        with closing(_run(work, self.jobs)) as steps:
-            for added in steps:
-                done += added
-                self.progress(done, total)
+        outcomes, handlings = {}, {}
+        for name, entry in self.entries.items():
+            assert entry.submission
+            settled = [settle_blame(outcome, case) for outcome, case in zip(entry.outcomes(), cases, strict=True)]
+            outcomes[name] = discount_rejections(settled, cases, is_invalid) if self.has_compilers else settled
+            handlings[name] = entry.handling._replace(path=printable(str(entry.submission.path)))
+        return Findings(cases, outcomes, handlings, interrupted, self.reused)
 
 
-def _without_own_compiler(
-    submissions: dict[str, Path], task: Task, commands: Commands, limits: Limits, scratch: str, jobs: int
-) -> dict[str, CaseOutcome]:
-    """The submissions that would be graded on frugalc. There are none unless an empty folder would be."""
+def _judge(
+    task: Task, settings: Settings, scratch: str, folder: Path, commands: Commands | None
+) -> Iterator[CaseOutcome | None]:
+    if commands is None:
+        yield None  # nothing of the student's runs here, so the next task need not wait
+        yield from judge_solution(folder, task, settings)
+    else:
+        yield from judge_compiler(folder, task, commands, settings, scratch)
 
-    def check(folders: dict[str, Path]) -> dict[str, CaseOutcome]:
-        assert task.program
-        probe = partial(check_ownership, like=task.program, commands=commands, limits=limits, scratch=scratch)
-        work = [(Job(partial(probe, folder), folder, _patience(limits)), _Sheet(1)) for folder in folders.values()]
-        with closing(_run(work, jobs)) as steps:
-            list(steps)
-        found = zip(folders, _outcomes([sheet for _, sheet in work]), strict=True)
-        return {name: outcome for name, outcome in found if outcome.verdict is Verdict.MISSING}
 
-    empty = Path(scratch, "empty")
-    empty.mkdir()
-    return check(submissions) if check({"": empty}) else {}
+def _leads_to_frugalc(commands: Commands, intake: Intake) -> bool:
+    """Whether an empty folder would be graded on frugalc. Only then is it worth asking of each submission."""
+    empty = Path(tempfile.mkdtemp(dir=intake.scratch))
+    commands = commands._replace(confinement=commands.confinement._replace(area=empty))
+    commands.confinement.hand_over(empty)
+    job = Job(partial(_probe, empty, commands, intake), None, patience(intake.limits))
+    return (0, True) in list(run_jobs([job], 1))
+
+
+def _probe(folder: Path, commands: Commands, intake: Intake) -> Iterator[bool]:
+    assert intake.sample.program
+    yield reaches_frugalc(folder, intake.sample.program, commands, intake.limits, intake.scratch)
 
 
 def _blanked(task: Task, settings: Settings) -> Task:
     assert task.program
     return task._replace(program=task.program._replace(data=without_expectations(task.program, settings.encoding)))
-
-
-def _settle_blame(outcome: CaseOutcome, case: Case) -> CaseOutcome:
-    """A student's failed read is the case's fault only if the suite's own program fails there too."""
-    if outcome.verdict is not Verdict.BAD_CASE:
-        return outcome
-    if case.reference.verdict is Verdict.BAD_CASE:
-        return outcome._replace(reason=case.reference.reason)
-    return outcome._replace(verdict=Verdict.CRASHED)
-
-
-def _discount_rejections(
-    outcomes: list[CaseOutcome], cases: Sequence[Case], is_invalid: Sequence[bool]
-) -> list[CaseOutcome]:
-    """Rejecting a program shows nothing about a compiler that makes code of none."""
-    on_valid = [
-        outcome
-        for outcome, case, invalid in zip(outcomes, cases, is_invalid, strict=True)
-        if not invalid and case.reference.verdict is not Verdict.NOT_COMPILED
-    ]
-    if not on_valid or any(outcome.has_code for outcome in outcomes):
-        return outcomes
-    unearned = CaseOutcome(Verdict.REJECTS_ALL, "a rejection counts only from a compiler that compiled a valid program")
-    if NOT_RUN in on_valid:
-        unearned = NOT_RUN
-    return [unearned._replace(seconds=outcome.seconds) if outcome.is_right else outcome for outcome in outcomes]
-
-
-def _own_job(task: Task, settings: Settings) -> Job:
-    assert task.program
-    return Job(partial(judge_source, task, task.program, settings), task.program.path, _patience(settings.limits))
-
-
-def _student_job(folder: Path, task: Task, settings: Settings, commands: Commands | None, scratch: str) -> Job:
-    if commands is None:
-        return Job(partial(judge_solution, folder, task, settings), (folder, task.name), _patience(settings.limits))
-    return Job(partial(judge_compiler, folder, task, commands, settings, scratch), folder, _patience(settings.limits))
-
-
-def _patience(limits: Limits) -> float:
-    """A job keeps to its limits by itself; this is the last resort. It may compile, check and run before an outcome."""
-    return inf if limits.timeout is None else 3 * limits.timeout + _GRACE_SECONDS
-
-
-def _run(work: Sequence[tuple[Job, _Sheet]], jobs: int) -> Generator[int, None, None]:
-    """Fill in the sheets, yielding the number of outcomes added at each step."""
-    with closing(run_jobs([job for job, _ in work], jobs)) as items:
-        for number, item in items:
-            sheet = work[number][1]
-            before = sheet.missing
-            sheet.add(item)
-            yield before - sheet.missing
-
-
-def _outcomes(sheets: Sequence[_Sheet]) -> list[CaseOutcome]:
-    return [outcome for sheet in sheets for outcome in sheet.outcomes + [NOT_RUN] * sheet.missing]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import re
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from compiler import pipeline
+from compiler.classroom.comments import unknown_language
 from compiler.classroom.expectations import (
     Expectations,
     ExpectedRun,
@@ -21,6 +23,23 @@ from compiler.languages import EXTENSIONS, LANGUAGES, Language
 from compiler.limits import MAX_SOURCE_BYTES
 from compiler.source import Source
 from machine.support.text import DecodeError
+
+_SIDE_FILES = (".in", ".out", ".err", ".ini")
+_NO_PROGRAMS = (
+    *_SIDE_FILES,
+    "",
+    ".mr",
+    ".machine",
+    ".md",
+    ".pdf",
+    ".json",
+    ".csv",
+    ".html",
+    ".xml",
+    ".zip",
+    ".sh",
+    ".py",
+)
 
 
 class ProgramFile(NamedTuple):
@@ -48,6 +67,13 @@ class Task(NamedTuple):
             labels = [str(number + 1) for number in range(count)]
         return [f"{self.name} #{label}" for label in labels]
 
+    @property
+    def digest(self) -> str:
+        """Changes with whatever a verdict could depend on."""
+        program = self.program and (self.program.data, self.program.language.name)
+        facts = (self.name, self.expectations.runs, self.expectations.error_line, program)
+        return hashlib.sha256(ascii(facts).encode()).hexdigest()
+
 
 def read_program(
     path: Path, lang: str | None = None, encoding: str | None = None, name: str | None = None
@@ -72,7 +98,16 @@ def read_program(
 
 def read_task(name: str, path: Path, lang: str | None = None, encoding: str | None = None) -> Task:
     program = read_program(path, lang, encoding)
-    return Task(name, read_expectations(path, program.source.text, program.language.name, encoding), program)
+    return Task(name, read_expectations(path, program.source.text, program.language, encoding), program)
+
+
+def read_unparsed_task(name: str, path: Path, encoding: str | None = None) -> Task:
+    """A program for a machine that the teacher has named. It may be called `.imp` and be another year's language."""
+    is_typed = any(path.suffix.lower() in row.extensions for row in LANGUAGES.values() if not row.family.is_numeric)
+    program = read_program(path, None if is_typed else "imp", encoding)
+    if not is_typed:
+        program = program._replace(language=unknown_language(program.source.text))
+    return Task(name, read_expectations(path, program.source.text, program.language, encoding), program)
 
 
 def program_paths(path: Path) -> list[Path]:
@@ -84,13 +119,20 @@ def program_paths(path: Path) -> list[Path]:
 
 def data_paths(suite: Path) -> list[Path]:
     """Every file that the suite may be read from."""
-    return [path for path in _files(suite) if path.suffix.lower() in (*EXTENSIONS, ".in", ".out")] or [suite]
+    return [path for path in _files(suite) if path.suffix.lower() in (*EXTENSIONS, *_SIDE_FILES)] or [suite]
 
 
 def tasks_to_compile(suite: Path, lang: str | None = None, encoding: str | None = None) -> list[Task]:
     """One task for each program, even if it has no expectations."""
     root = suite if suite.is_dir() else suite.parent
     return [read_task(path.relative_to(root).as_posix(), path, lang, encoding) for path in program_paths(suite)]
+
+
+def unparsed_tasks(suite: Path, encoding: str | None = None) -> list[Task]:
+    """Likewise for `--machine`. With no file of a known extension, any file that is not plainly something else."""
+    root = suite if suite.is_dir() else suite.parent
+    paths = program_paths(suite) or [path for path in _files(suite) if path.suffix.lower() not in _NO_PROGRAMS]
+    return [read_unparsed_task(path.relative_to(root).as_posix(), path, encoding) for path in paths]
 
 
 def tasks_to_write(suite: Path, encoding: str | None = None) -> list[Task]:

@@ -24,7 +24,9 @@ COMMANDS = {
     "profile": "run a program and show what each line costs",
     "debug": "step through a program or a code file",
     "test": "run programs against the expectations written in them",
+    "record": "write down what programs give, as their expectations",
     "grade": "grade a class",
+    "merge": "make one ranking of several JSON reports of grade",
     "generate": "print a random program with its expectations",
     "playground": "write the browser playground as static files",
 }

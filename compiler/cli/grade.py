@@ -2,30 +2,47 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
-import shlex
 import signal
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
 
+from compiler import __version__
 from compiler.classroom import grading, suite
+from compiler.classroom.config import FILE_NAME, Config, read_config
+from compiler.classroom.judging.code import Settings
 from compiler.classroom.judging.compilers import Commands
-from compiler.classroom.reports import FOR_ONE_SUBMISSION, FORMATS
-from compiler.classroom.results import Grades, Verdict, printable
+from compiler.classroom.keeping import Store
+from compiler.classroom.results import Grades, Provenance, Verdict, printable, rank_class
+from compiler.classroom.running.confinement import find_account
 from compiler.classroom.running.workers import STOP_SIGNALS
-from compiler.cli.shared import errors, files, flags, judging
+from compiler.classroom.submissions.archives import archive_suffix
+from compiler.classroom.submissions.intake import DEFAULT_MEGABYTES, Submission
+from compiler.classroom.submissions.names import name_submissions
+from compiler.classroom.suite import Task
+from compiler.cli.shared import errors, execution, files, flags, judging, reporting
 from compiler.cli.shared.errors import UsageError
 from machine import Limits
 from machine.support.process import SignalsHandled
 
-DEFAULT_COMPILER = "./kompilator {in} {out}"
 GRADE_SECONDS = 10
 BUILD_SECONDS = 600
 BUILD_MEGABYTES = 4096
+NO_ISOLATION = "there is no isolation: builds and compilers run with your rights; --sandbox confines them"
+
+# The options that a report records: first those that can change a result, and so tell kept results apart.
+_DECISIVE = (
+    *("programs", "build", "compiler", "check_lines", "accept_exceptions", "sandbox", "share", "user", "machine"),
+    *("target", "start", "strict", "checked", "lang", "encoding", "timeout", "max_memory", "max_cost"),
+    *("build_timeout", "max_unpacked", "engine", "level", "disable"),
+)
+_RECORDED = (*_DECISIVE, "rank_by", "config")
+_FOR_COMPILERS = ("build", "compiler", "check_lines", "accept_exceptions", "machine")
 _BAR_WIDTH = 30
 _REDRAW_SECONDS = 0.05
 
@@ -33,15 +50,40 @@ _REDRAW_SECONDS = 0.05
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("suite", metavar="SUITE", help="a folder of programs with expectations")
-    add("submissions", metavar="SUBMISSION", nargs="+", help="a folder with a student's compiler")
+    add("submissions", metavar="SUBMISSION", nargs="+", help="a student's folder, .zip, .tar.gz or .tgz")
     add("--programs", action="store_true", help="students hand in programs; SUITE has TASK.in and TASK.out files")
-    add("--build", metavar="CMD", help="run this once in each submission first, such as make")
+    add(
+        "--config",
+        metavar="FILE",
+        help=f"weights, hidden cases, single students' commands (default: SUITE/{FILE_NAME})",
+    )
+    add("--keep", metavar="DIR", help="keep results here, and grade only what has changed since")
+    judging.add_options(parser, GRADE_SECONDS, start="course")
+    flags.add_strict_option(parser)
+    add("--machine", metavar="NAME|PATH", help="the machine of the students' code; SUITE may then be in any language")
+
+    add = parser.add_argument_group("submissions").add_argument
+    add("--build", metavar="CMD", help="run this once in each submission first (default: make, where it is needed)")
     add("--build-timeout", type=flags.count, default=BUILD_SECONDS, metavar="SECONDS", help="default: %(default)s")
-    add("--compiler", metavar="TEMPLATE", help=f"how to call a student's compiler (default: {DEFAULT_COMPILER})")
+    add(
+        "--compiler",
+        metavar="TEMPLATE",
+        help=f"how to call a compiler, as in '{judging.DEFAULT_COMPILER}' (default: found)",
+    )
     add("--check-lines", action="store_true", help="a rejection counts only if it names the faulty line")
-    add("--format", choices=FORMATS, metavar="FORMAT", help=f"{', '.join(FORMATS)} (default: from OUT, or table)")
-    add("-o", "--output", metavar="OUT", action="append", help="write a report here; may be repeated (default: stdout)")
-    judging.add_options(parser, GRADE_SECONDS)
+    add("--accept-exceptions", action="store_true", help="an uncaught exception that names the line is a rejection")
+    add(
+        "--max-unpacked",
+        type=flags.count,
+        default=DEFAULT_MEGABYTES,
+        metavar="MB",
+        help="of an archive (default: %(default)s)",
+    )
+    add("--copy", action="store_true", help="work on a copy even of a folder that can be used as it is")
+    add("--sandbox", action="store_true", help="hide the suite, other submissions and the network; needs bubblewrap")
+    add("--share", metavar="PATH", action="append", default=[], help="show this in the sandbox too, read-only")
+    add("--user", metavar="NAME", help="run builds and compilers as this user; needs root")
+    reporting.add_options(parser, default_ranking="cost")
 
 
 def run(arguments: Namespace) -> int:
@@ -51,120 +93,144 @@ def run(arguments: Namespace) -> int:
 
 def _grade(arguments: Namespace) -> int:
     commands = _commands(arguments)
-    if commands:
-        tasks = suite.tasks_to_compile(Path(arguments.suite), arguments.lang, arguments.encoding)
-    else:
-        tasks = suite.tasks_to_write(Path(arguments.suite), arguments.encoding)
-    tasks = judging.with_expectations(tasks, arguments.suite)
-    submissions = _submissions(arguments.submissions)
-    styles = _report_styles(arguments.output or [files.STANDARD], arguments.format)
-    for output, style in styles.items():
-        if style in FOR_ONE_SUBMISSION and len(submissions) > 1:
-            raise UsageError(f"the {style} format holds one submission, and there are {len(submissions)}")
-        _check_output(output, arguments.suite)
-    settings = judging.read_settings(arguments, tasks if commands else [])
+    tasks = _tasks(arguments)
+    settings = _settings(arguments, tasks)
+    config = _config(arguments)
+    paths = name_submissions(arguments.submissions)
+    if not any(map(os.path.lexists, paths.values())):  # such as a pattern that matched nothing
+        raise UsageError(f"there is no folder {printable(arguments.submissions[0])}")
+    submissions = {name: _submission(name, path, commands, config) for name, path in paths.items()}
+    for section in config.idle_sections([name for task in tasks for name in task.cases], list(paths)):
+        _warn(f"{section} in {config.path} applies to nothing")
+    inputs = [
+        *suite.data_paths(Path(arguments.suite)),
+        *filter(archive_suffix, paths.values()),
+        *filter(None, [config.path]),
+    ]
+    styles = reporting.check_outputs(arguments, len(submissions), list(map(str, inputs)))
+    arrangements = _arrangements(arguments, inputs)
+    if commands and not arguments.sandbox:
+        _say(NO_ISOLATION if arguments.user is None else f"there is no isolation but the rights of {arguments.user}")
+
     with _progress_bar() as progress, _termination_as_interrupt():
-        grades = grading.grade(arguments.suite, tasks, submissions, settings, commands, arguments.jobs, progress)
+        found = grading.grade(tasks, submissions, settings, arrangements, progress)
+    cases = config.marked(found.cases)
+    standings = rank_class(cases, found.outcomes, arguments.rank_by, found.handlings)
+    provenance = Provenance(
+        __version__, _options(arguments, _RECORDED), _digest(*sorted(task.digest for task in tasks))
+    )
+    grades = Grades(printable(arguments.suite), cases, standings, found.interrupted, arguments.rank_by, [provenance])
+
     _warn_about_suite(grades)
-    _write_reports(grades, styles)
+    if arguments.keep:
+        _say(f"{found.reused} of {len(submissions)} submissions are unchanged, and were not graded again")
+    reporting.write_reports(grades, styles, arguments.pages)
     if grades.interrupted:
-        judging.say_printable("frugalc grade: interrupted; the report holds the results so far")
+        finished = sum(standing.is_finished for standing in standings)
+        _say(f"interrupted; the report holds the results so far, with {finished} of {len(standings)} finished")
     return errors.INTERRUPTED if grades.interrupted else errors.DONE
 
 
-def _report_styles(outputs: Sequence[str], chosen: str | None) -> dict[str, str]:
-    """The format of each output. `--format` decides for a single one, and otherwise where the extension does not."""
-    styles = {}
-    for output in outputs:
-        extension = os.path.splitext(output)[1].lower().lstrip(".")
-        is_for_gradescope = chosen == "gradescope" and extension == "json"  # its file has to be named results.json
-        if chosen and (len(set(outputs)) == 1 or is_for_gradescope):
-            styles[output] = chosen
-        elif extension in ("csv", "json", "html"):
-            styles[output] = extension
-        else:
-            styles[output] = chosen or "table"
-    return styles
+def _tasks(arguments: Namespace) -> list[Task]:
+    place = Path(arguments.suite)
+    if arguments.programs:
+        tasks = suite.tasks_to_write(place, arguments.encoding)
+    elif arguments.machine:
+        tasks = suite.unparsed_tasks(place, arguments.encoding)
+    else:
+        tasks = suite.tasks_to_compile(place, arguments.lang, arguments.encoding)
+    return judging.with_expectations(tasks, arguments.suite, can_record=not (arguments.programs or arguments.machine))
 
 
-def _write_reports(grades: Grades, styles: dict[str, str]) -> None:
-    failures = []
-    for output, style in styles.items():
-        report = FORMATS[style](grades)
-        try:
-            files.write_output(output, report)
-        except UsageError as error:  # hours of grading are not to be lost to a full disk
-            sys.stdout.write(report)
-            failures.append(f"{error}; the report went to stdout instead")
-    if failures:
-        raise UsageError("; ".join(failures))
+def _settings(arguments: Namespace, tasks: Sequence[Task]) -> Settings:
+    if arguments.machine and (arguments.target or arguments.lang or arguments.checked):
+        raise UsageError(
+            "with --machine frugalc does not compile the suite, so --target, --lang and --checked do nothing"
+        )
+    settings = judging.read_settings(arguments, [] if arguments.programs or arguments.machine else tasks)
+    return settings._replace(strict=arguments.strict, machine=execution.chosen_machine(arguments))
+
+
+def _config(arguments: Namespace) -> Config:
+    usual = Path(arguments.suite, FILE_NAME)
+    if arguments.config is None and usual.is_file():
+        arguments.config = str(usual)
+    return Config() if arguments.config is None else read_config(Path(arguments.config))
 
 
 def _commands(arguments: Namespace) -> Commands | None:
+    """What is not given is left for each submission to show."""
     if arguments.programs:
-        if arguments.build or arguments.compiler or arguments.check_lines:
-            raise UsageError("--build, --compiler and --check-lines are for students' compilers, not for --programs")
+        if given := next((name for name in _FOR_COMPILERS if getattr(arguments, name)), None):
+            raise UsageError(f"--{given.replace('_', '-')} is for students' compilers, not for --programs")
         return None
-    if os.name != "posix":
-        raise UsageError("grading compilers needs Linux, macOS or WSL")
-    template = DEFAULT_COMPILER if arguments.compiler is None else arguments.compiler
-    compiler = _words("--compiler", template)
-    if "{in}" not in template or "{out}" not in template:
-        raise UsageError(f"--compiler must hold {{in}} and {{out}}, as in '{DEFAULT_COMPILER}'")
-    build = None if arguments.build is None else _words("--build", arguments.build)
-    build_limits = Limits(None, arguments.build_timeout, max(arguments.max_memory, BUILD_MEGABYTES))
-    return Commands(compiler, build, build_limits, arguments.check_lines)
+    return Commands(
+        compiler=() if arguments.compiler is None else judging.compiler_words("--compiler", arguments.compiler),
+        build=None if arguments.build is None else judging.command_words("--build", arguments.build),
+        build_limits=Limits(None, arguments.build_timeout, max(arguments.max_memory, BUILD_MEGABYTES)),
+        check_lines=arguments.check_lines,
+        accept_exceptions=arguments.accept_exceptions,
+    )
 
 
-def _words(option: str, command: str) -> list[str]:
-    try:
-        words = shlex.split(command)
-    except ValueError as error:
-        raise UsageError(f"cannot split {option} into words: {str(error).lower()}") from None
-    if not words:
-        raise UsageError(f"{option} is empty")
-    if operator := next((word for word in words if word in ("&&", "||", "|", ";", "<", ">")), None):
-        raise UsageError(f"{option} runs without a shell, so '{operator}' means nothing; use sh -c '...' for that")
-    return words
+def _submission(name: str, path: Path, commands: Commands | None, config: Config) -> Submission:
+    """A student's section overrides the command line. An empty `build` means that nothing is built."""
+    own, place = config.submissions.get(name, {}), f"of [submission {name}] in {config.path}"
+    if commands and "compiler" in own:
+        commands = commands._replace(compiler=judging.compiler_words(f"the compiler {place}", own["compiler"]))
+    if commands and "build" in own:
+        words = judging.command_words(f"the build {place}", own["build"]) if own["build"] else []
+        commands = commands._replace(build=words)
+    return Submission(path, commands, own.get("folder"))
 
 
-def _submissions(paths: Sequence[str]) -> dict[str, Path]:
-    """The folders by name. A name is the last part of the path, or as many parts as tell it from the others."""
-    folders: dict[Path, None] = {}
-    for path in paths:
-        if os.path.isdir(path):
-            folders[Path(os.path.abspath(path))] = None
-        elif os.path.exists(path):  # such as a README that `submissions/*` swept in
-            judging.say_printable(f"skipped {path}: a submission is a folder")
-        else:
-            raise UsageError(f"there is no folder {printable(path)}")
-    if not folders:
-        raise UsageError("no submission to grade: each must be a folder")
-    for depth in range(1, max(len(folder.parts) for folder in folders) + 1):
-        named = {printable(str(Path(*folder.parts[-depth:]))).replace("\n", "?"): folder for folder in folders}
-        if len(named) == len(folders):
-            return named
-    return {ascii(str(folder)): folder for folder in folders}
+def _arrangements(arguments: Namespace, inputs: Sequence[Path]) -> grading.Arrangements:
+    if arguments.share and not arguments.sandbox:
+        raise UsageError("--share is for --sandbox")
+    if absent := next((path for path in arguments.share if not os.path.exists(path)), None):
+        raise UsageError(f"--share: there is no {printable(absent)}")
+    store = None
+    if arguments.keep:
+        reporting.make_folder(arguments.keep)
+        is_described = arguments.machine and os.path.isfile(arguments.machine)
+        description = Path(arguments.machine).read_bytes() if is_described else None
+        store = Store(Path(arguments.keep), _digest(__version__, _options(arguments, _DECISIVE), description), _warn)
+    outputs = [path for path in arguments.output or [] if path != files.STANDARD]
+    results = [Path(path) for path in (arguments.suite, arguments.keep, arguments.pages, *outputs) if path]
+    return grading.Arrangements(
+        jobs=arguments.jobs,
+        megabytes=arguments.max_unpacked,
+        copy=arguments.copy,
+        sandbox=arguments.sandbox and not arguments.programs,
+        shared=[Path(path) for path in arguments.share],
+        private=[*results, *inputs],
+        account=None if arguments.user is None else find_account(arguments.user),
+        store=store,
+    )
 
 
-def _check_output(output: str, suite_path: str) -> None:
-    """Find out now, rather than after the grading, that the report has nowhere to go."""
-    if output == files.STANDARD:
-        return
-    files.refuse_overwriting(output, *map(str, suite.data_paths(Path(suite_path))))
-    if os.path.isdir(output):
-        raise UsageError(f"cannot write {output}: it is a folder, not a file")
-    if not os.access(output if os.path.exists(output) else os.path.dirname(os.path.abspath(output)), os.W_OK):
-        raise UsageError(f"cannot write {output}: its folder is missing, or it is read-only")
+def _options(arguments: Namespace, names: Sequence[str]) -> Mapping[str, object]:
+    values = {name: getattr(arguments, name) for name in names}
+    return {name: printable(value) if isinstance(value, str) else value for name, value in values.items()}
+
+
+def _digest(*facts: object) -> str:
+    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:32]
+
+
+def _say(message: str) -> None:
+    judging.say_printable(f"frugalc grade: {message}")
+
+
+def _warn(message: str) -> None:
+    _say(f"warning: {message}")
 
 
 def _warn_about_suite(grades: Grades) -> None:
     for case in grades.cases:
         if case.reference.verdict not in (Verdict.RIGHT, Verdict.MISSING, Verdict.NOT_RUN):
             found = f"{case.reference.verdict.value}: {case.reference.reason}"
-            judging.say_printable(
-                f"frugalc grade: warning: frugalc itself fails {case.name}, so check that case ({found})"
-            )
+            _warn(f"frugalc itself fails {case.name}, so check that case ({found})")
 
 
 def _termination_as_interrupt() -> SignalsHandled:

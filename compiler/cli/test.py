@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from compiler.classroom import grading, suite
+from compiler.classroom import suite, testing
 from compiler.classroom.expectations import SuiteError
 from compiler.classroom.results import CaseOutcome, printable
 from compiler.cli.shared import errors, judging
@@ -37,7 +37,7 @@ def _test(arguments: Namespace) -> int:
         return errors.WRONG_USAGE
     tested = judging.with_expectations(tasks, " ".join(arguments.paths), arguments.quiet)
     passed = failed = 0
-    for task, outcomes in grading.check_programs(tested, judging.read_settings(arguments, tested), arguments.jobs):
+    for task, outcomes in testing.check_programs(tested, judging.read_settings(arguments, tested), arguments.jobs):
         for name, outcome in zip(task.cases, outcomes, strict=True):
             if outcome.is_right:
                 passed += 1

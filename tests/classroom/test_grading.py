@@ -1,10 +1,8 @@
 """`frugalc grade` and `frugalc test`, on shell scripts that stand in for students' compilers."""
 
-import base64
 import json
 import os
-import re
-import shutil
+import runpy
 import signal
 import subprocess
 import sys
@@ -15,29 +13,10 @@ from pathlib import Path
 import pytest
 
 import compiler
-from compiler.classroom.running import processes
 from tests.support.paths import ROOT
-from tests.support.submissions import GOOD, INVALID, NEXT, emits, submit, write
+from tests.support.submissions import GOOD, INVALID, NEXT, emits, first_case, submit, write
 
 EXAMPLES = ROOT / "programs" / "class"
-
-
-@pytest.fixture
-def grade(frugalc):
-    """Grade against the folder `suite`, and give each submission's record by its name."""
-
-    def run(*words):
-        if not os.path.exists("suite"):
-            write("suite/next.imp", NEXT)
-        result = frugalc("grade", "suite", *words, "--format", "json")
-        assert result.status == 0, result.stderr
-        return {submission["name"]: submission for submission in json.loads(result.stdout)["submissions"]}
-
-    return run
-
-
-def first_case(submission):
-    return submission["cases"][0]["verdict"], submission["cases"][0]["reason"]
 
 
 def is_running(pid):
@@ -104,15 +83,12 @@ def test_children_that_are_left_behind_are_ended(grade):
     assert not any(is_running(int(Path("leaves", name).read_text())) for name in ("child", "daemon"))
 
 
-@pytest.mark.skipif(not shutil.which("ps"), reason="needs ps")
-def test_the_table_of_processes_where_there_is_no_proc():
-    ((parent, size),) = [row[1:] for row in processes._table_from_ps() if row[0] == os.getpid()]
-    assert parent == os.getppid() and size > 1_000_000
-
-
-def test_junk_catches_code_that_is_right_by_luck(grade):
-    submit("lucky", emits("READ INC b ADD b WRITE HALT"))
-    assert (grade("lucky")["lucky"]["right"], grade("lucky", "--junk")["lucky"]["right"]) == (2, 0)
+def test_the_start_catches_code_that_is_right_by_luck(grade):
+    submit("register", emits("READ INC b ADD b WRITE HALT"))
+    submit("cell", emits("READ SWP b LOAD 9 INC a ADD b WRITE HALT"))
+    for options, right in {("--start", "zero"): (2, 2), (): (0, 2), ("--junk",): (0, 0)}.items():
+        found = grade("register", "cell", *options)
+        assert (found["register"]["right"], found["cell"]["right"]) == right
 
 
 def test_ranking_by_cases_right_and_then_by_cost(grade):
@@ -157,10 +133,12 @@ def test_nothing_is_left_over_from_the_case_before(grade):
 
 def test_a_compiler_that_cannot_start(grade):
     os.mkdir("none")
-    write("plain/kompilator", "#!/bin/sh\n")
-    Path(submit("crlf", ""), "kompilator").write_bytes(b"#!/bin/sh\r\n")
-    found = grade("none", "plain", "crlf")
-    for name, reason in {"none": "no such file", "plain": "not executable", "crlf": "CRLF"}.items():
+    write(Path(submit("noise", "", "k"), "k"), "no program")
+    write(Path(submit("python", "", "k"), "k"), "#!/no/such/python\n")
+    found = grade("none", "--compiler", "./kompilator {in} {out}") | grade(
+        "noise", "python", "--compiler", "./k {in} {out}"
+    )
+    for name, reason in {"none": "no such file", "noise": "neither a program", "python": "interpreter"}.items():
         assert first_case(found[name])[0] == "crashed" and reason in first_case(found[name])[1]
 
 
@@ -189,10 +167,11 @@ def test_students_programs_in_any_language(grade):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_still_writes_the_results_so_far(tmp_path, monkeypatch, command_environment, stop):
+def test_an_interrupt_leaves_finished_students_in_the_report(tmp_path, monkeypatch, command_environment, stop):
     monkeypatch.chdir(tmp_path)
-    write("suite/next.imp", NEXT)
-    names = submit("quick", GOOD), submit("slow", "echo $$ > id; mv id started; exec sleep 30")
+    for name in "abc":
+        write(f"suite/{name}.imp", NEXT)
+    names = submit("quick", GOOD), submit("slow", "echo $$ > id; mv id started; exec sleep 30"), submit("tail", GOOD)
     command = [sys.executable, "-m", "compiler", "grade", "suite", *names, "-j", "1", "-o", "out.json"]
     with subprocess.Popen(command, env=command_environment, stderr=subprocess.PIPE, start_new_session=True) as grader:
         while not os.path.exists("slow/started") and grader.poll() is None:
@@ -201,7 +180,8 @@ def test_an_interrupt_still_writes_the_results_so_far(tmp_path, monkeypatch, com
         assert b"Traceback" not in grader.communicate(timeout=20)[1]
     report = json.loads(Path("out.json").read_text())
     assert (grader.returncode, report["interrupted"]) == (130, True)
-    assert [first_case(one)[0] for one in report["submissions"]] == ["right", "not_run"]
+    assert [(one["right"], one["finished"]) for one in report["submissions"]] == [(6, True), (0, False), (0, False)]
+    assert first_case(report["submissions"][1])[0] == "not_run"
     assert not is_running(int(Path("slow/started").read_text()))
 
 
@@ -219,6 +199,11 @@ def test_an_interrupt_still_writes_the_results_so_far(tmp_path, monkeypatch, com
         (["suite", "one", "-o", "no/report.csv"], "folder is missing"),
         (["suite", "one", "--programs", "--build", "make"], "not for --programs"),
         (["suite", "one", "--target", "typed"], "not for typed"),
+        (["suite", "one", "--machine", "acc8", "--target", "reg6"], "does not compile the suite"),
+        (["suite", "one", "--share", "."], "is for --sandbox"),
+        (["suite", "one", "--format", "classroom50"], "runner sets: "),
+        (["suite", "one", "--config", "none.ini"], "cannot read none.ini"),
+        (["suite", "one", "--pages", "suite/next.imp"], "cannot make the folder"),
         (["suite", "one", "--jobs", "0"], "not a whole number"),
     ],
 )
@@ -241,8 +226,11 @@ def test_the_sample_class(frugalc, monkeypatch, command_environment):
         monkeypatch.setenv(name, command_environment[name])
     result = frugalc("grade", EXAMPLES / "suite", *(EXAMPLES / "submissions").iterdir(), "--format", "json")
     found = [(one["name"], one["right"]) for one in json.loads(result.stdout)["submissions"]]
-    assert found[:2] == [("optimises", 5), ("line-by-line", 5)]
-    assert dict(found[2:]) == {"checks-nothing": 4, "off-by-one": 4, "half-finished": 3, "unstable": 3}
+    all_right = dict.fromkeys(["optimises", "line-by-line", "zipped", "needs-make", "in-python"], 5)
+    assert found[0] == ("optimises", 5)
+    assert dict(found) == {**all_right, "checks-nothing": 4, "off-by-one": 4, "half-finished": 3, "unstable": 3}
+    assert os.listdir(EXAMPLES / "submissions/needs-make/compiler-project").count("kompilator") == 0
+    assert (EXAMPLES / "submissions/zipped.zip").read_bytes() == runpy.run_path(EXAMPLES / "make_zip.py")["contents"]()
 
 
 def test_the_test_command(frugalc):
@@ -285,29 +273,7 @@ def test_a_progress_bar_on_a_terminal(tmp_path, monkeypatch, command_environment
     with suppress(OSError), open(screen, "rb", buffering=0) as reader:
         while chunk := reader.read(4096):
             shown += chunk
-    assert shown.startswith(b"\rgrading [....") and b"[###" in shown and shown.endswith(b"\r\x1b[K")
-
-
-@pytest.mark.skipif(not shutil.which("make"), reason="the set-ups build with make")
-def test_the_set_ups_in_the_manual(tmp_path, monkeypatch, command_environment):
-    manual = (EXAMPLES.parents[1] / "docs" / "grading.md").read_text(encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    for folder in ("source", "submission/.github/grading"):
-        write(f"{folder}/suite/next.imp", NEXT)
-    submit("submission", GOOD, "source")
-    write("submission/Makefile", "kompilator:\n\tcp source kompilator\n")
-    submit("venv/bin", 'exec frugalc "$@"', "frugalc")
-    os.mkdir("results")
-
-    script = re.search(r"file: run_autograder -->\n```sh\n(.*?)```", manual, re.S)[1]
-    subprocess.run(["bash", "-ec", script.replace("/autograder", ".")], env=command_environment, check=True)
-    assert [test["score"] for test in json.loads(Path("results/results.json").read_text())["tests"]] == [1, 1]
-
-    step = re.search(r"run: \|\n(.*?)- uses", manual, re.S)[1]
-    environment = {**command_environment, "RUNNER_TEMP": str(tmp_path), "GITHUB_OUTPUT": str(tmp_path / "output")}
-    subprocess.run(["bash", "-ec", step], cwd="submission", env=environment, check=True)
-    result = json.loads(base64.b64decode(Path("output").read_text().removeprefix("result=")))
-    assert (result["status"], result["max_score"]) == ("pass", 2)
+    assert b"\n\rgrading [...." in shown and b"[###" in shown and shown.endswith(b"\r\x1b[K")
 
 
 def test_a_compiler_that_filters_stdin_to_stdout(grade):

@@ -54,7 +54,7 @@ def test_a_wide_grid_shows_ranks():
     assert (page.count('title="right: cost 7">2<'), page.count(">✗<")) == (9, 1)
 
 
-@pytest.mark.parametrize("style", FORMATS)
+@pytest.mark.parametrize("style", [style for style in FORMATS if style != "classroom50"])
 def test_a_report_with_no_cost_at_all(style):
     cases = [Case("a", CaseOutcome(Verdict.MISSING))]
     text = report(style, {"one": [CaseOutcome(Verdict.CRASHED, "the cause")]}, cases)

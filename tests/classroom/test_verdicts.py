@@ -10,7 +10,7 @@ from compiler.classroom.blanking import without_expectations
 from compiler.classroom.expectations import parse_expectations
 from compiler.classroom.judging.named_lines import names_line
 from compiler.classroom.suite import read_program
-from tests.support.submissions import GOOD, INVALID, NEXT, emits, submit, write
+from tests.support.submissions import GOOD, INVALID, NEXT, emits, first_case, submit, write
 
 ONE = "PROGRAM IS IN WRITE 1; END\n"
 
@@ -179,3 +179,46 @@ def test_every_output_is_written(frugalc):
     assert [Path(f"a.{kind}").read_text()[0] for kind in ("csv", "json", "html")] == ['"', "{", "<"]
     assert result.stdout.startswith("one: 2 of 2 right")
     assert frugalc("grade", "suite", "one", "-o", "suite/next.imp", "-o", "b.csv").status == 2
+
+
+PYTHON_STACK = 'Traceback (most recent call last):\n  File "c.py", line 3, in <module>\n    check(tree[3])\n'
+JAVA_STACK = "\n    at Main.main(Main.java:3)\n    ... 3 more"
+
+
+@pytest.mark.parametrize(
+    ("message", "verdict"),
+    [
+        (PYTHON_STACK + "Exception: undeclared m in line 3", "right"),
+        (PYTHON_STACK + "Exception: undeclared m", "crashed"),
+        (PYTHON_STACK + "KeyError: 3", "crashed"),
+        (PYTHON_STACK * 40 + "TypeError: no", "crashed"),
+        ('Exception in thread "main" Error: line 3' + JAVA_STACK, "right"),
+        ('Exception in thread "main" java.lang.NullPointerException' + JAVA_STACK, "crashed"),
+        ("thread 'main' panicked at src/main.rs:9:5:\nundeclared at line 3", "right"),
+        ("thread 'main' (3) panicked at src/main.rs:3:5:\nunwrap on None", "crashed"),
+        ("terminate called after throwing an instance of 'E'\n  what():  line 3", "right"),
+    ],
+)
+def test_an_exception_that_names_the_line(grade, message, verdict):
+    write("suite/bad.imp", INVALID)
+    write(
+        Path(submit("one", "cat message; exit 134" if "what" in message else "cat message; exit 1"), "message"), message
+    )
+    assert first_case(grade("one", "--accept-exceptions")["one"])[0] == verdict
+    if verdict == "right":
+        assert first_case(grade("one")["one"])[0] == "crashed"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "READ INC a WRITE HALT\\r\\n",
+        "\\357\\273\\277READ INC a WRITE HALT\\n",
+        "READ INC a WRITE HALT # the end",
+    ],
+)
+def test_what_the_courses_machine_forbids_is_a_warning_or_with_strict_a_failure(grade, frugalc, code):
+    found = grade(submit("one", f"printf '{code}' > \"$2\""))["one"]
+    (warning,) = found["cases"][0]["warnings"]
+    assert found["right"] == 2 and grade("one", "--strict")["one"]["right"] == 0
+    assert f"warning: {warning}" in frugalc("grade", "suite", "one").stdout

@@ -22,3 +22,13 @@ def submit(name, script, file="kompilator"):
     write(f"{name}/{file}", f"#!/bin/sh\n{script}\n")
     Path(name, file).chmod(0o755)
     return name
+
+
+def first_case(submission):
+    return submission["cases"][0]["verdict"], submission["cases"][0]["reason"]
+
+
+def snapshot(folder):
+    """All that grading could damage."""
+    files = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {str(path): (path.read_bytes(), path.stat().st_mode) for path in files}

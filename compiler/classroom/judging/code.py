@@ -6,7 +6,7 @@ known.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from time import monotonic
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from compiler.diagnostics import CompileError
 from compiler.languages import Language
 from compiler.options import Options
 from compiler.tools.failures import func_line
+from machine import Limits, Machine
 from machine.errors import InputError
 
 _SPARE_OUTPUT = 1 << 20  # characters beyond those expected
@@ -27,15 +28,17 @@ _SPARE_OUTPUT = 1 << 20  # characters beyond those expected
 class Settings(NamedTuple):
     """How programs are compiled and run. `timeout` and `max_memory` hold for each compilation and each run."""
 
-    limits: machine.Limits
+    limits: Limits
     lang: str | None = None
     encoding: str | None = None
     target: str | None = None
     level: str = "2"
     disabled: tuple[str, ...] = ()
     engine: str = "auto"
-    junk: bool = False
+    start: str = "zero"
     checked: bool = False
+    strict: bool = False  # code that the course's machine or its sheet forbids fails, rather than earns a warning
+    machine: Machine | None = None  # of the students' code, where frugalc does not compile the suite
 
     def options(self, language: Language) -> Options:
         """In a mixed suite, `target` concerns only the languages that have that target."""
@@ -48,6 +51,7 @@ class _BoundedConsole(machine.Console):
 
     def __init__(self, run: ExpectedRun) -> None:
         super().__init__(run.input)
+        self.takes_plus = True  # as the course's machine does
         self.room = _SPARE_OUTPUT + sum(len(line or "") + 1 for line in run.output)
 
     def send(self, text: str) -> None:
@@ -76,15 +80,24 @@ def judge_source(task: Task, program: ProgramFile, settings: Settings) -> Iterat
 
 
 def judge_code(task: Task, text: str, language: Language, settings: Settings) -> Iterator[CaseOutcome]:
-    """Judge the code that another compiler made of the task's program."""
+    """Judge the code that another compiler made of the task's program. `text` has its line ends as written."""
     try:
-        code = machine.assemble(text, settings.options(language).target)
+        code = machine.assemble(text, settings.machine or settings.options(language).target, settings.strict)
     except machine.CodeError as error:
         reason = printable(f"line {error.line} of the code: {error.message}")
         yield from [CaseOutcome(Verdict.MALFORMED_CODE, reason)] * len(task.cases)
         return
     for run in task.expectations.runs:
-        yield _judge_run(code, run, language, settings)._replace(has_code=True)
+        outcome = _judge_run(code, run, language, settings)
+        if not outcome.is_right and (
+            cause := machine.find_unset_read(code, run.input, settings.start, settings.limits)
+        ):
+            outcome = outcome._replace(reason=printable(f"{outcome.reason}; {cause}"))
+        yield outcome._replace(has_code=True, warnings=_worded(code.warnings) + outcome.warnings)
+
+
+def _worded(warnings: Iterable[machine.CodeWarning]) -> tuple[str, ...]:
+    return tuple(printable(str(warning)) for warning in warnings)
 
 
 def _judge_rejection(task: Task, language: Language, error: CompileError) -> Iterator[CaseOutcome]:
@@ -113,23 +126,27 @@ def _judge_run(
     if language.family.is_numeric:  # these print one number a line, however the expectations are laid out
         run = run._replace(output=tuple(word for line in run.output for word in _words(line)))
     engine = "auto" if (code.machine, settings.engine) == ("typed", "native") else settings.engine  # a mixed suite
+    warnings: Iterable[machine.CodeWarning]
+    lenient = lines is None and not settings.strict
     console, started = _BoundedConsole(run), monotonic()
     try:
-        result = machine.run(code, console, engine, settings.limits, settings.junk)
+        result = machine.run(code, console, engine, settings.limits, start=settings.start, lenient=lenient)
         difference = run.difference(console.output)
     except machine.LimitError as error:
         outcome = CaseOutcome(Verdict.OVER_LIMIT, f"running the code: {error.message}")
+        warnings = error.warnings
     except machine.RunError as error:
         line = lines[error.instruction] if lines and error.instruction is not None else None
         place = f"line {line}" if line else f"instruction {error.instruction}"
-        outcome = _failure(error, place, line)
+        outcome, warnings = _failure(error, place, line), error.warnings
         if language.prints_errors and (printed := func_line(error)) and run.difference(printed) is None:
             outcome = CaseOutcome(Verdict.RIGHT)
     else:
         outcome = CaseOutcome(Verdict.RIGHT, cost=result.cost, size=len(code.instructions), machine=code.machine)
+        warnings = result.warnings
         if difference:
             outcome = CaseOutcome(Verdict.WRONG_OUTPUT, f"output {difference}")
-    return outcome._replace(seconds=monotonic() - started)
+    return outcome._replace(seconds=monotonic() - started, warnings=_worded(warnings))
 
 
 def _failure(error: machine.RunError, place: str, line: int | None) -> CaseOutcome:

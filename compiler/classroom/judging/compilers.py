@@ -8,7 +8,6 @@ from __future__ import annotations
 import errno
 import os
 import re
-import shutil
 import signal
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -19,18 +18,24 @@ from typing import NamedTuple
 from compiler import pipeline
 from compiler.classroom.expectations import Expectations, SuiteError
 from compiler.classroom.judging.code import Settings, judge_code, judge_source
-from compiler.classroom.judging.named_lines import names_line
+from compiler.classroom.judging.named_lines import names_line, without_stack
 from compiler.classroom.results import CaseOutcome, Verdict, printable
+from compiler.classroom.running.confinement import UNCONFINED, Confinement
 from compiler.classroom.running.processes import Finished, run_command
+from compiler.classroom.running.sandbox import FAILURE_PREFIX
+from compiler.classroom.running.scratch import remove_tree
 from compiler.classroom.running.search_path import REFUSAL
 from compiler.classroom.suite import ProgramFile, Task, find_solution, read_program
+from compiler.languages import LANGUAGES
 from machine import Limits
-from machine.support.text import DecodeError, decode
+from machine.support.text import DecodeError, decode_verbatim
 
 # What the run-time systems of Python, Java, Rust, Go and C++ print when an exception or a panic goes uncaught.
 _UNCAUGHT = re.compile(
     r"^(Traceback \(most recent call last\)|Exception in thread |thread '.*panicked at|panic: |terminate called)", re.M
 )
+_MAKE_SUMMARY = re.compile(r"^make(\[[0-9]+\])?: (\*\*\* \[|Leaving).*", re.M)
+_BUILD_ERROR = re.compile(r"\berror(\[\w+\])?: ", re.I)
 _FATAL_SIGNALS = ("SIGILL", "SIGTRAP", "SIGABRT", "SIGBUS", "SIGFPE", "SIGKILL", "SIGSEGV")
 _SHELL_CANNOT_RUN = (126, 127)
 _REASON_LENGTH = 160
@@ -45,43 +50,45 @@ class Commands(NamedTuple):
     build_limits: Limits
     check_lines: bool = False
     search_path: str | None = None  # the compiler's PATH, if it is not ours
+    accept_exceptions: bool = False  # an uncaught exception that names the faulty line is a rejection
+    confinement: Confinement = UNCONFINED
 
 
-def build(folder: Path, commands: Commands) -> Iterator[CaseOutcome]:
-    assert commands.build
+def run_build(words: Sequence[str], folder: Path, commands: Commands) -> CaseOutcome:
+    """`RIGHT`, or `BUILD_FAILED` with the reason."""
     try:
-        finished = run_command(commands.build, folder, commands.build_limits)
+        finished = run_command(words, folder, commands.build_limits, confinement=commands.confinement)
     except OSError as error:
-        yield CaseOutcome(Verdict.BUILD_FAILED, _why_not_started(commands.build[0], folder, error))
-        return
+        return CaseOutcome(Verdict.BUILD_FAILED, _why_not_started(words[0], folder, error))
     if finished.limit or finished.status:
-        reason = finished.limit or _with_message(_ending(finished.status), finished.messages, _LAST_LINE)
-        yield CaseOutcome(Verdict.BUILD_FAILED, reason, finished.messages)
-    else:
-        yield CaseOutcome(Verdict.RIGHT)
+        # make's own last words name only the target that failed.
+        cause = _MAKE_SUMMARY.sub("", finished.messages).strip() or finished.messages
+        reason = finished.limit or _with_message(_ending(finished.status), cause, _build_error_line(cause))
+        return CaseOutcome(Verdict.BUILD_FAILED, reason, finished.messages)
+    return CaseOutcome(Verdict.RIGHT, messages=finished.messages)
 
 
-def check_ownership(
-    folder: Path, like: ProgramFile, commands: Commands, limits: Limits, scratch: str
-) -> Iterator[CaseOutcome]:
-    """`MISSING` if the command, run in `folder`, reaches frugalc without starting a file of that folder.
+def _build_error_line(messages: str) -> int:
+    rows = messages.split("\n")
+    return next((number for number, row in enumerate(rows) if _BUILD_ERROR.search(row)), _LAST_LINE)
+
+
+def reaches_frugalc(folder: Path, like: ProgramFile, commands: Commands, limits: Limits, scratch: str) -> bool:
+    """Whether the command, run in `folder`, reaches frugalc without starting a file of that folder.
 
     No reading of the command could tell, for it may go through PATH, `python -m`, a shell or a script. So it is given
-    a faulty file with the extension of `like`, and frugalc is known by its diagnostic.
+    a faulty file in the language of `like`, and frugalc is known by its diagnostic.
     """
-    path, data = Path(f"probe{like.path.suffix}"), b"`\n"
-    source, language = pipeline.decode(path.name, data, like.language.name)
-    ours = f":1:1: error: {pipeline.diagnose(source, language)[0].message}"
     first = commands.compiler[0]
-    if os.path.isabs(first) or not (folder / first).is_file():
-        probe = Task(path.name, Expectations(), ProgramFile(path, data, source, language))
-        answer = run_compiler(folder, probe, commands, limits, scratch)
-        if isinstance(answer, CaseOutcome) and (
-            answer.verdict is Verdict.MISSING or printable(ours) in answer.messages
-        ):
-            yield CaseOutcome(Verdict.MISSING, "--compiler runs frugalc itself here, not a compiler of this submission")
-            return
-    yield CaseOutcome(Verdict.RIGHT)
+    if not os.path.isabs(first) and (folder / first).is_file():
+        return False
+    language = LANGUAGES.get(like.language.name, LANGUAGES["imp"])
+    path, data = Path(f"probe{language.extensions[0]}"), b"`\n"
+    source, language = pipeline.decode(path.name, data, language.name)
+    ours = f":1:1: error: {pipeline.diagnose(source, language)[0].message}"
+    probe = Task(path.name, Expectations(), ProgramFile(path, data, source, language))
+    answer = run_compiler(folder, probe, commands, limits, scratch)
+    return isinstance(answer, CaseOutcome) and (answer.verdict is Verdict.MISSING or printable(ours) in answer.messages)
 
 
 def judge_compiler(
@@ -121,20 +128,25 @@ def run_compiler(folder: Path, task: Task, commands: Commands, limits: Limits, s
         # It gets a copy, so that a compiler that mixes up its arguments cannot harm the suite.
         source, product = Path(work, task.program.path.name), Path(work, f"{task.program.path.stem}.mr")
         source.write_bytes(task.program.data)
+        commands.confinement.hand_over(work)
         paths = {"{in}": str(source), "{out}": str(product)}
         words = [re.sub(r"\{in\}|\{out\}", lambda name: paths[name[0]], word) for word in commands.compiler]
         if (folder / words[0]).is_file():  # a bare `kompilator` is the student's, not ours on the PATH
-            words[0] = os.path.join(os.curdir, words[0])
+            words[0] = os.path.join(folder if os.name == "nt" else os.curdir, words[0])
         try:
-            finished = run_command(words, folder, limits, product, commands.search_path)
+            finished = run_command(words, folder, limits, product, commands.search_path, commands.confinement)
         except OSError as error:
             return CaseOutcome(Verdict.CRASHED, _why_not_started(commands.compiler[0], folder, error))
-        finished = finished._replace(messages=finished.messages.replace(f"{work}/", ""))
+        finished = finished._replace(messages=finished.messages.replace(work + os.sep, ""))
+        if (
+            commands.confinement.is_active and product.is_symlink()
+        ):  # we could follow it to what the compiler may not see
+            return CaseOutcome(Verdict.MALFORMED_CODE, "the code file is a link")
         has_code = product.is_file() and product.stat().st_size > 0
-        if outcome := _judge_ending(finished, has_code, task, commands.check_lines):
-            return outcome if outcome.is_right else outcome._replace(messages=finished.messages)
+        if outcome := _judge_ending(finished, has_code, task, commands):
+            return outcome._replace(messages=finished.messages)
         try:
-            return decode(product.read_bytes())
+            return decode_verbatim(product.read_bytes())
         except (OSError, DecodeError) as error:
             return CaseOutcome(
                 Verdict.MALFORMED_CODE, f"cannot read the code file: {getattr(error, 'strerror', error)}"
@@ -154,10 +166,10 @@ def _empty_folder(scratch: str) -> Iterator[str]:
             for name in os.listdir(work):
                 os.unlink(os.path.join(work, name))
         except OSError:  # the compiler has made folders there, or removed this one
-            shutil.rmtree(work, ignore_errors=True)
+            remove_tree(work)
 
 
-def _judge_ending(finished: Finished, has_code: bool, task: Task, check_lines: bool) -> CaseOutcome | None:
+def _judge_ending(finished: Finished, has_code: bool, task: Task, commands: Commands) -> CaseOutcome | None:
     """What the way that a compiler ended says. `None` if it made code of a valid program."""
     assert task.program
     status, messages, error_line = finished.status, finished.messages, task.expectations.error_line
@@ -165,6 +177,11 @@ def _judge_ending(finished: Finished, has_code: bool, task: Task, check_lines: b
         return CaseOutcome(Verdict.OVER_LIMIT, f"the compiler: {finished.limit}")
     if REFUSAL in messages and not has_code:
         return CaseOutcome(Verdict.MISSING, REFUSAL)
+    if commands.confinement.sandbox and status and messages.startswith(FAILURE_PREFIX):
+        return CaseOutcome(Verdict.CRASHED, _with_message("the compiler cannot start", messages, _FIRST_LINE))
+    may_throw = commands.accept_exceptions and status != 0 and _UNCAUGHT.search(messages)
+    if may_throw and error_line is not None and names_line(without_stack(messages), task.program, error_line):
+        return CaseOutcome(Verdict.RIGHT)
     if _signal_name(status) or status in _SHELL_CANNOT_RUN or (status and _UNCAUGHT.search(messages)):
         return CaseOutcome(Verdict.CRASHED, _with_message(f"the compiler {_ending(status)}", messages, _LAST_LINE))
     # Many compilers print their errors and still exit with 0.
@@ -176,7 +193,7 @@ def _judge_ending(finished: Finished, has_code: bool, task: Task, check_lines: b
         return None if has_code else CaseOutcome(Verdict.MALFORMED_CODE, "the compiler wrote no code and no message")
     if not has_rejected:
         return CaseOutcome(Verdict.ACCEPTED_INVALID, f"expected an error on line {error_line}")
-    if check_lines and not names_line(messages, task.program, error_line):
+    if commands.check_lines and not names_line(messages, task.program, error_line):
         return CaseOutcome(Verdict.WRONG_LINE, _with_message(f"no mention of line {error_line}", messages, _FIRST_LINE))
     return CaseOutcome(Verdict.RIGHT)
 

@@ -16,6 +16,20 @@ _COLUMN = re.compile(rf"\b(?:cols?|columns?|kol|kolumn[a-z]+){_NUMBERED}(?![0-9]
 # Alone in a row, such a word may be a compiler's name for the line.
 _POSITION = re.compile(rf"\b(?:chars?|characters?|pos|position|offset|pozycj[a-z]+|znak[iu]?){_NUMBERED}", re.I)
 _TOTAL = re.compile(r"^\s*(?:found )?[0-9]+ (?:errors|warnings)\b", re.I)
+# The rows of a stack trace in Python, Java, Rust and Go, and of faults whose number is an index or a key.
+_FRAME = re.compile(
+    r'\s+File ".*", line |    |\s+at |\s+[0-9]+: |\s+\[Previous line|goroutine [0-9]|main\.\S+\(|exit status [0-9]'
+    r"|KeyError: [0-9]+$|.*(?:IndexOutOfBounds|index out of (?:bounds|range)|_M_range_check)"
+)
+_OWN_PLACE = re.compile(r"thread '.*?'(?: \([0-9]+\))?|\S+\.(?:rs|go|py|java|kt|scala|cc|cpp|hs):[0-9]+(?::[0-9]+)?")
+
+
+def without_stack(messages: str) -> str:
+    """What an uncaught exception says, without the lines of the compiler's own source that it lists."""
+    start, _, end = messages.partition(CUT)
+    if end:  # the rows at the cut are halves, which cannot be told from a message
+        messages = start.rpartition("\n")[0] + CUT + end.partition("\n")[2]
+    return "\n".join(_OWN_PLACE.sub("", row) for row in messages.split("\n") if not _FRAME.match(row))
 
 
 def names_line(messages: str, program: ProgramFile, line: int) -> bool:

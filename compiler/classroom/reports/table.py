@@ -3,71 +3,79 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from compiler.classroom.results import Case, CaseOutcome, Grades, Standing, comparable
+from compiler.classroom.reports.wording import handling_lines, provenance_lines, remark
+from compiler.classroom.results import NOT_RUN, Case, CaseOutcome, Grades, Standing, comparable
 
-RANKING_HEADINGS = ("rank", "submission", "right", "mean cost rank", "cost / frugalc", "size / frugalc")
-CASE_HEADINGS = ("case", "verdict", "cost", "frugalc", "size", "frugalc", "reason")
 INTERRUPTED = "Grading was interrupted, so these results are incomplete."
-
-
-class RankingRow(NamedTuple):
-    """The cells under `RANKING_HEADINGS`."""
-
-    rank: str
-    name: str
-    right: str
-    mean_cost_rank: str
-    cost_ratio: str
-    size_ratio: str
-
-
-class CaseRow(NamedTuple):
-    """The cells under `CASE_HEADINGS`. "Own" is frugalc's."""
-
-    name: str
-    verdict: str
-    cost: str
-    own_cost: str
-    size: str
-    own_size: str
-    reason: str
+_TEXT_COLUMNS = ("submission", "case", "verdict", "reason")
 
 
 def as_table(grades: Grades) -> str:
-    parts = []
-    for standing in grades.standings:
-        rows = [case_row(case, outcome) for case, outcome in zip(grades.cases, standing.outcomes, strict=True)]
-        heading = f"{standing.name}: {standing.right} of {len(grades.cases)} right"
-        parts.append(f"{heading}\n{_table(rows, CASE_HEADINGS, 'llrrrrl')}")
-    parts.append(_table([ranking_row(standing) for standing in grades.standings], RANKING_HEADINGS, "rlrrrr"))
+    parts = [_submission(grades, standing) for standing in grades.standings]
+    if grades.provenances:
+        parts.append("\n".join(provenance_lines(grades)))
+    rows = [ranking_row(grades, standing) for standing in grades.standings]
+    parts.append(_tabulated(rows))
     if grades.interrupted:
         parts.append(INTERRUPTED)
     return "\n\n".join(parts) + "\n"
 
 
-def ranking_row(standing: Standing) -> RankingRow:
-    means = (standing.mean_cost_rank, standing.cost_ratio, standing.size_ratio)
-    figures = ["-" if mean is None else f"{mean:.2f}" for mean in means]
-    return RankingRow(str(standing.rank), standing.name, f"{standing.right}/{len(standing.outcomes)}", *figures)
+def _submission(grades: Grades, standing: Standing) -> str:
+    lines = [f"{standing.name}: {standing.right} of {len(grades.cases)} right"]
+    lines += [f"  {line}" for line in handling_lines(standing.handling)]
+    if standing.handling.problem:
+        return "\n".join([*lines, f"  {standing.handling.problem}"])
+    rows = [case_row(grades, case, outcome) for case, outcome in zip(grades.cases, standing.outcomes, strict=True)]
+    return "\n".join([*lines, _tabulated(rows)])
 
 
-def case_row(case: Case, outcome: CaseOutcome) -> CaseRow:
-    own_cost = own_size = ""
-    if comparable(outcome, case):
-        own_cost, own_size = _figure(case.reference.cost), _figure(case.reference.size)
-    cost, size = _figure(outcome.cost), _figure(outcome.size)
-    return CaseRow(case.name, outcome.verdict.value, cost, own_cost, size, own_size, outcome.reason)
+def ranking_row(grades: Grades, standing: Standing) -> dict[str, str]:
+    """The cells by their headings. A column that would say nothing is left out."""
+    row = {"rank": str(standing.rank), "submission": standing.name, "right": f"{standing.right}/{len(grades.cases)}"}
+    if grades.is_weighted:
+        row["points"] = f"{standing.points}/{grades.points}"
+    if grades.ranking != "size":
+        row["mean cost rank"] = _mean(standing.mean_cost_rank)
+    if grades.ranking != "cost":
+        row["mean size rank"] = _mean(standing.mean_size_rank)
+    if grades.has_own_figures:
+        row |= {"cost / frugalc": _mean(standing.cost_ratio), "size / frugalc": _mean(standing.size_ratio)}
+    return row
+
+
+def _mean(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2f}"
+
+
+def case_row(grades: Grades, case: Case, outcome: CaseOutcome) -> dict[str, str]:
+    """The cells by their headings, but for the words in brackets, which only tell two headings apart."""
+    own = case.reference if comparable(outcome, case) else NOT_RUN
+    row = {
+        "case": case.name,
+        "verdict": outcome.verdict.value,
+        "cost": _figure(outcome.cost),
+        "frugalc (cost)": _figure(own.cost),
+        "size": _figure(outcome.size),
+        "frugalc (size)": _figure(own.size),
+        "reason": remark(outcome),
+    }
+    return {key: cell for key, cell in row.items() if grades.has_own_figures or not key.startswith("frugalc")}
+
+
+def headings(row: dict[str, str]) -> list[str]:
+    return [key.partition(" (")[0] for key in row]
 
 
 def _figure(value: int | None) -> str:
     return "" if value is None else f"{value:,}"
 
 
-def _table(rows: Sequence[Sequence[str]], headings: Sequence[str], alignments: str) -> str:
+def _tabulated(rows: Sequence[dict[str, str]]) -> str:
     from tabulate import tabulate  # slow to import, and the other formats do without
 
-    sides = ["right" if side == "r" else "left" for side in alignments]
-    lines = tabulate(rows, headings, disable_numparse=True, colalign=sides).split("\n")
+    sides = ["left" if key in _TEXT_COLUMNS else "right" for key in rows[0]]
+    cells = [list(row.values()) for row in rows]
+    lines = tabulate(cells, headings(rows[0]), disable_numparse=True, colalign=sides).split("\n")
     return "\n".join([lines[0], lines[1][: len(lines[0])], *lines[2:]])  # one long reason would stretch the rule

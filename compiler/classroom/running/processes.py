@@ -1,10 +1,11 @@
 """Run a student's command under limits on time, memory and output, and leave nothing of it running.
 
 The command writes to a file, not a pipe, so a child that outlives it cannot keep us waiting. We block in `wait`, which
-costs a quick command nothing; a timer interrupts the wait to look at the limits.
+costs a quick command nothing, while one thread looks at the limits ten times a second.
 
 This must run in a worker process of its own, for every descendant of this process is taken to be the command's. On
-Linux the worker adopts orphans, so that even a daemon stays its descendant. This keeps accidents in; it is no sandbox.
+Linux the worker adopts orphans, so that even a daemon stays its descendant. Elsewhere an orphan is found if it is in
+the command's process group, or was seen at a look. That keeps accidents in; `confinement.py` is for the rest.
 """
 
 from __future__ import annotations
@@ -14,16 +15,20 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from time import monotonic
-from typing import BinaryIO, NamedTuple
+from time import monotonic, sleep
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 from compiler.classroom.results import printable
+from compiler.classroom.running.confinement import UNCONFINED, Confinement
 from machine.limits import MEGABYTE, Limits
-from machine.support.process import set_signal_handler
+
+if TYPE_CHECKING:
+    from psutil import Process
 
 MAX_OUTPUT = 8 * MEGABYTE  # of messages, and of code: a million instructions take seconds to assemble
 CUT = "\n...\n"  # stands for the middle of long messages
@@ -42,93 +47,150 @@ class Finished(NamedTuple):
 
 
 def run_command(
-    words: Sequence[str], folder: Path, limits: Limits, product: Path | None = None, search_path: str | None = None
+    words: Sequence[str],
+    folder: Path,
+    limits: Limits,
+    product: Path | None = None,
+    search_path: str | None = None,
+    confinement: Confinement = UNCONFINED,
 ) -> Finished:
     """Run in `folder`, with `search_path` as PATH. `product` is bounded too. Raises OSError if it cannot start."""
-    _adopt_orphans()
+    supervisor = _supervisor(os.getpid())
+    messages = supervisor.messages
+    messages.seek(0)
+    messages.truncate()
     try:
-        return _watch(words, folder, limits, product, search_path)
+        process = subprocess.Popen(
+            confinement.wrap(words, folder, product),
+            cwd=folder,
+            env=confinement.environment(search_path),
+            stdin=subprocess.DEVNULL,
+            stdout=messages,
+            stderr=messages,
+            start_new_session=True,
+            **confinement.identity(),
+        )
+        limit = supervisor.wait_for(_Command(process, limits, product, messages))
     except BaseException:  # a request to stop may come at any moment, even while the command starts or is tidied away
         _kill_descendants()
         raise
+    return Finished(process.returncode, _ends(messages), limit or _flood(messages, product))
 
 
-def _watch(
-    words: Sequence[str], folder: Path, limits: Limits, product: Path | None, search_path: str | None
-) -> Finished:
-    messages = _message_file()
-    messages.seek(0)
-    messages.truncate()
-    started = monotonic()
-    reached: list[str] = []
+class _Command:
+    """A command while it runs."""
 
-    def limit_reached() -> str | None:
-        if limits.timeout is not None and monotonic() - started > limits.timeout:
-            return limits.time_error().message
-        if limits.max_memory is not None and sum(_descendants().values()) > limits.max_memory * MEGABYTE:
-            return limits.memory_error().message
-        return _flood(messages, product)
+    def __init__(
+        self, process: subprocess.Popen[bytes], limits: Limits, product: Path | None, messages: BinaryIO
+    ) -> None:
+        self.process = process
+        self.limits = limits
+        self.product = product
+        self.messages = messages
+        self.started = monotonic()
+        self.seen: set[Process] = set()
+        self.limit: str | None = None
 
-    def look(*_: object) -> None:
-        if limit := limit_reached():
-            reached.append(limit)
-            _kill_group(process.pid)
-        signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS)
+    def look(self) -> None:
+        seconds = monotonic() - self.started
+        if seconds < _LOOK_SECONDS / 2:  # listing processes takes longer than a quick compiler does
+            return
+        self.seen = {process for process in self.seen if process.is_running()} | set(_descendants())
+        if self.limits.timeout is not None and seconds > self.limits.timeout:
+            limit: str | None = self.limits.time_error().message
+        elif self.limits.max_memory is not None and _held_bytes(self.seen) > self.limits.max_memory * MEGABYTE:
+            limit = self.limits.memory_error().message
+        else:
+            limit = _flood(self.messages, self.product)
+        if limit:
+            self.limit = self.limit or limit
+            self.kill()
 
-    process = subprocess.Popen(
-        words,
-        cwd=folder,
-        env=None if search_path is None else _environment(search_path),
-        stdin=subprocess.DEVNULL,
-        stdout=messages,
-        stderr=messages,
-        start_new_session=True,
-    )
-    try:
-        set_signal_handler(signal.SIGALRM, look)
-        signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS)
-        process.wait()
-    finally:
-        set_signal_handler(signal.SIGALRM, lambda *_: None)  # a look that is already due must not start the timer again
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        _kill_group(process.pid)
-        process.wait()
-        _kill_descendants()
-    return Finished(process.returncode, _ends(messages), reached[0] if reached else _flood(messages, product))
+    def kill(self) -> None:
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.kill()
+        for process in self.seen:
+            _kill(process)
 
 
-@cache
-def _environment(search_path: str) -> dict[str, str]:
-    return {**os.environ, "PATH": search_path}
+class _Supervisor:
+    """One thread and one file serve all of a worker's commands: making them takes a part of a quick compiler's time."""
 
+    def __init__(self) -> None:
+        self.messages: BinaryIO = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        self._command: _Command | None = None
+        self._lock = threading.Lock()  # a look must not outlast its command, or it would see the next one's processes
+        _adopt_orphans()
+        threading.Thread(target=self._keep_looking, daemon=True).start()
 
-@cache
-def _message_file() -> BinaryIO:
-    """One file serves all of a worker's commands: making one takes a good part of a quick compiler's time."""
-    return tempfile.TemporaryFile(buffering=0)
+    def wait_for(self, command: _Command) -> str | None:
+        """Give the limit that stopped the command, if one did."""
+        try:
+            self._command = command
+            command.process.wait()
+        finally:
+            with self._lock:
+                self._command = None
+            command.kill()
+            command.process.wait()
+            _kill_descendants()
+        return command.limit
 
-
-def _kill_descendants() -> None:
-    with suppress(ChildProcessError):  # which says that none is left
+    def _keep_looking(self) -> None:
         while True:
-            if os.waitpid(-1, os.WNOHANG)[0]:
-                continue
-            killed = [pid for pid in _descendants() if _kill(pid)]
-            if not killed:
-                return
-            os.wait()
+            sleep(_LOOK_SECONDS)
+            with self._lock, suppress(OSError):  # such as too many open files; the next look may do better
+                if self._command:
+                    self._command.look()
 
 
-def _kill(pid: int) -> bool:
+@cache
+def _supervisor(pid: int) -> _Supervisor:
+    """One for each process, since a fork does not copy threads."""
+    return _Supervisor()
+
+
+def _descendants() -> list[Process]:
+    import psutil  # slow to import, and a quick command that leaves nothing behind does without
+
+    return psutil.Process().children(recursive=True)
+
+
+def _held_bytes(processes: Iterable[Process]) -> int:
+    import psutil
+
+    total = 0
+    for process in processes:
+        with suppress(psutil.Error):  # it has just ended
+            total += process.memory_info().rss
+    return total
+
+
+def _kill(process: Process) -> bool:
+    import psutil
+
     try:
-        os.kill(pid, signal.SIGKILL)
-    except OSError:
+        process.kill()
+    except psutil.Error:
         return False
     return True
 
 
-def _kill_group(leader: int) -> None:
-    _kill(-leader)
+def _kill_descendants() -> None:
+    if sys.platform == "win32":
+        for process in _descendants():
+            _kill(process)
+        return
+    with suppress(ChildProcessError):  # which says that none is left
+        while True:
+            if os.waitpid(-1, os.WNOHANG)[0]:
+                continue
+            killed = [process for process in _descendants() if _kill(process)]
+            if not killed:
+                return
+            os.wait()
 
 
 def _flood(messages: BinaryIO, product: Path | None) -> str | None:
@@ -142,49 +204,20 @@ def _flood(messages: BinaryIO, product: Path | None) -> str | None:
 
 def _ends(messages: BinaryIO) -> str:
     """The first error stands at the start, and the cause of a crash at the end."""
-    size = os.fstat(messages.fileno()).st_size
-    data = os.pread(messages.fileno(), 2 * _KEPT_BYTES, 0)
+    size = messages.seek(0, os.SEEK_END)
+    if not size:
+        return ""
+    messages.seek(0)
+    data = messages.read(2 * _KEPT_BYTES)
     if size > len(data):
-        data = data[:_KEPT_BYTES] + CUT.encode() + os.pread(messages.fileno(), _KEPT_BYTES, size - _KEPT_BYTES)
+        messages.seek(size - _KEPT_BYTES)
+        data = data[:_KEPT_BYTES] + CUT.encode() + messages.read(_KEPT_BYTES)
     return printable(data.decode("utf-8", "replace")).strip()
 
 
-@cache
 def _adopt_orphans() -> None:
     if sys.platform == "linux":
         with suppress(ImportError, OSError, AttributeError):
             import ctypes
 
             ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-
-
-def _descendants() -> dict[int, int]:
-    """The bytes that each process below this one holds, by its id."""
-    table = _table_from_proc() if sys.platform == "linux" else _table_from_ps()
-    children: dict[int, dict[int, int]] = {}
-    for pid, parent, size in table:
-        children.setdefault(parent, {})[pid] = size
-    found: dict[int, int] = {}
-    pending = [os.getpid()]
-    while pending:
-        below = children.pop(pending.pop(), {})
-        found.update(below)
-        pending += below
-    return found
-
-
-def _table_from_proc() -> list[tuple[int, int, int]]:
-    """The id, parent and bytes of every process."""
-    table = []
-    for name in filter(str.isdigit, os.listdir("/proc")):
-        with suppress(OSError, IndexError):  # it has just ended
-            with open(f"/proc/{name}/stat", "rb", buffering=0) as file:
-                fields = file.read().rpartition(b")")[2].split()
-            table.append((int(name), int(fields[1]), int(fields[21]) * os.sysconf("SC_PAGE_SIZE")))
-    return table
-
-
-def _table_from_ps() -> list[tuple[int, int, int]]:
-    with subprocess.Popen(["ps", "-A", "-o", "pid=,ppid=,rss="], stdout=subprocess.PIPE) as lister:
-        rows = [map(int, line.split()) for line in lister.communicate()[0].splitlines()]
-    return [(pid, parent, kilobytes * 1024) for pid, parent, kilobytes in rows if pid != lister.pid]

@@ -14,6 +14,10 @@ _ENTRY_POINT = b"from compiler.cli import kompilator"
 _SCRIPT_BYTES = 4096
 
 
+def stand_in_folder(scratch: str) -> Path:
+    return Path(scratch, "commands")
+
+
 def hiding_our_compiler(scratch: str) -> str | None:
     """A PATH with a stand-in that refuses, just before our command. `None` if that command is not on PATH.
 
@@ -23,7 +27,7 @@ def hiding_our_compiler(scratch: str) -> str | None:
     index = next((index for index, folder in enumerate(folders) if _holds_ours(folder)), None)
     if index is None:
         return None
-    stand_in = Path(scratch, "commands", _NAME)
+    stand_in = stand_in_folder(scratch) / _NAME
     stand_in.parent.mkdir()
     stand_in.write_text(f'#!/bin/sh\necho "{REFUSAL}" >&2\nexit 127\n', encoding="utf-8")
     stand_in.chmod(0o755)

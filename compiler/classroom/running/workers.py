@@ -6,6 +6,7 @@ loses nothing that was finished.
 
 Jobs in one lane take turns until their first item. That is how one student's compiler never runs twice at once, which
 would trouble a compiler that keeps a temporary file in its folder, while the code that it made runs on every core.
+Of the jobs that may start, the earliest does, so that students are finished one after another.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ import signal
 from collections import deque
 from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from contextlib import suppress
+from heapq import heappop, heappush
 from math import inf
 from multiprocessing.connection import wait
 from time import monotonic
@@ -32,7 +34,7 @@ _LONGEST_WAIT = 60
 class Job(NamedTuple):
     """`patience` is the number of seconds that may pass before each item."""
 
-    work: Callable[[], Iterator[Any]]
+    work: Callable[..., Iterator[Any]]
     lane: Hashable
     patience: float = inf
 
@@ -52,25 +54,38 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_jobs(jobs: Sequence[Job], worker_count: int) -> Generator[tuple[int, Any], None, None]:
-    """Yield each item with the number of its job. Closing the iterator stops the workers."""
+def run_jobs(
+    jobs: Sequence[Job], worker_count: int, arguments_of: Callable[[int], tuple[Any, ...] | None] = lambda number: ()
+) -> Generator[tuple[int, Any], None, None]:
+    """Yield each item with the number of its job. Closing the iterator stops the workers.
+
+    `arguments_of` is asked as each job's turn comes, so a job can build on an earlier one of its lane. `None` skips it.
+    """
     lanes: dict[Hashable, deque[int]] = {}
     for number, job in enumerate(jobs):
         lanes.setdefault(job.lane, deque()).append(number)
-    free_lanes = deque(lanes.values())
+    free_lanes = list(lanes.values())  # a heap, by each lane's next job
     idle: list[_Worker] = []
     busy: list[_Worker] = []
     try:
         while free_lanes or busy:
             while free_lanes and len(busy) < worker_count:
-                busy.append(idle.pop() if idle else _Worker(jobs))
-                busy[-1].begin(free_lanes.popleft())
+                lane = heappop(free_lanes)
+                number = lane.popleft()
+                arguments = arguments_of(number)
+                if arguments is not None:
+                    busy.append(idle.pop() if idle else _Worker(jobs))
+                    busy[-1].begin(number, arguments, lane)
+                elif lane:
+                    heappush(free_lanes, lane)
+            if not busy:
+                break
             soonest = min(worker.deadline for worker in busy)
             ready = wait([worker.connection for worker in busy], min(max(soonest - monotonic(), 0), _LONGEST_WAIT))
             for worker in [one for one in busy if one.connection in ready or one.deadline < monotonic()]:
                 item = worker.receive(worker.connection in ready)
                 if worker.lane:
-                    free_lanes.append(worker.lane)
+                    heappush(free_lanes, worker.lane)
                 worker.lane = None
                 if isinstance(item, Lost | _Finished):
                     busy.remove(worker)
@@ -96,11 +111,11 @@ class _Worker:
         self.process.start()
         other_end.close()
 
-    def begin(self, lane: deque[int]) -> None:
-        self.job, self.lane = lane.popleft(), lane
+    def begin(self, job: int, arguments: tuple[Any, ...], lane: deque[int]) -> None:
+        self.job, self.lane = job, lane
         self.deadline = monotonic() + self.jobs[self.job].patience
         with suppress(OSError):  # if it has died, `receive` will say so
-            self.connection.send(self.job)
+            self.connection.send((job, arguments))
 
     def receive(self, is_ready: bool) -> Any:
         if not is_ready:
@@ -133,9 +148,9 @@ def _serve(connection: Any, jobs: Sequence[Job]) -> None:
     assert parent is not None
     with suppress(EOFError, OSError):
         while parent.sentinel not in wait([connection, parent.sentinel]):
-            job = jobs[connection.recv()]
+            number, arguments = connection.recv()
             try:
-                for item in job.work():
+                for item in jobs[number].work(*arguments):
                     connection.send(item)
             except Exception as error:
                 connection.send(Lost(f"internal error in frugalc: {type(error).__name__}: {error}"))

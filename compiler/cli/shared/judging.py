@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
@@ -12,18 +13,20 @@ from compiler import pipeline
 from compiler.classroom.expectations import SuiteError
 from compiler.classroom.judging.code import Settings
 from compiler.classroom.results import printable
+from compiler.classroom.running.sandbox import ConfinementError
 from compiler.classroom.running.workers import core_count
 from compiler.classroom.suite import Task
 from compiler.cli.shared import execution, flags
 from compiler.cli.shared.errors import UsageError
 
+DEFAULT_COMPILER = "./kompilator {in} {out}"
 DEFAULT_MEGABYTES = 1024
 
 
-def add_options(parser: ArgumentParser, seconds: int) -> None:
+def add_options(parser: ArgumentParser, seconds: int, start: str = "zero") -> None:
     add = parser.add_argument
     add("-j", "--jobs", type=flags.count, default=core_count(), metavar="N", help="cases at once (default: every core)")
-    add("--junk", action="store_true", help="start registers and memory as junk, to catch code that is right by luck")
+    flags.add_start_option(parser, start)
     add("--checked", action="store_true", help="fail imp and alpha programs on a bad index or an unset read")
     flags.add_compile_options(parser)
     flags.add_run_options(parser)
@@ -37,7 +40,7 @@ def faults_as_usage_errors() -> Iterator[None]:
     """A faulty suite, or an unknown language, target or pass, ends the command as wrong usage."""
     try:
         yield
-    except (SuiteError, pipeline.ChoiceError) as error:
+    except (SuiteError, ConfinementError, pipeline.ChoiceError) as error:
         raise UsageError(printable(str(error))) from None
 
 
@@ -51,7 +54,7 @@ def read_settings(arguments: Namespace, tasks: Sequence[Task]) -> Settings:
         arguments.level,
         tuple(arguments.disable),
         arguments.engine,
-        arguments.junk,
+        arguments.start,
         arguments.checked,
     )
     languages = [task.program.language for task in tasks if task.program]
@@ -63,7 +66,7 @@ def read_settings(arguments: Namespace, tasks: Sequence[Task]) -> Settings:
     return settings
 
 
-def with_expectations(tasks: Sequence[Task], place: str, quiet: bool = False) -> list[Task]:
+def with_expectations(tasks: Sequence[Task], place: str, quiet: bool = False, can_record: bool = False) -> list[Task]:
     """The tasks that can be judged; the others are named on stderr. `place` is where they were looked for."""
     for task in tasks:
         for note in task.expectations.notes:
@@ -72,12 +75,34 @@ def with_expectations(tasks: Sequence[Task], place: str, quiet: bool = False) ->
     if not usable:
         raise UsageError(
             f"no expectations in {place}: put lines such as `? 20` and `> 6765` in a program's opening comment, "
-            "or write NAME.in and NAME.out"
+            "or write NAME.in and NAME.out, or run `frugalc record`"
         )
-    for task in tasks:
-        if not task.expectations and not quiet:
-            say_printable(f"skipped {task.name}: it has no expectations")
+    if len(usable) < len(tasks) and not quiet:
+        for task in tasks:
+            if not task.expectations:
+                say_printable(f"skipped {task.name}: it has no expectations")
+        if can_record:
+            say_printable(f"`frugalc record {place}` writes expectations for such programs")
     return usable
+
+
+def command_words(option: str, command: str) -> list[str]:
+    try:
+        words = shlex.split(command)
+    except ValueError as error:
+        raise UsageError(f"cannot split {option} into words: {str(error).lower()}") from None
+    if not words:
+        raise UsageError(f"{option} is empty")
+    if operator := next((word for word in words if word in ("&&", "||", "|", ";", "<", ">")), None):
+        raise UsageError(f"{option} runs without a shell, so '{operator}' means nothing; use sh -c '...' for that")
+    return words
+
+
+def compiler_words(option: str, template: str) -> list[str]:
+    words = command_words(option, template)
+    if "{in}" not in template or "{out}" not in template:
+        raise UsageError(f"{option} must hold {{in}} and {{out}}, as in '{DEFAULT_COMPILER}'")
+    return words
 
 
 def say_printable(message: str) -> None:

@@ -1,0 +1,247 @@
+"""Make a submission ready to grade: open it, find its project, build it, and choose how to call its compiler.
+
+Whatever we change or build of our own accord, we do in a copy. A folder is used in place only if it is ready as it is,
+or the teacher's own commands fit it as it is.
+"""
+
+from __future__ import annotations
+
+import os
+import shlex
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from compiler.classroom.judging.compilers import Commands, reaches_frugalc, run_build, run_compiler
+from compiler.classroom.results import CaseOutcome, Handling, Verdict, printable
+from compiler.classroom.submissions import folders, recipes
+from compiler.classroom.submissions.archives import IntakeError, archive_suffix, is_litter, unpack
+from compiler.classroom.submissions.python import choose_python
+from compiler.classroom.suite import Task
+from machine import Limits
+
+DEFAULT_MEGABYTES = 512
+
+_READY_COMMAND = (f"./{recipes.COURSE_NAME}", *recipes.ARGUMENTS)
+
+
+class Submission(NamedTuple):
+    """`commands` is `None` for programs. In it, an empty `compiler` and a `build` of `None` are ours to find."""
+
+    path: Path
+    commands: Commands | None
+    folder: str | None = None  # of the project, if the teacher has named it
+
+
+class Intake(NamedTuple):
+    """What holds for the whole class. `private` is never copied; `sample` is a task to try a compiler on."""
+
+    scratch: str
+    limits: Limits
+    sample: Task
+    megabytes: int = DEFAULT_MEGABYTES
+    always_copy: bool = False
+    private: frozenset[Path] = frozenset()
+
+
+class Prepared(NamedTuple):
+    """Either where and how to call the compiler, or `barred`, the outcome of every case."""
+
+    handling: Handling
+    folder: Path = Path()
+    commands: Commands | None = None
+    barred: CaseOutcome | None = None
+
+
+class _Barred(Exception):
+    def __init__(self, outcome: CaseOutcome) -> None:
+        self.outcome = outcome
+
+
+def prepare(submission: Submission, area: Path, intake: Intake, is_suspect: bool) -> Iterator[Prepared]:
+    """A job of one item. `area` is ours to make and fill. If `is_suspect`, the command may lead to frugalc itself."""
+    preparation = _Preparation(submission, area, intake)
+    try:
+        yield preparation.run(is_suspect)
+    except IntakeError as error:
+        yield preparation.barred(CaseOutcome(Verdict.UNREADABLE, printable(str(error))))
+    except OSError as error:
+        name = os.path.basename(str(error.filename or submission.path))
+        reason = f"cannot read {name}: {(error.strerror or str(error)).lower()}"
+        yield preparation.barred(CaseOutcome(Verdict.UNREADABLE, printable(reason)))
+    except _Barred as barred:
+        yield preparation.barred(barred.outcome)
+
+
+def shown_command(words: Sequence[str]) -> str:
+    """As it would be written after `--compiler`."""
+    return printable(" ".join(word if word in recipes.ARGUMENTS else shlex.quote(word) for word in words))
+
+
+class _Preparation:
+    """`top` is the submission's folder, or our copy of it; `project` is where its commands run."""
+
+    def __init__(self, submission: Submission, area: Path, intake: Intake) -> None:
+        self.submission = submission
+        self.area = area
+        self.intake = intake
+        self.top = self.project = submission.path
+        self.copy = area / "submission"
+        self.notes: list[str] = []
+        self.build: Sequence[str] | None = None
+
+    def run(self, is_suspect: bool) -> Prepared:
+        self._open()
+        commands = self.submission.commands
+        if commands is None:
+            self.project = self._named_project() or self.top
+            return Prepared(self._handling(), self.project)
+        commands = commands._replace(confinement=commands.confinement._replace(area=self.area))
+        self.project = self._named_project() or self._find_project(commands)
+        if commands.compiler or commands.build is not None:
+            commands = commands._replace(compiler=self._follow_teacher(commands))
+        else:
+            commands = commands._replace(compiler=self._find_the_way(commands))
+        program, limits = self.intake.sample.program, self.intake.limits
+        if is_suspect and program and reaches_frugalc(self.project, program, commands, limits, self.intake.scratch):
+            reason = "--compiler runs frugalc itself here, not a compiler of this submission"
+            raise _Barred(CaseOutcome(Verdict.MISSING, reason))
+        return Prepared(self._handling()._replace(compiler=shown_command(commands.compiler)), self.project, commands)
+
+    def barred(self, outcome: CaseOutcome) -> Prepared:
+        return Prepared(self._handling()._replace(problem=f"{outcome.verdict.value}: {outcome.reason}"), barred=outcome)
+
+    def _handling(self) -> Handling:
+        nested = self.project != self.top and self.project.is_relative_to(self.top)
+        return Handling(
+            folder=printable(self.project.relative_to(self.top).as_posix()) if nested else None,
+            build=shown_command(self.build) if self.build else None,
+            notes=tuple(map(printable, self.notes)),
+        )
+
+    def _open(self) -> None:
+        path = self.submission.path
+        if path.is_dir():
+            archive = _archive_within(path)
+        elif not path.exists():
+            raise IntakeError("there is no such file or folder")
+        elif path.is_file() and archive_suffix(path):
+            archive = path
+        else:
+            raise IntakeError("it is neither a folder nor a .zip, .tar.gz or .tgz archive")
+        if archive:
+            if archive != path:
+                self.notes.append(f"unpacked {archive.name}")
+            self.notes += unpack(archive, self.copy, self.intake.megabytes)
+            self.top = self.project = self.copy
+
+    def _named_project(self) -> Path | None:
+        named = self.submission.folder
+        if named is None:
+            return None
+        project = Path(os.path.normpath(self.top / named))
+        if not project.is_dir() or not project.is_relative_to(self.top):
+            raise IntakeError(f"it has no folder {named}")
+        return project
+
+    def _find_project(self, commands: Commands) -> Path:
+        if not commands.compiler and not commands.build:
+            return recipes.find_project(self.top) or self.top
+        found = recipes.find_project_for(self.top, [commands.build or (), commands.compiler or _READY_COMMAND])
+        if self.top == self.copy:
+            return found or recipes.sole_folder(self.top)
+        # A command may well be meant for the top and name no file there, as `cmake --build .` does.
+        return found if found and recipes.sole_folder(self.top) != self.top else self.top
+
+    def _work_on_copy(self, commands: Commands) -> None:
+        """Move to a mended copy, which belongs to the account that the commands run under."""
+        if self.top != self.copy:
+            folders.copy_folder(self.top, self.copy, self.intake.private)
+            self.top, self.project = self.copy, self.copy / self.project.relative_to(self.top)
+        folders.mend(self.copy)
+        (self.area / "home").mkdir(exist_ok=True)
+        commands.confinement.hand_over(self.area)
+
+    def _needs_copy(self) -> bool:
+        return self.intake.always_copy or self.top == self.copy or self.project != self.top
+
+    def _follow_teacher(self, commands: Commands) -> Sequence[str]:
+        programs = [words[0] for words in (commands.build, commands.compiler or _READY_COMMAND) if words]
+        if self._needs_copy() or any(folders.needs_mending(self.project / name) for name in programs):
+            self._work_on_copy(commands)
+        before = set() if commands.compiler else recipes.programs_in(self.project)
+        if commands.build:
+            self.build = commands.build
+            built = run_build(commands.build, self.project, commands)
+            if not built.is_right:
+                raise _Barred(built)
+        return commands.compiler or self._call(self._entry(before), commands)
+
+    def _find_the_way(self, commands: Commands) -> Sequence[str]:
+        was_ready, has_makefile = recipes.is_ready(self.project), recipes.has_makefile(self.project)
+        if self._needs_copy() or not was_ready:
+            self._work_on_copy(commands)
+        if was_ready and (not has_makefile or self._compiles_sample(commands)):
+            return _READY_COMMAND
+        if not has_makefile:
+            return self._call(self._entry(recipes.programs_in(self.project)), commands)
+        if self.top != self.copy:
+            self._work_on_copy(commands)
+        self._remove_foreign_products()
+        before = recipes.programs_in(self.project)
+        self.build = ["make"]
+        built = run_build(self.build, self.project, commands)
+        if built.is_right:
+            return self._call(self._entry(before), commands)
+        # A Makefile for Python only installs packages, which fails without a network and may not be needed.
+        entry = self.project / recipes.COURSE_NAME if was_ready else None
+        entry = recipes.find_entry(self.project, portable=True) or entry
+        if entry is None:
+            raise _Barred(built)
+        self.notes.append(f"make failed, so {entry.name} is used as it is; make {built.reason}")
+        return self._call(entry, commands)
+
+    def _compiles_sample(self, commands: Commands) -> bool:
+        """A `kompilator` beside a Makefile may be only a script that starts what make builds."""
+        ready = commands._replace(compiler=_READY_COMMAND)
+        answer = run_compiler(self.project, self.intake.sample, ready, self.intake.limits, self.intake.scratch)
+        return isinstance(answer, str) or answer.verdict not in (Verdict.CRASHED, Verdict.REJECTED_VALID)
+
+    def _remove_foreign_products(self) -> None:
+        """make would take what was built on the student's own kind of computer to be up to date."""
+        for path in list(folders.entries(self.copy)):
+            if path.suffix in ("", ".o") and not path.is_symlink() and folders.is_foreign(path):
+                path.unlink()
+
+    def _entry(self, before: set[Path]) -> Path:
+        """The compiler's file. `before` are the programs that were there before the build."""
+        found = recipes.find_entry(self.project)
+        new = recipes.programs_in(self.project) - before
+        if len(new) == 1 and (found is None or found.parent != self.project):
+            found = new.pop()
+        found = found or recipes.find_entry(self.top)
+        if found:
+            return found
+        if folders.is_foreign(self.project / recipes.COURSE_NAME):
+            reason = "its kompilator was built for another kind of computer, and there is no Makefile"
+        elif self.build:
+            reason = f"{shown_command(self.build)} made no kompilator, nor any one other program"
+        else:
+            reason = f"found no compiler: looked for {recipes.LOOKED_FOR}"
+        raise _Barred(CaseOutcome(Verdict.MISSING, reason))
+
+    def _call(self, entry: Path, commands: Commands) -> Sequence[str]:
+        if not recipes.needs_python(entry):
+            return recipes.command_for(entry, self.project)
+        choice = choose_python(entry, self.project, commands, may_install=self.top == self.copy)
+        self.notes += choice.notes
+        return recipes.command_for(entry, self.project, choice.interpreter)
+
+
+def _archive_within(folder: Path) -> Path | None:
+    """Moodle and its like give each student a folder with nothing in it but what they uploaded."""
+    inside = [path for path in folder.iterdir() if not path.name.startswith(".") and not is_litter(path.name)]
+    inside = [path for path in inside if path.suffix.lower() not in (".txt", ".pdf", ".html", ".md")]
+    if len(inside) == 1 and archive_suffix(inside[0]) and inside[0].is_file() and not inside[0].is_symlink():
+        return inside[0]
+    return None
