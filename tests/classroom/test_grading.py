@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import runpy
 import signal
 import subprocess
@@ -274,6 +275,24 @@ def test_a_progress_bar_on_a_terminal(tmp_path, monkeypatch, command_environment
         while chunk := reader.read(4096):
             shown += chunk
     assert b"\n\rgrading [...." in shown and b"[###" in shown and shown.endswith(b"\r\x1b[K")
+
+
+def test_reports_record_the_options_and_the_version(frugalc):
+    write("suite/next.imp", NEXT)
+    outputs = ["-o", "a.json", "-o", "a.html", "-o", "a.xml", "-o", "a.txt", "--pages", "pages"]
+    frugalc("grade", "suite", submit("a/one", GOOD), submit("b/one", GOOD), "--max-cost", 999, *outputs)
+    (run,) = json.loads(Path("a.json").read_text())["runs"]
+    assert (run["frugalc_version"], run["options"]["max_cost"]) == (compiler.__version__, 999)
+    for name in ("a.html", "a.xml", "a.txt", "pages/a_one.html", "pages/b_one.html"):
+        assert re.search(rf"frugalc {compiler.__version__} with .*--max-cost 999", Path(name).read_text("utf-8"))
+
+
+def test_workers_that_are_spawned_as_on_macos_and_windows(tmp_path, monkeypatch, command_environment):
+    monkeypatch.chdir(tmp_path)
+    write("suite/next.imp", NEXT)
+    code = "import multiprocessing as m, compiler.cli as c; m.set_start_method('spawn'); c.main()"
+    command = [sys.executable, "-c", code, "grade", "suite", submit("one", GOOD), "-j", "1"]
+    assert "one: 2 of 2" in subprocess.run(command, env=command_environment, capture_output=True, text=True).stdout
 
 
 def test_a_compiler_that_filters_stdin_to_stdout(grade):

@@ -30,10 +30,17 @@ def test_a_suite_is_recorded_once_and_then_passes(frugalc):
     assert (result.status, result.stdout.splitlines()[-1]) == (0, "8 recorded, 0 not recorded, 1 had expectations")
     assert texts() == {
         "silent.out": "7\n",
-        "reads.1.in": "1\n", "reads.1.out": "2\n", "reads.2.in": "20\n", "reads.2.out": "40\n",
-        "beside.in": "4", "beside.out": "8\n", "comment.in": "5\n", "comment.out": "10\n",
+        "reads.1.in": "1\n",
+        "reads.1.out": "2\n",
+        "reads.2.in": "20\n",
+        "reads.2.out": "40\n",
+        "beside.in": "4",
+        "beside.out": "8\n",
+        "comment.in": "5\n",
+        "comment.out": "10\n",
         "faulty.err": "! 3\nundeclared variable 'm'\n",
-        "syntax.out": "SYNTAX ERROR\n", "zero.out": "RUNTIME ERROR (1/0):1\n",
+        "syntax.out": "SYNTAX ERROR\n",
+        "zero.out": "RUNTIME ERROR (1/0):1\n",
     }
     assert frugalc("test", "-q", ".")[:] == (0, "10 passed, 0 failed\n", "")
     before = snapshot(".")

@@ -2,12 +2,14 @@ import base64
 import csv
 import io
 import json
+from xml.etree import ElementTree
 
 import pytest
 
 from compiler.classroom.reports import FORMATS
+from compiler.classroom.reports.page import student_page
 from compiler.classroom.reports.platforms import FAILURE_COST
-from compiler.classroom.results import Case, CaseOutcome, Grades, Verdict, printable, rank_class
+from compiler.classroom.results import NOT_RUN, Case, CaseOutcome, Grades, Verdict, printable, rank_class
 
 MARKUP = '<img src=x onerror="document.title=1">'
 
@@ -88,6 +90,67 @@ def test_github():
 def test_github_fits_an_environment_variable():
     crash = CaseOutcome(Verdict.CRASHED, "x" * 200, "y" * 2000)
     assert len(report("github", {"one": [crash] * 100}, [CASES[0]] * 100)) < 128 * 1024
+
+
+def test_weights_decide_the_points_and_the_means():
+    cases = [CASES[0], CASES[0]._replace(weight=3), CASES[0]._replace(weight=0)]
+    outcomes = {
+        "light": [right(1), WRONG, right(1)],
+        "heavy": [WRONG, right(1), WRONG],
+        "all": [right(100), right(1600), WRONG],
+    }
+    found = [(one.name, one.points, one.mean_cost_rank) for one in rank_class(cases, outcomes)]
+    assert found == [("all", 4, 2), ("heavy", 3, 1), ("light", 1, 1)]
+    assert rank_class(cases, outcomes)[0].cost_ratio == pytest.approx(8)
+    assert report("table", outcomes, cases).splitlines()[-3].split()[:4] == ["1", "all", "2/3", "4/4"]
+
+
+@pytest.mark.parametrize(
+    ("ranking", "order"), [("cost", "fast mid short"), ("size", "short fast mid"), ("both", "fast short mid")]
+)
+def test_the_choice_of_ranking(ranking, order):
+    outcomes = {"fast": [right(1, 20)], "mid": [right(2, 30)], "short": [right(3, 10)]}
+    assert [one.name for one in rank_class(CASES[:1], outcomes, ranking)] == order.split()
+
+
+def leaderboard(outcomes, cases=CASES):
+    return {
+        column["name"]: column["value"]
+        for column in json.loads(report("gradescope", {"one": outcomes}, cases))["leaderboard"]
+    }
+
+
+def test_every_case_weighs_alike_in_one_column_of_the_leaderboard():
+    cheap_halved, dear_halved = leaderboard([right(50), right(1000)]), leaderboard([right(100), right(500)])
+    assert cheap_halved["Cost"] > dear_halved["Cost"]
+    assert cheap_halved["Relative cost"] == dear_halved["Relative cost"] == 0.7071
+    assert leaderboard([right(1), WRONG])["Relative cost"] > leaderboard([right(1), right(10**9)])["Relative cost"]
+
+
+def test_a_hidden_case_gives_nothing_away():
+    cases, outcomes = [CASES[0], CASES[1]._replace(visibility="hidden")], {"one": [right(50), WRONG]}
+    tests = json.loads(report("gradescope", outcomes, cases))["tests"]
+    assert [test.get("visibility") for test in tests] == [None, "hidden"]
+    assert leaderboard(outcomes["one"], cases)["Cost"] == 50
+    grades = Grades("suite", cases, rank_class(cases, outcomes), interrupted=False)
+    shown = [FORMATS["junit"](grades), base64.b64decode(FORMATS["github"](grades)).decode()]
+    assert not any("@SUM" in text for text in [*shown, student_page(grades, grades.standings[0])])
+
+
+def test_a_students_page_holds_only_their_own_results():
+    grades = Grades("suite", CASES, rank_class(CASES, CLASS), interrupted=False)
+    best, other = (student_page(grades, standing) for standing in grades.standings)
+    assert "8,000" in best and "=1+1" not in best and "@SUM" not in best
+    assert "@SUM" in other and "007<" not in other and "8,000" not in other and "<img" not in other
+
+
+def test_junit():
+    outcomes = {**CLASS, "cut": [CaseOutcome(Verdict.CRASHED, "the cause"), NOT_RUN]}
+    root = ElementTree.fromstring(report("junit", outcomes))
+    assert [root.get(key) for key in ("name", "tests", "failures", "errors")] == [MARKUP, "6", "1", "1"]
+    tags = [[test[0].tag for test in suite.iter("testcase")] for suite in root]
+    assert tags == [["system-out", "system-out"], ["system-out", "failure"], ["error", "skipped"]]
+    assert WRONG.messages in root.find(".//failure").text and root[2].get("skipped") == "1"
 
 
 def test_control_codes_never_reach_a_terminal():

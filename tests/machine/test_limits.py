@@ -1,6 +1,7 @@
 """Limits hold however large the values are. Nothing here is timed: the watch reads a clock that the test moves."""
 
 import random
+import sys
 import tracemalloc
 from itertools import count, pairwise
 
@@ -225,3 +226,11 @@ def test_the_typed_evaluator_stops_a_string_that_keeps_doubling():
     text = 'func main:void() { let s:str = "ab"; while (true) { s = s + s; } }'
     with pytest.raises(LimitError, match="memory limit of 4 MB"):
         evaluate(text, Console(), Limits(max_cost=400, max_memory=4))
+
+
+def test_a_run_does_without_psutil(monkeypatch):
+    monkeypatch.setitem(sys.modules, "psutil", None)
+    monkeypatch.setattr(machine.limits, "_processes", {})
+    code = machine.assemble("RST a WRITE HALT")
+    assert machine.run(code, Console()).cost == 101 and not machine.limits._processes
+    assert machine.run(code, Console(), limits=Limits(max_memory=100)).cost == 101
