@@ -1,12 +1,14 @@
 """Every loop and every constant sequence for `*`, `/` and `%`: on all small operands, and on random huge ones."""
 
 import random
-from itertools import chain, product
+from itertools import accumulate, chain, product
 from math import factorial
 
 import pytest
 
 import compiler
+from compiler.targets.register.constants import trailing_zeros
+from compiler.targets.register.selection import reciprocal
 from compiler.targets.register.target import Target
 
 RANDOM = random.Random(1)
@@ -166,6 +168,56 @@ def test_constant_divisor_of_a_bounded_number(build, constant):
     """A known bound lets a fixed number of bits of the reciprocal do."""
     run = build(repeated(f"IF x < 700 THEN r := x % {constant}; WRITE r; r := x / {constant}; WRITE r; ENDIF", "x"))
     assert run(700, *range(700))[0] == [value for x in range(700) for value in (x % constant, x // constant)]
+
+
+@pytest.mark.parametrize("constant", [3, 5, 6, 7, 10, 11, 15, 60, 127])
+@pytest.mark.parametrize("operators", ["/", "/%"])
+def test_each_method_for_a_constant_divisor(build, monkeypatch, constant, operators):
+    """A periodic sum is furthest off where its digits are highest, and that matters first at a multiple."""
+    edges = [(1 << bits) * constant // factor for bits in range(3, 27) for factor in (15, 63, 127, 1023, 255)]
+    numbers = [*range(70), *(edge - edge % constant - less for edge in edges if edge > constant for less in (0, 1))]
+    expected = [divmod(x, constant)[part] for x in numbers for part in range(len(operators))]
+    body = "".join(f"r := x {operator} {constant}; WRITE r;" for operator in operators)
+    methods, plans = set(), reciprocal.plans
+    for place in range(4):
+
+        def forced(*arguments, place=place):
+            found = plans(*arguments)
+            methods.add(found[place % len(found)].method)
+            return [found[place % len(found)]._replace(time=0, size=0)]
+
+        monkeypatch.setattr(reciprocal, "plans", forced)
+        run = build(repeated(f"IF x <= {max(numbers)} THEN {body} ENDIF", "x"))
+        assert run(len(numbers), *numbers)[0] == expected
+    assert len(methods) >= 3
+
+
+@pytest.mark.parametrize("divisor", [3, 5, 6, 7, 10, 19, 100, 641])
+def test_exact_formulas_over_their_whole_range(divisor):
+    for bound in (*range(1, 70), 255, 256, 999, 1024, 4999):
+        for multiplier, shift, lead in reciprocal._exact_methods(divisor, bound):
+            assert all((n + lead) * multiplier >> shift == n // divisor for n in range(bound + 1))
+
+
+@pytest.mark.parametrize("divisor", [3, 5, 7, 10, 15, 28, 127])
+def test_a_short_periodic_sum_is_exact_over_its_whole_range(divisor):
+    period, terms = reciprocal.plans(divisor, 12, None, True)[-1].method
+    zeros = trailing_zeros(divisor)
+    multiplier = (1 << period) // (divisor >> zeros)
+    assert terms >= 2
+    for n in range(divisor, (1 << period * terms) // multiplier - 1, divisor):  # the sum never falls as n grows
+        assert sum(multiplier * (n + 1) >> period * term for term in range(terms)) >> period + zeros == n // divisor
+
+
+def test_a_remainder_by_a_power_of_two_with_every_register_taken(build):
+    steps = "b := b + a; c := c + b; d := d + c; e := e + d; f := f + e; g := g + f; r := g % 16; a := a + r;"
+    run = build(f"PROGRAM IS a, b, c, d, e, f, g, r IN READ a; b := 0; c := 0; d := 0; e := 0; f := 0; g := 0;"
+                f" REPEAT {steps} UNTIL g > 1000000; WRITE a; WRITE g; END")  # fmt: skip
+    sums = [5, 0, 0, 0, 0, 0, 0]
+    while sums[-1] <= 1000000:
+        sums = list(accumulate(sums))
+        sums[0] += sums[-1] % 16
+    assert run(5)[0] == [sums[0], sums[-1]]
 
 
 @pytest.mark.parametrize("level", ["0", "1", "2", "s"])

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+from itertools import count
+
 from compiler.targets.register import patterns
 from compiler.targets.register.constants import chain
-from compiler.targets.register.forms import literal, number_in
+from compiler.targets.register.forms import Forms, form, literal, number_in, on
 from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.target import Multiplication
 
@@ -40,3 +43,29 @@ def multiply_by(builder: ProcedureBuilder, operand: int, number: int) -> int:
         else:
             product = builder.shifted(product, "SHL", link.shift)
     return product
+
+
+def subtract_multiple(builder: ProcedureBuilder, minuend: int, operand: int, number: int) -> int:
+    """minuend - operand · number. Shifting the operand where it stands saves a register, and most often time."""
+    target, forms = builder.target, _subtracting(number)
+    links = chain(number, target.times["ADD"], target.copy_time)
+    by_product = sum(link.shift + target.times["ADD"] + link.of_product * target.copy_time for link in links)
+    if target.time(forms[1]) <= by_product + target.copy_time:
+        return builder.compute(forms, minuend, operand)
+    return builder.subtract(minuend, multiply_by(builder, operand, number))
+
+
+@lru_cache(maxsize=256)
+def _subtracting(number: int) -> Forms:
+    """Take the digits from the lowest, with a run of ones as a difference. No partial sum is above `number`."""
+    code = ""
+    for place in count():
+        rest = number >> place
+        if rest % 8 == 7:
+            code, number = code + "ADD A Y;", number + (1 << place)
+        elif rest % 2:
+            code += "SUB A Y;"
+        if rest == 1:
+            break
+        code += "SHL Y;"
+    return form(code + on("Y", ["SHR"] * place), A="x>r", Y="y"), form(code, A="x>r", Y="y>")

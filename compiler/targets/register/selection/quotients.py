@@ -2,33 +2,28 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from compiler.ir.nodes import Instruction, Value
 from compiler.ir.operations import natural
 from compiler.targets.register.constants import build_time, exponent_of
-from compiler.targets.register.forms import literal, number_in
+from compiler.targets.register.forms import Forms, form, literal, number_in, on
 from compiler.targets.register.selection import conditions, reciprocal
 from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.selection.products import LONGEST_CHAIN
+from compiler.targets.register.selection.reciprocal import Results, deliver
 from compiler.targets.register.target import Division
 
 _MOST_CARRIERS = 8
 
 
-class Results(NamedTuple):
-    """The variables to fill; None for what nobody wants."""
-
-    remainder: int | None
-    quotient: int | None
-    only_tested: bool = False  # all that is asked of the remainder is whether it is 0
-
-
 class Dividend(NamedTuple):
     operand: int
-    bits: float  # its expected length
+    bits: int  # its expected length
     bound: int | None  # what it cannot exceed, whatever memory held at the start
     is_sum: bool  # of things that are probably below the divisor
+    only_tested: bool  # all that is asked is whether the divisor divides it
 
 
 def is_only_tested_for_zero(value: Instruction, users: dict[Value, list[Instruction]]) -> bool:
@@ -49,7 +44,7 @@ def divide(builder: ProcedureBuilder, dividend: Dividend, divisor: int, results:
     if builder.block.loop:  # behind several branches it looks rarer than it is, and the slowest loop costs much more
         frequency = max(frequency, 1)
     if number == 0:
-        _deliver(builder, (literal(0), literal(0)), results)
+        deliver(builder, Results(literal(0), literal(0)), results)
         return
     if number is not None and (exponent := exponent_of(number)) is not None:
         _divide_by_power(builder, dividend.operand, exponent, results)
@@ -58,15 +53,16 @@ def divide(builder: ProcedureBuilder, dividend: Dividend, divisor: int, results:
         _reduce_sum(builder, dividend, divisor, results.remainder, kind)
         return
     routine = builder.routines.division
-    tests = target.divisibility(kind) if results.only_tested and not routine else ()
+    tests = target.divisibility(kind) if dividend.only_tested and not routine else ()
     recipe = target.lightest(tests or target.divide(kind), frequency)
     if number is not None and target.options.level == "2" and number.bit_length() <= LONGEST_CHAIN:
-        plan = reciprocal.plan(number, dividend.bits, dividend.bound)
+        plans = reciprocal.plans(number, dividend.bits, dividend.bound, kind.remainder)
+        plan = min(plans, key=lambda plan: target.weight(frequency, plan.time, plan.size))
         looping = target.weight(frequency, recipe.time, recipe.size + build_time(number))
         if target.weight(frequency, plan.time, plan.size) < looping:
-            _deliver(builder, reciprocal.divide(builder, dividend.operand, number, plan, kind.quotient), results)
+            plan.method.divide(builder, dividend.operand, number, results)
             return
-    filled = [builder.variable() if result is None else result for result in results[:2]]
+    filled = [builder.variable() if result is None else result for result in results]
     forms = routine.call() if routine else (recipe.form,)
     operation = builder.emit(forms, (dividend.operand, builder.hoist(divisor)), filled[: forms[0].results])
     operation.callee = routine.name if routine else ""
@@ -84,19 +80,25 @@ def _reduce_sum(builder: ProcedureBuilder, dividend: Dividend, divisor: int, res
     builder.block = done
 
 
-def _deliver(builder: ProcedureBuilder, values: tuple[int, int | None], results: Results) -> None:
-    for value, result in zip(values, results[:2], strict=True):
-        if value is not None and result is not None:
-            builder.copy(value, result)
-
-
 def _divide_by_power(builder: ProcedureBuilder, operand: int, exponent: int, results: Results) -> None:
-    remainder, quotient, _ = results
+    remainder, quotient = results
     if remainder is None:
         builder.shifted(operand, "SHR", exponent, quotient)
     elif exponent == 1:
         wanted = [remainder] if quotient is None else [remainder, quotient]
         builder.emit(builder.target.parity(halve=quotient is not None), [operand], wanted)
+    elif quotient is None:
+        builder.compute(_low_bits(exponent)[: 2 if builder.target.has_accumulator else 1], operand, into=remainder)
     else:
         high = builder.shifted(operand, "SHR", exponent, quotient)
         builder.subtract(operand, builder.shifted(high, "SHL", exponent), remainder)
+
+
+@lru_cache(maxsize=64)
+def _low_bits(count: int) -> Forms:
+    """Subtract the high bits. The second form is for an accumulator: it puts x together again, to spare a register."""
+    high = ["SHR"] * count + ["SHL"] * count
+    return (
+        form(on("X", high) + "SUB A X", A="x>r", X="x>"),
+        form(on("X", high) + "SUB A X; SWP A X; ADD A X; SWP A X", A="x>r", X="x"),
+    )

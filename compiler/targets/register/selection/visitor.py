@@ -21,6 +21,7 @@ from compiler.targets.register.selection import conditions, products, quotients
 from compiler.targets.register.selection.access import Access
 from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.selection.folding import Folds
+from compiler.targets.register.selection.reciprocal import Results
 from compiler.targets.register.selection.sharing import Routines
 from compiler.targets.register.target import Division, Multiplication, Target
 from compiler.visitor import InstructionVisitor
@@ -217,12 +218,12 @@ class _Selection(InstructionVisitor[None]):
         parts = {part.op: self.variable(part) for part in (instruction, self.folds.partner.get(instruction)) if part}
         top, bottom = instruction.args
         bits, is_sum = facts.bits(top, block), facts.loops.depth(block) > 0 and sums_residues(top, bottom)
-        dividend = quotients.Dividend(self.operand(top), bits, facts.sure_bound(top, block), is_sum)
         guard = facts.sure_interval(bottom, block).low == 0
         length = 2 if is_step_of_euclid(top, bottom) else max(round(bits - facts.bits(bottom, block)) + 1, 2)
         kind = Division(length, "div" in parts, "mod" in parts, guard)
         only_tested = "div" not in parts and quotients.is_only_tested_for_zero(instruction, facts.users)
-        results = quotients.Results(parts.get("mod"), parts.get("div"), only_tested)
+        dividend = quotients.Dividend(self.operand(top), round(bits), facts.sure_bound(top, block), is_sum, only_tested)
+        results = Results(parts.get("mod"), parts.get("div"))
         quotients.divide(self.builder, dividend, self.operand(bottom), results, kind)
 
     visit_mod = visit_div
