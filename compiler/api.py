@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from os import PathLike
 from typing import NamedTuple
 
 from compiler import pipeline
@@ -67,17 +68,22 @@ def run(
     code: Code | str,
     input: str = "",
     *,
-    machine: str | None = None,
+    machine: str | PathLike[str] | None = None,
     engine: str = "auto",
     max_cost: int | None = None,
     timeout: float | None = None,
     max_memory: float | None = None,
+    start: str = "zero",
+    strict: bool = False,
 ) -> Outcome:
-    """Run compiled code, or the text of a code file. Raises a `MachineError`, whose `output` is what was printed."""
-    program = assemble(code, machine) if isinstance(code, str) else assemble(code.text, code.machine)
+    """Run compiled code, or the text of a code file. Raises a `MachineError`, whose `output` is what was printed.
+
+    `machine` is a name or the path of a description; one that cannot be had is a `ValueError`.
+    """
+    program = assemble(code, machine, strict) if isinstance(code, str) else assemble(code.text, code.machine)
     console = Console.of_text(input)
     try:
-        result = run_program(program, console, engine, Limits(max_cost, timeout, max_memory))
+        result = run_program(program, console, engine, Limits(max_cost, timeout, max_memory), start=start)
     except MachineError as error:
         error.output = console.output
         if isinstance(code, Code) and error.instruction is not None:

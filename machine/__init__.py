@@ -145,12 +145,19 @@ def Stepper(program: Program, console: Console, limits: Limits = NO_LIMITS, *, s
     return RegisterStepper(program, console, limits, start)
 
 
-def find_unset_read(program: Program, stdin: str, start: str, limits: Limits = NO_LIMITS) -> UnsetRead | None:
-    """Why the run on `stdin` goes another way from `start` than from zeros; None if a few seconds find no sign."""
+def find_unset_read(
+    program: Program, stdin: str, start: str, limits: Limits = NO_LIMITS, heeds_output: bool = True
+) -> UnsetRead | None:
+    """Why the run on `stdin` goes another way from `start` than from zeros; None if a few seconds find no sign.
+
+    Unless it `heeds_output`, only a difference in the jumps or the failure counts.
+    """
     _check_choice("start", start, STARTS)
     if program.machine == "typed" or start == "zero":
         return None
-    return None
+    from machine.register import unset
+
+    return unset.find_unset_read(program, stdin, start, limits, heeds_output)
 
 
 def _check_choice(what: str, choice: str, choices: tuple[str, ...]) -> None:

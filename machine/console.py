@@ -7,12 +7,13 @@ terminal gets a prompt and, during a long run, the cost so far.
 
 from __future__ import annotations
 
+import re
 import sys
 from time import monotonic
 
 from machine.errors import InputError
 from machine.limits import Listener, Watch
-from machine.support.numbers import abbreviate, format_integer, parse_natural
+from machine.support.numbers import abbreviate, format_integer, is_digits, parse_natural
 from machine.support.text import TYPOGRAPHIC, DecodeError, decode, is_wide, normalise, wide_encoding
 
 TYPE_CHECKING = False
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 BUFFER_SIZE = 1 << 16
 FLUSH_SECONDS = 0.1
 PROGRESS_AFTER_SECONDS = 2.0
+MOST_RECORDED = 1 << 22  # characters
+_WORD = re.compile(r"\s*(\S+)")
 
 
 class Console(Listener):
@@ -35,8 +38,10 @@ class Console(Listener):
         self.reads = 0
         self.waited = 0.0  # seconds, for input
         self.watch: Watch | None = None
-        self._pieces = _cut(normalise(stdin))  # unread input, last line first
-        self._words: list[str] = []  # the rest of the line that numbers are being read from, last first
+        self.recorded: str | None = None  # set this to "", and it collects the start of the input as that arrives
+        self._input = normalise(stdin)  # what has arrived; it is unread from `_position` on
+        self._position = 0
+        self._after_number = False
         self._buffer: list[str] = []
         self._buffered = 0
         self._sent: list[str] = []
@@ -68,47 +73,49 @@ class Console(Listener):
 
     def read_natural(self) -> int:
         """The next number. Any white space separates numbers."""
-        self.reads += 1
-        if self.read_prompt:
-            self.write_text(self.read_prompt)
-        while not self._words:
-            piece = self._next_piece()
-            if not piece:
-                raise InputError(f"read {self.reads} failed: the input has ended")
-            self._words = piece.split()[::-1]
-        word = self._words.pop()
+        word = self._next_word()
         try:
-            return parse_natural(word, self._check_limits)
+            return parse_natural(word.removeprefix("+") if self.takes_plus else word, self._check_limits)
         except ValueError:
-            raise InputError(f"read {self.reads} failed: {_why_no_natural(word)}") from None
+            raise InputError(f"read {self.reads} failed: {_why_no_number(word, 'a natural number')}") from None
 
-    def peek_naturals(self, most: int) -> list[int]:
-        """The next numbers, as far as they have arrived and are below 10^19. Lines mean nothing after this."""
-        if self._pieces:
-            self._words[:0] = "".join(reversed(self._pieces)).split()[::-1]
-            self._pieces = []
-        numbers = []
-        for word in self._words[: -most - 1 : -1]:
-            if len(word) > 19 or not (word.isdigit() and word.isascii()):
-                break
-            numbers.append(int(word))
-        return numbers
+    def read_integer(self) -> int:
+        """The next number, which may have a sign."""
+        word = self._next_word()
+        try:
+            value = parse_natural(word[1:] if word[0] in "+-" else word, self._check_limits)
+        except ValueError:
+            raise InputError(f"read {self.reads} failed: {_why_no_number(word, 'an integer')}") from None
+        return -value if word[0] == "-" else value
 
-    def skip_naturals(self, count: int) -> None:
-        """Count as read the first of the numbers that were peeked at."""
-        self.reads += count
-        del self._words[len(self._words) - count :]
+    def peek_text(self, most: int) -> str:
+        """The start of the unread input, as far as it has arrived, for a caller that parses numbers itself."""
+        return self._input[self._position : self._position + most]
+
+    def skip_text(self, length: int, numbers: int) -> None:
+        """Count as read so many characters of what was peeked at, which held so many numbers."""
+        self._position += length
+        self.reads += numbers
 
     def read_line(self) -> str | None:
         """The next line without its end, or None when the input has ended."""
         self.reads += 1
-        if self._words:
-            rest, self._words = self._words, []
-            return " ".join(reversed(rest))
-        pieces = [self._next_piece()]
-        while pieces[-1] and not pieces[-1].endswith("\n"):
-            pieces.append(self._next_piece())
-        return "".join(pieces).removesuffix("\n") if pieces[0] else None
+        line = self._rest_of_line()
+        if self._after_number:
+            self._after_number = False
+            line = line.lstrip() or self._rest_of_line()
+        return line.removesuffix("\n") if line else None
+
+    def read_lines(self) -> str:
+        """The next line, and all whole lines after it that have arrived, each with an end; "" when input has ended."""
+        first = self.read_line()
+        if first is None:
+            return ""
+        start = self._position
+        self._position = max(self._input.rfind("\n", start) + 1, start)
+        others = self._input[start : self._position]
+        self.reads += others.count("\n")
+        return f"{first}\n{others}"
 
     def write_natural(self, value: int) -> None:
         self.write_text(f"{self.write_prefix}{format_integer(value, self._check_limits)}\n")
@@ -140,10 +147,34 @@ class Console(Listener):
         if self.watch is not None:
             self.watch.check()
 
-    def _next_piece(self) -> str:
-        if not self._pieces:
-            self._pieces = _cut(self.receive())
-        return self._pieces.pop() if self._pieces else ""
+    def _next_word(self) -> str:
+        self.reads += 1
+        if self.read_prompt:
+            self.write_text(self.read_prompt)
+        while not (found := _WORD.match(self._input, self._position)):
+            if not self._receive_more():
+                raise InputError(f"read {self.reads} failed: the input has ended")
+        self._position, self._after_number = found.end(), True
+        return found[1]
+
+    def _rest_of_line(self) -> str:
+        """With its end, if it has one."""
+        line = ""
+        while not (end := self._input.find("\n", self._position) + 1):
+            line += self._input[self._position :]
+            if not self._receive_more():
+                return line
+        line += self._input[self._position : end]
+        self._position = end
+        return line
+
+    def _receive_more(self) -> bool:
+        """Replace the input that has been read. False at its end."""
+        self._position = len(self._input)
+        self._input, self._position = self.receive(), 0
+        if self.recorded is not None and len(self.recorded) < MOST_RECORDED:
+            self.recorded += self._input
+        return bool(self._input)
 
 
 class StreamConsole(Console):
@@ -251,20 +282,11 @@ class StreamConsole(Console):
         self.stderr.flush()
 
 
-def _cut(text: str) -> list[str]:
-    """The lines with their ends, last first."""
-    *lines, unfinished = text.split("\n")
-    pieces = [line + "\n" for line in lines]
-    if unfinished:
-        pieces.append(unfinished)
-    return pieces[::-1]
-
-
-def _why_no_natural(word: str) -> str:
-    if word[0] == "-" and word[1:].isdigit():
+def _why_no_number(word: str, wanted: str) -> str:
+    if word[0] == "-" and is_digits(word[1:]):
         return f"{abbreviate(word)} is negative"
     named = [TYPOGRAPHIC[character] for character in word if character in TYPOGRAPHIC]
-    return f"{abbreviate(word)!r} is not a natural number" + (f" (it holds {named[0]})" if named else "")
+    return f"{abbreviate(word)!r} is not {wanted}" + (f" (it holds {named[0]})" if named else "")
 
 
 def _is_terminal(stream: TextIO | None) -> bool:

@@ -92,6 +92,7 @@ class MachineError(Exception):
         self.place: Place | None = None  # the very expression, where a tree evaluator ran the source itself
         self.trace: CallTrace | None = None  # every error of a typed run has one
         self.warnings: list[CodeWarning] = []  # from the run so far
+        self.unset: UnsetRead | None = None  # why the failure depends on the start, where a caller has found that out
 
 
 class CodeError(MachineError):
@@ -110,6 +111,12 @@ class RunError(MachineError):
 
 class InputError(RunError):
     """A read found nothing, or not what it needs."""
+
+
+class AddressError(RunError):
+    """There is no cell at `address`."""
+
+    address = 0
 
 
 class JumpError(RunError):

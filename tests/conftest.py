@@ -16,6 +16,7 @@ ENTRY_POINTS = {
     "frugalc": ("compiler.cli", "main"),
     "kompilator": ("compiler.cli", "kompilator"),
     "maszyna-wirtualna": ("machine.register.drop_in", "main"),
+    "maszyna-wirtualna-cln": ("machine.register.drop_in", "main"),
 }
 
 

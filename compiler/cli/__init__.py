@@ -29,6 +29,7 @@ COMMANDS = {
     "merge": "make one ranking of several JSON reports of grade",
     "generate": "print a random program with its expectations",
     "playground": "write the browser playground as static files",
+    "machines": "list the machines, or print the description of one",
 }
 
 

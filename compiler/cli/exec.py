@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 import machine
 from compiler.cli.shared import errors, execution, files, flags, messages
 from compiler.cli.shared.errors import UsageError
+from machine.support.text import normalise
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,19 +15,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_machine_option(parser)
     flags.add_encoding_option(parser)
     flags.add_run_options(parser)
+    flags.add_start_option(parser)
+    flags.add_strict_option(parser)
     flags.add_quiet_option(parser)
 
 
 def run(arguments: Namespace) -> int:
+    chosen = execution.chosen_machine(arguments)
     data = files.read_bytes(arguments.file, execution.MAX_CODE_BYTES)
-    text = execution.decode_code(arguments.file, data, arguments.encoding)
+    text = execution.decode_code_verbatim(arguments.file, data, arguments.encoding)
     try:
-        execution.execute(machine.assemble(text, arguments.machine), execution.make_console(arguments), arguments)
+        program = machine.assemble(text, chosen, arguments.strict)
+        execution.execute(program, execution.make_console(arguments), arguments)
     except machine.MachineError as error:
         from compiler.languages import EXTENSIONS
         from compiler.source import Source
 
         if isinstance(error, machine.CodeError) and arguments.file.lower().endswith(EXTENSIONS):
             raise UsageError(f"{arguments.file} is not a code file; a program runs with `frugalc run`") from None
-        return messages.show_failure(error, Source(files.display_name(arguments.file), text))
+        return messages.show_failure(error, Source(files.display_name(arguments.file), normalise(text)))
     return errors.DONE

@@ -14,6 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a program, or - for stdin")
     flags.add_compile_options(parser)
     flags.add_run_options(parser)
+    flags.add_start_option(parser)
     parser.add_argument(
         "--checked", action="store_true", help="report bad indexes and unset reads in imp and alpha (slow; no cost)"
     )

@@ -1,1 +1,1 @@
-"""The register machines, acc8 and reg6."""
+"""The register machines: acc8, reg6, and any other that has a description."""

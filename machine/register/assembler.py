@@ -1,21 +1,21 @@
-"""Read acc8 and reg6 code files.
+"""Read the code files of register machines.
 
 A code file is a stream of tokens in which white space is optional. Comments are blanked, each line is split into
 words, and only a word that is not a token by itself is scanned letter by letter.
 
-The machine is recognised by trying both: the first instruction or two rule one out. If both fail, the one that read
+acc8 and reg6 are recognised by trying both: the first instruction or two rule one out. If both fail, the one that read
 further was meant, and its error is the one to show.
 """
 
 from __future__ import annotations
 
 from machine.errors import CodeError
-from machine.register.descriptions.acc8 import ACC8
-from machine.register.descriptions.reg6 import REG6
-from machine.register.descriptions.table import REGISTER_OPERANDS, InstructionSet, Row
+from machine.register.descriptions.catalogue import shipped
+from machine.register.descriptions.effects import REGISTER_OPERANDS
+from machine.register.descriptions.table import InstructionSet, Row
 from machine.register.program import RegisterInstruction, RegisterProgram
 from machine.register.strictness import find_warnings
-from machine.support.numbers import abbreviate, parse_natural
+from machine.support.numbers import abbreviate, is_digits, parse_natural
 from machine.support.text import TYPOGRAPHIC, normalise
 
 TYPE_CHECKING = False
@@ -38,7 +38,7 @@ def assemble(text: str, machine: InstructionSet | None = None, strict: bool = Fa
 
 def _read(text: str, machine: InstructionSet | None) -> RegisterProgram:
     errors = []
-    for instruction_set in [machine] if machine else (ACC8, REG6):
+    for instruction_set in [machine] if machine else map(shipped, ("acc8", "reg6")):
         try:
             return _RegisterAssembler(instruction_set).assemble(text)
         except CodeError as error:
@@ -53,18 +53,21 @@ class _RegisterAssembler:
         self.registers = {name: number for number, name in enumerate(instruction_set.registers)}
         self.has_offsets = any("j" in row.operands for row in self.rows.values())
         self.line = self.column = 1  # of the latest token
+        self.in_operands = False
 
     def assemble(self, text: str) -> RegisterProgram:
         instructions: list[RegisterInstruction] = []
-        tokens = self.tokens(text)
+        tokens, names = self.tokens(text), self.instruction_set.registers
         for token in tokens:
             row, line = self.rows.get(token), self.line
             if row is None:
                 raise self.error(f"expected an instruction, found {abbreviate(token)!r}")
             if len(instructions) == MOST_INSTRUCTIONS:
                 raise self.error(f"the code is longer than the limit of {MOST_INSTRUCTIONS:,} instructions")
+            self.in_operands = True
             operands = [self.operand(row, letter, next(tokens, "")) for letter in row.operands]
-            instructions.append(RegisterInstruction(row, operands, len(instructions), line))
+            self.in_operands = False
+            instructions.append(RegisterInstruction(row, operands, len(instructions), line, names))
         if not instructions:
             raise self.error("the code has no instructions")
         return RegisterProgram(self.instruction_set, instructions)
@@ -74,10 +77,12 @@ class _RegisterAssembler:
             if token in self.registers:
                 return self.registers[token]
             wanted = "a register"
-        elif token[-1:].isdigit():
+        elif is_digits(token.removeprefix("-") if letter == "j" else token):
+            if letter == "j" and self.instruction_set.refuses_zero_offset and token.removeprefix("-")[0] == "0":
+                raise self.error(f"{abbreviate(token)!r} is no offset: it must start with a digit from 1 to 9")
             return -parse_natural(token[1:]) if token[0] == "-" else parse_natural(token)
         else:
-            wanted = "an offset" if letter == "j" else "a number"
+            wanted = "an offset" if letter == "j" and row.jumps else "a number"
         found = repr(abbreviate(token)) if token else "the end of the file"
         raise self.error(f"{row.mnemonic} needs {wanted} on {self.instruction_set.name}, found {found}")
 
@@ -91,55 +96,57 @@ class _RegisterAssembler:
                 while start < len(word):
                     self.column = position + start + 1
                     token = word if word in self.rows or word in self.registers else self.scan(word, start)
+                    if token != word and self.instruction_set.needs_spaces:
+                        raise self.error(
+                            f"{abbreviate(word)!r} is no word of {self.instruction_set.name}", lexical=True
+                        )
                     yield token
                     start += len(token)
                 position += start
 
     def without_comments(self, text: str) -> str:
         """Replace comments with spaces, so that tokens keep their lines and columns."""
+        if self.instruction_set.comment is None:
+            return text
         opening, closing = self.instruction_set.comment
         pieces, position = [], 0
         while (start := text.find(opening, position)) >= 0:
-            close = text.find(closing, start)
+            close = text.find(closing, start + len(opening))
             if close < 0 and closing != "\n":
                 break  # `scan` reports it
-            end = len(text) if close < 0 else close + 1
+            end = len(text) if close < 0 else close + len(closing)
             pieces += [text[position:start], "\n".join(" " * len(line) for line in text[start:end].split("\n"))]
             position = end
         return "".join([*pieces, text[position:]])
 
     def scan(self, word: str, start: int) -> str:
-        """The token at `start` in a word."""
-        first = word[start]
-        if first in DIGITS or (first == "-" and self.has_offsets):
-            end = start + 1
-            while end < len(word) and word[end] in DIGITS:
-                end += 1
-            token = word[start:end]
-            if self.has_offsets and token.removeprefix("-")[:1] in ("", "0"):
-                message = f"{abbreviate(token)!r} is no offset: it must start with a digit from 1 to 9"
-                raise self.error(message, lexical=True)
-            return token
-        if first in self.registers and word.upper() not in self.rows:
-            return first
-        mnemonics = [mnemonic for mnemonic in self.rows if word.startswith(mnemonic, start)]
-        if not mnemonics:
-            raise self.error(self.why_no_token(word, start), lexical=True)
-        return max(mnemonics, key=len)
+        """The token at `start` in a word: a number, or else the longest mnemonic or register."""
+        end = start + 1 if word[start] == "-" and self.has_offsets else start
+        while end < len(word) and word[end] in DIGITS:
+            end += 1
+        if end > start and word[end - 1] in DIGITS:
+            return word[start:end]
+        names = [name for name in (*self.rows, *self.registers) if word.startswith(name, start)]
+        if not names or (word.upper() in self.rows and word.islower()):
+            raise self.error(self.why_no_token(word, start), lexical=not names)
+        return max(names, key=len)
 
     def why_no_token(self, word: str, start: int) -> str:
         first, name, registers = word[start], self.instruction_set.name, self.instruction_set.registers
+        comment = self.instruction_set.comment
         if first in TYPOGRAPHIC:
             return f"unexpected {first!r}, {TYPOGRAPHIC[first]}"
-        if first == self.instruction_set.comment[0]:
+        if comment and word.startswith(comment[0], start):
             return "this comment is never closed"
         if not first.isalpha():
             return f"unexpected character {first!r} in {name} code"
         if word.upper() in self.rows:
             return f"unknown instruction {word!r}: instructions are written in upper case"
-        if start == len(word) - 1 and (first.islower() or start == 0):
-            return f"unknown register {first!r}: {name} has {registers[0]} to {registers[-1]}"
+        if registers and (self.in_operands or first.islower()) and len(word) - start <= len(registers[-1]):
+            known = registers[0] if len(registers) == 1 else f"{registers[0]} to {registers[-1]}"
+            return f"unknown register {word[start:]!r}: {name} has {known}"
         return f"unknown {name} instruction {abbreviate(word)!r}"
 
     def error(self, message: str, lexical: bool = False) -> CodeError:
-        return CodeError(message, self.line, self.column, lexical)
+        """Where an operand is due, the course's machine takes anything else for an error of syntax."""
+        return CodeError(message, self.line, self.column, lexical and not self.in_operands)

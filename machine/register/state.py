@@ -1,11 +1,14 @@
-"""The state of a running acc8 or reg6 machine, which the engines hand to each other between instructions."""
+"""The state of a running register machine, which the engines hand to each other between instructions."""
 
 from __future__ import annotations
 
-from machine.errors import JumpError, MachineError, RunError
-from machine.limits import Limits, Watch
-from machine.register.descriptions.table import INPUT_OUTPUT, LAST_ADDRESS
-from machine.support.numbers import abbreviate, format_integer
+import sys
+
+from machine.errors import AddressError, CodeWarning, JumpError, MachineError
+from machine.limits import MEGABYTE, Limits, Watch
+from machine.register.descriptions.effects import apply
+from machine.register.descriptions.table import LAST_ADDRESS
+from machine.support.numbers import abbreviate, divide, format_integer, multiply
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,40 +23,45 @@ SPARSEST = 12  # a cell in `far` takes the room of this many in `near`
 # Junk is no valid address and no plausible answer, yet fits a machine word, so that it does not slow a run.
 JUNK = 0x5BAD_5EED_5BAD_5EED
 NARROW_BITS = 1 << 15  # up to this length, a number makes an instruction at most a few times slower
+SHORT_BITS = 1 << 11  # and up to this one, so does a product or a quotient
+MOST_BITS = min(1 << 33, sys.maxsize)  # in the result of one multiplication or shift
+WATCHED_CELLS = 4  # the lowest, where an accumulator may be
 
 
 class WiderNumber(Exception):
-    """A read has met a number that calls for shorter slices, and has put it back. The next try will succeed."""
+    """An instruction met a number that calls for shorter slices, and changed nothing. It can be tried again."""
 
 
 class SparseMemory:
     """A list, `near`, for the lowest addresses, where compilers put their scalars, and a dict, `far`, for the rest.
 
     Once the native engine has run, it holds the far cells, and `far` is only a cache in front of `backing`.
+    Any integer is an address here; `State.load` and `State.store` know which of them the machine has.
     """
 
     def __init__(self, blank: int) -> None:
         self.blank = blank
         self.near = [blank] * NEAR_CELLS
         self.far: dict[int, int] = {}
+        self.beyond: dict[int, int] = {}  # cells past 2^62, which only a lenient run sets
         self.backing: Callable[[int], int] | None = None
         self._next_survey = NEAR_CELLS // 4
 
     def __getitem__(self, address: int) -> int:
-        if address < len(self.near):
+        if 0 <= address < len(self.near):
             return self.near[address]
         value = self.far.get(address)
         if value is not None:
             return value
-        if address > LAST_ADDRESS:
-            raise address_error(address)
+        if abs(address) > LAST_ADDRESS:
+            return self.beyond.get(address, self.blank)
         return self.backing(address) if self.backing else self.blank
 
     def __setitem__(self, address: int, value: int) -> None:
-        if address < len(self.near):
+        if 0 <= address < len(self.near):
             self.near[address] = value
-        elif address > LAST_ADDRESS:
-            raise address_error(address)
+        elif abs(address) > LAST_ADDRESS:
+            self.beyond[address] = value
         else:
             self.far[address] = value
 
@@ -61,7 +69,7 @@ class SparseMemory:
         """Extend the list over far cells that lie close together: there they are faster, and take less room."""
         if len(self.far) < self._next_survey or self.backing:
             return
-        addresses, size = sorted(self.far), len(self.near)
+        addresses, size = sorted(address for address in self.far if address >= 0), len(self.near)
         for count, address in enumerate(addresses, 1):
             if address - len(self.near) < count * SPARSEST and address < MOST_NEAR_CELLS:
                 size = address + 1
@@ -76,36 +84,39 @@ class SparseMemory:
 
     def items(self) -> list[tuple[int, int]]:
         """The cells that no longer hold what they started with, by address."""
-        return [cell for cell in (*enumerate(self.near), *sorted(self.far.items())) if cell[1] != self.blank]
+        cells = (*enumerate(self.near), *self.far.items(), *self.beyond.items())
+        return sorted(cell for cell in cells if cell[1] != self.blank)
 
 
 class State:
     """`pc` is always an instruction of the program, and `cost` is that of all the instructions before it.
 
     An instruction takes time in proportion to the length of its numbers, so under a limit on time or memory, slices
-    are shorter by `slowdown`. A number gets long only by a bit an instruction, which a look at the registers between
-    slices notices, or else by being read.
+    are shorter by `slowdown`. A number gets long by a few bits an instruction, which a look at the registers between
+    slices notices, or else by being read or by `operate`.
     """
 
-    def __init__(self, program: RegisterProgram, console: Console, limits: Limits, start: str = "zero") -> None:
+    def __init__(
+        self, program: RegisterProgram, console: Console, limits: Limits, start: str = "zero", lenient: bool = False
+    ) -> None:
         self.program = program
+        self.instruction_set = program.instruction_set
         self.console = console
         self.limits = limits
+        self.lenient = lenient
         self.watch = Watch(limits, console)
-        self.registers = [first_value(start, number) for number in range(len(program.instruction_set.registers))]
+        self.registers = [first_value(start, number) for number in range(len(self.instruction_set.registers))]
         self.memory = SparseMemory(JUNK if start == "junk" else 0)
+        for number, address in enumerate(self.instruction_set.random_cells, len(self.registers)):
+            self.memory[address] = first_value(start, number)
         self.pc = 0
         self.cost = 0
-        self.transfers = 0  # numbers read and written
+        self.io_cost = 0
         self.halted = False
-        rows = program.instruction_set.rows.values()
-        (self.transfer_cost,) = {row.cost for row in rows if row.action in INPUT_OUTPUT}
+        self.warnings: list[CodeWarning] = []
         self.put_back: list[int] = []
         self.slowdown = 1  # a power of two
-
-    @property
-    def io_cost(self) -> int:
-        return self.transfers * self.transfer_cost
+        self._next_number = console.read_integer if self.instruction_set.is_signed else console.read_natural
 
     def allowance(self, wanted: int) -> int:
         """How much of `wanted` cost the limit leaves."""
@@ -118,37 +129,85 @@ class State:
     def check(self) -> None:
         """Between two slices: raise LimitError if time or memory has run out."""
         self.watch.check(self.cost)
-        self._widen(max(self.registers))
+        self._widen(max(map(int.bit_length, (*self.registers, *self.memory.near[:WATCHED_CELLS]))))
 
-    def _widen(self, value: int) -> bool:
-        """Allow for numbers like this one. Return whether they are longer than was allowed for."""
-        if value.bit_length() <= NARROW_BITS * self.slowdown or not self.limits.need_watching:
+    def _widen(self, bits: int) -> bool:
+        """Allow for numbers of this length. Return whether they are longer than was allowed for."""
+        if bits <= NARROW_BITS * self.slowdown or not self.limits.need_watching:
             return False
-        self.slowdown = 1 << (value.bit_length() // NARROW_BITS).bit_length()
+        self.slowdown = 1 << (bits // NARROW_BITS).bit_length()
         return True
 
-    def read(self) -> int:
-        """The next number. Raises `WiderNumber` to end the slice."""
-        value = self.put_back.pop() if self.put_back else self.console.read_natural()
-        if self._widen(value):
-            self.put_back.append(value)
+    def read(self, may_retry: bool = True) -> int:
+        """The next number. If its instruction `may_retry`, this can raise `WiderNumber` to end the slice."""
+        value = self.put_back.pop() if self.put_back else self._next_number()
+        if self._widen(value.bit_length()) and may_retry:
+            self.unread(value)
             raise WiderNumber
-        self.transfers += 1
         return value
 
     def unread(self, value: int) -> None:
         """Keep a number for the next `read`."""
         self.put_back.append(value)
-        self.transfers -= 1
 
-    def write(self, value: int) -> None:
-        self.console.write_natural(value)
-        self.transfers += 1
+    def operate(self, operator: str, left: int, right: int, may_retry: bool = False) -> int:
+        """Any operation of an effect, within the limits however long its numbers are."""
+        bits = work_bits(operator, left, right)
+        if bits <= SHORT_BITS or not (left and right):
+            return apply(operator, left, right)
+        if bits > MOST_BITS or (self.limits.max_memory and bits > 8 * MEGABYTE * self.limits.max_memory):
+            raise self.limits.memory_error()
+        self.watch.check()
+        if self._widen(bits) and may_retry:
+            raise WiderNumber
+        sign = 1 if (left < 0) == (right < 0) else -1
+        if operator == "*":
+            return sign * multiply(abs(left), abs(right), self.watch.check)
+        if operator not in ("//", "%"):
+            return apply(operator, left, right)
+        quotient, remainder = divide(abs(left), abs(right), self.watch.check)
+        if sign < 0 and remainder:  # rounding is down, not towards 0
+            quotient, remainder = quotient + 1, abs(right) - remainder
+        return sign * quotient if operator == "//" else remainder if right > 0 else -remainder
+
+    def load(self, address: int, pc: int) -> int:
+        if not 0 <= address <= LAST_ADDRESS:
+            self.check_address(address, pc)
+        return self.memory[address]
+
+    def store(self, address: int, value: int, pc: int) -> None:
+        if not 0 <= address <= LAST_ADDRESS:
+            self.check_address(address, pc)
+        self.memory[address] = value
+
+    def check_address(self, address: int, pc: int) -> None:
+        """Raise RunError if there is no such cell. A lenient run only notes the first address past 2^62."""
+        if self.instruction_set.has_address(address):
+            return
+        is_tolerated = self.lenient and (address > 0 or self.instruction_set.has_negative_addresses)
+        if is_tolerated and self.warnings:
+            return
+        fault = "is past the last one, 2^62"
+        if address < 0:
+            fault = "is before the first one, -2^62" if self.instruction_set.has_negative_addresses else "is negative"
+        message = f"address {abbreviate(format_integer(address))} {fault}"
+        if not is_tolerated:
+            error = AddressError(message)
+            error.address = address
+            raise error
+        line = self.program.instructions[pc].line
+        self.warnings.append(CodeWarning("address", f"{message}, that the course's sheet allows", line, 1, pc))
 
     def locate(self, error: MachineError) -> MachineError:
         """Blame the instruction at `pc`."""
         error.instruction, error.line, error.cost = self.pc, self.program.instructions[self.pc].line, self.cost
+        error.warnings = self.warnings
         return error
+
+
+def work_bits(operator: str, left: int, right: int) -> int:
+    """A bound on the length of the numbers in an operation, its result included."""
+    return left.bit_length() + (max(right, 0) if operator == "shift" else right.bit_length())
 
 
 def first_value(start: str, number: int) -> int:
@@ -156,10 +215,6 @@ def first_value(start: str, number: int) -> int:
     if start == "course":
         return 1 << 30 | pow(48271, number + 9, 2**31 - 1)
     return JUNK + 2 * number if start == "junk" else 0
-
-
-def address_error(address: int) -> RunError:
-    return RunError(f"address {abbreviate(format_integer(address))} is past the last one, 2^62")
 
 
 def jump_error(target: int, jumped: bool = True) -> JumpError:

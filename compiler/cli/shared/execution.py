@@ -8,14 +8,18 @@ from argparse import Namespace
 import machine
 from compiler.cli.shared import files, messages
 from compiler.cli.shared.errors import UsageError
-from machine.support.text import CYRILLIC_CODE_PAGE, DecodeError, decode
+from machine.support.text import CYRILLIC_CODE_PAGE, DecodeError, decode_verbatim, normalise
 
 MAX_CODE_BYTES = 1 << 27
 
 
 def decode_code(path: str, data: bytes, encoding: str | None) -> str:
+    return normalise(decode_code_verbatim(path, data, encoding))
+
+
+def decode_code_verbatim(path: str, data: bytes, encoding: str | None) -> str:
     try:
-        return decode(data, encoding, CYRILLIC_CODE_PAGE)
+        return decode_verbatim(data, encoding, CYRILLIC_CODE_PAGE)
     except DecodeError as error:
         raise UsageError(f"cannot read {files.display_name(path)}: {error}") from None
 
@@ -43,11 +47,18 @@ def make_console(arguments: Namespace, to_stderr: bool = False) -> machine.Conso
 
 def execute(program: machine.Program, console: machine.Console, arguments: Namespace) -> None:
     """Run with the engine and limits that were asked for, and show the cost."""
+    console.recorded = None if arguments.start == "zero" else ""
     try:
         metered = arguments.max_cost is not None  # the typed machine's cost is not shown, and it is quicker uncounted
-        result = machine.run(program, console, arguments.engine, limits(arguments), metered=metered)
+        result = machine.run(
+            program, console, arguments.engine, limits(arguments), metered=metered, start=arguments.start
+        )
     except machine.EngineError as error:
         raise UsageError(error.message) from None
+    except (machine.RunError, machine.LimitError) as error:
+        stdin = console.recorded or ""
+        error.unset = machine.find_unset_read(program, stdin, arguments.start, limits(arguments), heeds_output=False)
+        raise
     if not arguments.quiet:
         messages.show_cost(program, result)
 

@@ -59,6 +59,8 @@ def show_failure(error: MachineError, source: Source, spans: Sequence[Span | Non
     if line := func_line(error):  # func's checkers compare one line of stdout, also when the program fails
         print(line)
     say(describe(error, source, spans, wants_colour(sys.stderr)))
+    if error.unset:
+        say(f"{source.name}: note: {error.unset}")
     return exit_code(error)
 
 

@@ -5,11 +5,10 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple
 
-from machine.register.descriptions.acc8 import ACC8
-from machine.register.descriptions.reg6 import REG6
+from machine.register.descriptions.catalogue import shipped
 
 # Estimates that both machines share count in one-operand instructions, which cost 1, and in additions.
-ADDITION = max(isa.rows["ADD"].cost for isa in (ACC8, REG6))
+ADDITION = max(isa.rows["ADD"].cost for isa in (shipped("acc8"), shipped("reg6")))
 _FACTORING_BITS = 64  # longer multipliers are not searched for factors
 _FACTORING_STEPS = 600
 

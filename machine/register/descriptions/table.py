@@ -1,76 +1,108 @@
-"""The form of the acc8 and reg6 tables.
-
-A row gives an instruction's effect as one of the actions below, applied to its operands. The engines implement
-actions and know nothing of mnemonics, so one engine serves both machines.
-"""
+"""A register machine as the assembler and the engines see it. They know nothing of any mnemonic."""
 
 from __future__ import annotations
 
-# An action takes up to two arguments: x is a register, y a register, n a number, and p is the memory.
-READ = "read"  # x ← input
-WRITE = "write"  # output ← x
-READ_CELL = "read cell"  # p[x] ← input
-WRITE_CELL = "write cell"  # output ← p[x]
-LOAD = "load"  # x ← p[n]
-STORE = "store"  # p[n] ← x
-LOAD_INDIRECT = "load indirect"  # x ← p[y]
-STORE_INDIRECT = "store indirect"  # p[y] ← x
-ADD = "add"  # x ← x + y
-SUBTRACT = "subtract"  # x ← max(x − y, 0)
-SWAP = "swap"  # x ↔ y
-CLEAR = "clear"  # x ← 0
-INCREMENT = "increment"  # x ← x + 1
-DECREMENT = "decrement"  # x ← max(x − 1, 0)
-DOUBLE = "double"  # x ← 2x
-HALVE = "halve"  # x ← ⌊x / 2⌋
-JUMP = "jump"  # go to n
-JUMP_IF_ZERO = "jump if zero"  # go to n if x = 0
-JUMP_IF_POSITIVE = "jump if positive"  # go to n if x > 0
-JUMP_IF_ODD = "jump if odd"  # go to n if x is odd
-CALL = "call"  # x ← the next instruction's number; go to n
-RETURN = "return"  # go to x
-HALT = "halt"
+from machine.register.descriptions.effects import is_heavy, is_kind, is_static, parts
 
-INPUT_OUTPUT = frozenset({READ, WRITE, READ_CELL, WRITE_CELL})
-BRANCHES = frozenset({JUMP_IF_ZERO, JUMP_IF_POSITIVE, JUMP_IF_ODD})
-JUMPS = BRANCHES | {JUMP, CALL}  # the actions whose n is an instruction
-WRITES_X = frozenset({READ, LOAD, LOAD_INDIRECT, ADD, SUBTRACT, SWAP, CLEAR, INCREMENT, DECREMENT, DOUBLE, HALVE, CALL})
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+    from typing import Any
+
+    from machine.register.descriptions.effects import Assignments, Comparison, Term
 
 LAST_ADDRESS = 2**62
-REGISTER_OPERANDS = "xy"
 
 
 class Row:
-    """One kind of instruction.
+    """One kind of instruction. `operands` has a letter for each operand as written: `x`, `y`, `n` or `j`.
 
-    `operands` has a letter for each operand as written: `x` and `y` are registers, `n` is a natural and `j` an offset
-    from the instruction itself. `arguments` says which of them fill the action's two places, where `a` is the
-    accumulator and `-` leaves a place empty.
+    Its effect is `assignments`, made at once, and only if the `condition` holds. All else is derived from those.
     """
 
-    def __init__(self, mnemonic: str, operands: str, cost: int, action: str, arguments: str) -> None:
+    def __init__(
+        self, mnemonic: str, operands: str, cost: int, assignments: Assignments, condition: Comparison | None = None
+    ) -> None:
         self.mnemonic = mnemonic
         self.operands = operands
         self.cost = cost
-        self.action = action
-        self.arguments = arguments
-        self.is_transfer = action in INPUT_OUTPUT
-        self.halts = action == HALT
-        self.is_computed = action == RETURN
-        self.jumps = action in JUMPS or self.is_computed
-        self.is_conditional = action in BRANCHES
-        self.uses_memory = action in (READ_CELL, WRITE_CELL, LOAD, STORE, LOAD_INDIRECT, STORE_INDIRECT)
+        self.assignments = assignments
+        self.condition = condition
+
+        self.halts = not assignments
+        self.target = dict(assignments).get("k")  # where it jumps
+        self.jumps = self.target is not None
+        self.is_conditional = condition is not None
+        self.is_computed = self.target is not None and not is_static(self.target)
+        self.updates = tuple((place, value) for place, value in assignments if place != "k")
+
+        terms = [term for assignment in assignments for term in assignment] + list(condition[1:] if condition else ())
+        self.parts = [part for term in terms for part in parts(term)]
+        self.addresses: list[Term] = [part[1] for part in self.parts if isinstance(part, tuple) and part[0] == "cell"]
+        self.static_addresses = [address for address in self.addresses if is_static(address)]
+        self.uses_memory = bool(self.addresses)
+        self.reads = self.parts.count("input")
+        self.is_transfer = bool(self.reads) or "output" in self.parts
+        self.is_heavy = any(map(is_heavy, self.parts))
+
+    @property
+    def names_a_register(self) -> bool:
+        """Whether it uses a register that is no operand, such as an accumulator."""
+        return any(is_kind(part, "register") for part in self.parts)
+
+    @property
+    def links(self) -> bool:
+        """Whether it jumps and notes where from, as a call does."""
+        return self.jumps and any("k" in parts(value) for _, value in self.updates)
+
+    def as_data(self) -> tuple[Any, ...]:
+        """The arguments that make this row."""
+        return self.mnemonic, self.operands, self.cost, self.assignments, self.condition
 
 
 class InstructionSet:
-    """`registers` has a letter for each register; `comment` is the text that opens a comment and that which ends it."""
+    """`comment` is the text that opens a comment and that which ends it. The last four are the optional keys."""
 
-    def __init__(self, name: str, registers: str, comment: tuple[str, str], rows: list[Row]) -> None:
+    def __init__(
+        self,
+        name: str,
+        is_signed: bool,
+        registers: tuple[str, ...],
+        comment: tuple[str, str] | None,
+        rows: Iterable[tuple[Any, ...]],
+        needs_spaces: bool = False,
+        refuses_zero_offset: bool = False,
+        has_negative_addresses: bool = False,
+        random_cells: tuple[int, ...] = (),
+    ) -> None:
         self.name = name
+        self.is_signed = is_signed
         self.registers = registers
         self.comment = comment
-        self.rows = {row.mnemonic: row for row in rows}
-        self.is_signed = False
+        self.rows = {data[0]: Row(*data) for data in rows}
+        self.needs_spaces = needs_spaces
+        self.refuses_zero_offset = refuses_zero_offset
+        self.has_negative_addresses = has_negative_addresses
+        self.random_cells = random_cells
+        self.first_address = -LAST_ADDRESS if has_negative_addresses else 0
 
     def has_address(self, address: int) -> bool:
-        return 0 <= address <= LAST_ADDRESS
+        return self.first_address <= address <= LAST_ADDRESS
+
+    def as_data(self) -> tuple[Any, ...]:
+        """The arguments that make this set. They are plain values, whose `repr` is the same in any process."""
+        rows = tuple(row.as_data() for row in self.rows.values())
+        options = self.needs_spaces, self.refuses_zero_offset, self.has_negative_addresses, self.random_cells
+        return self.name, self.is_signed, self.registers, self.comment, rows, *options
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InstructionSet, self.as_data()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, InstructionSet) and self.as_data() == other.as_data()
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __repr__(self) -> str:
+        return f"InstructionSet{self.as_data()!r}"

@@ -1,10 +1,7 @@
 """The loop engine: instructions decoded into steps, and a loop that looks up and calls one step after another.
 
-`EFFECTS` is the plain statement of what each action does, with `r` for the registers.
-
-A step is a function that has such an effect and returns the number of the next instruction; it is made when it first
-runs. Calling costs more than most effects, so a longer run uses steps of several instructions. Their code depends on
-the actions alone, and serves all operands.
+A step is made when it first runs. Calling costs more than most effects, so a longer run uses steps of several
+instructions.
 
 The other engines leave whatever is rare or delicate to this one: faults, halting, and the approach to a cost limit.
 """
@@ -13,48 +10,17 @@ from __future__ import annotations
 
 from itertools import repeat
 
-from machine.register.descriptions import table
+from machine.register.engines.steps import Halt, step_maker
 from machine.register.state import NEAR_CELLS, State, WiderNumber, jump_error
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+    from machine.register.descriptions.table import Row
+    from machine.register.engines.steps import Step
+    from machine.register.program import RegisterInstruction
 
-    Step = Callable[[], int]
-
-EFFECTS = {
-    table.READ: "r[{x}] = state.read()",
-    table.WRITE: "state.write(r[{x}])",
-    table.READ_CELL: "state.memory[r[{x}]] = state.read()",
-    table.WRITE_CELL: "state.write(state.memory[r[{x}]])",
-    table.LOAD: "r[{x}] = (near if {y} < {NEAR_CELLS} else state.memory)[{y}]",
-    table.STORE: "(near if {y} < {NEAR_CELLS} else state.memory)[{y}] = r[{x}]",
-    table.LOAD_INDIRECT: "r[{x}] = (near if r[{y}] < {NEAR_CELLS} else state.memory)[r[{y}]]",
-    table.STORE_INDIRECT: "(near if r[{y}] < {NEAR_CELLS} else state.memory)[r[{y}]] = r[{x}]",
-    table.ADD: "r[{x}] = r[{x}] + r[{y}]",
-    table.SUBTRACT: "difference = r[{x}] - r[{y}]; r[{x}] = difference if difference > 0 else 0",
-    table.SWAP: "r[{x}], r[{y}] = r[{y}], r[{x}]",
-    table.CLEAR: "r[{x}] = 0",
-    table.INCREMENT: "r[{x}] = r[{x}] + 1",
-    table.DECREMENT: "r[{x}] = (r[{x}] or 1) - 1",
-    table.DOUBLE: "r[{x}] = r[{x}] * 2",
-    table.HALVE: "r[{x}] = r[{x}] >> 1",
-    table.JUMP: "return {y}",
-    table.JUMP_IF_ZERO: "if not r[{x}]: return {y}",
-    table.JUMP_IF_POSITIVE: "if r[{x}]: return {y}",
-    table.JUMP_IF_ODD: "if r[{x}] & 1: return {y}",
-    table.CALL: "r[{x}] = following; return {y}",
-    table.RETURN: "return r[{x}]",
-    table.HALT: "raise Halt",
-}
-MAY_FAIL = table.INPUT_OUTPUT | {table.LOAD_INDIRECT, table.STORE_INDIRECT}
 LONGEST_STEP = 6
 MOST_STEPS = 1000  # to ask for at once, on narrow numbers
-
-
-class _Halt(Exception):
-    """Ends the dispatch loop, which thus needs no test of its own."""
 
 
 class _Undecoded(Exception):
@@ -88,7 +54,7 @@ class LoopEngine:
     def __init__(self, state: State) -> None:
         self.state = state
         self.code = state.program.instructions
-        self.dearest = max(row.cost for row in state.program.instruction_set.rows.values())
+        self.dearest = max(1, *(row.cost for row in state.instruction_set.rows.values()))
         self.single = _Steps(len(self.code), 1)
         self.fused = _Steps(len(self.code), LONGEST_STEP)
 
@@ -141,8 +107,9 @@ class LoopEngine:
                     count = 1
         except _Pause:
             pass
-        except _Halt:
+        except Halt:
             state.halted = True
+            spent += costs[pc]
             if executions is not None:
                 executions[pc] += 1
         finally:
@@ -151,47 +118,49 @@ class LoopEngine:
 
     def _decode(self, pc: int, longest: int) -> tuple[Step, int]:
         """Only a step's first instruction can fail, so a step that fails has changed nothing."""
-        program, end = self.state.program, pc + 1
-        is_irregular = program.is_irregular(pc) or self.code[pc].action == table.RETURN
-        while not is_irregular and end - pc < longest and self.code[end - 1].action not in table.JUMPS:
-            action = self.code[end].action
-            if program.is_irregular(end) or action in MAY_FAIL or action == table.RETURN:
+        state, program, end = self.state, self.state.program, pc + 1
+        is_irregular = program.is_irregular(pc) or self.code[pc].row.is_computed
+        while not is_irregular and end - pc < longest and not self.code[end - 1].row.jumps:
+            if program.is_irregular(end) or _may_fail(self.code[end].row):
                 break
             end += 1
         group = self.code[pc:end]
-        operands = [operand for instruction in group for operand in (instruction.x, instruction.y)]
-        make = _step_maker(tuple(instruction.action for instruction in group))
-        step = make(self.state, self.state.registers, self.state.memory.near, end, *operands)
-        return self._checked(step, pc) if is_irregular else step, sum(instruction.cost for instruction in group)
+        make = step_maker(tuple(instruction.row for instruction in group), tuple(map(_is_near, group)))
+        operands = [operand for each in group for operand in (each.number, each.target, *each.operands)]
+        step = make(state, state.registers, state.memory.near, end, *operands)
+        if is_irregular:
+            step = self._checked(step, pc)
+        if group[0].row.is_transfer:
+            step = self._counted(step, group[0].cost)
+        return step, sum(instruction.cost for instruction in group)
 
     def _checked(self, step: Step, pc: int) -> Step:
-        size, instruction = len(self.code), self.code[pc]
+        size, row, static_target = len(self.code), self.code[pc].row, self.code[pc].target
 
         def checked_step() -> int:
             target = step()
             if 0 <= target < size:
                 return target
-            jumped = instruction.action == table.RETURN or (
-                instruction.action in table.JUMPS and target == instruction.y
-            )
-            raise jump_error(target, jumped)
+            ran_on = target == pc + 1 != static_target and (row.is_conditional or not row.jumps)
+            raise jump_error(target, jumped=not ran_on)
 
         return checked_step
 
+    def _counted(self, step: Step, cost: int) -> Step:
+        state = self.state
 
-_step_makers: dict[tuple[str, ...], Callable[..., Step]] = {}
+        def counted_step() -> int:
+            following = step()
+            state.io_cost += cost
+            return following
+
+        return counted_step
 
 
-def _step_maker(actions: tuple[str, ...]) -> Callable[..., Step]:
-    """A function that takes the operands of these actions and gives their step."""
-    if actions not in _step_makers:
-        places = range(len(actions))
-        # Defaults are read faster than the variables of a closure.
-        names = ["state", "r", "near", "following", *(f"{letter}{place}" for place in places for letter in "xy")]
-        effects = [EFFECTS[actions[at]].format(x=f"x{at}", y=f"y{at}", NEAR_CELLS=NEAR_CELLS) for at in places]
-        body = "\n  ".join([*effects, "return following"])
-        defaults = ", ".join(f"{name}={name}" for name in names if name in body)
-        namespace: dict[str, Any] = {"Halt": _Halt}
-        exec(f"def make({', '.join(names)}):\n def step({defaults}):\n  {body}\n return step", namespace)
-        _step_makers[actions] = namespace["make"]
-    return _step_makers[actions]
+def _may_fail(row: Row) -> bool:
+    return row.is_transfer or row.is_heavy or row.is_computed or len(row.addresses) > len(row.static_addresses)
+
+
+def _is_near(instruction: RegisterInstruction) -> bool:
+    addresses = instruction.row.static_addresses
+    return not addresses or all(0 <= instruction.value_of(address) < NEAR_CELLS for address in addresses)

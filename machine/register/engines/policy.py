@@ -29,6 +29,7 @@ SECONDS_BEFORE_NATIVE = 0.04
 SECONDS_TO_DECODE = 4e-6  # for each instruction of the program
 SECONDS_TO_ANALYSE = 1e-5  # for each instruction of the program
 SECONDS_TO_COMPILE = 1e-4  # for each instruction of a chunk
+SECONDS_BEFORE_INTERPRETER = 0.03  # lost to code that is not compiled; about what the native interpreter takes to build
 SHORTEST_PAUSE, LONGEST_PAUSE = 0.0002, 0.25  # seconds on the python engine, before native code is tried again
 SHARE_BESIDE_NATIVE = 0.15  # of the python engine's time for translating code that may soon be compiled anyway
 PROBES, PROBE_STEPS = 1000, 23  # a prime, so that the probes do not keep in step with a loop
@@ -36,9 +37,9 @@ PROBES, PROBE_STEPS = 1000, 23  # a prime, so that the probes do not keep in ste
 
 def run(program: Program, console: Console, engine: str, limits: Limits, start: str, lenient: bool) -> Result:
     assert isinstance(program, RegisterProgram)
-    state = State(program, console, limits, start)
+    state = State(program, console, limits, start, lenient)
     finish(state, engine)
-    return Result(state.cost, state.io_cost)
+    return Result(state.cost, state.io_cost, state.warnings)
 
 
 def count(program: Program, console: Console, limits: Limits, start: str) -> list[int]:
@@ -149,19 +150,25 @@ def _meets_big_numbers(python: PythonEngine) -> bool:
         python.loop.advance(PROBE_STEPS)
         if state.slowdown > 1:
             _check(state)
-        if max(state.registers) >> 64 and max(only_live(state.registers, live[state.pc])) >> 64:
+        values = python.outline.slots.gather(state)
+        if _longest(values) > 64 and _longest(only_live(values, live[state.pc])) > 64:
             return True
     return False
+
+
+def _longest(values: list[int]) -> int:
+    return max(map(int.bit_length, values), default=0)
 
 
 def _alternate(python: TimedPython, native: NativeEngine, is_prepaid: bool) -> None:
     """Run native code whenever it pays, and the python engine in between.
 
     A chunk is compiled once the time lost for want of it reaches its price. In `auto` the first chunk `is_prepaid`, by
-    the wait before loading LLVM.
+    the wait before loading LLVM. If code keeps being missed after that, the native interpreter takes it over.
     """
     state, pause = python.state, SHORTEST_PAUSE
     lost: dict[range, float] = {}  # for each chunk, the time spent in Python for want of its code
+    patience = SECONDS_BEFORE_INTERPRETER
     python.engine.share = SHARE_BESIDE_NATIVE
     while not state.halted:
         began, cost = _clock(state), state.cost
@@ -176,8 +183,12 @@ def _alternate(python: TimedPython, native: NativeEngine, is_prepaid: bool) -> N
             continue
         pc, chunk = state.pc, native.chunk_at(state.pc)
         price = SECONDS_TO_COMPILE * len(chunk)
-        lost[chunk] = lost.get(chunk, 0.0) + python.run(min(pause, price / 2))
-        if (lost[chunk] >= price or is_prepaid) and not state.halted:
+        waited = python.run(min(pause, price / 2))
+        lost[chunk] = lost.get(chunk, 0.0) + waited
+        if native.compiled and len(native.chunks) > 1 and (patience := patience - waited) < 0 and not state.halted:
+            native.interpret(SECONDS_TO_COMPILE)
+            patience = float("inf")
+        elif (lost[chunk] >= price or is_prepaid) and not state.halted:
             is_prepaid = False
             native.compile(pc)
             lost[chunk], pause = -4 * price, SHORTEST_PAUSE  # compiling it again only adds an entry

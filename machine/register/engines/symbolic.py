@@ -7,18 +7,18 @@ variable in the generated code, or `(operator, left, right)`:
     +  sum        monus  difference, or 0 if that is negative        *  >>  &   with a constant on the right
 
 Where the python engine has seen a test prove that a difference is not negative, it also uses `-`, and adds negative
-constants. Every rule below is an identity on the naturals, of any size.
+constants. The rules for `monus` and `comparison` are identities on the naturals, and all others on the integers, of
+any size.
+
+Machines with signed numbers have no `monus`. They use `-` freely, and `max`; and they test `(relation, left, right)`,
+which is 1 if `>` or `!=` holds, and otherwise 0.
 """
 
 from __future__ import annotations
 
-from machine.register.descriptions import table
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import TypeAlias
-
-    from machine.register.program import RegisterInstruction
 
 Value: TypeAlias = "int | str | tuple[str, Value, Value]"
 
@@ -26,45 +26,27 @@ Value: TypeAlias = "int | str | tuple[str, Value, Value]"
 MOST_OPERATORS = 8
 
 
-def execute(instruction: RegisterInstruction, pc: int, registers: list[Value]) -> bool:
-    """Apply an instruction that only changes registers. For any other, do nothing and return False."""
-    x, y = instruction.x, instruction.y
-    match instruction.action:
-        case table.SWAP:
-            registers[x], registers[y] = registers[y], registers[x]
-        case table.CLEAR:
-            registers[x] = 0
-        case table.ADD:
-            registers[x] = add(registers[x], registers[y])
-        case table.SUBTRACT:
-            registers[x] = monus(registers[x], registers[y])
-        case table.INCREMENT:
-            registers[x] = add(registers[x], 1)
-        case table.DECREMENT:
-            registers[x] = monus(registers[x], 1)
-        case table.DOUBLE:
-            registers[x] = multiply(registers[x], 2)
-        case table.HALVE:
-            registers[x] = halve(registers[x])
-        case table.CALL:
-            registers[x] = pc + 1
-        case _:
-            return False
-    return True
+def is_relation(value: Value) -> bool:
+    return isinstance(value, tuple) and value[0] in (">", "!=")
 
 
-def tested(instruction: RegisterInstruction, registers: list[Value]) -> tuple[Value, bool]:
-    """The value that a branch compares with 0, and whether it jumps when that value is positive."""
-    value = registers[instruction.x]
-    if instruction.action == table.JUMP_IF_ODD:
-        return (value & 1 if isinstance(value, int) else ("&", value, 1)), True
-    return value, instruction.action == table.JUMP_IF_POSITIVE
+def relation(name: str, left: Value, right: Value) -> Value:
+    """`left > right` or `left != right` on integers. A difference that is compared with 0 need not be computed."""
+    gap = subtract(left, right)
+    if isinstance(gap, int):
+        return int(gap > 0 if name == ">" else gap != 0)
+    base, offset = split_offset(gap)
+    if isinstance(base, tuple) and base[0] == "-":
+        return name, base[1] if base[1] == 0 else add(base[1], offset), add(base[2], -offset if base[1] == 0 else 0)
+    return name, base, -offset
 
 
 def comparison(value: Value) -> tuple[str, Value, Value]:
     """`value > 0` as one of `>`, `>=` and `!=` on two values. Most are differences, which need not be computed."""
     if isinstance(value, tuple):
         operator, left, right = value
+        if is_relation(value):
+            return value
         if operator == "+" and isinstance(right, int) and right < 0:
             return ">", left, -right
         if operator in ("monus", "-"):
@@ -121,21 +103,50 @@ def difference(left: Value, right: Value) -> Value:
     return add(left, -right) if isinstance(right, int) else ("-", left, right)
 
 
+def subtract(left: Value, right: Value) -> Value:
+    """`left - right` on integers."""
+    (left, left_offset), (right, right_offset) = split_offset(left), split_offset(right)
+    if left == right or right == 0:
+        total = 0 if left == right else left
+    elif isinstance(left, tuple) and left[0] == "+" and right in left[1:]:
+        total = left[1] if right == left[2] else left[2]
+    elif isinstance(right, tuple) and right[0] == "-" and right[1] == left:
+        total = right[2]
+    elif mask := _cleared_bits(right, left):
+        total = ("&", left, mask)
+    elif mask := _cleared_bits(left, right):
+        total = ("-", 0, ("&", right, mask))
+    else:
+        total = ("-", left, right)
+    return add(total, left_offset - right_offset)
+
+
 def multiply(value: Value, factor: int) -> Value:
     value, offset = split_offset(value)
     base, inner = _split("*", value, 1)
-    return _with_offset(("*", base, inner * factor) if base != 0 else 0, offset * factor)
+    if base == 0 or factor == 0:
+        return offset * factor
+    return _with_offset(base if inner * factor == 1 else ("*", base, inner * factor), offset * factor)
 
 
-def halve(value: Value) -> Value:
+def shift_right(value: Value, bits: int) -> Value:
     if isinstance(value, int):
-        return value >> 1
+        return value >> bits
+    if not bits:
+        return value
     scaled, offset = split_offset(value)
     base, factor = _split("*", scaled, 1)
     if factor % 2 == 0:
-        return _with_offset(base if factor == 2 else ("*", base, factor // 2), offset >> 1)
+        return shift_right(_with_offset(base if factor == 2 else ("*", base, factor // 2), offset >> 1), bits - 1)
     base, shift = _split(">>", value, 0)
-    return (">>", base, shift + 1)
+    return (">>", base, shift + bits)
+
+
+def low_bits(value: Value, mask: int) -> Value:
+    """`mask` is one less than a power of two."""
+    if isinstance(value, int):
+        return value & mask
+    return ("&", value, mask) if mask else 0
 
 
 def split_offset(value: Value) -> tuple[Value, int]:

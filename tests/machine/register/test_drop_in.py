@@ -44,7 +44,7 @@ def test_a_whole_run(tmp_path, code, size, cost):
         ("READ\n$", "\x1b[34mCzytanie kodu.\x1b[0m\n", "Linia 2: Nierozpoznany symbol"),
         ("READ\n\nLOAD a", "\x1b[34mCzytanie kodu.\x1b[0m\n", "Linia 3: syntax error"),
         ("", "\x1b[34mCzytanie kodu.\x1b[0m\n", "Linia 1: syntax error"),
-        ("WRITE JUMP 7", heading(2) + "> 0\n", "Błąd: Wywołanie nieistniejącej instrukcji nr 7."),
+        ("RST a WRITE JUMP 7", heading(3) + "> 0\n", "Błąd: Wywołanie nieistniejącej instrukcji nr 7."),
         ("RESET a JUMP -4", heading(2), "Błąd: Wywołanie nieistniejącej instrukcji nr -3."),
         ("READ HALT", heading(2) + "? ", "Błąd: Brak liczby naturalnej na wejściu (odczyt nr 1, instrukcja nr 0)."),
     ],

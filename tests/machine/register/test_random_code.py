@@ -11,7 +11,7 @@ import random
 import pytest
 
 import machine
-from machine.errors import InputError, JumpError, LimitError, MachineError, RunError
+from machine.errors import AddressError, InputError, JumpError, LimitError, MachineError
 from machine.register.engines.loop import LoopEngine
 from machine.register.engines.outline import Outline
 from machine.register.engines.python.engine import PythonEngine
@@ -87,7 +87,7 @@ def model(name, code, numbers, max_cost, junk):
         left, right = ("a", x) if name == "acc8" else (x, y)
         address = r[x] if op in ("GET", "PUT") else r.get(right, right) if uses_memory else 0
         if address > 2**62:
-            return output, RunError, pc, cost
+            return output, AddressError, pc, cost
         following = pc + 1
         if op == "HALT":
             return output, None, pc, cost
@@ -186,5 +186,5 @@ def test_engine_agrees_with_the_model(name, engine, seeds, monkeypatch):
         assert outcome(engine, program, numbers, max_cost, junk, rng) == expected, f"seed {seed}"
         endings.add(expected[1])
         total += expected[3]
-    assert {LimitError, RunError, InputError} <= endings
+    assert {LimitError, AddressError, InputError} <= endings
     assert engine is on_loop or sum(interpreted) < total / 2, "most of the work should be done by translated code"

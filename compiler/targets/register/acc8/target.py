@@ -12,7 +12,7 @@ from compiler.targets.register.acc8.division import divisions
 from compiler.targets.register.acc8.multiplication import multiplications
 from compiler.targets.register.forms import FREE, YES, Form, Forms, Line, Slot, form, pinned
 from compiler.targets.register.target import Division, Multiplication, Recipe, Registers, Target
-from machine.register.descriptions.acc8 import ACC8
+from machine.register.descriptions.catalogue import shipped
 
 _READ = (form("READ A", A=">r"),)
 _WRITE = (form("WRITE A", A="x"),)
@@ -34,7 +34,7 @@ def _store_cell(address: int) -> Forms:
 
 
 class Acc8(Target):
-    isa = ACC8
+    isa = shipped("acc8")
     spelling = {"CASE": "JUMP"}
     has_accumulator = True
     addresses_in_registers = False

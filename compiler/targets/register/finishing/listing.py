@@ -42,7 +42,7 @@ def spell(instructions: list[Line], target: Target) -> str:
     def template(op: str, x: int, y: int) -> str:
         """The text of an instruction, with a gap for a number."""
         row = target.isa.rows[target.spelling.get(op, op)]
-        registers = dict(zip(row.arguments, (x, y), strict=False))
+        registers = {"x": y} if row.names_a_register else {"x": x, "y": y}  # a line spells out the accumulator
         operands = ["{}" if kind in (_NUMBER, _DISTANCE) else names[registers[kind]] for kind in row.operands]
         return " ".join((row.mnemonic, *operands)) + "\n"
 

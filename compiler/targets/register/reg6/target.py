@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from compiler.targets.register.forms import FREE, NO, YES, Form, Forms, Line, Slot, form, literal, pinned
 from compiler.targets.register.reg6 import routines
 from compiler.targets.register.target import Division, Multiplication, Recipe, Registers, Target
-from machine.register.descriptions.reg6 import REG6
+from machine.register.descriptions.catalogue import shipped
 from machine.support.moves import order_moves
 
 _READ = (form("GET X", X="x"),)
@@ -25,7 +25,7 @@ _IS_ODD = (form("JODD X yes; JUMP no", 1, X="x"),)
 
 
 class Reg6(Target):
-    isa = REG6
+    isa = shipped("reg6")
     spelling = {"RST": "RESET", "RLOAD": "LOAD", "RSTORE": "STORE"}
     has_accumulator = False
     addresses_in_registers = True

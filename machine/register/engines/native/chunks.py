@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from itertools import accumulate
 
-from machine.register.descriptions import table
 from machine.register.engines.outline import Outline
 
 LONGEST = 1200  # instructions in a chunk
@@ -15,8 +14,8 @@ def cut(outline: Outline, longest: int = LONGEST) -> list[range]:
     size = len(outline.code)
     changes = [0] * (size + 1)
     for pc, instruction in enumerate(outline.code):
-        if instruction.action in table.JUMPS and instruction.action != table.CALL and 0 <= instruction.y <= pc:
-            changes[instruction.y + 1] += 1
+        if instruction.target is not None and 0 <= instruction.target <= pc and pc not in outline.program.calls:
+            changes[instruction.target + 1] += 1
             changes[pc + 1] -= 1
     depth = list(accumulate(changes))
     chunks, start = [], 0
@@ -33,11 +32,9 @@ def entries(outline: Outline, chunks: list[range]) -> set[int]:
     found = {chunk.start for chunk in chunks}
     for chunk in chunks:
         for pc in chunk:
-            action, target = outline.code[pc].action, outline.code[pc].y
-            if action in table.JUMPS and not pc < target < chunk.stop:
-                found.add(target)
-            if action == table.CALL:
-                found.add(pc + 1)
-            if action in (table.READ, table.READ_CELL):
+            target = outline.code[pc].target
+            if target is not None:
+                found.update(outline.returns_to(pc), [] if pc < target < chunk.stop else [target])
+            if outline.code[pc].row.reads:
                 found.add(pc)
     return {pc for pc in found if 0 <= pc < len(outline.code)}

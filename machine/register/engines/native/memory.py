@@ -1,8 +1,8 @@
 """Memory as native code sees it, and its exchange with the Python engines' memory.
 
 A cell is one word: its value, exclusive-or the blank value, so that fresh memory of zeros is blank. A number that does
-not fit is kept in `big`, and the cell holds the mark BIG, at which native code stops. Code that is compiled while
-there is no such number does not look for the mark, and so may store it as a number like any other.
+not fit is kept in `big`, and the cell holds a mark, the greatest word, at which native code stops. Code that is
+compiled while there is no such number does not look for the mark, and so may store it as a number like any other.
 
 Python takes the near cells over whole, and far ones as it touches them. A hand-over therefore costs no more than the
 work that was done, however much memory is in use.
@@ -12,19 +12,24 @@ from __future__ import annotations
 
 import ctypes
 from array import array
+from typing import Literal
 
 from machine.register.engines.native import runtime
-from machine.register.engines.native.runtime import BIG, FLAT_CELLS
+from machine.register.engines.native.runtime import FLAT_CELLS
 from machine.register.state import NEAR_CELLS, SparseMemory
 from machine.support.jit import JitCompiler, Words
 
 
 class NativeMemory:
-    def __init__(self, memory: SparseMemory, compiler: JitCompiler, context: Words) -> None:
+    def __init__(self, memory: SparseMemory, compiler: JitCompiler, context: Words, is_signed: bool) -> None:
         self.memory = memory
         self.blank = memory.blank
         self.context = context
         self.flat = Words(FLAT_CELLS)
+        self.format: Literal["q", "Q"] = "q" if is_signed else "Q"
+        self.cells = memoryview(self.flat.pages).cast(self.format)
+        self.least, self.mark = runtime.word_range(is_signed)[0], runtime.word_range(is_signed)[-1]
+        self._word_type = ctypes.c_int64 if is_signed else ctypes.c_uint64
         self.big: dict[int, int] = {}
         self._free = compiler.libc.free
         word = ctypes.c_uint64
@@ -38,12 +43,12 @@ class NativeMemory:
         near, far = self.memory.near, self.memory.far
         for start in range(0, len(near), NEAR_CELLS):
             values = near[start : start + NEAR_CELLS]
-            if max(values) >= BIG:
+            if max(values) >= self.mark or (self.least and min(values) < self.least):
                 for offset, value in enumerate(values):
-                    if value >= BIG:
-                        self.big[start + offset], values[offset] = value, BIG
+                    if not self.least <= value < self.mark:
+                        self.big[start + offset], values[offset] = value, self.mark
             encoded = [value ^ self.blank for value in values] if self.blank else values
-            self.flat.words[start : start + NEAR_CELLS] = array("Q", encoded)
+            self.cells[start : start + NEAR_CELLS] = array(self.format, encoded)
         del near[NEAR_CELLS:]
         for address, value in far.items():
             self._put(address, value)
@@ -52,11 +57,14 @@ class NativeMemory:
 
     def hand_back(self) -> None:
         """Give Python the near cells."""
-        values = self.flat.words[:NEAR_CELLS].tolist()
+        values = self.cells[:NEAR_CELLS].tolist()
         if self.blank:
             values = [value ^ self.blank for value in values]
-        if self.big and BIG in values:
-            values = [self.big.pop(address, BIG) if value == BIG else value for address, value in enumerate(values)]
+        if self.big and self.mark in values:
+            values = [
+                self.big.pop(address, self.mark) if value == self.mark else value
+                for address, value in enumerate(values)
+            ]
         self.memory.near[:] = values
 
     def close(self) -> None:
@@ -70,20 +78,20 @@ class NativeMemory:
         self.memory.backing = None
 
     def _get(self, address: int) -> int:
-        if address < FLAT_CELLS:
-            word = self.flat.words[address]
+        if 0 <= address < FLAT_CELLS:
+            word = self.cells[address]
         else:
-            word = ctypes.c_uint64.from_address(self._far_cell_to_read(self.context.address, address)).value
+            word = self._word_type.from_address(self._far_cell_to_read(self.context.address, address)).value
         value = word ^ self.blank
-        return self.big.get(address, BIG) if value == BIG else value
+        return self.big.get(address, self.mark) if value == self.mark else value
 
     def _put(self, address: int, value: int) -> None:
-        if value >= BIG:
-            self.big[address], value = value, BIG
+        if not self.least <= value < self.mark:
+            self.big[address], value = value, self.mark
         elif address in self.big:
             del self.big[address]
-        if address < FLAT_CELLS:
-            self.flat.words[address] = value ^ self.blank
+        if 0 <= address < FLAT_CELLS:
+            self.cells[address] = value ^ self.blank
         else:
             self._far(address).value = value ^ self.blank
 

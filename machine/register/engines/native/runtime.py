@@ -15,14 +15,21 @@ PAGE_BYTES = 8 << PAGE_BITS
 POOL_BYTES = 1 << 20  # pages are cut from pools, each of which starts with a link to the one before
 FIRST_SLOTS = 1 << 10
 HASH_FACTOR = 0x9E3779B97F4A7C15 - 2**64  # 2^64 over the golden ratio, as a signed word
-BIG = 2**64 - 1  # in a cell, stands for a number that Python holds
 
 # Native code logs each read as the first of these characters, and each write as the second and a line of digits.
 READ_MARK, WRITE_MARK = "?", ">"
-LONGEST_ENTRY = len(f"{WRITE_MARK}{BIG}\n")
+LONGEST_ENTRY = len(f"{WRITE_MARK}{2**64}\n")
 
-# The words of the context, through which Python and native code talk. The registers come first.
-FUEL, INPUT, INPUT_END, LOG_END, TABLE, SLOT_MASK, PAGES, POOL, POOL_LEFT, CONTEXT_WORDS = range(8, 18)
+# The words of the context, through which Python and native code talk. The registers come last.
+FUEL, IO_COST, INPUT, INPUT_END, LOG_END, FIRST_ADDRESS, TABLE, SLOT_MASK, PAGES, POOL, POOL_LEFT, FIRST_SLOT = range(
+    12
+)
+
+
+def word_range(is_signed: bool) -> range:
+    """The numbers that fit a word. In a cell, the last can stand for a number that Python holds."""
+    return range(-(2**63), 2**63) if is_signed else range(2**64)
+
 
 FIELDS = "\n".join(
     f"  %{name} = getelementptr i64, ptr %context, i64 {index}"
@@ -32,7 +39,11 @@ FIELDS = "\n".join(
 # Opens a function of `%address`: goes to `fail` if there is no such address, and else sets `%cells` or `%absent`.
 FIND_PAGE = f"""entry:
 {FIELDS}
-  %bad = icmp ugt i64 %address, {LAST_ADDRESS}
+  %first_place = getelementptr i64, ptr %context, i64 {FIRST_ADDRESS}
+  %first_address = load i64, ptr %first_place
+  %distance = sub i64 %address, %first_address
+  %extent = sub i64 {LAST_ADDRESS}, %first_address
+  %bad = icmp ugt i64 %distance, %extent
   br i1 %bad, label %fail, label %search
 search:
   %page = lshr i64 %address, {PAGE_BITS}
@@ -71,10 +82,17 @@ done:
   ret i64 %last
 }}
 
-; Log a write at `end`, and return the new end.
-define ptr @log_write(ptr %end, i64 %value) {{
+; Log a write at `start`, and return the new end.
+define ptr @log_write(ptr %start, i64 %word, i1 %is_signed) {{
 entry:
-  store i8 {ord(WRITE_MARK)}, ptr %end
+  store i8 {ord(WRITE_MARK)}, ptr %start
+  %sign_place = getelementptr i8, ptr %start, i64 1
+  store i8 {ord("-")}, ptr %sign_place
+  %is_high = icmp slt i64 %word, 0
+  %is_negative = and i1 %is_high, %is_signed
+  %end = select i1 %is_negative, ptr %sign_place, ptr %start
+  %negated = sub i64 0, %word
+  %value = select i1 %is_negative, i64 %negated, i64 %word
   br label %measure
 measure:
   %digits = phi i64 [1, %entry], [%more, %measure]
@@ -100,6 +118,64 @@ done:
   store i8 10, ptr %line_end
   %new_end = getelementptr i8, ptr %line_end, i64 1
   ret ptr %new_end
+}}
+
+; Parse the numbers at the start of a text that ends in a zero byte, and note where each ends. Return how many there
+; are. Stop at a word that is anything else, has more than `most_digits`, or may go on past the end.
+define i64 @parse_numbers(ptr %text, ptr %numbers, ptr %ends, i64 %most_digits, i1 %is_signed) {{
+entry:
+  br label %skip
+skip:
+  %count = phi i64 [0, %entry], [%count, %skip], [%more, %keep]
+  %at = phi i64 [0, %entry], [%after, %skip], [%further, %keep]
+  %place = getelementptr i8, ptr %text, i64 %at
+  %first = load i8, ptr %place
+  %after = add i64 %at, 1
+  %is_space = call i1 @is_space(i8 %first)
+  br i1 %is_space, label %skip, label %sign
+sign:
+  %is_dash = icmp eq i8 %first, {ord("-")}
+  %is_negative = and i1 %is_dash, %is_signed
+  %start = select i1 %is_negative, i64 %after, i64 %at
+  br label %scan
+scan:
+  %index = phi i64 [%start, %sign], [%further, %scan]
+  %value = phi i64 [0, %sign], [%longer, %scan]
+  %digit_place = getelementptr i8, ptr %text, i64 %index
+  %character = load i8, ptr %digit_place
+  %further = add i64 %index, 1
+  %digit = sub i8 %character, {ord("0")}
+  %units = zext i8 %digit to i64
+  %tens = mul i64 %value, 10
+  %longer = add i64 %tens, %units
+  %is_digit = icmp ult i8 %digit, 10
+  br i1 %is_digit, label %scan, label %judge
+judge:
+  %digits = sub i64 %index, %start
+  %but_one = sub i64 %digits, 1
+  %fits = icmp ult i64 %but_one, %most_digits
+  %is_whole = call i1 @is_space(i8 %character)
+  %is_number = and i1 %fits, %is_whole
+  br i1 %is_number, label %keep, label %done
+keep:
+  %negated = sub i64 0, %value
+  %number = select i1 %is_negative, i64 %negated, i64 %value
+  %number_place = getelementptr i64, ptr %numbers, i64 %count
+  store i64 %number, ptr %number_place
+  %end_place = getelementptr i64, ptr %ends, i64 %count
+  store i64 %index, ptr %end_place
+  %more = add i64 %count, 1
+  br label %skip
+done:
+  ret i64 %count
+}}
+
+define internal i1 @is_space(i8 %character) alwaysinline {{
+  %is_blank = icmp eq i8 %character, {ord(" ")}
+  %from_tab = sub i8 %character, 9
+  %is_control = icmp ult i8 %from_tab, 5
+  %is_space = or i1 %is_blank, %is_control
+  ret i1 %is_space
 }}
 
 ; The slot that holds a page, or the empty one where it belongs. A slot is a page's number and its place.

@@ -6,57 +6,70 @@ The buffer holds numbers that have only been peeked at, or else a single one tha
 
 from __future__ import annotations
 
-from array import array
+import ctypes
 
-from machine.register.engines.native.runtime import BIG, INPUT, INPUT_END, LOG_END, LONGEST_ENTRY, READ_MARK, WRITE_MARK
+from machine.register.engines.native import runtime
+from machine.register.engines.native.runtime import INPUT, INPUT_END, IO_COST, LOG_END, READ_MARK, WRITE_MARK
 from machine.register.state import State, WiderNumber
-from machine.support.jit import Words
+from machine.support.jit import JitCompiler, Words
 
-BATCH = 1024
+BATCH = 1 << 15  # characters
 
 
 class Transfers:
-    def __init__(self, state: State, context: Words, most_cost: int) -> None:
+    """`most_entries` is how many reads and writes one slice can make."""
+
+    def __init__(self, state: State, compiler: JitCompiler, context: Words, most_entries: int) -> None:
         self.state = state
         self.context = context.words
-        self.buffer = Words(BATCH)
-        self.log = Words((most_cost // state.transfer_cost + 1) * LONGEST_ENTRY // 8 + 1)
+        self.is_signed = state.instruction_set.is_signed
+        self.buffer, self.ends = Words(BATCH // 2), Words(BATCH // 2)
+        self.log = Words(most_entries * runtime.LONGEST_ENTRY // 8 + 1)
         self.context[LOG_END] = self.log.address
         self.peeked = True
+        self._waited_for = 0  # the number in the buffer, unless it was peeked at
+        self._skipped = 0  # of the characters that were peeked at
+        word = ctypes.c_uint64
+        signature = ctypes.CFUNCTYPE(word, ctypes.c_char_p, word, word, word, ctypes.c_bool)
+        self._parse = signature(compiler.address("parse_numbers"))
 
     def supply(self) -> bool:
         """Refill the buffer. False if that will not help: it is not empty, or the next number is too big."""
         if self.context[INPUT] != self.context[INPUT_END]:
             return False
-        numbers = [] if self.state.put_back else self.state.console.peek_naturals(BATCH)
-        self.peeked = bool(numbers)
-        if not numbers:
+        text = b"" if self.state.put_back else self.state.console.peek_text(BATCH).encode("ascii", "replace")
+        count = self._parse(text, self.buffer.address, self.ends.address, 18 if self.is_signed else 19, self.is_signed)
+        self.peeked, self._skipped = count > 0, 0
+        if not count:
             try:
-                numbers = [self.state.read()]
+                self._waited_for = self.state.read()
             except WiderNumber:
                 return False
-            if numbers[0] >= BIG:
-                self.state.unread(numbers[0])
+            if self._waited_for not in runtime.word_range(self.is_signed):
+                self.state.unread(self._waited_for)
                 return False
-        self.buffer.words[: len(numbers)] = array("Q", numbers)
-        self.context[INPUT], self.context[INPUT_END] = self.buffer.address, self.buffer.address + 8 * len(numbers)
+            self.buffer.words[0], count = self._waited_for % 2**64, 1
+        self.context[INPUT], self.context[INPUT_END] = self.buffer.address, self.buffer.address + 8 * count
         return True
 
     def play_log(self) -> None:
         log, console = self.log.pages[: self.context[LOG_END] - self.log.address].decode(), self.state.console
-        self.context[LOG_END] = self.log.address
-        if self.peeked:
-            reads = log.count(READ_MARK)
-            console.skip_naturals(reads)
-            self.state.transfers += reads
-        self.state.transfers += log.count(WRITE_MARK)
+        if not log:
+            return
+        self.state.io_cost += self.context[IO_COST]
+        self.context[LOG_END], self.context[IO_COST] = self.log.address, 0
+        reads = log.count(READ_MARK)
+        if self.peeked and reads:
+            end = self.ends.words[(self.context[INPUT] - self.buffer.address) // 8 - 1]
+            console.skip_text(end - self._skipped, reads)
+            self._skipped = end
         prompt = console.read_prompt if self.peeked else ""  # a number that was waited for has had its prompt
-        text = log.replace(READ_MARK, prompt).replace(WRITE_MARK, console.write_prefix)
+        text = prompt * reads if reads == len(log) else log.replace(READ_MARK, prompt)
         if text:
-            console.write_text(text)
+            console.write_text(text.replace(WRITE_MARK, console.write_prefix))
 
     def hand_back(self) -> None:
         """Leave the numbers that native code has not taken to Python."""
         if self.context[INPUT] != self.context[INPUT_END] and not self.peeked:
-            self.state.unread(self.buffer.words[0])
+            self.state.unread(self._waited_for)
         self.context[INPUT] = self.context[INPUT_END]

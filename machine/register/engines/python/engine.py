@@ -9,10 +9,11 @@ from __future__ import annotations
 from time import perf_counter
 
 from machine.errors import MachineError
+from machine.register.descriptions.effects import apply
 from machine.register.engines.loop import MOST_STEPS, LoopEngine
 from machine.register.engines.outline import Outline
 from machine.register.engines.python.translator import RegionTranslation
-from machine.register.state import WiderNumber
+from machine.register.state import SHORT_BITS, WiderNumber, work_bits
 from machine.support.numbers import divide
 
 TYPE_CHECKING = False
@@ -49,7 +50,7 @@ class PythonEngine:
         self.steps: set[int] = set()  # each has its tuple of multiples
         self.overdraft = 0  # the most by which any function can overspend
         self.namespace: dict[str, Any] = {"read": self._read, "write": self._write}
-        self.namespace |= {"fetch": self._fetch, "poll": self._poll}
+        self.namespace |= {"fetch": self._fetch, "put": self._put, "operate": _operate_if_short, "poll": self._poll}
         self.credit = FIRST_CREDIT  # seconds that may go to `_study`
         self.share = SHARE
         self._deadline = 0.0
@@ -98,7 +99,8 @@ class PythonEngine:
         """Go from function to function while there is fuel."""
         state, functions, near, far = self.state, self.functions, self.state.memory.near, self.state.memory.far
         self._cost_at_no_fuel = state.cost + fuel
-        pc, registers, before, floor = state.pc, tuple(state.registers), fuel + 1, max(fuel - self._poll_every, 0)
+        pc, before, floor = state.pc, fuel + 1, max(fuel - self._poll_every, 0)
+        registers = tuple(self.outline.slots.gather(state))
         while fuel < before and pc in functions:  # a function that spent nothing would only do so again
             if fuel <= floor:
                 floor = self._poll(fuel)
@@ -106,8 +108,8 @@ class PythonEngine:
                     break
             before = fuel
             pc, fuel, registers = functions[pc](fuel, floor, near, far, *registers)
-        state.registers[:] = registers
         self._arrive(pc, fuel)
+        self.outline.slots.scatter(state, list(registers))
 
     def _translate(self, entry: int) -> None:
         translation = RegionTranslation(self.outline, entry, self.rounds, self.arrivals)
@@ -143,24 +145,37 @@ class PythonEngine:
         self.state.pc, self.state.cost = pc, self._cost_at_no_fuel - fuel
 
     def _read(self, pc: int, fuel: int) -> int | None:
+        state = self.state
         self._arrive(pc, fuel)
+        if self._slowdown != state.slowdown:
+            return None
         try:
-            return self.state.read() if self._slowdown == self.state.slowdown else None
+            value = state.read()
         except WiderNumber:
             return None
+        state.io_cost += self.outline.code[pc].cost
+        return value
 
     def _write(self, value: int, pc: int, fuel: int) -> None:
         try:
-            self.state.write(value)
+            self.state.console.write_natural(value)
         except MachineError:
             self._arrive(pc, fuel)
             raise
+        self.state.io_cost += self.outline.code[pc].cost
 
     def _fetch(self, address: int, pc: int, fuel: int) -> int:
         """Keep a cell that native code has set, for the next load. Reading an unset cell must take no memory."""
         self._arrive(pc, fuel)
-        memory = self.state.memory
-        value = memory[address]
-        if value != memory.blank:
-            memory.far[address] = value
+        value = self.state.load(address, pc)
+        if value != self.state.memory.blank:
+            self.state.memory[address] = value
         return value
+
+    def _put(self, address: int, value: int, pc: int, fuel: int) -> None:
+        self._arrive(pc, fuel)
+        self.state.store(address, value, pc)
+
+
+def _operate_if_short(operator: str, left: int, right: int) -> int | None:
+    return apply(operator, left, right) if work_bits(operator, left, right) <= SHORT_BITS else None

@@ -8,7 +8,7 @@ expression ever outlives the variables in it.
 from __future__ import annotations
 
 from machine.register.engines.outline import only_live
-from machine.register.engines.symbolic import Value, comparison, difference, split_offset
+from machine.register.engines.symbolic import Value, comparison, difference, is_relation, split_offset
 from machine.support.moves import order_assignments
 
 TYPE_CHECKING = False
@@ -65,6 +65,8 @@ class Path:
     def is_positive(self, value: Value) -> str:
         """A condition for `value > 0`."""
         shared = self.needed_later()
+        if isinstance(value, tuple) and is_relation(value):
+            return f"{self.spell(value[1], shared)} {value[0]} {self.spell(value[2], shared)}"
         relation, left, right = ("!=", value, 0) if value in self.computed else comparison(value)
         if (relation, right) != ("!=", 0):
             return f"{self.spell(left, shared)} {relation} {self.spell(right, shared)}"
@@ -77,7 +79,9 @@ class Path:
         return self.spell(left, shared)
 
     def learn(self, value: Value, positive: bool) -> None:
-        """Note the outcome of a test of `value`."""
+        """Note the outcome of a test of `value`. Only tests of naturals teach anything."""
+        if is_relation(value):
+            return
         relation, left, right = comparison(value)
         if relation != "!=" or right == 0:
             (left, left_offset), (right, right_offset) = split_offset(left), split_offset(right)
@@ -129,6 +133,9 @@ class Path:
         operator, left, right = value
         if operator == "*" and right == 2:  # CPython adds faster than it multiplies or shifts
             return f"{self.atom(left)} + {self.atom(left)}"
+        if operator == "max":
+            first, second = self.atom(left), self.atom(right)
+            return f"{first} if {first} > {second} else {second}"
         if operator != "monus":
             return f"{self.spell(left, shared)} {operator} {self.spell(right, shared)}"
         minuend, subtrahend = self.atom(left), self.atom(right)

@@ -7,7 +7,6 @@ edges back to its header; its strongly connected components are the loops nested
 
 from __future__ import annotations
 
-from machine.register.descriptions import table
 from machine.register.engines.outline import Outline
 from machine.support.graph import strong_components
 
@@ -20,7 +19,7 @@ LONGEST_PRELUDE = 6  # instructions
 class HotRegion:
     """The blocks reachable from an entry, as nodes numbered from 0.
 
-    Calls are expanded: a node is a block together with the return addresses that are expected. That is only a guess,
+    Calls are expanded: a node is a block together with the calls that are expected to return. That is only a guess,
     which the translation of a return checks. `successors` has the nodes inside; any other node leaves the function.
     """
 
@@ -64,17 +63,11 @@ class HotRegion:
         return bool(inner) and is_little and not Scope(self, nodes, following).loops
 
     def _following(self, start: int, returns: tuple[int, ...]) -> list[tuple[int, tuple[int, ...]]]:
-        end = self.outline.end(start)
-        action = self.outline.code[end - 1].action
-        if action == table.RETURN:
-            return [(returns[-1], returns[:-1])] if returns else []
-        if (
-            action == table.CALL
-            and end < len(self.outline.code)
-            and end not in returns
-            and len(returns) < MOST_CALL_DEPTH
-        ):
-            returns = (*returns, end)
+        last = self.outline.end(start) - 1
+        if self.outline.code[last].row.is_computed and not self.outline.code[last].row.is_conditional:
+            return [(landing, returns[:-1]) for landing in self.outline.returns_to(returns[-1])] if returns else []
+        if self.outline.returns_to(last) and last not in returns and len(returns) < MOST_CALL_DEPTH:
+            returns = (*returns, last)
         return [(successor, returns) for successor in self.outline.successors(start)]
 
 

@@ -1,7 +1,7 @@
 """Skip rounds of long division, which is where programs for these machines spend most of their time.
 
-Neither machine can divide, so code doubles the divisor up to the dividend, and then halves it again, subtracting where
-it can. Python can do many such rounds in one operation, and work out what they would have cost.
+No machine of the course can divide, so code doubles the divisor up to the dividend, and then halves it again,
+subtracting where it can. Python can do many such rounds in one operation, and work out what they would have cost.
 
 No particular instructions are looked for. The way that a loop changes its variables suggests their roles, and that
 guess is proved by running one round on linear forms: sums of unknown naturals, chosen to cover every state in which
@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from itertools import permutations, product
 
-from machine.register.descriptions import table
+from machine.register.engines.lowering import Backend, Test
 from machine.register.engines.outline import Outline
 from machine.register.engines.python.paths import Lines, Path
 from machine.register.engines.symbolic import Value
@@ -27,6 +27,8 @@ FEWEST_BITS = 5  # for which a shortcut is faster than the loop
 
 def shortcut(outline: Outline, header: int, top: Path, repeats: list[Path]) -> Lines:
     """Statements to put before a loop, given the state at its header and those in which it comes back."""
+    if outline.is_signed:
+        return []
     endings = {
         name: {path.registers[number] for path in repeats}
         for number, name in enumerate(top.registers)
@@ -111,23 +113,40 @@ def _subtracting(prover: _RoundProver, bits: int, divisor: str, counter: str, re
     ]
 
 
-class _RoundProver:
+class _Unknown(Exception):
+    """An instruction does more than arithmetic, or its outcome depends on the unknowns."""
+
+
+class _RoundProver(Backend):
     """Runs one round of the loop at `header` on linear forms. `layout` has each register's variable or constant."""
 
     def __init__(self, outline: Outline, header: int, layout: list[Value]) -> None:
         self.outline = outline
         self.header = header
         self.layout = layout
+        self.registers = [str(slot) for slot in range(len(layout))]  # each instruction is lowered on these names
+
+    def load(self, address: Value) -> Value:
+        raise _Unknown
+
+    def read(self) -> Value:
+        raise _Unknown
+
+    def operate(self, operator: str, left: Value, right: Value) -> Value:
+        raise _Unknown
+
+    def leave_if(self, test: Test) -> None:
+        raise _Unknown
 
     def cost_of_round(self, before: dict[str, Linear], after: dict[str, Linear]) -> int | None:
         """None unless one round is sure to take the variables from `before` to `after`, and to change no others."""
         registers, pc, cost = self._registers(before), self.header, 0
         for _ in range(LONGEST_ROUND):
-            cost += self.outline.code[pc].cost
-            following = None if pc in self.outline.untranslated else self._execute(pc, registers)
-            if following is None:
+            cost += self.outline.weights[pc]
+            try:
+                pc = self._execute(pc, registers)
+            except _Unknown:
                 break
-            pc = following
             if pc == self.header:
                 pairs = enumerate(zip(registers, self._registers(after), strict=True))
                 wrong = sum(1 << number for number, (found, expected) in pairs if found != expected)
@@ -140,36 +159,47 @@ class _RoundProver:
             for held in self.layout
         ]
 
-    def _execute(self, pc: int, registers: list[Linear]) -> int | None:
-        """The next instruction; None if this one does more than arithmetic, or its outcome depends on the unknowns."""
+    def _execute(self, pc: int, registers: list[Linear]) -> int:
+        """Give the next instruction."""
         instruction = self.outline.code[pc]
-        x, y, value = instruction.x, instruction.y, registers[instruction.x]
-        match instruction.action:
-            case table.SWAP:
-                registers[x], registers[y] = registers[y], value
-            case table.CLEAR:
-                registers[x] = {}
-            case table.ADD:
-                registers[x] = _sum(value, registers[y])
-            case table.INCREMENT:
-                registers[x] = _sum(value, _linear(1))
-            case table.DOUBLE:
-                registers[x] = _sum(value, value)
-            case table.SUBTRACT | table.DECREMENT:
-                difference = _sum(value, registers[y] if instruction.action == table.SUBTRACT else _linear(1), -1)
-                signs = {coefficient > 0 for coefficient in difference.values()}
-                if len(signs) == 2:
-                    return None
-                registers[x] = difference if True in signs else {}
-            case table.HALVE if all(coefficient % 2 == 0 for coefficient in value.values()):
-                registers[x] = {unknown: coefficient // 2 for unknown, coefficient in value.items()}
-            case table.JUMP:
-                return y
-            case table.JUMP_IF_ZERO | table.JUMP_IF_POSITIVE if not value or 1 in value:
-                return y if bool(value) == (instruction.action == table.JUMP_IF_POSITIVE) else pc + 1
-            case _:
-                return None
-        return pc + 1
+        if pc in self.outline.untranslated or instruction.row.is_computed:
+            raise _Unknown
+        lowering, following = self.outline.lower(pc, self), self.outline.program.successors(pc)
+        change = lowering.change()
+        if change.stores or change.output is not None:
+            raise _Unknown
+        if instruction.row.is_conditional:
+            value, jumps_if_positive = lowering.test()
+            tested = _form_of(value, registers)
+            if tested and 1 not in tested:
+                raise _Unknown
+            following = following if bool(tested) == jumps_if_positive else following[1:]
+        for slot, form in [(slot, _form_of(value, registers)) for slot, value in change.registers.items()]:
+            registers[slot] = form
+        return following[0]
+
+
+def _form_of(value: Value, registers: list[Linear]) -> Linear:
+    """The linear form of a value over the slots, which are named by their numbers."""
+    match value:
+        case int():
+            return _linear(value)
+        case str():
+            return registers[int(value)]
+        case ("+", left, right):
+            return _sum(_form_of(left, registers), _form_of(right, registers))
+        case ("*", left, int(factor)):
+            return _sum({}, _form_of(left, registers), factor)
+        case ("monus", left, right):
+            difference = _sum(_form_of(left, registers), _form_of(right, registers), -1)
+            signs = {coefficient > 0 for coefficient in difference.values()}
+            if len(signs) < 2:
+                return difference if True in signs else {}
+        case (">>", left, int(bits)):
+            form = _form_of(left, registers)
+            if all(coefficient % (1 << bits) == 0 for coefficient in form.values()):
+                return {unknown: coefficient >> bits for unknown, coefficient in form.items()}
+    raise _Unknown
 
 
 def _by(operator: str, factor: int) -> str:

@@ -20,14 +20,13 @@ from __future__ import annotations
 
 from itertools import count
 
-from machine.register.descriptions import table
-from machine.register.engines import symbolic
-from machine.register.engines.outline import Outline, written_registers
+from machine.register.engines.lowering import Test
+from machine.register.engines.outline import Outline
 from machine.register.engines.python.paths import Lines, Path, enter_loop, merge
 from machine.register.engines.python.regions import SMALL_LOOP, HotRegion, Scope
 from machine.register.engines.python.shortcuts import shortcut
+from machine.register.engines.python.statements import PythonStatements
 from machine.register.engines.symbolic import Value
-from machine.register.state import MOST_NEAR_CELLS, NEAR_CELLS
 
 MOST_INSTRUCTIONS = 8000  # in one function, copies included
 MOST_REWRITTEN = 4000  # instructions, that `_write_body` may throw away and write again
@@ -35,7 +34,6 @@ FEWEST_ROUNDS = 3  # on average, for which iterating over a tuple is worth setti
 # CPython refuses 20 nested loops and `try`s, and 100 levels of indentation.
 MOST_LOOPS = 14
 MOST_BRANCHES = 50
-SMALL = 2**30 - 1  # CPython compares numbers up to this one much faster
 OUT_OF_FUEL = "fuel <= floor and fuel <= (floor := poll(fuel))"
 
 
@@ -63,7 +61,7 @@ class RegionTranslation:
         self.size = 0  # in instructions
         self._rewritten = self._branch_depth = 0
 
-        parameters = [f"r{number}" for number in range(outline.register_count)]
+        parameters = [f"r{number}" for number in range(outline.slots.count)]
         body: Lines = ["size = len(near)"]
         self._loop = _OpenLoop(Scope(self.region, list(self.region.successors), None), 0, counted=False)
         self._follow(0, Path(body, [*parameters], (f"v{number}" for number in count())), None)
@@ -183,7 +181,7 @@ class RegionTranslation:
         written = 0
         for start in {self.region.starts[node] for node in nodes}:
             for pc in range(start, self.outline.end(start)):
-                written |= written_registers(self.outline.code[pc])
+                written |= self.outline.use(pc).may_set
         return written
 
     def _leave(self, path: Path, pc: int) -> list[Path]:
@@ -192,7 +190,7 @@ class RegionTranslation:
         return []
 
     def _write_return(self, path: Path, pc: str) -> None:
-        registers = ", ".join(path.spell(value, ()) for value in path.registers)
+        registers = "".join(f"{path.spell(value, ())}, " for value in path.registers)
         path.lines.append(f"return {pc}, {self._fuel(path)}, ({registers})")
 
     def _fuel(self, path: Path) -> str:
@@ -207,82 +205,80 @@ class RegionTranslation:
             if self.size > MOST_INSTRUCTIONS:
                 self._leave(path, pc)
                 return []
-            instruction = self.outline.code[pc]
+            row = self.outline.code[pc].row
             self.size += 1
-            self.overdraft += instruction.cost * (self.rounds if self._loop.counted else 1)
-            if instruction.action == table.RETURN:
-                return self._write_computed_jump(pc, path, successors)
-            if symbolic.execute(instruction, pc, path.registers):
-                value = path.simplified(path.registers[instruction.x])
-                is_large = symbolic.operators(value) > symbolic.MOST_OPERATORS
-                path.registers[instruction.x] = path.atom(value) if is_large else value
-            elif instruction.action not in table.JUMPS:
+            self.overdraft += self.outline.weights[pc] * (self.rounds if self._loop.counted else 1)
+            if row.uses_memory or row.is_transfer:
                 path.forget_dead(self.outline.live[pc])
-                self._write_transfer(pc, path)
-            path.cost += instruction.cost
-        return self._write_branch(pc, path, successors) if len(successors) == 2 else [(successors[0], path)]
+            if row.is_conditional:
+                return self._write_branch(pc, path, successors)
+            if row.is_computed:
+                return self._write_computed_jump(pc, path, successors)
+            self._write_effect(pc, path)
+        return [(successors[0], path)]
+
+    def _statements(self, pc: int, path: Path) -> PythonStatements:
+        return PythonStatements(self.outline, pc, path, self._fuel, self._leave)
+
+    def _write_effect(self, pc: int, path: Path) -> None:
+        """Write all that an instruction does but jump."""
+        statements = self._statements(pc, path)
+        statements.apply(self.outline.lower(pc, statements).change())
+        path.cost += self.outline.weights[pc]
 
     def _write_branch(self, pc: int, path: Path, successors: list[int]) -> list[tuple[int, Path]]:
-        value, jumps_if_positive = symbolic.tested(self.outline.code[pc], path.registers)
-        if_positive, if_zero = successors if jumps_if_positive else successors[::-1]
+        taken, passed = self._split(path, self.outline.lower(pc, self._statements(pc, path)).test(), pc)
+        arms = []
+        if taken and self.outline.code[pc].row.is_computed:
+            self._write_computed_jump(pc, taken, [])
+        elif taken:
+            self._write_effect(pc, taken)
+            arms.append((successors[0], taken))
+        if passed:
+            self._write_effect(pc, passed)
+            arms.append((successors[-1], passed))
+        return arms
+
+    def _split(self, path: Path, test: Test, pc: int) -> tuple[Path | None, Path | None]:
+        """The path on which the test of the branch at `pc` holds, and that on which it fails; None if it cannot."""
+        value, holds_if_positive = test
         if isinstance(value, int):
-            return [(if_positive if value else if_zero, path)]
-        path.forget_dead(self.outline.live[self.outline.code[pc].y] | self.outline.live[pc + 1])
+            return (path, None) if bool(value) == holds_if_positive else (None, path)
+        path.forget_dead(self.outline.live_after(pc))
         condition = path.is_positive(value)
         positive, zero = path.fork([]), path.fork([])
         positive.learn(value, True)
         zero.learn(value, False)
         path.lines += [f"if {condition}:", positive.lines, "else:", zero.lines]
-        return [(if_positive, positive), (if_zero, zero)]
+        return (positive, zero) if holds_if_positive else (zero, positive)
 
     def _write_computed_jump(self, pc: int, path: Path, expected: list[int]) -> list[tuple[int, Path]]:
-        instruction = self.outline.code[pc]
-        if expected and path.registers[instruction.x] == self.region.starts[expected[0]]:
-            path.cost += instruction.cost
-            return [(expected[0], path)]
-        target = path.atom(path.registers[instruction.x])
+        """The `expected` nodes start at consecutive instructions."""
+        value = self.outline.lower(pc, self._statements(pc, path)).target()
+        starts = [self.region.starts[node] for node in expected]
+        if value in starts:
+            self._write_effect(pc, path)
+            return [(expected[starts.index(value)], path)]
+        target = path.atom(value)
         surprise = path.fork([]) if expected else path
         nowhere = surprise.fork([])
         self._leave(nowhere, pc)  # the loop engine reports it
-        surprise.lines += [f"if {target} >= {len(self.outline.code)}:", nowhere.lines]
-        surprise.cost += instruction.cost
+        surprise.lines += [f"if not 0 <= {target} < {len(self.outline.code)}:", nowhere.lines]
+        self._write_effect(pc, surprise)
         self._write_return(surprise, target)
         if not expected:
             return []
-        path.lines += [f"if {target} != {self.region.starts[expected[0]]}:", surprise.lines]
-        path.cost += instruction.cost
-        return [(expected[0], path)]
+        is_expected = f"{starts[0]} <= {target} <= {starts[-1]}" if expected[1:] else f"{target} == {starts[0]}"
+        path.lines += [f"if not {is_expected}:", surprise.lines]
+        self._write_effect(pc, path)
+        return self._write_choice(target, expected, path)
 
-    def _write_transfer(self, pc: int, path: Path) -> None:
-        """Write an instruction that uses memory or the console."""
-        instruction, registers = self.outline.code[pc], path.registers
-        x, y = instruction.x, instruction.y
-        place = f"{pc}, {self._fuel(path)}"  # for the error, should the instruction fail
-        match instruction.action:
-            case table.READ:
-                registers[x] = self._write_read(pc, path, place)
-            case table.WRITE:
-                path.lines.append(f"write({path.atom(registers[x])}, {place})")
-            case table.READ_CELL:
-                _store(path, registers[x], self._write_read(pc, path, place), place)
-            case table.WRITE_CELL:
-                path.lines.append(f"write({path.atom(_load(path, registers[x], place))}, {place})")
-            case table.LOAD:
-                registers[x] = _load(path, y, place)
-            case table.STORE:
-                _store(path, y, registers[x], place)
-            case table.LOAD_INDIRECT:
-                registers[x] = _load(path, registers[y], place)
-            case table.STORE_INDIRECT:
-                _store(path, registers[y], registers[x], place)
-
-    def _write_read(self, pc: int, path: Path, place: str) -> str:
-        """`read` gives None for a number so long that the function must not go on at its present pace."""
-        name = path.define(f"read({place})")
-        too_long = path.fork([])
-        self._leave(too_long, pc)
-        path.lines += [f"if {name} is None:", too_long.lines]
-        return name
+    def _write_choice(self, target: str, nodes: list[int], path: Path) -> list[tuple[int, Path]]:
+        if len(nodes) == 1:
+            return [(nodes[0], path)]
+        half, lower, upper = len(nodes) // 2, path.fork([]), path.fork([])
+        path.lines += [f"if {target} < {self.region.starts[nodes[half]]}:", lower.lines, "else:", upper.lines]
+        return self._write_choice(target, nodes[:half], lower) + self._write_choice(target, nodes[half:], upper)
 
 
 def _hoped_groups(registers: list[Value], doubted: int) -> list[int | None]:
@@ -315,42 +311,13 @@ def _groups_kept(groups: list[int | None], top: Path, repeats: list[Path], live:
     ]
 
 
-def _load(path: Path, address: Value, place: str) -> Value:
-    if isinstance(address, int) and address in path.cells:
-        return path.cells[address]
-    index, name = path.atom(address), next(path.names)
-    far: Lines = [f"{name} = far.get({index})", f"if {name} is None:", [f"{name} = fetch({index}, {place})"]]
-    _write_access(path, address, [f"{name} = near[{index}]"], far)
-    if isinstance(address, int):
-        path.cells[address] = name
-    return name
-
-
-def _store(path: Path, address: Value, value: Value, place: str) -> None:
-    index, text = path.atom(address), path.atom(value)
-    far: Lines = [f"far[{index}] = {text}"]
-    if isinstance(address, int) and address <= table.LAST_ADDRESS:
-        path.cells[address] = value
-    else:
-        path.cells.clear()
-        far = [f"if {index} > {SMALL} and {index} > {table.LAST_ADDRESS}:", [f"fetch({index}, {place})"], *far]
-    _write_access(path, address, [f"near[{index}] = {text}"], far)
-
-
-def _write_access(path: Path, address: Value, near: Lines, far: Lines) -> None:
-    if isinstance(address, int) and not NEAR_CELLS <= address < MOST_NEAR_CELLS:
-        path.lines += near if address < NEAR_CELLS else far
-    else:
-        path.lines += [f"if {path.atom(address)} < size:", near, "else:", far]
-
-
 def _indented(lines: Lines, indent: str) -> list[str]:
     """The text, without empty arms."""
     text: list[str] = []
     for line in lines:
         if isinstance(line, str):
             if line == "else:" and text[-1] == f"{indent} pass" and text[-2].startswith(f"{indent}if "):
-                text[-2:] = [f"{indent}if not {text[-2].removeprefix(f'{indent}if ')}"]
+                text[-2:] = [f"{indent}if not ({text[-2].removeprefix(f'{indent}if ')[:-1]}):"]
             else:
                 text.append(indent + line)
         elif line or text[-1] != f"{indent}else:":
