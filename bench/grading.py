@@ -2,7 +2,7 @@
 
 Alone means one plain loop that starts each compiler, assembles its code and runs it, with no limits, verdicts or
 report. The compiler is `cp` behind a shell script, which is quicker than any real one, so nothing hides the grader's
-own time.
+own time. `python -m bench.grading 30` takes only 30 submissions.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from __future__ import annotations
 import json
 import resource
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from time import perf_counter
@@ -32,13 +33,13 @@ END
 """
 
 
-def make_class(root: Path) -> tuple[dict[Path, int], list[Path]]:
+def make_class(root: Path, submissions: int) -> tuple[dict[Path, int], list[Path]]:
     """The programs with their inputs, and the submissions."""
     (root / "suite").mkdir()
     programs = {root / "suite" / f"{number}.imp": 123457 * (number + 1) for number in range(CASES)}
     for path, given in programs.items():
         path.write_text(f"# ? {given}\n# > {sum(map(int, str(given)))}\n{PROGRAM}")
-    folders = [root / f"submission-{number}" for number in range(SUBMISSIONS)]
+    folders = [root / f"submission-{number}" for number in range(submissions)]
     code = compiler.compile(PROGRAM, level="0").text
     for folder in folders:
         folder.mkdir()
@@ -63,10 +64,10 @@ def alone(programs: dict[Path, int], folders: list[Path], code: Path) -> tuple[f
     return cpu_seconds() - cpu, perf_counter() - wall
 
 
-def main() -> None:
+def main(submissions: int = SUBMISSIONS) -> None:
     with tempfile.TemporaryDirectory() as name:
         root = Path(name)
-        programs, folders = make_class(root)
+        programs, folders = make_class(root, submissions)
         cpu, wall = alone(programs, folders, root / "out.mr")
         rows = [("compilers and runs alone", cpu, 1.0, wall, 1.0)]
         for jobs in dict.fromkeys((1, core_count())):
@@ -75,9 +76,9 @@ def main() -> None:
                 raise RuntimeError("a right submission lost a case")
             figures = graded.seconds, graded.seconds / cpu, graded.wall_seconds, graded.wall_seconds / wall
             rows.append((f"frugalc grade --jobs {jobs}", *figures))
-    print(f"{SUBMISSIONS} submissions of {CASES} cases; the target is a ratio of at most {TARGET}")
+    print(f"{submissions} submissions of {CASES} cases; the target is a ratio of at most {TARGET}")
     print(tabulate(rows, ("", "CPU s", "ratio", "wall s", "ratio"), floatfmt=".2f"))
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

@@ -83,7 +83,15 @@ def test_classroom50(checkout, monkeypatch):
     tests = [[test[key] for key in ("test-name", "passed", "score", "max-score")] for test in result.pop("tests")]
     assert tests == [["next.imp #1", True, 1, 1], ["next.imp #2", True, 4, 4]]
     assert result == {
-        "schema": "classroom50/result/v1", "classroom": "c", "assignment": "a", "assignment_type": "individual",
-        "owner": "o", "submission": "submit/1", "commit": "u", "release": "r", "review": "u",
-        "score": 5, "max-score": 5,
+        "schema": "classroom50/result/v1",
+        "classroom": "c",
+        "assignment": "a",
+        "assignment_type": "individual",
+        "owner": "o",
+        "submission": "submit/1",
+        "commit": "u",
+        "release": "r",
+        "review": "u",
+        "score": 5,
+        "max-score": 5,
     }

@@ -60,12 +60,18 @@ def run_build(words: Sequence[str], folder: Path, commands: Commands) -> CaseOut
         finished = run_command(words, folder, commands.build_limits, confinement=commands.confinement)
     except OSError as error:
         return CaseOutcome(Verdict.BUILD_FAILED, _why_not_started(words[0], folder, error))
+    finished = _without_path(finished, folder)
     if finished.limit or finished.status:
         # make's own last words name only the target that failed.
         cause = _MAKE_SUMMARY.sub("", finished.messages).strip() or finished.messages
         reason = finished.limit or _with_message(_ending(finished.status), cause, _build_error_line(cause))
         return CaseOutcome(Verdict.BUILD_FAILED, reason, finished.messages)
     return CaseOutcome(Verdict.RIGHT, messages=finished.messages)
+
+
+def _without_path(finished: Finished, folder: str | Path) -> Finished:
+    """Temporary folders mean nothing to the reader of a message."""
+    return finished._replace(messages=finished.messages.replace(f"{folder}{os.sep}", ""))
 
 
 def _build_error_line(messages: str) -> int:
@@ -137,7 +143,7 @@ def run_compiler(folder: Path, task: Task, commands: Commands, limits: Limits, s
             finished = run_command(words, folder, limits, product, commands.search_path, commands.confinement)
         except OSError as error:
             return CaseOutcome(Verdict.CRASHED, _why_not_started(commands.compiler[0], folder, error))
-        finished = finished._replace(messages=finished.messages.replace(work + os.sep, ""))
+        finished = _without_path(finished, work)
         if (
             commands.confinement.is_active and product.is_symlink()
         ):  # we could follow it to what the compiler may not see

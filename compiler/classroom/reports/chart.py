@@ -12,8 +12,8 @@ from typing import NamedTuple
 from compiler.classroom.results import Grades, Standing
 
 _COLOURED = 6  # submissions, from the top of the ranking; the rest share the next colour, grey
-_LABEL_WIDTH, _PLOT_WIDTH, _ROW_HEIGHT, _MARGIN = 230, 690, 26, 30
-_DOT_SPACING = 2.5
+_LABEL_WIDTH, _PLOT_WIDTH, _ROW_HEIGHT, _MARGIN = 230, 690, 34, 30
+_DOT_SPACING = 4
 _LABEL_LENGTH = 30
 _MOST_TICKS = 10
 

@@ -181,12 +181,18 @@ class _Preparation:
         was_ready, has_makefile = recipes.is_ready(self.project), recipes.has_makefile(self.project)
         if self._needs_copy() or not was_ready:
             self._work_on_copy(commands)
-        if was_ready and (not has_makefile or self._compiles_sample(commands)):
-            return _READY_COMMAND
-        if not has_makefile:
-            return self._call(self._entry(recipes.programs_in(self.project)), commands)
+        if was_ready:
+            # It may be only a script that starts what make builds, or a Python without the right packages.
+            is_doubtful = has_makefile or recipes.find_entry(self.project, portable=True)
+            if not is_doubtful or self._failure_on_sample(_READY_COMMAND, commands) is None:
+                return _READY_COMMAND
         if self.top != self.copy:
             self._work_on_copy(commands)
+        if not has_makefile:
+            return self._call(self._entry(recipes.programs_in(self.project)), commands)
+        return self._make(commands, was_ready)
+
+    def _make(self, commands: Commands, was_ready: bool) -> Sequence[str]:
         self._remove_foreign_products()
         before = recipes.programs_in(self.project)
         self.build = ["make"]
@@ -201,11 +207,13 @@ class _Preparation:
         self.notes.append(f"make failed, so {entry.name} is used as it is; make {built.reason}")
         return self._call(entry, commands)
 
-    def _compiles_sample(self, commands: Commands) -> bool:
-        """A `kompilator` beside a Makefile may be only a script that starts what make builds."""
-        ready = commands._replace(compiler=_READY_COMMAND)
-        answer = run_compiler(self.project, self.intake.sample, ready, self.intake.limits, self.intake.scratch)
-        return isinstance(answer, str) or answer.verdict not in (Verdict.CRASHED, Verdict.REJECTED_VALID)
+    def _failure_on_sample(self, compiler: Sequence[str], commands: Commands) -> CaseOutcome | None:
+        """Only a failure that may mean that the compiler did not start at all."""
+        tried = commands._replace(compiler=compiler)
+        answer = run_compiler(self.project, self.intake.sample, tried, self.intake.limits, self.intake.scratch)
+        if isinstance(answer, CaseOutcome) and answer.verdict in (Verdict.CRASHED, Verdict.REJECTED_VALID):
+            return answer
+        return None
 
     def _remove_foreign_products(self) -> None:
         """make would take what was built on the student's own kind of computer to be up to date."""
@@ -232,10 +240,17 @@ class _Preparation:
 
     def _call(self, entry: Path, commands: Commands) -> Sequence[str]:
         if not recipes.needs_python(entry):
-            return recipes.command_for(entry, self.project)
+            words, portable = recipes.command_for(entry, self.project), recipes.find_entry(self.project, portable=True)
+            if portable is None or portable.suffix.lower() == ".jar":
+                return words
+            failure = self._failure_on_sample(words, commands)
+            if failure is None or "ModuleNotFoundError" not in failure.messages:
+                return words
+            self.notes.append(f"{words[0]} starts a Python that lacks a package, so another was sought")
+            entry = portable
         choice = choose_python(entry, self.project, commands, may_install=self.top == self.copy)
         self.notes += choice.notes
-        return recipes.command_for(entry, self.project, choice.interpreter)
+        return [choice.interpreter, os.path.relpath(entry, self.project), *recipes.ARGUMENTS]
 
 
 def _archive_within(folder: Path) -> Path | None:

@@ -58,13 +58,14 @@ def test_projects_with_a_makefile(grade):
 def test_projects_without_one(grade):
     project("in/ply", {"main.py": f"import ply.lex\nimport helper\n{PYTHON}", "helper.py": ""})
     project("in/own-python", {"kompilator": f"#!/home/someone/venv/bin/python\n{PYTHON}"})
+    submit(project("in/wrapper", {"main.py": f"import ply\n{PYTHON}"}), f'exec "{sys.executable}" -SE main.py "$@"')
     project("in/no-run-bit", {"kompilator": SCRIPT})
     project("in/lacks", {"compiler.py": f"from no_such_package import Lexer\n{PYTHON}"})
     project("in/nothing", {"README": ""})
     before = snapshot("in")
     found = grade(*Path("in").iterdir())
     assert snapshot("in") == before
-    assert {name for name, one in found.items() if one["right"] == 2} == {"ply", "own-python", "no-run-bit"}
+    assert {name for name, one in found.items() if one["right"] == 2} == {"ply", "wrapper", "own-python", "no-run-bit"}
     assert found["lacks"]["notes"] == ["no Python here has no_such_package"]
     assert "looked for a Makefile" in found["nothing"]["problem"]
 
