@@ -40,9 +40,9 @@ class Checked(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """Code, and the level whose passes made its IR."""
+    """Code, and the options whose passes made its IR."""
 
-    level: str
+    options: Options
     assembly: Assembly
 
 
@@ -78,7 +78,7 @@ def lower(checked: Checked) -> Module:
 def optimise(checked: Checked, options: Options, last: Stop | None = None) -> Module:
     """The IR that `generate` makes its code from, or that IR as it stood after the step `last`."""
     if options.for_size:
-        options = options._replace(level=shortest(checked, options).level)
+        options = shortest(checked, options).options
     return _optimised(checked, options, last)
 
 
@@ -92,16 +92,19 @@ def shortest(checked: Checked, options: Options) -> Candidate:
     """The code for `-Os`, which is never longer than that of another level.
 
     Passes judge size by estimates, one step at a time, and a step that lengthens the code may let a later one remove
-    most of it. So every level is compiled. Of equally short results the first is kept.
+    most of it. So every level is compiled, and a program with procedures also without inlining them. Of equally short
+    results the first is kept.
     """
     for_size = options._replace(level="s")
-    best = Candidate("s", _run_target(_optimised(checked, for_size), for_size))
-    for level in ("2", "1", "0"):
-        other = options._replace(level=level)
+    best = Candidate(for_size, _run_target(_optimised(checked, for_size), for_size))
+    others = [options._replace(level=level) for level in ("2", "1", "0")]
+    if len(lower(checked).functions) > 1:
+        others.append(for_size._replace(disabled=options.disabled | {"inline"}))
+    for other in others:
         module = _optimised(checked, other)
         assembly = _run_target(module, other)
         if _length(assembly) < _length(best.assembly):
-            best = Candidate(level, min(_run_target(module, for_size), assembly, key=_length))
+            best = Candidate(other, min(_run_target(module, for_size), assembly, key=_length))
     return best
 
 

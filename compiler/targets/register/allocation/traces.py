@@ -30,7 +30,7 @@ class _Beam(NamedTuple):
     starts: int  # how many variables are tried in the accumulator at a loop's header
 
 
-_BEAMS = {"0": _Beam(1, 1, 0, 0), "1": _Beam(2, 2, 4, 3), "2": _Beam(4, 2, 2, 2), "s": _Beam(4, 4, 4, 3)}
+_BEAMS = {"0": _Beam(1, 1, 0, 0), "1": _Beam(2, 2, 4, 3), "2": _Beam(4, 2, 2, 2), "s": _Beam(10, 10, 5, 3)}
 _MOVE_TIME = 4  # about what it will cost to bring a stray variable home
 
 
@@ -261,6 +261,9 @@ class TraceSearch:
         for block in reversed(trace):
             for operation, live in zip(reversed(block.operations), reversed(self.live_after[block]), strict=True):
                 backwards.append(hints)
+                slots = operation.forms[0].slots
+                if slots and slots[0].register != NONE:
+                    hints = self._out_of_the_way(hints, live.difference(operation.results), len(slots))
                 # An operand that turns into a result, or is passed to a procedure, is best there already.
                 for source, result, _, wanted in operation.forms[0].consuming[self.target.has_accumulator]:
                     if wanted < 0 <= result:
@@ -269,3 +272,9 @@ class TraceSearch:
                     if wanted >= 0 and operand >= 0 and operand not in live:
                         hints = homes | {each: at for each, at in hints.items() if each in live} | {operand: wanted}
         return backwards, goal is not None
+
+    def _out_of_the_way(self, hints: _Hints, staying: set[int], taken: int) -> _Hints:
+        """Hints for before a call that takes the first registers: what outlasts it is best in the others already."""
+        result = {variable: home for variable, home in hints.items() if variable in staying and home >= taken}
+        free = [register for register in range(taken, self.target.registers) if register not in result.values()]
+        return result | dict(zip(sorted(staying - result.keys()), free, strict=False))

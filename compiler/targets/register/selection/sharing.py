@@ -12,7 +12,7 @@ from compiler.targets.register.analysis.survey import FunctionFacts
 from compiler.targets.register.forms import Form, Forms
 from compiler.targets.register.target import Division, Multiplication, Recipe, Target
 
-_CALL_SIZE = 6  # about what a call adds, with the moves to fixed registers and the way back
+_CALL_SIZE = 3  # about what a call adds, with the moves to fixed registers and the way back
 
 
 class Routine:
