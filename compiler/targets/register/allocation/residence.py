@@ -23,6 +23,10 @@ class Price(NamedTuple):
     def at(self, block: MachineBlock) -> float:
         return block.frequency * self.time + self.fixed
 
+    def with_address_at_hand(self) -> Price:
+        """Building the address is taken to be one instruction of three."""
+        return Price(self.time - 1, self.fixed * 2 / 3)
+
 
 class Residence(NamedTuple):
     """`held` are ranges of points. Reloads and spills go before the operation with that index."""
@@ -57,6 +61,7 @@ def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price)
 
     # Each possible reload or spill is noted with the two unknowns that decide it, as in `Penalties.add`.
     reloads: list[tuple[int, int, MachineBlock, int]] = []
+    prompt_reloads: list[tuple[int, int, MachineBlock, int]] = []  # right after an input
     spills: list[tuple[int, int, MachineBlock, int]] = []
     holds: list[tuple[int, int, int, int]] = []  # a range of points is held if both unknowns are true
     for block, enters, stretches in life:
@@ -67,9 +72,13 @@ def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price)
         since = 0  # a spill goes right after the last setting, or at the start of the block
         waiting: list[tuple[int, int]] = []  # points held only if a use follows without a reload
         for start, stop, event, index in stretches:
-            if event is Event.SET or event is Event.SET_CELL:
-                resident = stale = TRUE if event is Event.SET else FALSE
-                since, waiting = index + 1, []
+            if event is Event.SET:
+                resident, stale, since, waiting = TRUE, TRUE, index + 1, []
+                continue
+            if event is Event.SET_CELL:
+                resident, stale, since, waiting = penalties.unknown(), FALSE, index + 1, []
+                prompt_reloads.append((resident, FALSE, block, since))
+                holds.append((resident, TRUE, stop + 1, stop + 2))
                 continue
             if start == pressure.first_point[block]:  # the junction decides that point
                 start += 1
@@ -96,10 +105,11 @@ def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price)
     for first, second, start, stop in holds:
         if second == TRUE and first > TRUE and min(room[start:stop], default=1) <= 0:
             penalties.add(first, FALSE)
-    for moves, price in ((reloads, reload), (spills, spill)):
+    for moves, price in ((reloads, reload), (prompt_reloads, reload.with_address_at_hand()), (spills, spill)):
         for true, false, block, _ in moves:
             penalties.add(true, false, price.at(block))
     value = penalties.solve()
+    reloads += prompt_reloads
     return Residence(
         penalties.total,
         [(start, stop) for first, second, start, stop in holds if value[first] and value[second] and start < stop],
