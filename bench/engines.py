@@ -4,12 +4,16 @@ Each workload is one of our programs, compiled at -O0 and -O2. Its input is scal
 enough, so the ratios keep their meaning when the compiler improves or the computer changes. Every run must give the
 yardstick's output and cost.
 
-    python -m bench.engines [auto] [python] [loop] [big] [memory]
+    python -m bench.engines [--scale FRACTION] [auto] [awkward] [years] [python] [loop] [big] [memory]
+
+`--scale 0.2` makes the runs a fifth as long. Start-up and compiling then weigh more, so the ratios are worse.
 """
 
 from __future__ import annotations
 
+import argparse
 import math
+import random
 import shutil
 import subprocess
 import sys
@@ -22,6 +26,8 @@ from typing import NamedTuple
 from tabulate import tabulate
 
 import compiler
+import machine
+from bench import register_code
 from bench.timing import FRUGALC, ROOT, Measurement, measure
 
 
@@ -77,45 +83,95 @@ FILL = "READ SWP b READ SWP c READ SWP d RST a ADD d JZERO 15 RSTORE b SWP b ADD
 
 
 def main() -> None:
-    parts: dict[str, Callable[[Path], None]] = {
+    parts: dict[str, Callable[[Path, float], None]] = {
         "auto": auto_engine,
+        "awkward": awkward_programs,
+        "years": other_years,
         "python": python_engine,
         "loop": loop_engine,
         "big": big_numbers,
         "memory": memory,
     }
+    parser = argparse.ArgumentParser(prog="python -m bench.engines")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    parser.add_argument("--scale", type=float, default=1.0, metavar="FRACTION", help="of the full length of each run")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if cc := shutil.which("cc"):
             subprocess.run([cc, "-O2", "-o", folder / "baseline", ROOT / "bench" / "baseline.c"], check=True)
-        for part in sys.argv[1:] or parts:
+        for part in arguments.parts or parts:
             if part not in parts:
                 sys.exit(f"no part named {part}; there are: {', '.join(parts)}")
-            if part in ("auto", "python") and not cc:
+            if part in ("auto", "awkward", "python") and not cc:
                 print(f"{part}: skipped, since there is no C compiler for the baseline")
             else:
-                parts[part](folder)
+                parts[part](folder, arguments.scale)
 
 
-def auto_engine(folder: Path) -> None:
-    rows = [(name, base, ours, base / ours) for name, base, ours in _compare(folder, "auto", _baseline, 2)]
-    _report("auto: speed against C (target: 3 on average, never below 1)", "C", rows)
+def auto_engine(folder: Path, scale: float) -> None:
+    rows = [(name, base, ours, base / ours) for name, base, ours in _compare(folder, "auto", _baseline, 2 * scale)]
+    _report("auto: speed against C (target: at least 7 on average)", "C", rows)
 
 
-def python_engine(folder: Path) -> None:
-    rows = [(name, base, ours, ours / base) for name, base, ours in _compare(folder, "python", _baseline, 0.4)]
+def awkward_programs(folder: Path, scale: float) -> None:
+    rng = random.Random(0)
+    thousand = "".join(f"{rng.randrange(10 ** rng.randint(1, 9))}\n" for _ in range(1000))
+    cases: list[tuple[str, str, Callable[[int], str]]] = [
+        (
+            "mostly reads (target: at most 1.5)",
+            register_code.SUM_OF_INPUT,
+            lambda size: f"{size}000\n{thousand * size}",
+        ),
+        ("54,000 equally hot (target: at most 3)", register_code.long_loop(54_000), str),
+    ]
+    path, rows = folder / "awkward.mr", []
+    for name, text, stdin_of in cases:
+        path.write_text(text)
+        stdin, theirs = _long_enough([str(folder / "baseline"), "acc8", str(path)], stdin_of, 500, 1, 2 * scale)
+        ours = measure(_exec(path, "auto"), stdin)
+        _check_same(name, theirs, ours)
+        rows.append((name, theirs.seconds, ours.seconds, ours.seconds / theirs.seconds))
+    _report("auto: time against C, where compiling helps least", "C", rows)
+
+
+def other_years(folder: Path, scale: float) -> None:
+    """One program, spelled for each machine, runs for 10^9 instructions. A short run shows how many its cost means."""
+    rows: list[tuple[str, float, float, float, float]] = []
+    path, sample = folder / "year.mr", 300
+    for name in register_code.SPELLINGS:
+        path.write_text(text := register_code.collatz(name))
+        program, console = machine.assemble(text, name), machine.Console.of_text(str(sample))
+        counts = machine.count(program, console)
+        if console.output != "14167\n":
+            sys.exit(f"{name}: the program printed {console.output!r}")
+        mean_cost = sum(map(math.prod, zip(counts, (each.cost for each in program.instructions), strict=True))) / sum(
+            counts
+        )
+        size = round(sample * 1e9 * scale / sum(counts) / 2.5)  # the ways to 1 are that much longer there
+        run = measure([*_exec(path, "auto"), "--machine", name], str(size), repeats=2)
+        instructions = int(run.stderr.split()[1]) / mean_cost
+        each = run.seconds / instructions * 1e9
+        rows.append((name, instructions / 1e9, run.seconds, each, each / rows[0][3] if rows else 1.0))
+    print("\nauto: time for an instruction against acc8 (target: at most 2)")
+    print(tabulate(rows, ["machine", "10^9 instructions", "s", "ns each", "ratio"], floatfmt=".2f"), flush=True)
+
+
+def python_engine(folder: Path, scale: float) -> None:
+    rows = [(name, base, ours, ours / base) for name, base, ours in _compare(folder, "python", _baseline, 0.4 * scale)]
     _report("python: time against C (target: at most 4)", "C", rows)
 
 
-def loop_engine(folder: Path) -> None:
-    rows = [(name, base, ours, base / ours) for name, base, ours in _compare(folder, "loop", _plain_python, 2)]
+def loop_engine(folder: Path, scale: float) -> None:
+    rows = [(name, base, ours, base / ours) for name, base, ours in _compare(folder, "loop", _plain_python, 2 * scale)]
     _report("loop: speed against plain Python (target: at least 2.5)", "plain", rows)
 
 
-def big_numbers(folder: Path) -> None:
-    cases = [("big numbers", BIG_NUMBERS, "2000")]
+def big_numbers(folder: Path, scale: float) -> None:
+    cases = [("big numbers", BIG_NUMBERS, str(math.ceil(2000 * scale)))]
     cases += [
-        (f"crosses 2^64 every {gap}", CROSSING, f"{16_000_000 // (gap + 8)} {gap}") for gap in (1, 100, 3000, 100_000)
+        (f"crosses 2^64 every {gap}", CROSSING, f"{math.ceil(16e6 * scale / (gap + 8))} {gap}")
+        for gap in (1, 100, 3000, 100_000)
     ]
     rows = []
     for name, source, stdin in cases:
@@ -129,10 +185,11 @@ def big_numbers(folder: Path) -> None:
     _report("auto: time against the python engine (target: at most 1.2)", "python", rows)
 
 
-def memory(folder: Path) -> None:
+def memory(folder: Path, scale: float) -> None:
     path, rows = folder / "fill.mr", []
     path.write_text(FILL)
     for first, stride, cells in [(0, 1, 10**7), (2**61, 1, 10**7), (0, 2**40, 10**5)]:
+        cells = math.ceil(cells * scale)
         runs = [measure(_exec(path, engine), f"{first} {stride} {cells}") for engine in ("native", "auto")]
         rows.append((f"{cells:,}", f"{first:,}", f"{stride:,}", *(run.megabytes for run in runs)))
     print("\npeak memory (target: ten million cells under 300 MB on native)")
@@ -144,13 +201,21 @@ def _compare(
 ) -> Iterator[tuple[str, float, float]]:
     """For each code file: its name, the yardstick's time, which is at least `seconds`, and the engine's."""
     for code in _compile_workloads(folder):
-        size = code.workload.size
-        while (theirs := measure(yardstick(code), code.workload.stdin.format(size))).seconds < seconds:
-            factor = min(1.15 * seconds / max(theirs.seconds, 1e-3), 12)
-            size = math.ceil(size * factor ** (1 / code.workload.growth))
-        ours = measure(_exec(code.path, engine), code.workload.stdin.format(size))
+        workload = code.workload
+        stdin, theirs = _long_enough(yardstick(code), workload.stdin.format, workload.size, workload.growth, seconds)
+        ours = measure(_exec(code.path, engine), stdin)
         _check_same(code.name, theirs, ours)
         yield code.name, theirs.seconds, ours.seconds
+
+
+def _long_enough(
+    command: list[str], stdin_of: Callable[[int], str], size: int, growth: float, seconds: float
+) -> tuple[str, Measurement]:
+    """An input on which the command takes at least `seconds`, and that run."""
+    while (run := measure(command, stdin := stdin_of(size))).seconds < seconds:
+        factor = min(1.15 * seconds / max(run.seconds, 1e-3), 12)
+        size = math.ceil(size * factor ** (1 / growth))
+    return stdin, run
 
 
 def _compile_workloads(folder: Path) -> Iterator[Code]:

@@ -13,9 +13,8 @@ import pytest
 import machine
 from machine.errors import AddressError, InputError, JumpError, LimitError, MachineError
 from machine.register.engines.loop import LoopEngine
-from machine.register.engines.outline import Outline
-from machine.register.engines.python.engine import PythonEngine
 from machine.register.state import JUNK, State
+from tests.support.register_engines import on_loop, on_native, on_python
 
 SEEDS = int(os.environ.get("FRUGALC_SEEDS", "0"))
 EDGES = [2**power + step for power in (32, 62, 63, 64) for step in (-2, -1, 0, 1)] + [2**200]
@@ -113,37 +112,6 @@ def model(name, code, numbers, max_cost, junk):
         if not 0 <= following < len(code):
             return output, JumpError, pc, cost
         pc, cost = following, cost + price
-
-
-def on_loop(state, rng):
-    engine = LoopEngine(state)
-    while not state.halted:
-        rng.choice([engine.advance, engine.hurry, engine.hurry])(rng.choice([1, 7, 1000]))
-
-
-def on_python(state, rng):
-    engine = PythonEngine(LoopEngine(state), Outline(state.program), hot=rng.randrange(3), rounds=rng.randint(1, 4))
-    engine.credit = float("inf")
-    while not state.halted:
-        engine.advance(60, rng.choice([1, 100, 5000]))
-
-
-def on_native(state, rng):
-    from machine.register.engines.native.engine import NativeEngine
-
-    loop, outline = LoopEngine(state), Outline(state.program)
-    python = PythonEngine(loop, outline, hot=2, rounds=2)
-    native = NativeEngine(loop, outline, longest_chunk=rng.choice([60, 1000]))
-    native.pace.size = native.pace.most = rng.choice([50, 5000])
-    try:
-        while not state.halted:
-            if native.chunk_at(state.pc) not in native.compiled:
-                native.compile(state.pc)
-            native.run()
-            if not state.halted:
-                python.advance(60, rng.choice([1, 300]))
-    finally:
-        native.close()
 
 
 def outcome(engine, program, numbers, max_cost, junk, rng):
