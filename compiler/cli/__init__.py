@@ -27,6 +27,7 @@ COMMANDS = {
     "record": "write down what programs give, as their expectations",
     "grade": "grade a class",
     "merge": "make one ranking of several JSON reports of grade",
+    "fuzz": "find the bugs of your own compiler with random programs",
     "generate": "print a random program with its expectations",
     "playground": "write the browser playground as static files",
     "machines": "list the machines, or print the description of one",

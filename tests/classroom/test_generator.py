@@ -2,12 +2,15 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 from random import Random
 
 import pytest
 
 from compiler.classroom.expectations import parse_expectations
+from compiler.classroom.fuzzing.specimen import on_input
 from compiler.classroom.generator import generate, shapes
+from compiler.classroom.generator.features import FEATURES, NO_RESTRICTIONS, FeatureFinder, Restrictions
 from compiler.classroom.generator.writer import Writer
 from machine import LimitError
 from tests.support.random_programs import analyse, expected_run, program_of
@@ -66,8 +69,65 @@ def test_generated_files_pass_their_own_tests(frugalc):
     assert (result.status, result.stdout.endswith(" passed, 0 failed\n")) == (0, True)
 
 
-@pytest.mark.parametrize("words", [["--count", "2"], ["--size", "0"], ["--size", "9999"], ["--lang", "nova"]])
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["--count", "2"],
+        ["--size", "0"],
+        ["--size", "9999"],
+        ["--lang", "nova"],
+        ["--without", "goto"],
+        ["--max-constant", "9"],
+        ["--max-input", "2^"],
+    ],
+)
 def test_wrong_usage(frugalc, words):
     result = frugalc("generate", *words)
     assert (result.status, result.stdout) == (2, "")
     assert words[0] in result.stderr
+
+
+def features_of(program):
+    return {each for run in program.runs for each in on_input(program.language, program.code, run.input).features}
+
+
+def test_every_feature_occurs_unless_it_is_left_out(programs):
+    assert set().union(*map(features_of, programs)) >= set(FEATURES) - {"early-reads"}
+    for seed, feature in enumerate(FEATURES):
+        restrictions = Restrictions(frozenset({feature}))
+        # The writer avoids it by itself, without programs being drawn again.
+        assert (
+            feature not in FeatureFinder(analyse("imp", Writer(Random(seed), "imp", 14, restrictions).program())).found
+        )
+        assert feature not in features_of(generate("imp", seed, 8, restrictions))
+    assert features_of(generate("imp", 1, 8, Restrictions(frozenset(FEATURES)))) == set()
+
+
+def test_a_read_above_the_first_assignment_is_made_only_on_request():
+    (shape,) = [shape for shape in shapes.FOR_LOOPS if "$x + $u; ENDIF $u :=" in shape]
+    assert "early-reads" in features_of(generate("alpha", 1, 1, NO_RESTRICTIONS, [shape]))
+    assert "early-reads" not in features_of(generate("alpha", 1, 1, featured=[shape]))
+
+
+@pytest.mark.parametrize(("bound", "most"), [("10", 10), ("2^31-1", 2**31 - 1)])
+def test_constants_and_input_can_be_bounded(frugalc, bound, most):
+    frugalc(
+        "generate",
+        "--seed",
+        0,
+        "--count",
+        8,
+        "--max-constant",
+        bound,
+        "--max-input",
+        5,
+        "--without",
+        "while",
+        "-o",
+        "new",
+    )
+    text = "".join(path.read_text() for path in Path("new").iterdir())
+    code = re.sub("#.*", "", text)
+    assert max(map(int, re.findall(r"\d+", code))) == most
+    assert max(map(int, re.findall(r"\? (\d+)", text))) == 5
+    assert "WHILE" not in code

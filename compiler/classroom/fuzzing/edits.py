@@ -56,7 +56,7 @@ def deletions(lines: Lines, start: int, seen: Observation) -> Iterator[Lines]:
 
 
 def restructurings(lines: Lines, start: int, seen: Observation) -> Iterator[Lines]:
-    """Inline a procedure or take a parameter from it; drop an ELSE; make a loop an IF."""
+    """Inline a procedure or take a parameter from it; drop an ELSE; make a loop an IF, or count up; print an operand."""
     found, text = marks(lines, start), lines[start].text
     if len(found) < 2:
         return
@@ -64,6 +64,11 @@ def restructurings(lines: Lines, start: int, seen: Observation) -> Iterator[Line
     if text.startswith("PROCEDURE"):
         yield from _inlined(lines, start, found[-1])
         yield from _with_simpler_parameters(lines, start)
+        return
+    for operand in _OPERAND.findall(f"{text} {lines[found[-1]].text}"):
+        yield [*before, ProgramLine(f"WRITE {operand};"), *after]
+    if loop := re.fullmatch(r"(FOR .* FROM) (\S+) DOWNTO (\S+) DO", text):
+        yield [*before, ProgramLine(f"{loop[1]} {loop[3]} TO {loop[2]} DO"), *lines[start + 1 :]]
     elif len(found) == 3:
         yield [*before, lines[start], *body, lines[found[-1]], *after]
     elif loop := re.fullmatch(r"WHILE (.*) DO", text):
@@ -116,6 +121,14 @@ def simpler_commands(lines: Lines, position: int, seen: Observation) -> Iterator
         simpler.append(line._replace(numbers=tuple(min(number, bound) for number in line.numbers)))
     for replacement in simpler:
         yield [*lines[:position], replacement, *lines[position + 1 :]]
+
+
+def with_plain_names(lines: Lines) -> Lines:
+    """The variables become a, b, c, in the order of the text, and the procedures p, q, r."""
+    procedures = [_NAME.findall(line.text)[0] for line in lines if line.text.startswith("PROCEDURE")]
+    variables = dict.fromkeys(name for line in lines for name in _NAME.findall(line.text) if name not in procedures)
+    names = [*zip(procedures, "pqrs", strict=False), *zip(variables, "abcdefghijkmnuvwxyz", strict=False)]
+    return _renamed(lines, dict(names)) if len(names) == len(procedures) + len(variables) else lines
 
 
 def _smaller(number: int) -> list[int]:

@@ -64,6 +64,7 @@ class _Shrinker(Generic[Symptom]):
                             break
                     if not has_changed or len(self.lines) < length:
                         position = min(position, len(self.lines)) - 1
+        yield from self._attempt(edits.with_plain_names(self.lines))
 
     def _drop_writes(self) -> Iterator[tuple[Specimen, Symptom]]:
         """Halve the WRITEs for as long as one half is enough."""

@@ -7,7 +7,7 @@ drawn again, and so is one with any of the `features` that were to be left out.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -62,14 +62,19 @@ def most_commands(size: int) -> int:
 
 
 def generate(
-    language: str, seed: int, size: int = DEFAULT_SIZE, restrictions: Restrictions = DEFAULT_RESTRICTIONS
+    language: str,
+    seed: int,
+    size: int = DEFAULT_SIZE,
+    restrictions: Restrictions = DEFAULT_RESTRICTIONS,
+    featured: Sequence[str] = (),
 ) -> RandomProgram:
     """The program of this seed: the same on every computer. `size` is roughly its number of shapes."""
     random = Random(f"{language} {seed}")
     restrictions = restrictions.completed()
     most_lines = _LINES_PER_SHAPE * max(size, DEFAULT_SIZE)
     while True:
-        code = Writer(random, language, size, restrictions).program()
+        code = Writer(random, language, size, restrictions).program(featured)
+        featured = featured[1:]  # in case it is these that make it run too long
         tree, _ = LANGUAGES[language].front_end.analyse(Source(f"seed {seed}", code))
         if FeatureFinder(tree).found & restrictions.without:
             continue

@@ -10,7 +10,7 @@ Their declared bounds lie anywhere around it.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from random import Random
 
@@ -80,6 +80,7 @@ class Writer:
         self.scope = _Scope(is_main=True)
         self.lines: list[str] = []
         self.budget = 0
+        self.featured: Sequence[str] = ()
         self.products_left = 3
         self.large_share = random.choice((0, 0.05, 0.3))
         self.cell_share = random.choice((0, 0.1, 0.3))
@@ -117,7 +118,11 @@ class Writer:
             return number
         return self.random.choice((most, self.random.randint(least, most)))
 
-    def program(self) -> str:
+    def program(self, featured: Sequence[str] = ()) -> str:
+        """The main program opens with the `featured` shapes, as far as the restrictions allow."""
+        self.featured = featured
+        if "arrays" not in self.without and any(shape in shapes.ARRAYS for shape in featured):
+            self.array_count = max(self.array_count, 1)
         if self.language == "alpha":
             body = self._body(_Scope(is_main=True), self.size)
             text = "\n".join(["DECLARE", *self._declarations(), "BEGIN", *body, "END\n"])
@@ -158,6 +163,11 @@ class Writer:
     def _body(self, scope: _Scope, budget: int) -> list[str]:
         self.scope, self.lines, self.budget = scope, [], budget
         self._set_variables()
+        if scope.is_main:
+            for shape in self.featured:
+                if scope.arrays or shape not in shapes.ARRAYS:
+                    self.budget -= 1
+                    self._fill(shape, depth=0)
         while self.budget > 0:
             self._statement(depth=0)
         if scope.is_main:
