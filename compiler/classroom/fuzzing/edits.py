@@ -34,7 +34,7 @@ _NEAR = 20  # numbers this close to a large one move along with it
 
 
 def deletions(lines: Lines, start: int, seen: Observation) -> Iterator[Lines]:
-    """Drop what starts on this line, or keep only one of its bodies."""
+    """Drop what starts on this line, or keep only one of its bodies. The original stands in for a dropped copy."""
     found = marks(lines, start)
     if not found:
         return
@@ -46,6 +46,9 @@ def deletions(lines: Lines, start: int, seen: Observation) -> Iterator[Lines]:
     if start >= 3 and all(map(is_simple, lines[start - 3 : start + 1])):
         yield lines[: start - 3] + after
     yield before + after
+    if copy := re.fullmatch(r"([a-z_]+) := ([a-z_]+);", text):
+        end = next(place for place, line in enumerate(after) if line.text == "END")
+        yield before + _renamed(after[:end], {copy[1]: copy[2]}) + after[end:]
     for first, last in zip(found, found[1:], strict=False):
         body = lines[first + 1 : last]
         if loop := re.fullmatch(r"FOR (\S+) FROM (\S+) \S+ (\S+) DO", text):
@@ -56,7 +59,7 @@ def deletions(lines: Lines, start: int, seen: Observation) -> Iterator[Lines]:
 
 
 def restructurings(lines: Lines, start: int, seen: Observation) -> Iterator[Lines]:
-    """Inline a procedure or take a parameter from it; drop an ELSE; make a loop an IF, or count up; print an operand."""
+    """Inline a procedure or take a parameter from it; print an operand; drop an ELSE; simplify a loop."""
     found, text = marks(lines, start), lines[start].text
     if len(found) < 2:
         return
@@ -78,13 +81,13 @@ def restructurings(lines: Lines, start: int, seen: Observation) -> Iterator[Line
 
 
 def simpler_declarations(lines: Lines, heading: int, seen: Observation) -> Iterator[Lines]:
-    """Drop names that are not used; make an array a scalar, or shorter, or move it down to 0."""
+    """Drop names that are not used; make an array a scalar, or shorter, or move it down."""
     if not lines[heading].text.startswith(HEADINGS) or not (names := declared(lines, heading)):
         return
     end = next(below for below in range(heading, len(lines)) if lines[below].text == "END")
     used = {name for line in lines[heading + 2 : end] for name in _NAME.findall(line.text)}
     unused = [each for each in names if _NAME.findall(each)[0] not in used]
-    for dropped in [unused, *([each] for each in unused)]:
+    for dropped in [unused, *([each] for each in names)]:  # one that is used may be an iterator's name too
         yield declaring(lines, heading, [each for each in names if each not in dropped])
     for array in _BOUNDS.finditer(lines[heading + 1].text):
         element = re.compile(rf"\b{array[1]}[\[(][\w:]+[\])]")
@@ -94,8 +97,8 @@ def simpler_declarations(lines: Lines, heading: int, seen: Observation) -> Itera
         if used_cells := [index for index in seen.indexes if first <= index <= last]:
             shorter = array[0].replace(f"{first}:{last}", f"{min(used_cells)}:{max(used_cells)}")
             yield declaring(lines, heading, [shorter if each == array[0] else each for each in names])
-        if first:
-            yield _moved_down(lines, first)
+        for lower in _smaller(first) or range(min(first, 1)):
+            yield _moved_down(lines, first, lower)
 
 
 def simpler_commands(lines: Lines, position: int, seen: Observation) -> Iterator[Lines]:
@@ -140,9 +143,9 @@ def _replaced(part: re.Match[str], number: int) -> str:
     return f"{part.string[: part.start()]}{number}{part.string[part.end() :]}"
 
 
-def _moved_down(lines: Lines, first: int) -> Lines:
+def _moved_down(lines: Lines, first: int, lower: int) -> Lines:
     def moved(number: re.Match[str]) -> str:
-        return str(int(number[0]) - first) if first <= int(number[0]) <= first + _NEAR else number[0]
+        return str(int(number[0]) - first + lower) if first <= int(number[0]) <= first + _NEAR else number[0]
 
     return [line._replace(text=_NUMBER.sub(moved, line.text)) for line in lines]
 

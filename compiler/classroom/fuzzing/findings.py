@@ -11,7 +11,7 @@ _SHOWN_NUMBERS = 12
 
 
 class Finding(NamedTuple):
-    """`number` counts from 1. `program` came from that of `seed`, and `is_shrunk` once nothing more can be taken away."""
+    """`number` counts from 1. `program` came from that of `seed`, and `is_shrunk` once it can lose no more."""
 
     number: int
     seed: int
@@ -57,7 +57,7 @@ class Finding(NamedTuple):
     def ways_round(self) -> list[str]:
         """Options that each keep this program from being generated."""
         ways = [f"--without {feature}" for feature in reversed(FEATURES) if feature in self.features]
-        if "large-constants" in self.features:
+        if "large-constants" in self.features and self.largest_constant.bit_count() == 1:  # shrunk to a limit
             ways[ways.index("--without large-constants")] = f"--max-constant {self.largest_constant - 1}"
         return ways
 
