@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-import signal
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -20,7 +19,6 @@ from compiler.classroom.judging.compilers import Commands
 from compiler.classroom.keeping import Store
 from compiler.classroom.results import Grades, Provenance, Verdict, printable, rank_class
 from compiler.classroom.running.confinement import find_account
-from compiler.classroom.running.workers import STOP_SIGNALS
 from compiler.classroom.submissions.archives import archive_suffix
 from compiler.classroom.submissions.intake import DEFAULT_MEGABYTES, Submission
 from compiler.classroom.submissions.names import name_submissions
@@ -28,7 +26,6 @@ from compiler.classroom.suite import Task
 from compiler.cli.shared import errors, execution, files, flags, judging, reporting
 from compiler.cli.shared.errors import UsageError
 from machine import Limits
-from machine.support.process import SignalsHandled
 
 GRADE_SECONDS = 10
 BUILD_SECONDS = 600
@@ -112,7 +109,7 @@ def _grade(arguments: Namespace) -> int:
     if commands and not arguments.sandbox:
         _say(NO_ISOLATION if arguments.user is None else f"there is no isolation but the rights of {arguments.user}")
 
-    with _progress_bar() as progress, _termination_as_interrupt():
+    with _progress_bar() as progress, judging.termination_as_interrupt():
         found = grading.grade(tasks, submissions, settings, arrangements, progress)
     cases = config.marked(found.cases)
     standings = rank_class(cases, found.outcomes, arguments.rank_by, found.handlings)
@@ -231,12 +228,6 @@ def _warn_about_suite(grades: Grades) -> None:
         if case.reference.verdict not in (Verdict.RIGHT, Verdict.MISSING, Verdict.NOT_RUN):
             found = f"{case.reference.verdict.value}: {case.reference.reason}"
             _warn(f"frugalc itself fails {case.name}, so check that case ({found})")
-
-
-def _termination_as_interrupt() -> SignalsHandled:
-    """A platform that ends the grader for taking too long should still get the results so far."""
-    heeded = [request for request in STOP_SIGNALS if signal.getsignal(request) is not signal.SIG_IGN]  # see nohup
-    return SignalsHandled(heeded, signal.default_int_handler)
 
 
 @contextmanager

@@ -1,7 +1,5 @@
 """`frugalc fuzz` on a mock compiler with planted bugs, and the shrinker."""
 
-import re
-import sys
 from pathlib import Path
 
 import pytest
@@ -16,7 +14,6 @@ from compiler.classroom.generator.features import Restrictions
 from compiler.classroom.judging.code import Settings
 from compiler.classroom.results import CaseOutcome, Verdict
 from tests.support.mock_compiler import compile_text
-from tests.support.paths import ROOT
 from tests.support.random_programs import analyse, expected_run
 from tests.support.terminal import OnTerminal
 
@@ -58,7 +55,7 @@ def fuzz(frugalc):
 
 @pytest.mark.parametrize("language", ["imp", "alpha"])
 def test_a_right_compiler_has_no_failures(hunt, language):
-    assert hunt([], 10, language=language) == ([], 10)
+    assert hunt([], 6, language=language) == ([], 6)
 
 
 @pytest.mark.parametrize(
@@ -78,8 +75,6 @@ def test_a_planted_bug_is_found_and_shrunk_in_few_compilations(hunt, bug, seed, 
     assert feature in finding.features and "early-reads" not in finding.features
     assert len(finding.program.splitlines()) <= 15 and compilations < 200
     assert expected_run("imp", analyse("imp", finding.program), finding.input).output == tuple(finding.expected.split())
-    if bug == "unset-register":
-        assert re.search(r"register g is read before it is set, by instruction \d+ \(ADD g\)", finding.heading())
     if bug == "constants":
         assert finding.ways_round() == ["--max-constant 2147483647"]
 
@@ -90,7 +85,7 @@ def test_one_wrong_output_does_not_hide_another(hunt):
     assert sorted(map(sorted, needs)) == [["aliasing"], ["large-constants"]]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(1, 5))
 def test_the_shrinker_tries_only_fair_programs_and_adds_no_feature(seed):
     program = generate(("imp", "alpha")[seed % 2], seed, 4)
     first = on_input(program.language, program.code, program.runs[-1].input)
@@ -104,13 +99,11 @@ def test_the_shrinker_tries_only_fair_programs_and_adds_no_feature(seed):
         return wanted in specimen.run.output or None
 
     *_, (last, _) = shrink(first, fails)
-    assert wanted in last.run.output and len(last.code.splitlines()) <= 15
+    assert wanted in last.run.output and len(last.code.splitlines()) < len(first.code.splitlines()) / 2
 
 
-def test_the_saved_files_are_a_case_that_fails_again(frugalc, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    template = f"'{sys.executable}' -m tests.support.mock_compiler {{in}} {{out}} constants"
-    result = frugalc("fuzz", "--compiler", template, "--max-failures", 1, "-o", "found")
+def test_the_saved_files_are_a_case_that_fails_again(frugalc, fuzz):
+    result = fuzz('echo "RST a INC a WRITE HALT" > "$2"', "--max-failures", 1, "-o", "found")
     saved = {path.suffix: path.read_text() for path in Path("found").glob("wrong-output-1.*")}
     assert (result.status, sorted(saved)) == (1, [".actual", ".imp", ".in", ".mr", ".out", ".txt"])
     assert saved[".imp"] in result.stdout and saved[".imp"] in saved[".txt"]

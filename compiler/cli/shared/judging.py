@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+import signal
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
@@ -14,10 +15,11 @@ from compiler.classroom.expectations import SuiteError
 from compiler.classroom.judging.code import Settings
 from compiler.classroom.results import printable
 from compiler.classroom.running.sandbox import ConfinementError
-from compiler.classroom.running.workers import core_count
+from compiler.classroom.running.workers import STOP_SIGNALS, core_count
 from compiler.classroom.suite import Task
 from compiler.cli.shared import execution, flags
 from compiler.cli.shared.errors import UsageError
+from machine.support.process import SignalsHandled
 
 DEFAULT_COMPILER = "./kompilator {in} {out}"
 DEFAULT_MEGABYTES = 1024
@@ -61,9 +63,19 @@ def read_settings(arguments: Namespace, tasks: Sequence[Task]) -> Settings:
     if languages and not any(arguments.target in language.targets for language in languages):
         pipeline.check_target(languages[0], arguments.target)
     pipeline.check_pass_names(arguments.disable)
-    if arguments.engine == "native" and find_spec("llvmlite") is None:
-        raise UsageError("the native engine needs llvmlite: pip install 'frugalc[native]'")
+    check_engine(arguments.engine)
     return settings
+
+
+def check_engine(engine: str) -> None:
+    if engine == "native" and find_spec("llvmlite") is None:
+        raise UsageError("the native engine needs llvmlite: pip install 'frugalc[native]'")
+
+
+def termination_as_interrupt() -> SignalsHandled:
+    """A platform that ends the command for taking too long should still get the results so far."""
+    heeded = [request for request in STOP_SIGNALS if signal.getsignal(request) is not signal.SIG_IGN]  # see nohup
+    return SignalsHandled(heeded, signal.default_int_handler)
 
 
 def with_expectations(tasks: Sequence[Task], place: str, quiet: bool = False, can_record: bool = False) -> list[Task]:
