@@ -15,7 +15,7 @@ from time import monotonic
 import machine
 from compiler.classroom import generator
 from compiler.classroom.fuzzing.campaign import Campaign, FuzzPlan, Tried
-from compiler.classroom.fuzzing.findings import Finding
+from compiler.classroom.fuzzing.findings import FuzzFinding
 from compiler.classroom.fuzzing.trial import Examiner
 from compiler.classroom.judging.code import Settings
 from compiler.classroom.judging.compilers import Commands
@@ -115,28 +115,33 @@ class _FuzzReport:
         self.plan = plan
         self.folder = folder
         self.is_quiet = is_quiet
-        self.findings: dict[int, Finding] = {}
+        self.findings: dict[int, FuzzFinding] = {}
         self.paths: dict[int, str] = {}  # of the findings that are saved
         self.programs: Counter[int | None] = Counter()  # by finding
         self.warnings: list[str] = []
         self.started = self._logged = monotonic()
 
-    def add(self, event: Tried | Finding | Lost) -> None:
+    def add(self, event: Tried | FuzzFinding | Lost) -> None:
         if isinstance(event, Lost):
             self.finish()
             raise RuntimeError(f"fuzzing stopped: {event.reason}")
         if isinstance(event, Tried):
-            self.programs[event.finding] += 1
-            self.warnings = event.warnings
+            self._count(event)
             self._progress("")
-        elif not self.programs and event.mishap.outcome.reason.startswith("cannot start"):
-            raise UsageError(event.mishap.outcome.reason)
+            return
+        self.findings[event.number] = event
+        if event.is_shrunk:
+            self._save(event)
         else:
-            self.findings[event.number] = event
-            if event.is_shrunk:
-                self._save(event)
-            else:
-                self._progress(f"; shrinking one, now {len(event.program.splitlines())} lines")
+            self._progress(f"; shrinking one, now {len(event.program.splitlines())} lines")
+
+    def _count(self, tried: Tried) -> None:
+        finding, self.warnings = tried
+        if finding is not None:
+            if not self.programs and finding.mishap.outcome.reason.startswith("cannot start"):
+                raise UsageError(finding.mishap.outcome.reason)
+            self.findings[finding.number] = finding
+        self.programs[finding.number if finding else None] += 1
 
     def finish(self) -> None:
         for finding in self.findings.values():
@@ -146,7 +151,7 @@ class _FuzzReport:
         for warning in self.warnings:
             judging.say_printable(f"warning: the compiler's code, {warning}")
         for number, path in self.paths.items():
-            print(printable(f"{max(self.programs[number], 1):5} like {path}"))
+            print(printable(f"{self.programs[number]:5} like {path}"))
         print(self._figures())
 
     def _figures(self) -> str:
@@ -167,7 +172,7 @@ class _FuzzReport:
         if sys.stderr.isatty() and not self.is_quiet:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
-    def _save(self, finding: Finding) -> None:
+    def _save(self, finding: FuzzFinding) -> None:
         """It is shown first, so that a full disk does not lose it."""
         self._clear()
         actual = finding.mishap.actual_output(finding.input)
@@ -179,7 +184,7 @@ class _FuzzReport:
         for extension, text in texts.items():
             files.write_output(f"{stem}.{extension}", text)
 
-    def _free_stem(self, finding: Finding, texts: dict[str, str]) -> str:
+    def _free_stem(self, finding: FuzzFinding, texts: dict[str, str]) -> str:
         """Nothing is overwritten but an earlier run's copy of the same case."""
 
         def holds(path: Path, text: str) -> bool:

@@ -1,5 +1,6 @@
 """`frugalc fuzz` on a mock compiler with planted bugs, and the shrinker."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -75,6 +76,8 @@ def test_a_planted_bug_is_found_and_shrunk_in_few_compilations(hunt, bug, seed, 
     assert feature in finding.features and "early-reads" not in finding.features
     assert len(finding.program.splitlines()) <= 15 and compilations < 200
     assert expected_run("imp", analyse("imp", finding.program), finding.input).output == tuple(finding.expected.split())
+    if bug == "unset-register":
+        assert re.search(r"register g is read before it is set, by instruction \d+ \(ADD g\)", finding.heading())
     if bug == "constants":
         assert finding.ways_round() == ["--max-constant 2147483647"]
 
@@ -127,6 +130,12 @@ def test_code_that_the_course_refuses_is_a_warning_or_with_strict_a_failure(fuzz
     assert (lenient.status, "warning" in lenient.stderr, Path("fuzz-failures").exists()) == (0, True, False)
     strict = fuzz('cp right.mr "$2"', "--count", 1, "--strict")
     assert (strict.status, "malformed-code-1.imp" in strict.stdout) == (1, True)
+
+
+def test_a_compiler_for_a_described_machine(fuzz):
+    """2024's machine has signed numbers, no registers, and its accumulator in cell 0."""
+    result = fuzz('echo "SET -7 PUT 0 HALT" > "$2"', "--count", 1, "--machine", "jftt2024")
+    assert (result.status, Path("fuzz-failures/wrong-output-1.actual").read_text()) == (1, "-7\n")
 
 
 def first_program():

@@ -14,7 +14,7 @@ from random import Random
 from time import monotonic
 from typing import NamedTuple
 
-from compiler.classroom.fuzzing.findings import Finding
+from compiler.classroom.fuzzing.findings import FuzzFinding
 from compiler.classroom.fuzzing.shrinking import shrink
 from compiler.classroom.fuzzing.specimen import Specimen, on_input
 from compiler.classroom.fuzzing.trial import Examiner, Mishap
@@ -22,6 +22,7 @@ from compiler.classroom.generator import generate, shapes
 from compiler.classroom.generator.features import Restrictions
 
 _PROGRAMS_PER_SIZE = 4
+_NOT_AT_FIRST = ("arrays", "procedures")  # the first program has neither, and the second no procedures
 _SHARE_AVOIDING = 0.9
 _PATIENCE = 10  # while shrinking, a compiler hangs if it takes this many times its longest so far
 _LEAST_SECONDS = 1.0
@@ -40,9 +41,9 @@ class FuzzPlan(NamedTuple):
 
 
 class Tried(NamedTuple):
-    """A program has been judged. `finding` is the number of that which its failure belongs to."""
+    """A program has been judged. If it failed, `finding` is a new one, or the known one that it is like."""
 
-    finding: int | None
+    finding: FuzzFinding | None
     warnings: list[str]
 
 
@@ -54,13 +55,13 @@ class Campaign:
     def __init__(self, plan: FuzzPlan, examiner: Examiner) -> None:
         self.plan = plan
         self.examiner = examiner
-        self.findings: list[Finding] = []
+        self.findings: list[FuzzFinding] = []
         every_shape = [shape for family in shapes.FAMILIES for shape in family]
         self.shapes = cycle(Random(plan.seed).sample(every_shape, len(every_shape)))  # so that none is long in coming
         self.deadline = inf
         self.longest_trial: float | None = None  # of those in which the compiler ended by itself
 
-    def events(self) -> Iterator[Tried | Finding]:
+    def events(self) -> Iterator[Tried | FuzzFinding]:
         """A finding comes again each time that it has become smaller, so the run can be stopped at any moment."""
         plan = self.plan
         self.deadline = inf if plan.seconds is None else monotonic() + plan.seconds
@@ -76,12 +77,12 @@ class Campaign:
             except _OutOfTime:
                 return
 
-    def _try(self, number: int) -> Iterator[Tried | Finding]:
+    def _try(self, number: int) -> Iterator[Tried | FuzzFinding]:
         plan, seed = self.plan, self.plan.seed + number
         random = Random(seed)
         largest = min(1 + number // _PROGRAMS_PER_SIZE, plan.largest_size)
         size = random.randint((largest + 1) // 2, largest)
-        program = generate(plan.language, seed, size, self._restrictions(random), [*islice(self.shapes, size)])
+        program = generate(plan.language, seed, size, self._restrictions(number, random), [*islice(self.shapes, size)])
         specimens = [on_input(plan.language, program.code, run.input) for run in program.runs]
         started = monotonic()
         failure = self.examiner.first_failure(specimens)
@@ -90,20 +91,19 @@ class Campaign:
         known = self._known(*failure) if failure else None
         if failure and not known:
             self.findings.append(self._finding(len(self.findings) + 1, seed, *failure))
-            yield self.findings[-1]
-        yield Tried((known or self.findings[-1]).number if failure else None, list(self.examiner.warnings.values()))
+        yield Tried((known or self.findings[-1]) if failure else None, list(self.examiner.warnings.values()))
         if failure and not known:
             yield from self._shrink(*failure)
 
-    def _restrictions(self, random: Random) -> Restrictions:
-        restrictions = self.plan.restrictions
+    def _restrictions(self, number: int, random: Random) -> Restrictions:
+        restrictions = self.plan.restrictions.leaving_out(_NOT_AT_FIRST[number:])
         for finding in self.findings:
             is_avoided = finding.features & restrictions.completed().without
             if finding.features and not is_avoided and random.random() < _SHARE_AVOIDING:
                 restrictions = restrictions.leaving_out([random.choice(sorted(finding.features))])
         return restrictions
 
-    def _known(self, specimen: Specimen, mishap: Mishap) -> Finding | None:
+    def _known(self, specimen: Specimen, mishap: Mishap) -> FuzzFinding | None:
         """Where the compiler has said what is wrong, its message is evidence enough."""
         for finding in self.findings:
             if finding.mishap.kind == mishap.kind and (
@@ -112,7 +112,7 @@ class Campaign:
                 return finding
         return None
 
-    def _shrink(self, specimen: Specimen, mishap: Mishap) -> Iterator[Finding]:
+    def _shrink(self, specimen: Specimen, mishap: Mishap) -> Iterator[FuzzFinding]:
         timeout = self.examiner.settings.limits.timeout
         if timeout is not None and self.longest_trial is not None:
             timeout = min(timeout, max(round(_PATIENCE * self.longest_trial), _LEAST_SECONDS))
@@ -130,9 +130,9 @@ class Campaign:
         self.findings[-1] = self.findings[-1]._replace(is_shrunk=True)
         yield self.findings[-1]
 
-    def _finding(self, number: int, seed: int, specimen: Specimen, mishap: Mishap) -> Finding:
+    def _finding(self, number: int, seed: int, specimen: Specimen, mishap: Mishap) -> FuzzFinding:
         run = specimen.run
         expected = "".join(f"{line}\n" for line in run.output)
-        return Finding(
+        return FuzzFinding(
             number, seed, mishap, specimen.code, run.input, expected, specimen.features, specimen.largest_constant
         )

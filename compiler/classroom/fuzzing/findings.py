@@ -10,7 +10,7 @@ from compiler.classroom.generator.features import FEATURES
 _SHOWN_NUMBERS = 12
 
 
-class Finding(NamedTuple):
+class FuzzFinding(NamedTuple):
     """`number` counts from 1. `program` came from that of `seed`, and `is_shrunk` once it can lose no more."""
 
     number: int
