@@ -115,13 +115,13 @@ def test_the_saved_files_are_a_case_that_fails_again(frugalc, fuzz):
 
 
 def test_failures_of_one_kind_give_one_program_and_earlier_ones_are_kept(fuzz):
-    rejects = 'if grep -n -m1 READ "$1"; then exit 1; fi; exit 2'
+    rejects = 'if grep -m1 -o := "$1"; then exit 1; fi; exit 2'
     for _ in range(2):
         result = fuzz("echo no such thing as $$; exit 1", "--count", 5)
     assert (result.status, result.stdout.splitlines()[-1][-19:]) == (1, "5 failed, of 1 kind")
     assert len(list(Path("fuzz-failures").glob("*.imp"))) == 1
     fuzz(rejects, "--count", 1)
-    assert "READ" in Path("fuzz-failures/rejected-a-valid-program-2.imp").read_text()
+    assert ":=" in Path("fuzz-failures/rejected-a-valid-program-2.imp").read_text()
 
 
 def test_code_that_the_course_refuses_is_a_warning_or_with_strict_a_failure(fuzz):
