@@ -43,13 +43,28 @@ class Division(NamedTuple):
         """The code that clears the quotient Q, makes room for its next bit, and sets that; none if it is not wanted."""
         return ("RST Q;", "SHL Q;", "INC Q;") if self.quotient else ("", "", "")
 
+    def scale_steps(self) -> tuple[str, str, str]:
+        """For the shortest division: the code that starts Q and the scale C, and that raises and lowers the scale.
+
+        It doubles the divisor after each subtraction and halves it after each failure, until it fails unscaled. That
+        takes at most four trials a bit. C is the factor itself if it is to be added to Q, and otherwise its exponent.
+        """
+        return ("RST Q; RST C; INC C;", "SHL C;", "SHR C;") if self.quotient else ("RST C;", "INC C;", "DEC C;")
+
+    def slots(self) -> dict[str, str]:
+        """The dividend N, which becomes the remainder, the divisor D, a counter C, and the quotient Q."""
+        slots = {"N": "x>r" if self.remainder else "x>", "D": "y", "C": ">"}
+        return slots | {"Q": ">s"} if self.quotient else slots
+
 
 class Recipe:
     """A routine as text, with its expected time. There are many to weigh, and only the one chosen is read."""
 
     def __init__(self, code: str, time: float, /, **slots: str) -> None:
         self.code, self.time, self.slots = code, time, slots
-        self.size = len(_MNEMONIC.findall(code))
+        sources = [role[0] for role in slots.values() if role[0] != ">"]
+        copies = len(sources) - len(set(sources))  # an operand that is wanted in two registers takes two instructions
+        self.size = len(_MNEMONIC.findall(code)) + 2 * copies
 
     @cached_property
     def form(self) -> Form:

@@ -47,7 +47,7 @@ def each_loop(build, monkeypatch):
         while place < count:
             yield build(source, level)
             place += 1
-        assert count > 1
+        assert count > 1 or level == "s"
 
     return builds
 
@@ -88,10 +88,12 @@ def test_a_running_product_of_zero_takes_no_loop(build):
     assert run(1001, 0)[1] - run(1000, 0)[1] == run(3, 0)[1] - run(2, 0)[1]
 
 
+@pytest.mark.parametrize("level", ["2", "s"])
 @pytest.mark.parametrize(("operators", "parts"), [("/", [0]), ("%", [1]), ("/%", [0, 1])])
-def test_division_loops(each_loop, operators, parts):
+def test_division_loops(each_loop, operators, parts, level):
     expected = [number for x, y in PAIRS for number in (*(divided(x, y)[part] for part in parts), y)]
-    for run in each_loop(repeated("".join(f"r := x {operator} y; WRITE r;" for operator in operators) + "WRITE y;")):
+    body = "".join(f"r := x {operator} y; WRITE r;" for operator in operators)
+    for run in each_loop(repeated(body + "WRITE y;"), level):
         assert run(len(PAIRS), *chain(*PAIRS))[0] == expected
 
 
@@ -224,7 +226,7 @@ def test_a_remainder_by_a_power_of_two_with_every_register_taken(build):
 @pytest.mark.parametrize("expression", ["x * y", "y * x", "x / y", "x % y", "x / 10", "x % 1000003"])
 def test_cost_is_logarithmic(build, level, expression):
     run = build(repeated(f"r := {expression}; WRITE r;"), level)
-    assert run(1, 2**400 - 1, 5)[1] < 2.5 * run(1, 2**200 - 1, 5)[1] < 50_000
+    assert run(1, 2**400 - 1, 5)[1] < 2.5 * run(1, 2**200 - 1, 5)[1] < 60_000
 
 
 def test_the_loop_runs_over_the_smaller_factor(build):
@@ -258,3 +260,8 @@ def test_a_reciprocal_with_a_long_run_of_ones(build, constant):
     numbers = [constant * factor + offset for factor in (*range(1, 150), 2**20 + 1, 3**50) for offset in (-1, 0)]
     run = build(repeated(f"x := x * x; x := x / x; READ r; x := x * r; r := x % {constant}; WRITE r;", "x"))
     assert run(len(numbers), *chain(*((1, x) for x in numbers)))[0] == [x % constant for x in numbers]
+
+
+def test_a_number_added_to_itself_is_shifted(build):
+    doubled, stepped = (build(f"PROGRAM IS n IN READ n; n := n + {term}; WRITE n; END")(21) for term in "n1")
+    assert doubled == ([42], stepped[1])

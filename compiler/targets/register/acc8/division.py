@@ -19,7 +19,24 @@ def divisions(kind: Division) -> list[Recipe]:
 
     Going up, A is the running copy of `ladders.py`. Going down, it is zero before each trial.
     """
-    return [_division_by_loop(kind, shape) for shape in LOOPS] + [_division_by_ladder(kind, shape) for shape in LADDERS]
+    loops = [_division_by_loop(kind, shape) for shape in LOOPS]
+    return [*loops, *(_division_by_ladder(kind, shape) for shape in LADDERS)]
+
+
+def shortest_division(kind: Division) -> Recipe:
+    """One loop for both ways, as `Division.scale_steps` describes. Here N is the remainder itself."""
+    start, up, down = kind.scale_steps()
+    code = f"""
+               {start}
+        again: RST A; ADD A D; {"JZERO A zero;" if kind.guard else ""} SUB A N; JPOS A fail
+               {"ADD A C; ADD A Q; SWP A Q;" if kind.quotient else ""} SWP A N; SUB A D; SWP A N
+               SHL D; {up} JUMP again
+        fail:  RST A; {f"{down} ADD A C; JZERO A end;" if kind.quotient else f"ADD A C; JZERO A end; {down}"}
+               SHR D; JUMP again
+        zero:  {"RST N;" if kind.guard and kind.remainder else ""}
+        end:
+    """
+    return Recipe(code, 80 * kind.bits + 40, A=">", **kind.slots())
 
 
 def _division_by_loop(kind: Division, shape: Ladder) -> Recipe:
@@ -30,7 +47,7 @@ def _division_by_loop(kind: Division, shape: Ladder) -> Recipe:
         code += "JPOS A nonzero; RST N; INC A; nonzero:"
     code += f"SUB A N; JPOS A end; INC N; ADD A N; {_counted_loops(kind, shape.stride)}"
     code += "DEC N; end:" if kind.remainder else "end:"
-    return _division(kind, shape, code, loop_setup=9, A=">", N="x>r" if kind.remainder else "x>")
+    return _division(kind, shape, code, loop_setup=9, accumulator=">")
 
 
 def _division_by_ladder(kind: Division, shape: Ladder) -> Recipe:
@@ -46,7 +63,7 @@ def _division_by_ladder(kind: Division, shape: Ladder) -> Recipe:
         code += f"{shift} SHR D; rung{bits}: {_trial(kind, f'next{bits}')}"
     code += f"{shift} SHR D; rung1: ADD A N; SUB A D;"
     code += f"JZERO A rung0; {count}" + ("SWP A N; rung0: DEC N" if kind.remainder else "rung0:")
-    return _division(kind, shape, code, loop_setup=12 if kind.guard else 1, A="x>", N="x>r" if kind.remainder else "x>")
+    return _division(kind, shape, code, loop_setup=12 if kind.guard else 1, accumulator="x>")
 
 
 def _counted_loops(kind: Division, stride: int) -> str:
@@ -63,9 +80,8 @@ def _trial(kind: Division, label: str) -> str:
     return f"ADD A N; SUB A D; JZERO A {label}; SWP A N; RST A; {count} {label}:"
 
 
-def _division(kind: Division, shape: Ladder, code: str, loop_setup: int, **slots: str) -> Recipe:
+def _division(kind: Division, shape: Ladder, code: str, loop_setup: int, accumulator: str) -> Recipe:
     work = effort(shape, kind.bits)
     descent = work.steps * (16.5 if kind.quotient else 15)
     time = 8 + work.climb_time + descent + 9 * work.rounds + loop_setup * work.looping
-    slots |= {"D": "y", "C": ">", "Q": ">s"} if kind.quotient else {"D": "y", "C": ">"}
-    return Recipe(code, time, **slots)
+    return Recipe(code, time, A=accumulator, **kind.slots())

@@ -14,6 +14,12 @@ from compiler.targets.register.analysis.magnitudes import likely_lengths
 from compiler.targets.register.forms import on
 from compiler.targets.register.target import Multiplication, Recipe
 
+# The bit that is left in A at the end of a round can only cause one round more.
+_SHORTEST = """
+    round: RST A; ADD A X; SHR X; SUB A X; SUB A X; JZERO A next
+           SWP A R; ADD A Y; SWP A R
+    next:  SHL Y; ADD A X; JPOS A round
+"""
 # These rounds start with the multiplier in both A and X. A test leaves A zero, so adding X to it is a copy.
 _BASE_TWO = """
     round: SHR X; SHL X; SUB A X; JZERO A next
@@ -35,7 +41,7 @@ _TABLE_BITS = 4
 
 
 @cache
-def multiplications(kind: Multiplication) -> list[Recipe]:
+def multiplications(kind: Multiplication, for_size: bool) -> list[Recipe]:
     start, setup = "" if kind.adding else "RST R;", 1
     slots = {"A": ">", "X": "x>", "Y": "y>", "R": "z>r" if kind.adding else ">r"}
     if kind.compare:
@@ -55,6 +61,8 @@ def multiplications(kind: Multiplication) -> list[Recipe]:
         Recipe(start + _by_table(tests_each_round=True), setup + 57.5 * four, **slots),
         Recipe(start + _by_table(tests_each_round=False), setup + 28 + 52 * four, **slots),
     ]
+    if for_size:
+        recipes = [Recipe(start + _SHORTEST + "end:", setup + 25 + 33 * one, **slots)]
     if kind.most is not None:
         recipes.append(_by_cases(kind.most, kind.adding))
     return recipes

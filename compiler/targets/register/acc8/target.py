@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 
-from compiler.targets.register.acc8.division import divisions
+from compiler.targets.register.acc8.division import divisions, shortest_division
 from compiler.targets.register.acc8.multiplication import multiplications
 from compiler.targets.register.forms import FREE, YES, Form, Forms, Line, Slot, form, pinned
 from compiler.targets.register.target import Division, Multiplication, Recipe, Registers, Target
@@ -20,7 +20,10 @@ _PARITY = (
     form("INC A; SHR A; SHL A; SUB A X", A="x>r", X="x"),  # x rounded up to even, less x
     form("SHR X; SHL X; SUB A X", A="x>r", X="x>"),
 )
-_PARITY_AND_HALF = (form("SHR X; SHL X; SUB A X; SHR X", A="x>r", X="x>s"),)
+_PARITY_AND_HALF = (
+    form("SHR X; SHL X; SUB A X; SHR X", A="x>r", X="x>s"),
+    form("SHR X; SUB A X; SUB A X", A="x>r", X="x>s"),
+)
 
 
 @lru_cache(maxsize=1024)
@@ -56,10 +59,10 @@ class Acc8(Target):
         return _PARITY_AND_HALF if halve else _PARITY
 
     def multiply(self, kind: Multiplication) -> Sequence[Recipe]:
-        return multiplications(kind)
+        return multiplications(kind, self.options.for_size)
 
     def divide(self, kind: Division) -> Sequence[Recipe]:
-        return divisions(kind)
+        return [shortest_division(kind)] if self.options.for_size else divisions(kind)
 
     def call(self, arguments: int, has_result: bool, site: int) -> Forms:
         return (Form([Line("CALL", 0, label=YES)], self.call_slots(FREE, arguments, has_result)),)
@@ -68,15 +71,14 @@ class Acc8(Target):
         return (Form([Line("RTRN", 0)], self.return_slots(has_result)),)
 
     def call_routine(self, form: Form, site: int) -> Forms:
-        """The accumulator carries the link, so it can bring no operand."""
+        """The accumulator carries the link, so it can bring no operand and take no result."""
         slots = [Slot(FREE, FREE), *form.slots[1:], Slot(FREE, FREE)]
         return (Form([Line("CALL", 0, label=YES)], pinned(slots)),)
 
     def routine(self, form: Form, sites: int) -> list[Line]:
-        link, wanted = Line("SWP", 0, len(form.slots)), form.slots[0].source
-        twins = [place for place, slot in enumerate(form.slots) if place and wanted != FREE and slot.source == wanted]
-        fetch = [line for twin in twins for line in (Line("RST", 0), Line("ADD", 0, twin))]
-        return [link, *fetch, *form.code, link, Line("RTRN", 0)]
+        assert form.slots[0] == Slot(FREE, FREE)
+        link = Line("SWP", 0, len(form.slots))
+        return [link, *form.code, link, Line("RTRN", 0)]
 
     def shuffle(self, registers: Registers, goal: Registers) -> list[Line]:
         """Each swap takes the accumulator's variable home and picks up the one that was there."""

@@ -65,11 +65,8 @@ def divisions(kind: Division) -> list[Recipe]:
     Going up, T is the running copy of `ladders.py`. Going down, T and N are equal before each trial: a success takes
     the divisor from N too, and a failure leaves T zero, to which N is added.
     """
-    slots = {"N": "x>r" if kind.remainder else "x>", "D": "y", "T": ">", "C": ">"}
-    if kind.quotient:
-        slots["Q"] = ">s"
-    recipes = [Recipe(_shortest_division(kind), _division_time(kind, LOOPS[0]) + 3 * kind.bits + 12, **slots)]
-    return recipes + [Recipe(_division(kind, shape), _division_time(kind, shape), **slots) for shape in LOOPS + LADDERS]
+    slots = kind.slots() | {"T": ">"}
+    return [Recipe(_division(kind, shape), _division_time(kind, shape), **slots) for shape in LOOPS + LADDERS]
 
 
 def _division_time(kind: Division, shape: Ladder) -> float:
@@ -78,16 +75,18 @@ def _division_time(kind: Division, shape: Ladder) -> float:
     return 8 + work.climb_time + descent + 5 * work.rounds + 2 * work.looping
 
 
-def _shortest_division(kind: Division) -> str:
-    clear, shift, count = kind.quotient_steps()
-    code = f"{clear} INC N; RST T; ADD T N; RST C;"
-    if kind.guard:
-        code += "JZERO D zero;" if kind.remainder else "JZERO D done;"
-    code += "up: SUB T D; SHL D; INC C; JZERO T down; JUMP up;"
-    if kind.guard and kind.remainder:
-        code += "zero: RST N; JUMP done;"
-    code += f"down: ADD T N; {shift} SHR D; SUB T D; JZERO T next; SUB N D; {count} RST T;"
-    return code + "next: DEC C; JZERO C done; JUMP down; done:" + ("DEC N" if kind.remainder else "")
+def shortest_division(kind: Division) -> Recipe:
+    """One loop for both ways, as `Division.scale_steps` describes. Here N is the remainder itself."""
+    start, up, down = kind.scale_steps()
+    code = f"""
+               {start} {"JZERO D zero" if kind.guard else ""}
+        again: RST T; ADD T D; SUB T N; JZERO T fits
+               {f"{down} JZERO C end;" if kind.quotient else f"JZERO C end; {down}"} SHR D; JUMP again
+        fits:  SUB N D; {"ADD Q C;" if kind.quotient else ""} SHL D; {up} JUMP again
+        zero:  {"RST N;" if kind.guard and kind.remainder else ""}
+        end:
+    """
+    return Recipe(code, 55 * kind.bits + 30, **kind.slots(), T=">")
 
 
 def _division(kind: Division, shape: Ladder) -> str:

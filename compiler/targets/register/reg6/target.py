@@ -53,7 +53,7 @@ class Reg6(Target):
         return routines.multiplications(kind)
 
     def divide(self, kind: Division) -> Sequence[Recipe]:
-        return routines.divisions(kind)
+        return [routines.shortest_division(kind)] if self.options.for_size else routines.divisions(kind)
 
     def divisibility(self, kind: Division) -> Sequence[Recipe]:
         return routines.divisibility_tests(kind)

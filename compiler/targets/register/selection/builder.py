@@ -81,6 +81,8 @@ class ProcedureBuilder:
         if left < 0 <= right:
             left, right = right, left
         number = number_in(right)
+        if number is None and left == right:
+            return self.shifted(left, "SHL", 1, into)
         if number is None:
             return self.compute(patterns.ADD, left, right, into=into)
         return self.add_number(left, number, into)

@@ -54,7 +54,7 @@ def divide(builder: ProcedureBuilder, dividend: Dividend, divisor: int, results:
         return
     routine = builder.routines.division
     tests = target.divisibility(kind) if dividend.only_tested and not routine else ()
-    recipe = target.lightest(tests or target.divide(kind), frequency)
+    recipe = target.lightest([*tests, *target.divide(kind)], frequency)
     if number is not None and target.options.level == "2" and number.bit_length() <= LONGEST_CHAIN:
         plans = reciprocal.plans(number, dividend.bits, dividend.bound, kind.remainder)
         plan = min(plans, key=lambda plan: target.weight(frequency, plan.time, plan.size))
