@@ -24,6 +24,8 @@ RUSSIAN = ("ЛОЖЬ", "ИСТИНА")
 LONGEST_QUOTE = 40
 ELEMENTS_PER_CHECK = 1 << 12
 OBJECTS = (list, Window)
+CONTAINS_ITSELF = "a struct or an array contains itself"
+_SUSPICIOUS_DEPTH = 32
 
 
 class Fault(Exception):
@@ -39,17 +41,43 @@ def new_struct(names: tuple[str, ...], *fields: Any) -> list[Any]:
     return [*fields, names]
 
 
+class _CycleGuard:
+    """Code that the compiler did not write can put an object inside itself. A walk that gets deep looks for that."""
+
+    def __init__(self, value: Any) -> None:
+        self.unexamined = value
+
+    def descend(self, depth: int) -> None:
+        if depth < _SUSPICIOUS_DEPTH or self.unexamined is None:
+            return
+        value, self.unexamined = self.unexamined, None
+        is_open = {id(value): True}
+        pending = [(value, iter(value))]
+        while pending:
+            for part in pending[-1][1]:
+                if is_open.get(id(part)):
+                    raise Fault(CONTAINS_ITSELF)
+                if type(part) in OBJECTS and id(part) not in is_open:
+                    is_open[id(part)] = True
+                    pending.append((part, iter(part)))
+                    break
+            else:
+                is_open[id(pending.pop()[0])] = False
+
+
 def deep_copy(value: list[Any], check: Check = never_stop) -> list[Any]:
     result = value.copy()
-    pending, unchecked = [result], 0
+    pending, unchecked = [(result, 0)], 0
+    guard = _CycleGuard(value)
     while pending:
-        outer = pending.pop()
+        outer, depth = pending.pop()
+        guard.descend(depth)
         if may_hold_objects(outer):
             for position, inner in enumerate(outer):
                 if type(inner) in OBJECTS:
                     outer[position] = inner = inner.copy()
                     if may_hold_objects(inner):
-                        pending.append(inner)
+                        pending.append((inner, depth + 1))
                     unchecked += len(inner) + 1
                     if unchecked > ELEMENTS_PER_CHECK:
                         unchecked = 0
@@ -61,7 +89,9 @@ def size_in_bytes(value: Any, check: Check = never_stop) -> int:
     """About how much memory a deep copy of `value` takes."""
     size = seen = 0
     pending = [iter([value])]  # what is left of each list on the way down
+    guard = _CycleGuard(value)
     while pending:
+        guard.descend(len(pending))
         for inner in pending[-1]:
             seen += 1
             if seen % ELEMENTS_PER_CHECK == 0:
@@ -89,7 +119,7 @@ def count_parts(value: list[Any], is_deep: bool) -> int:
 
 def may_hold_objects(value: list[Any]) -> bool:
     """False for an array of scalars, without a look at each element."""
-    return bool(value) and (type(value[0]) in OBJECTS or type(value[-1]) is tuple)
+    return bool(value) and (type(value[0]) in OBJECTS or value[0] is None or type(value[-1]) is tuple)
 
 
 def format_float(value: float) -> str:
@@ -102,7 +132,9 @@ def show(value: Any, booleans: tuple[str, str] = ENGLISH, check: Check = never_s
         return _show_scalar(value, booleans)
     pieces = []
     pending = [_parts(value)]  # what is left of each list on the way down
+    guard = _CycleGuard(value)
     while pending:
+        guard.descend(len(pending))
         for part in pending[-1]:
             if type(part) in OBJECTS:
                 pending.append(_parts(part))

@@ -5,6 +5,7 @@ python -m tests.support.typed_harness nova 0 5000       hunt through seeds 0 to 
 The other kinds of program are `func`, `starlight` and `aliases`.
 """
 
+import random
 import sys
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from compiler.diagnostics import CompileError
 from compiler.languages import LANGUAGES
 from compiler.options import LEVELS, Options
 from compiler.source import Source
-from tests.support.typed_programs import INPUT, generate
+from tests.support.typed_aliases import Aliases
+from tests.support.typed_programs import INPUT, Func, Nova, StarLight
 
 ENGINES = (("loop", True), ("python", True), ("python", False))  # and whether the run is metered
 TOO_LONG = machine.Limits(max_cost=20_000, timeout=2, max_memory=100)
@@ -26,6 +28,11 @@ class Outcome(NamedTuple):
     place: tuple[int, int] | None = None
     cost: int | None = None
     calls: tuple = ()
+
+
+def generate(kind, seed):
+    writer = {"func": Func, "nova": Nova, "starlight": StarLight, "aliases": Aliases}[kind]
+    return writer(random.Random(f"{kind} {seed}")).program()
 
 
 def analyse(text, language):

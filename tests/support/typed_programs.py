@@ -4,14 +4,9 @@ Every program is valid and ends, but many end in a run-time error, which is part
 their own counters, and a function that may recurse takes a `depth` that each call lowers.
 """
 
-import random
+import re
 
 INPUT = "".join(f"{number}\n" for number in (3, -7, 0, 12, 1, 2147483647, 5, 2, 9, -1, 4, 6))
-
-
-def generate(language, seed):
-    chance = random.Random(f"{language} {seed}")
-    return {"func": Func, "nova": Nova, "starlight": StarLight, "aliases": Aliases}[language](chance).program()
 
 
 class Func:
@@ -234,10 +229,12 @@ class StarLight(Imperative):
     LARGE, HUGE = ("9223372036854775807", "(-9223372036854775807 - 1)", "4294967296", "1073741824"), "1e200"
     WRITES_PARAMETERS = False
     OPERATIONS = _operations(
-        int="длина({str}); round({float}); floor({float}); целое({float})",
-        float="({float} + {int}); вещественное({int}); sin({float}); ({float} / {divisor})",
-        bool="({bool} && {bool}); ({bool} || {bool}); (!{bool}); логическое({int})",
-        str='строка({int}); строка({float}); строка({bool}); символ({str} + "q", 0)',
+        int='код(символ({str} + "q", 0)); длина({str}); round({float}); floor({float}); целое({float})',
+        float="({float} + {int}); вещественное({int}); sin({float}); ({float} / {divisor}); "
+        "exp(min({float}, 9)); log(abs({float}) + 1)",
+        bool="({bool} && {bool}); ({bool} || {bool}); (!{bool}); логическое({int}); есть_ввод()",
+        str='строка({int}); строка({float}); строка({bool}); символ({str} + "q", 0); формат({float}, 2); '
+        "из_кода(1080 + {int} % 9)",
     )
     types = {"int": 5, "float": 2, "bool": 1, "str": 1}
 
@@ -247,8 +244,39 @@ class StarLight(Imperative):
     def read(self, size):
         return [f"ПРИЕМ_СИГНАЛА({name});" for name in self.places("int", writable=True)[-1:]]
 
+    def print(self, size=0):
+        return [f"вывести({self.expression('str', 1)});"] if self.chance.random() < 0.15 else super().print(size)
+
     def special(self, size):
-        return [*self.function(size + (len(self.results) < 2)), *self.call_statement(size)]
+        """A function, perhaps after a constant or a variable of its own and a call that comes before both."""
+        roll, type = self.chance.random(), self.weighted(self.types)
+        declaration = self.declare() if roll < 0.2 else []
+        if roll > 0.75:
+            value, name = self.expression(type, self.chance.choice([-1, 1])), self.name("c")
+            declaration = [f"КОНСТЕЛЛАЦИЯ {name}: {self.spell(type)} = {value};"]
+            self.variables.append((name, type, False))
+        function = self.function(size + (len(self.results) < 2))
+        name, _, parameters = self.functions[-1]
+        arguments = ["depth - 1" if self.results else "1", *(self.literal(type, 0) for type in parameters)]
+        early = [f"ИЗЛУЧАТЬ({name}({', '.join(arguments)}));"] * bool(declaration)
+        prototype = [function[0].removesuffix(" {") + ";"] * (self.chance.random() < 0.2)
+        if self.chance.random() < 0.5:  # leave out each type that the next parameter has too
+            function[0] = re.sub(r": (\w+)(?=, \w+: \1|\): \1)", "", function[0])
+        return [*prototype, *early, *declaration, *function, *self.call_statement(size)]
+
+    def unbrace(self, lines):
+        """Make some blocks by indentation alone. Each is already deeper than its head."""
+        result, is_braced = [], {}
+        for line, following in zip(lines, [*lines[1:], ""], strict=True):
+            text = line.lstrip()
+            depth = len(line) - len(text)
+            if text.startswith("}") and not is_braced[depth]:
+                text = text[1:].lstrip()
+            if text.endswith("{"):
+                is_braced[depth] = following.lstrip().startswith("}") or self.chance.random() < 0.5
+                text = text if is_braced[depth] else text[:-2]
+            result.append(self.chance.choice(["\t", "    "]) * (depth // 4) + text)
+        return result
 
     def program(self):
         parts = [
@@ -258,7 +286,7 @@ class StarLight(Imperative):
             *[lambda: self.statement(2)] * 6,
             self.print_some,
         ]
-        return "\n".join(["ЗВЕЗДА", *self.block(1, 2, parts), "ЗАКРЫТАЯ_ЗВЕЗДА"])
+        return "\n".join(["ЗВЕЗДА", *self.unbrace(self.block(1, 2, parts)), "ЗАКРЫТАЯ_ЗВЕЗДА"])
 
 
 class Nova(Imperative):
@@ -269,10 +297,13 @@ class Nova(Imperative):
     LARGE, HUGE = ("2147483647", "(-2147483648)", "65536", "1073741824"), "1" + "0" * 200 + ".0"
     WRITES_PARAMETERS = True
     OPERATIONS = _operations(
-        int='length({str}); toInt({float}); ({int} // {divisor}); indexOf({str}, "a")',
-        float="toFloat({int}); round({float}); ({float} % 3.0); ({float} // 2.0); ({float} / toFloat({divisor}))",
-        bool="({bool} and {bool}); ({bool} or {bool}); (not {bool}); contains({str}, {str})",
-        str='toString({int}); toString({float}); toUpper({str}); replace({str}, "a", "b")',
+        int='length({str}); toInt({float}); ({int} // {divisor}); indexOf({str}, "a"); '
+        'charCode(substring({str} + "q", 0, 1))',
+        float="toFloat({int}); round({float}); ({float} % 3.0); ({float} // 2.0); ({float} / toFloat({divisor})); "
+        "exp(min({float}, 9.0)); log(abs({float}) + 1.0); cos({float})",
+        bool="({bool} and {bool}); ({bool} or {bool}); (not {bool}); contains({str}, {str}); hasInput()",
+        str='toString({int}); toString({float}); toUpper({str}); replace({str}, "a", "b"); '
+        'toFixed({float}, 1); fromCharCode(100 + {int} % 9); join(split({str}, " "), {str})',
     )
     STRUCTS = {
         "Point": {"x": "int", "y": "float"},
@@ -329,11 +360,32 @@ class Nova(Imperative):
             return self.chance.choice(["({}++)", "(--{})"]).format(self.chance.choice(targets))
         if roll < 0.3 and f"{type}[]" in self.types and type != "Node":
             return f"{self.expression(f'{type}[]', size)}[{self.index()}]"
+        if roll < 0.6 and type.endswith("[]"):
+            return self.resized(self.expression(type, size), type, size)
         return super().operation(type, size) if type in self.OPERATIONS else self.literal(type, size + 1)
+
+    def resized(self, array, type, size):
+        """No array gets shorter than it was, or else than two elements."""
+        longer = self.chance.choice([f"append({array}, {{}})", f"({array} + [{{}}])", f"([{{}}] + {array})"])
+        roll = self.chance.random()
+        if roll < 0.15:
+            return f"({array} + {self.expression(type, 0)})"
+        if roll < 0.3 and type != "Node[]":
+            return f"slice({array}, 0, 2)"
+        if roll < 0.45 and type != "Node[]" and "(" not in array:
+            return f"(length({array}) > 2 ? slice({array}, {self.chance.choice('01')}, length({array}) - 1) : {array})"
+        return self.expression(type[:-2], size - 1).join(longer.rsplit("{}", 1))
+
+    def print(self, size=0):
+        line = super().print(size)[0]
+        return [line.replace("print", "write", 1) if self.chance.random() < 0.15 else line]
 
     def assign(self, size):
         type = self.weighted(self.types)
         targets = self.places(type, writable=True)
+        if targets and type.endswith("[]") and self.chance.random() < 0.2:
+            target = self.chance.choice(targets)
+            return [f"{target} = {self.resized(target, type, 1)};"]
         if targets and self.chance.random() < 0.25:  # the way to change a value in place: `a = f(a)`
             target = self.chance.choice(targets)
             if call := self.call(type, 1, {type: target}):
@@ -363,29 +415,3 @@ class Nova(Imperative):
                 lines.append("let {}: {};".format(*self.variables[-1]))
         parts = [self.declare, self.declare, *[lambda: self.statement(2)] * 5, self.print_some]
         return "\n".join([*lines, "func main: void() {", *self.block(1, 2, parts), "}"])
-
-
-class Aliases(Nova):
-    """nova programs that do nothing but pass nested arrays and structs around, write into them, and print them."""
-
-    def __init__(self, chance):
-        super().__init__(chance)
-        self.daring = False
-        self.types = dict.fromkeys(chance.choice([["int[]"], ["int[]", "int[][]"], ["int[]", "Box", "Box[]"]]), 1)
-
-    def expression(self, type, size=2):
-        if type == "int":
-            self.count += 1
-            return str(self.count)
-        places = self.places(type)
-        if size > 0 and self.chance.random() < 0.4 and (call := self.call(type, size)):
-            return call
-        return self.chance.choice(places) if places and self.chance.random() < 0.75 else self.literal(type, size)
-
-    def write(self, size):
-        targets = [place for place in self.places("int", writable=True) if place.endswith("]")]
-        return [f"{self.chance.choice(targets)} = {self.expression('int')};"] if targets else []
-
-    def statement(self, size):
-        choices = {self.declare: 2, self.assign: 4, self.write: 4, self.print: 0.3}
-        return self.weighted(choices | ({self.if_: 0.5, self.loop: 0.7, self.leave: 0.3} if size > 0 else {}))(size - 1)

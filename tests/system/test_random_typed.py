@@ -2,8 +2,7 @@
 
 import pytest
 
-from tests.support.typed_harness import check
-from tests.support.typed_programs import generate
+from tests.support.typed_harness import check, generate
 
 
 @pytest.mark.parametrize(("language", "count"), [("func", 15), ("nova", 15), ("starlight", 15)])

@@ -23,7 +23,8 @@ from machine.errors import RunError
 from machine.limits import Limits, Pace, Watch
 from machine.support.numbers import never_stop
 from machine.typed.dialects import Dialect
-from machine.typed.primitives import END_OF_INPUT, MAX_DEPTH, PRIMITIVES, TOO_DEEP, unset_message
+from machine.typed.lookahead import Lookahead
+from machine.typed.primitives import END_OF_INPUT, MAX_DEPTH, PRIMITIVES, RESIZING, TOO_DEEP, unset_message
 from machine.typed.values import Fault, new_struct, show
 from machine.typed.watched import WatchedOperations
 
@@ -32,7 +33,8 @@ Node = tree.Expression | tree.Statement
 Frame = dict[tree.Variable, Any]
 
 _NO_FRAME: Frame = {}
-_element = PRIMITIVES["get"].function
+_PLAIN = {name: primitive.function for name, primitive in PRIMITIVES.items()}
+_element = _PLAIN["get"]
 
 
 class EvaluationError(RunError):
@@ -50,6 +52,7 @@ class Evaluator(Visitor[None]):
     def __init__(self, program: tree.Program, console: Console, limits: Limits) -> None:
         self.program = program
         self.console = console
+        self.lookahead = Lookahead()
         self.limits = limits
         self.watch = Watch(limits, console)
         self.operations = WatchedOperations(limits, self.watch.check)
@@ -195,6 +198,9 @@ class Evaluator(Visitor[None]):
             raise Fault(unset_message(variable.name))
         return frame[variable]
 
+    def visit_Unset(self, node: tree.Unset) -> None:
+        self.frames[node.variable.owner].pop(node.variable, None)
+
     def visit_Assign(self, node: tree.Assign) -> None:
         self.schedule([*_indexes(node.target), node.value], self.assign, node)
 
@@ -258,12 +264,14 @@ class Evaluator(Visitor[None]):
             self.console.write_text("".join(operands))
             self.values.append(None)
         elif isinstance(node, tree.Primitive) and node.name == "read_line":
-            line = self.console.read_line()
+            line = self.lookahead.read_line(self.console)
             if line is None:
                 raise Fault(END_OF_INPUT)
             self.values.append(line)
+        elif isinstance(node, tree.Primitive) and node.name == "has_input":
+            self.values.append(self.lookahead.has_line(self.console))
         elif isinstance(node, tree.Primitive):
-            self.values.append(self.operations.primitives[node.name](*operands))
+            self.values.append(_apply(self.operations.primitives, node.name, operands))
         else:
             self.values.append(self.computation.visit_with(node, operands))
         self.operations.count(sum(len(operand) for operand in operands if isinstance(operand, str)))
@@ -277,7 +285,7 @@ class Computation(Visitor[Any]):
         self.check = check
 
     def visit_Primitive(self, node: tree.Primitive, operands: list[Any]) -> Any:
-        return PRIMITIVES[node.name].function(*operands)
+        return _apply(_PLAIN, node.name, operands)
 
     def visit_Field(self, node: tree.Field, operands: list[Any]) -> Any:
         return operands[0][node.position]
@@ -298,6 +306,12 @@ class Computation(Visitor[Any]):
         assert isinstance(node.type, StructType)
         fields = dict(zip(node.positions, operands, strict=True))
         return new_struct(tuple(name for name, _ in node.type.fields), *(fields[number] for number in sorted(fields)))
+
+
+def _apply(primitives: dict[str, Callable[..., Any]], name: str, operands: list[Any]) -> Any:
+    if name in RESIZING:
+        operands = [primitives["copy"](operands[0]), *operands[1:]]
+    return primitives[name](*operands)
 
 
 def _path(target: tree.Expression) -> tuple[tree.Load, list[tree.Field | tree.Element]]:

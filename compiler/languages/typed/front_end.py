@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from compiler.diagnostics import Diagnostic, Report
+from compiler.languages.typed.traps import warn
 from compiler.limits import deep
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ def parse_and_check(
     if parsed is None:
         raise report.failure()
     program = checker(report, parser.skipped_names).program(parsed)
+    if not report.error_count:
+        warn(program, report)
     return program, report.finish()
 
 

@@ -147,9 +147,9 @@ class StructLiteral(Node):
 
 @dataclass(eq=False, repr=False)
 class TypeName(Node):
-    """A scalar or a struct, and how many `[]` follow it."""
+    """A scalar or a struct, and how many `[]` follow it. There is no `base` where the type was left out."""
 
-    base: Scalar | Name
+    base: Scalar | Name | None
     dimensions: int = 0
 
 

@@ -23,8 +23,8 @@ class Variable:
 
     A global has no `owner`. A local is `captured` when a function nested in its owner uses it. Functions are not
     values, so that always means the copy in the owner's most recent call that is still running. Locals are assigned
-    before they are read; a global that `may_be_unset` must be tested at each read, also the read implied by assigning
-    to a part of it.
+    before they are read, but one that `may_be_unset`, or such a global, must be tested at each read, also the read
+    implied by assigning to a part of it.
     """
 
     name: str
@@ -128,7 +128,10 @@ class Increment(Expression):
 
 @dataclass(eq=False, repr=False)
 class Primitive(Expression):
-    """An operation from the typed machine's table of primitives."""
+    """An operation from the typed machine's table of primitives, `read_line` or `has_input`.
+
+    It changes no value: `append` and `extend` give new arrays here.
+    """
 
     name: str
     arguments: list[Expression]
@@ -222,12 +225,29 @@ class Statement:
 
     span: Span
 
+    def expressions(self) -> list[Expression]:
+        """Those directly in this statement."""
+        return []
+
+    def blocks(self) -> list[list[Statement]]:
+        return []
+
 
 @dataclass(eq=False, repr=False)
 class Evaluate(Statement):
     """Evaluates an expression and drops its value."""
 
     expression: Expression
+
+    def expressions(self) -> list[Expression]:
+        return [self.expression]
+
+
+@dataclass(eq=False, repr=False)
+class Unset(Statement):
+    """Takes the value from a variable that `may_be_unset`."""
+
+    variable: Variable
 
 
 @dataclass(eq=False, repr=False)
@@ -236,6 +256,12 @@ class If(Statement):
 
     arms: list[tuple[Expression, list[Statement]]]
     otherwise: list[Statement]
+
+    def expressions(self) -> list[Expression]:
+        return [condition for condition, _ in self.arms]
+
+    def blocks(self) -> list[list[Statement]]:
+        return [*(body for _, body in self.arms), self.otherwise]
 
 
 @dataclass(eq=False, repr=False)
@@ -246,6 +272,12 @@ class Loop(Statement):
     body: list[Statement]
     update: list[Statement]
 
+    def expressions(self) -> list[Expression]:
+        return [self.condition]
+
+    def blocks(self) -> list[list[Statement]]:
+        return [self.body, self.update]
+
 
 @dataclass(eq=False, repr=False)
 class Switch(Statement):
@@ -253,6 +285,12 @@ class Switch(Statement):
 
     subject: Expression
     cases: list[tuple[Constant | None, list[Statement]]]
+
+    def expressions(self) -> list[Expression]:
+        return [self.subject]
+
+    def blocks(self) -> list[list[Statement]]:
+        return [body for _, body in self.cases]
 
 
 @dataclass(eq=False, repr=False)
@@ -271,6 +309,9 @@ class Return(Statement):
 
     value: Expression | None
 
+    def expressions(self) -> list[Expression]:
+        return [self.value] if self.value else []
+
 
 @dataclass(eq=False, repr=False)
 class Program:
@@ -281,3 +322,30 @@ class Program:
     globals: list[Variable]
     functions: list[Function]
     main: Function
+
+
+INPUT_PRIMITIVES = ("read_line", "has_input")
+
+
+def statements_in(body: list[Statement]) -> list[Statement]:
+    """The statements and all that are nested in them, in no particular order."""
+    statements = list(body)
+    for statement in statements:
+        for block in statement.blocks():
+            statements += block
+    return statements
+
+
+def expressions_in(roots: list[Expression]) -> list[Expression]:
+    """The expressions and all that are nested in them, in no particular order."""
+    expressions = list(roots)
+    for expression in expressions:
+        expressions += expression.operands()
+    return expressions
+
+
+def variable_of(target: Expression) -> Variable | None:
+    """The variable that the expression is, or is a part of."""
+    while isinstance(target, Field | Element):
+        target = target.base
+    return target.variable if isinstance(target, Load) else None

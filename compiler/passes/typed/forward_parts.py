@@ -16,8 +16,9 @@ MAX_KNOWN = 100  # parts at one point, which keeps the pass linear
 
 _READS = ("get", "get_field")
 _WRITES = ("set", "set_field")
+_THAWS = ("thaw_item", "thaw_field")  # each writes its result into the place that it reads
 _LITERALS = ("struct", "array")
-_ON_PARTS = frozenset(_READS + _WRITES + _LITERALS)
+_ON_PARTS = frozenset(_READS + _WRITES + _THAWS + _LITERALS)
 
 _Kind = tuple[Type, Value | None]  # the type of a part, and its field, or None for an element
 _Place = tuple[Value, Value]  # an object, and a field or an index
@@ -57,8 +58,9 @@ def _note_literal(literal: Instruction, parts: list[Value], known: _Known) -> No
 def _access(access: Instruction, args: list[Value], known: _Known) -> Value:
     """Note a read or a write. Returns what can stand for it, which is itself unless it reads a known part."""
     place = (args[0], args[1])
-    field = args[1] if access.op in ("get_field", "set_field") else None
-    if access.op in _WRITES:
-        known[args[2].type, field] = {place: args[2]}
+    field = args[1] if access.op in ("get_field", "set_field", "thaw_field") else None
+    if access.op not in _READS:
+        value = access if access.op in _THAWS else args[2]
+        known[value.type, field] = {place: value}
         return access
     return known.setdefault((access.type, field), {}).setdefault(place, access)

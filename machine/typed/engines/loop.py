@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from machine.errors import MachineError
 from machine.typed import primitives
+from machine.typed.engines.counts import TypedCounts
 from machine.typed.engines.run import PYTHON_ERRORS, TypedRun, global_name, unset
 from machine.typed.instructions import BRANCHES, FREEZING
 from machine.typed.primitives import PRIMITIVES, TOO_DEEP
@@ -41,7 +42,7 @@ class Decoder:
     def __init__(self, run: TypedRun, is_counting: bool = False) -> None:
         self.run = run
         self.is_counting = is_counting
-        self.counts = [0] * len(run.program.instructions)
+        self.counts = TypedCounts(len(run.program.instructions))
         self.steps: list[Step | None] = [None] * len(run.program.instructions)
         self.result_slots: dict[int, int] = {}  # of the calls, by the numbers of their instructions
         self.rest_of_frame = [_rest_of_frame(function) for function in run.program.functions]
@@ -146,7 +147,10 @@ def _applying(function: Callable[..., Any], instruction: TypedInstruction, follo
 
 
 def _primitive(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:
-    return _applying(decoder.run.primitives[name_to_call(instruction.mnemonic, instruction)], instruction, following)
+    function = decoder.run.primitives[name_to_call(instruction.mnemonic, instruction)]
+    if decoder.is_counting:
+        function = decoder.counts.measuring(following - 1, instruction.mnemonic, function, decoder.run.storage)
+    return _applying(function, instruction, following)
 
 
 def _array(decoder: Decoder, instruction: TypedInstruction, following: int) -> Step:

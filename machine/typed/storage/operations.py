@@ -75,7 +75,8 @@ class Storage:
         return TextView(right.buffer, right.start - left_length, right.end)
 
     def _with_own_buffer(self, text: str | TextView) -> TextView:
-        self.copied += len(text)
+        if len(text) >= LONG:
+            self.copied += len(text)
         return TextView(TextBuffer(flat(text)), 0, len(text))
 
     def substring(self, text: Any, start: int, count: int) -> Any:

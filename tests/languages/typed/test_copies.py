@@ -136,7 +136,9 @@ def test_output_and_number_of_copies(name):
     declarations, body, output, copies = CASES[name]
     text = f"{PRELUDE}{declarations}\nfunc main: void() {{ {body} }}"
     assert check(text, "nova", levels=("0", "2")).output == output + "\n"
-    assert sum(each.mnemonic.endswith("copy") for each in build(text, level="0").instructions) == copies
+    assert (
+        sum(each.mnemonic in ("copy", "deep_copy", "freeze") for each in build(text, level="0").instructions) == copies
+    )
 
 
 def test_a_snapshot_is_copied_before_the_loop_and_not_in_it():

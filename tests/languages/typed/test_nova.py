@@ -215,7 +215,7 @@ REJECTED = table(r"""
     let x:int; false and (x = 1) > 0; print(x); => not assigned on every path
     let x:int; true ? x = 1 : 2; print(x); => not assigned on every path
     let x:int; x++; => not assigned on every path
-    let p:P; p.x = 1; => not assigned on every path
+    let p:P; p.x = 1; => 'p = { x: ..., y: ... };'
     # Functions
     func f:void() { g(); } func g:void() {} @ => not declared yet
     func f:void(); @ => no body

@@ -18,6 +18,7 @@ from compiler.source import Span
 from compiler.visitor import Visitor
 
 _LOGICAL = {"and": "and", "&&": "and", "or": "or", "||": "or"}
+_LONGEST_ADVISED = 14  # characters
 _LITERAL_TYPES = {bool: BOOL, int: INT, float: FLOAT, str: STR}
 
 
@@ -120,7 +121,17 @@ class ExpressionChecker(NameChecker, Visitor[Any]):
                 return apply(signature, list(map(widened, arguments, wanted)), span)
         *others, last = [self.spell_all(each.parameters, each.repeats) for each in signatures]
         choices = f"{', '.join(others)} or {last}" if others else last
-        return self.error("type", f"{quote(name)} takes {choices}, not {self.spell_all(types)}", blame, *arguments)
+        message = f"{quote(name)} takes {choices}, not {self.spell_all(types)}{self.advise(signatures, arguments)}"
+        return self.error("type", message, blame, *arguments)
+
+    def advise(self, signatures: Sequence[Signature], arguments: list[tree.Expression]) -> str:
+        """The end of the message about arguments that fit none of the signatures."""
+        return ""
+
+    def written(self, value: tree.Expression | syntax.Node) -> str:
+        """An expression as advice shows it."""
+        excerpt = self.report.source.excerpt(value.span)
+        return excerpt if len(excerpt) <= _LONGEST_ADVISED else "..."
 
     def spell_all(self, types: Iterable[Type], repeats: bool = False) -> str:
         spelled = [self.spell(type) for type in types]
@@ -168,7 +179,7 @@ class ExpressionChecker(NameChecker, Visitor[Any]):
             if self.expression(node.callee).type is not ERROR:
                 self.error("not-a-function", "only the name of a function can be called", node.callee.span)
             return self.failed_call(node)
-        symbol = self.resolve(node.callee)
+        symbol = self.resolve(node.callee, is_called=True)
         if isinstance(symbol, tree.Function):
             return self.call(symbol, node)
         if isinstance(symbol, BuiltIn):

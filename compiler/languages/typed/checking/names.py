@@ -37,6 +37,7 @@ Symbol = tree.Variable | tree.Function | BuiltIn | BuiltInConstant | Unknown
 class NameChecker:
     dialect: ClassVar[Dialect]
     type_names: ClassVar[dict[Scalar, str]]
+    declaration: ClassVar[str]  # an example, for a `name`
     built_ins: ClassVar[list[BuiltIn | BuiltInConstant]]
 
     def __init__(self, report: Report, skipped_names: Iterable[str]) -> None:
@@ -47,6 +48,7 @@ class NameChecker:
         self.function = self.main  # the one being checked
         self.functions: list[tree.Function] = []
         self.globals: list[tree.Variable] = []
+        self.undeclared: set[tuple[tree.Function, str]] = set()  # each name is reported once in a function
 
     def key(self, name: str) -> str:
         """What two spellings of one name have in common."""
@@ -87,11 +89,15 @@ class NameChecker:
     def find(self, name: str) -> Symbol | None:
         return self.scopes.find(self.key(name))
 
-    def resolve(self, name: syntax.Name) -> Symbol:
+    def resolve(self, name: syntax.Name, is_called: bool = False) -> Symbol:
         symbol = self.find(name.text)
         if symbol is None:
-            if self.key(name.text) not in self.skipped_names:
+            key = self.key(name.text)
+            if key not in self.skipped_names and (self.function, key) not in self.undeclared:
+                self.undeclared.add((self.function, key))
                 hint = self.hint(name) if self.wants_hints else ""
+                if not hint and not is_called:
+                    hint = f"; declare it first, as in {quote(self.declaration.format(name=name.text))}"
                 self.error("undeclared", f"{quote(name.text)} is not declared{hint}", name.span)
             return Unknown(name.text)
         if isinstance(symbol, tree.Variable) and symbol.owner not in (None, self.function):
@@ -103,6 +109,9 @@ class NameChecker:
         return self.near(name.text, (symbol.name for symbol in self.scopes.visible()))
 
     def near(self, name: str, known: Iterable[str]) -> str:
+        """A name of one letter is near to any of two that has it, and one of two letters to many of three."""
+        if len(name) < 3:
+            known = [each for each in known if len(name) == 2 and each.startswith(name)]
         return suggestion(name, known) if self.wants_hints else ""
 
     @property

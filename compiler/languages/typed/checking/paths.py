@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from compiler.diagnostics import Report, quote
 from compiler.languages.typed import tree
-from compiler.languages.typed.types import ERROR
+from compiler.languages.typed.types import ERROR, StructType
 from compiler.visitor import Visitor
 
 # A state is a set of bits. The lowest says that control can get here at all, so uniting works for that too.
@@ -64,6 +64,9 @@ class Paths(Visitor[int]):
             self.visit_with(node.value, state)
         return UNREACHABLE
 
+    def visit_Unset(self, node: tree.Unset, state: int) -> int:
+        return state
+
     def visit_Unparsed(self, node: Unparsed, state: int) -> int:
         return UNREACHABLE
 
@@ -74,10 +77,15 @@ class Paths(Visitor[int]):
         self.at_break = UNREACHABLE if is_endless or node.condition.type is ERROR else fails
         self.at_continue = UNREACHABLE
         after_body = self.statements(node.body, holds)
-        self.statements(node.update, after_body | self.at_continue)
+        after_update = self.statements(node.update, after_body | self.at_continue)
+        if is_endless:
+            self.goes_round(after_update)
         after = self.at_break
         self.at_break, self.at_continue = outer
         return after
+
+    def goes_round(self, state: int) -> None:
+        """A loop that no condition ends begins another round in this state."""
 
     def visit_Switch(self, node: tree.Switch, state: int) -> int:
         entry = self.visit_with(node.subject, state)
@@ -114,6 +122,10 @@ class Paths(Visitor[int]):
     def visit_Assign(self, node: tree.Assign, state: int) -> int:
         if isinstance(node.target, tree.Load):
             return self.visit_with(node.value, state) & ~self.bits.get(node.target.variable, 0)
+        variable = tree.variable_of(node.target)
+        if variable and state & self.bits.get(variable, 0):
+            self.report.error("unassigned", part_of_unset(variable), node.target.span)
+            del self.bits[variable]
         return self.visit_Expression(node, state)
 
     def visit_Conditional(self, node: tree.Conditional, state: int) -> int:
@@ -124,3 +136,13 @@ class Paths(Visitor[int]):
         for operand in node.operands():
             state = self.visit_with(operand, state)
         return state
+
+
+def part_of_unset(variable: tree.Variable) -> str:
+    """The message for assigning a field or an element of a variable that has no value."""
+    whole = "array(length, value)"
+    if isinstance(variable.type, StructType):
+        fields = [f"{name}: ..." for name, _ in variable.type.fields]
+        whole = f"{{ {', '.join(fields if len(fields) <= 2 else [fields[0], '...'])} }}"
+    problem = f"{quote(variable.name)} may have no value yet, so a part of it cannot be assigned"
+    return f"{problem}; give it a whole value first: {quote(f'{variable.name} = {whole};')}"

@@ -32,6 +32,8 @@ class BuiltIn(NamedTuple):
 
 Operators = dict[str, list[Signature]]
 
+_REAL_FUNCTIONS = ("sqrt", "sin", "cos", "tan", "exp", "log")
+
 
 def arithmetic(operation: str, bits: int, count: int = 2) -> list[Signature]:
     """An operation on `count` integers of this width, or on as many floats."""
@@ -44,6 +46,7 @@ def arithmetic(operation: str, bits: int, count: int = 2) -> list[Signature]:
 def numeric_built_ins(bits: int) -> list[BuiltIn]:
     return [
         BuiltIn("abs", arithmetic("abs", bits, count=1)),
+        *(BuiltIn(name, [Signature((FLOAT,), FLOAT, f"{name}_f")]) for name in _REAL_FUNCTIONS),
         *(
             BuiltIn(
                 name,

@@ -124,6 +124,18 @@ class StatementChecker(ExpressionChecker):
         ]
         return function
 
+    def spell_head(self, function: tree.Function) -> str:
+        """Its name and types, in the language's order."""
+        raise NotImplementedError
+
+    def compare_with_prototype(self, definition: tree.Function, prototype: tree.Function) -> None:
+        promised, given = (
+            [each.result, *(parameter.type for parameter in each.parameters)] for each in (prototype, definition)
+        )
+        if promised != given and ERROR not in promised + given:
+            message = f"{quote(definition.name)} differs from its prototype on line {prototype.span.line}"
+            self.error("prototype", f"{message}, {self.spell_head(prototype)}", definition.span)
+
     def define(self, function: tree.Function, node: syntax.FunctionDeclaration, ending: Statements) -> None:
         """Check the parameters and the body, which share one scope. `ending` runs if control reaches the end."""
         outer = self.function, self.jumps

@@ -9,6 +9,7 @@ from __future__ import annotations
 from compiler.diagnostics import Report, quote
 from compiler.languages.typed import syntax, tree
 from compiler.languages.typed.func.verdicts import ARGUMENT_COUNT, UNKNOWN_FUNCTION, UNKNOWN_PARAMETER
+from compiler.languages.typed.traps.recursion import warn_of_endless_recursion
 from compiler.languages.typed.types import BOOL, INT, STR, VOID
 from compiler.limits import deep
 from compiler.source import Span
@@ -21,7 +22,11 @@ _COMPARISONS = {"<": "lt", ">": "gt", "=": "eq"}
 
 @deep
 def check(node: syntax.Block, report: Report) -> tree.Program:
-    return FuncChecker(report).program(node)
+    program = FuncChecker(report).program(node)
+    if not report.error_count:
+        for function in program.functions:
+            warn_of_endless_recursion(function, report)
+    return program
 
 
 class FuncChecker(Visitor[tree.Expression]):

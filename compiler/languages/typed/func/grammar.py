@@ -6,12 +6,14 @@ the head of a definition is parsed as a call, and the checker demands that its a
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from compiler.languages.parsing import Grammar, Lexer, Production, RawToken, pass_on, pattern, rule
 from compiler.languages.typed import syntax
 from compiler.languages.typed.parsing.lexer import integer_value
 
+_ONLY_BLANKS = re.compile(r"\s*\Z")
 _OPERATORS = {
     "+": "PLUS",
     "-": "MINUS",
@@ -51,7 +53,7 @@ class FuncLexer(Lexer):
 
     @pattern(r"\n+")
     def t_LINE_END(self, match: RawToken) -> RawToken | None:
-        if match.lexer.lexpos == len(self.source.text):
+        if _ONLY_BLANKS.match(self.source.text, match.lexer.lexpos):  # any space among them gets its own error
             return None
         if len(match.value) > 1:
             empty_line = match.lexpos + 1

@@ -1,7 +1,7 @@
 """Lower the checked tree of func, nova or StarLight to the IR.
 
 `statements` and `expressions` translate each function. What needs the whole program comes afterwards: deciding which
-variables must be globals of the machine, and, in `copies`, where a struct or an array must be copied to behave as a
+variables must be globals of the machine, and, in `copying`, where a struct or an array must be copied to behave as a
 value.
 """
 
@@ -28,7 +28,7 @@ def lower(program: tree.Program) -> Module:
         module.functions[symbols.names[function]] = FunctionLowering(function, symbols).lower()
     _place_variables(module, symbols)
     if symbols.objects.types:
-        from compiler.languages.typed.lowering.copies import insert_copies
+        from compiler.languages.typed.copying.insertion import insert_copies
 
         insert_copies(module, symbols.objects)
     return module

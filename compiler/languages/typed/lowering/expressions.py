@@ -1,7 +1,7 @@
 """Translate the expressions of one function to IR.
 
 Every variable is a region, and so is the result of a conditional expression, so nothing here makes a phi. A condition
-becomes branches without ever being a value. Structs and arrays are passed around by reference, and `copies` later
+becomes branches without ever being a value. Structs and arrays are passed around by reference, and `copying` later
 adds the copies that make them values.
 """
 
@@ -13,9 +13,10 @@ from compiler.ir.builder import Builder
 from compiler.ir.nodes import Block, Const, Instruction, Region, Type, Value
 from compiler.ir.operations import zero
 from compiler.languages.typed import tree, types
-from compiler.languages.typed.lowering.objects import handed_over_argument
+from compiler.languages.typed.lowering.slices import keeps_most, replaces_its_array
 from compiler.languages.typed.lowering.symbols import Symbols, lower_type
 from compiler.visitor import Visitor
+from machine.typed.primitives import RESIZING
 from machine.typed.values import RUSSIAN
 
 # The relation of the branch for each comparison. `gt` and `ge` swap their operands.
@@ -105,8 +106,12 @@ class ExpressionLowering(Visitor[Value]):
     def visit_Load(self, node: tree.Load) -> Value:
         return self.note(self.load(node), node.type)
 
-    def visit_Primitive(self, node: tree.Primitive) -> Value:
-        return self.emit(node, node.name, *[self.visit(argument) for argument in node.arguments])
+    def visit_Primitive(self, node: tree.Primitive, is_in_place: bool = False) -> Value:
+        op = "shrink" if node.name == "slice" and (is_in_place or keeps_most(node)) else node.name
+        instruction = self.emit(node, op, *[self.visit(argument) for argument in node.arguments])
+        if op in RESIZING:
+            self.objects.writes[instruction] = node.type
+        return instruction
 
     def visit_Call(self, node: tree.Call) -> Value:
         arguments = [self.visit(argument) for argument in node.arguments]
@@ -193,13 +198,16 @@ class ExpressionLowering(Visitor[Value]):
         if variable.may_be_unset:
             self.builder.store(self.symbols.region(variable, self.source, is_flag=True), _TRUE)
 
+    def unset(self, variable: tree.Variable) -> None:
+        self.builder.store(self.symbols.region(variable, self.source, is_flag=True), _FALSE)
+
     def mark_unset_globals(self) -> None:
         """An unset global still holds something of its type, as a pass may read a field ahead of the test."""
         self.builder.span = None
         blanks: dict[types.Type, Value] = {}
         for variable in self.symbols.program.globals:
             if variable.may_be_unset:
-                self.builder.store(self.symbols.region(variable, self.source, is_flag=True), _FALSE)
+                self.unset(variable)
                 if lower_type(variable.type) is Type.OBJECT:
                     self.builder.store(self.symbols.region(variable, self.source), self.blank(variable.type, blanks))
 
@@ -239,23 +247,23 @@ class ExpressionLowering(Visitor[Value]):
         op = "get_field" if isinstance(node, tree.Field) else "get"
         return self.builder.emit(op, base, index, type=lower_type(node.type))
 
-    def set(self, root: tree.Load, base: Value, step: _PathStep, value: Value) -> None:
+    def set(self, base: Value, step: _PathStep, value: Value) -> None:
         node, index = step
         self.builder.span = node.span
         write = self.builder.emit("set_field" if isinstance(node, tree.Field) else "set", base, index, value)
-        self.objects.writes[write] = self.symbols.region(root.variable, self.source), node.base.type
+        self.objects.writes[write] = node.base.type
 
     def visit_Assign(self, node: tree.Assign, is_used: bool = True) -> Value:
         root, steps = self.place(node.target)
-        value = self.visit(node.value)
+        if isinstance(node.value, tree.Primitive):
+            value = self.visit_Primitive(node.value, is_in_place=replaces_its_array(node))
+        else:
+            value = self.visit(node.value)
         if not steps:
             self.builder.span = node.span
             self.store(root.variable, value)
         else:
-            self.set(root, self.follow(root, steps[:-1])[-1], steps[-1], value)
-            if value.type is Type.OBJECT and (position := handed_over_argument(node)) is not None:
-                assert isinstance(value, Instruction)
-                self.objects.handed_over[value] = value.args[position], self.symbols.region(root.variable, self.source)
+            self.set(self.follow(root, steps[:-1])[-1], steps[-1], value)
         if is_used and value.type is Type.OBJECT:  # the variable has taken the object, so this is one more read of it
             path = [root, *(step[0] for step in steps)]
             for value, part in zip(self.follow(root, steps), path, strict=True):
@@ -267,7 +275,7 @@ class ExpressionLowering(Visitor[Value]):
         *bases, old = self.follow(root, steps)
         new = self.emit(node, node.operation, old, _ONE)
         if steps:
-            self.set(root, bases[-1], steps[-1], new)
+            self.set(bases[-1], steps[-1], new)
         else:
             self.store(root.variable, new)
         return old if node.yields_old else new

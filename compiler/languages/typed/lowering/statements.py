@@ -52,6 +52,9 @@ class FunctionLowering(Visitor[None]):
     def visit_Evaluate(self, statement: tree.Evaluate) -> None:
         self.expressions.effect(statement.expression)
 
+    def visit_Unset(self, statement: tree.Unset) -> None:
+        self.expressions.unset(statement.variable)
+
     def visit_If(self, statement: tree.If) -> None:
         end = Block()
         for position, (condition, body) in enumerate(statement.arms, 1):

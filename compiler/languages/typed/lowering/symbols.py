@@ -6,7 +6,7 @@ from collections import Counter
 
 from compiler.ir.nodes import Module, Region, Type
 from compiler.languages.typed import tree, types
-from compiler.languages.typed.lowering.objects import Objects
+from compiler.languages.typed.copying.objects import Objects
 
 _SCALARS: dict[types.Type, Type] = {
     types.INT: Type.INT,

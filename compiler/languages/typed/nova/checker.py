@@ -10,8 +10,8 @@ from collections.abc import Iterable
 
 from compiler.diagnostics import Report, quote
 from compiler.languages.typed import syntax, tree
+from compiler.languages.typed.checking.constants import Constants, NotConstant
 from compiler.languages.typed.checking.statements import StatementChecker, Statements, assignment
-from compiler.languages.typed.nova.constants import Constants, NotConstant
 from compiler.languages.typed.nova.expressions import NovaExpressionChecker
 from compiler.languages.typed.types import BOOL, ERROR, INT, STR, VOID, ArrayType, Scalar, StructType, Type
 from machine.typed.dialects import NOVA
@@ -25,7 +25,7 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
 
     def __init__(self, report: Report, skipped_names: Iterable[str]) -> None:
         super().__init__(report, skipped_names)
-        self.constants = Constants()
+        self.constants = Constants(NOVA)
         self.prototypes: dict[tree.Function, None] = {}  # those still without a body
         self.declared_later: dict[str, syntax.Name] = {}
         self.entry: tree.Function | None = None  # the function `main` as written
@@ -74,6 +74,7 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
     # Types
 
     def type(self, node: syntax.TypeName) -> Type:
+        assert node.base is not None
         type = node.base if isinstance(node.base, Scalar) else self.struct_named(node.base)
         if type is VOID:
             self.error("type", "only the result of a function can be void", node.span)
@@ -154,19 +155,17 @@ class NovaChecker(NovaExpressionChecker, StatementChecker):
     def complete(self, prototype: tree.Function, definition: tree.Function) -> tree.Function:
         """Earlier calls refer to the prototype, so it becomes the function."""
         del self.prototypes[prototype]
-        promised, given = (
-            [each.result, *(parameter.type for parameter in each.parameters)] for each in (prototype, definition)
-        )
-        if promised != given and ERROR not in promised + given:
-            expected = f"{prototype.name}:{self.spell(promised[0])}{self.spell_all(promised[1:])}"
-            message = f"{quote(definition.name)} differs from its prototype on line {prototype.span.line}, {expected}"
-            self.error("prototype", message, definition.span)
+        self.compare_with_prototype(definition, prototype)
         prototype.span = definition.span
         prototype.result = definition.result
         prototype.parameters = definition.parameters
         for parameter in prototype.parameters:
             parameter.owner = prototype
         return prototype
+
+    def spell_head(self, function: tree.Function) -> str:
+        parameters = self.spell_all(parameter.type for parameter in function.parameters)
+        return f"{function.name}:{self.spell(function.result)}{parameters}"
 
     def call(self, function: tree.Function, node: syntax.Call) -> tree.Expression:
         if function is self.entry:

@@ -5,13 +5,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from compiler.diagnostics import Report, quote
 from compiler.languages.typed import syntax, tree
 from compiler.languages.typed.checking.expressions import ExpressionChecker, as_text, read_line, text
 from compiler.languages.typed.checking.names import invalid
-from compiler.languages.typed.checking.signatures import BuiltIn
+from compiler.languages.typed.checking.signatures import BuiltIn, Signature
 from compiler.languages.typed.nova import library
 from compiler.languages.typed.nova.lexer import TYPE_NAMES
 from compiler.languages.typed.types import BOOL, ERROR, FLOAT, INT, STR, VOID, ArrayType, StructType, Type
@@ -27,6 +27,7 @@ class NovaExpressionChecker(ExpressionChecker):
     binary_operators = library.BINARY_OPERATORS
     widens = False
     conversions = {INT: "toInt", FLOAT: "toFloat", STR: "toString"}
+    declaration = "let {name}:int = 0;"
 
     def __init__(self, report: Report, skipped_names: Iterable[str]) -> None:
         super().__init__(report, skipped_names)
@@ -38,6 +39,22 @@ class NovaExpressionChecker(ExpressionChecker):
 
     def may_assign(self, variable: tree.Variable, span: Span) -> bool:
         return variable.kind == "parameter" or super().may_assign(variable, span)
+
+    def advise(self, signatures: Sequence[Signature], arguments: list[tree.Expression]) -> str:
+        """Nothing converts by itself, so say how to make the arguments a str or a float like the others."""
+        types = [argument.type for argument in arguments]
+        for signature in signatures:
+            wanted = signature.parameters_for(len(types))
+            pairs = [
+                (argument, type) for argument, type in zip(arguments, wanted, strict=False) if argument.type != type
+            ]
+            is_joining = signature.primitives == "concat" and STR in types
+            if pairs and (is_joining or all((argument.type, type) == (INT, FLOAT) for argument, type in pairs)):
+                argument, type = pairs[0]
+                is_number = isinstance(argument, tree.Constant) and type is FLOAT
+                written = self.written(argument)
+                return f"; write {quote(f'{written}.0' if is_number else f'{self.conversions[type]}({written})')}"
+        return ""
 
     def visit_Choice(self, node: syntax.Choice, expected: Type | None) -> tree.Expression:
         condition = self.condition(node.condition)
@@ -57,6 +74,18 @@ class NovaExpressionChecker(ExpressionChecker):
         return tree.Increment(target.type, node.span, target, library.STEPS[node.operator], node.is_postfix)
 
     # Arrays
+
+    def binary(
+        self, operator: syntax.Name, left: tree.Expression, right: tree.Expression, span: Span
+    ) -> tree.Expression:
+        if operator.text != "+" or not isinstance(left.type, ArrayType) or right.type is ERROR:
+            return super().binary(operator, left, right, span)
+        if left.type == right.type:
+            return tree.Primitive(left.type, span, "extend", [left, right])
+        message = f"'+' joins two arrays of one type, not {self.spell(left.type)} and {self.spell(right.type)}"
+        if right.type == left.type.element:
+            message += f"; write {quote(f'append({self.written(left)}, {self.written(right)})')}"
+        return self.error("type", message, operator.span, left, right)
 
     def visit_Index(self, node: syntax.Index, expected: Type | None) -> tree.Expression:
         base = self.value(node.base)
@@ -154,8 +183,12 @@ class NovaExpressionChecker(ExpressionChecker):
     def call_built_in(self, built_in: BuiltIn, node: syntax.Call, expected: Type | None) -> tree.Expression:
         if built_in.signatures:
             return super().call_built_in(built_in, node, expected)
-        if not self.has_arguments(built_in.name, node, 2 if built_in.name == "array" else 1):
+        if built_in.name == "write":
+            return tree.Print(VOID, node.span, self.printed(node))
+        if not self.has_arguments(built_in.name, node, library.ARGUMENT_COUNTS[built_in.name]):
             return self.failed_call(node)
+        if built_in.name in ("append", "slice"):
+            return self.resized_array(built_in.name, node)
         if built_in.name == "array":
             return self.filled_array(node, expected)
         argument = self.value(node.arguments[0])
@@ -177,6 +210,21 @@ class NovaExpressionChecker(ExpressionChecker):
             ERROR if value.type is ERROR else ArrayType(value.type), node.span, "fill", [count, value]
         )
 
+    def resized_array(self, name: str, node: syntax.Call) -> tree.Expression:
+        first, *rest = node.arguments
+        array = self.value(first)
+        if not isinstance(array.type, ArrayType):
+            if array.type is not ERROR:
+                hint = {"append": "; join strings with '+'", "slice": "; use substring(...)"}[name]
+                message = f"'{name}' takes an array, not {self.spell(array.type)}"
+                self.error("type", message + (hint if array.type is STR else ""), first.span)
+            return invalid(node.span, array, *[self.value(argument, ERROR) for argument in rest])
+        if name == "append":
+            others = [self.expect(rest[0], array.type.element, "the new element")]
+        else:
+            others = [self.expect(rest[0], INT, "the start of a slice"), self.expect(rest[1], INT, "a count")]
+        return tree.Primitive(array.type, node.span, name, [array, *others])
+
     def visit_Input(self, node: syntax.Input, expected: Type | None) -> tree.Expression:
         if len(node.arguments) > 1:
             self.error("argument-count", "'input' takes a prompt or nothing", node.span)
@@ -189,6 +237,9 @@ class NovaExpressionChecker(ExpressionChecker):
         return tree.Sequence(type, node.span, prompt, line)
 
     def visit_Output(self, node: syntax.Output, expected: Type | None) -> tree.Expression:
+        return tree.Print(VOID, node.span, [*self.printed(node), text("\n", node.span)])
+
+    def printed(self, node: syntax.Output | syntax.Call) -> list[tree.Expression]:
         parts: list[tree.Expression] = []
         previous: Type = STR
         for argument in node.arguments:
@@ -197,7 +248,7 @@ class NovaExpressionChecker(ExpressionChecker):
                 parts.append(text(" ", node.span))
             parts.append(as_text(value))
             previous = value.type
-        return tree.Print(VOID, node.span, [*parts, text("\n", node.span)])
+        return parts
 
 
 def _element_type(expected: Type | None) -> Type | None:

@@ -10,18 +10,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from compiler.diagnostics import quote
 from compiler.languages.parsing import Production, pass_on, rule
 from compiler.languages.typed import syntax
-from compiler.languages.typed.nova.lexer import NovaLexer
+from compiler.languages.typed.nova.lexer import TYPE_NAMES, NovaLexer
 from compiler.languages.typed.parsing.grammar import StatementGrammar, appended, one_of
 from compiler.languages.typed.parsing.lexer import OPERATORS
 from compiler.languages.typed.types import Scalar
+
+_BEFORE_STATEMENT = ("", "SEMICOLON", "LEFT_BRACE", "RIGHT_BRACE", "FOR")
+_OTHER_LETS = ("var", "val", "auto")
+_OTHER_FUNCS = ("function", "def", "fn", "fun")
+_LONGEST_HEAD = 60  # tokens
 
 
 class NovaGrammar(StatementGrammar):
     lexer = NovaLexer
     start = "program"
     functions_nest = False
+    type_names = TYPE_NAMES
     precedence = (
         ("left", "or"),
         ("left", "and"),
@@ -226,6 +233,8 @@ class NovaGrammar(StatementGrammar):
 
     def explain(self, index: int, expected: Sequence[str]) -> str | None:
         before, found = self.types_around(index)
+        if advice := self.explain_declaration(index):
+            return advice
         if (before, found) == ("ELSE", "IF"):
             return "there is no 'else if'; write 'elif'"
         if found == "FLOOR_DIVIDE":
@@ -240,3 +249,50 @@ class NovaGrammar(StatementGrammar):
         if found == "LEFT_BRACE" and "NAME" in expected:
             return "a struct literal without a name cannot stand here, where nothing gives it a type"
         return super().explain(index, expected)
+
+    def type_at(self, index: int) -> str:
+        return self.tokens[index].type if 0 <= index < len(self.tokens) else ""
+
+    def explain_declaration(self, index: int) -> str | None:
+        """For declarations as other languages write them."""
+        if [self.type_at(index + offset) for offset in (-2, -1, 0)] == ["FUNCTION", "NAME", "LEFT_PARENTHESIS"]:
+            return f"the result type comes after a function's name; write {self.function_head(index - 1)}"
+        first = index - 1 if self.type_at(index - 1) == "NAME" else index  # a statement can start with a name
+        is_in_for = self.type_at(first - 1) == "LEFT_PARENTHESIS"
+        if self.type_at(first - 2 if is_in_for else first - 1) not in _BEFORE_STATEMENT:
+            return None
+        name = first + 1
+        while (self.type_at(name), self.type_at(name + 1)) == ("LEFT_BRACKET", "RIGHT_BRACKET"):
+            name += 2
+        if self.type_at(first) not in ("TYPE", "NAME") or self.type_at(name) != "NAME":
+            return None
+        word = "".join(token.text for token in self.tokens[first:name])
+        if self.tokens[name].span.line > self.tokens[first].span.line:
+            return None
+        if word.lower() in _OTHER_LETS:
+            return f"there is no {quote(word)}; write {quote(f'let {self.declaration(name)}')}"
+        if word.lower() in _OTHER_FUNCS:
+            return f"there is no {quote(word)}; write {self.function_head(name)}"
+        if self.type_at(first) == "NAME" and (word.islower() or self.type_at(name + 1) not in ("ASSIGN", "SEMICOLON")):
+            return None  # more likely a misspelt keyword than the name of a struct
+        if self.type_at(name + 1) == "LEFT_PARENTHESIS":
+            return f"a function starts with 'func'; write {self.function_head(name, word)}"
+        example = self.declaration(name, word)
+        is_field = self.type_at(name + 1) == "SEMICOLON" and self.is_in_struct(first)
+        return f"the type comes after the name; write {quote(example if is_field else f'let {example}')}"
+
+    def is_in_struct(self, index: int) -> bool:
+        while index > 0 and self.type_at(index) not in ("LEFT_BRACE", "RIGHT_BRACE"):
+            index -= 1
+        return (self.type_at(index - 2), self.type_at(index)) == ("STRUCT", "LEFT_BRACE")
+
+    def function_head(self, name: int, result: str = "void") -> str:
+        """How to write the function whose name is at this index, with any result type from after its parameters."""
+        tokens = self.tokens[name + 1 : name + _LONGEST_HEAD]
+        end = next((at for at, token in enumerate(tokens) if token.type in ("LEFT_BRACE", "SEMICOLON")), len(tokens))
+        parameters, _, rest = "".join(token.text for token in tokens[:end]).partition(")")
+        written = self.tokens[name].text
+        result = "void" if written.lower() == "main" else rest.lstrip(":->") or result
+        if parameters != "(" and (":" not in parameters or len(parameters) > 18):
+            parameters = "(name:type,..."
+        return quote(f"func {written}:{result}{parameters.replace(',', ', ')})")

@@ -17,6 +17,8 @@ BINARY_OPERATORS = {
 STEPS = {"++": "add_i32", "--": "sub_i32"}
 PARSERS: dict[Type, str] = {INT: "parse_i32", FLOAT: "parse_f", BOOL: "parse_bool"}
 TYPE_TESTS = {"isInt": INT, "isFloat": FLOAT, "isBool": BOOL, "isStr": STR}
+# The built-ins that take values of many types.
+ARGUMENT_COUNTS = {"toString": 1, "length": 1, **dict.fromkeys(TYPE_TESTS, 1), "array": 2, "append": 2, "slice": 3}
 
 
 def _conversion(name: str, result: Type, primitives: dict[Type, str]) -> BuiltIn:
@@ -33,10 +35,11 @@ BUILT_INS: list[BuiltIn | BuiltInConstant] = [
     BuiltInConstant("Euler", 2.71828182846),
     *signatures.numeric_built_ins(NOVA.bits),
     BuiltIn("pow", arithmetic("pow", NOVA.bits)),
-    *(_plain(name, (FLOAT,), FLOAT, f"{name}_f") for name in ("round", "ceil", "floor", "sqrt")),
+    *(_plain(name, (FLOAT,), FLOAT, f"{name}_f") for name in ("round", "ceil", "floor")),
     _conversion("toInt", INT, {FLOAT: "trunc_i32", BOOL: "bool_to_int"}),
     _conversion("toFloat", FLOAT, {INT: "int_to_float", BOOL: "bool_to_float"}),
     _conversion("toBool", BOOL, {INT: "int_to_bool", FLOAT: "float_to_bool"}),
+    _plain("toFixed", (FLOAT, INT), STR, "to_fixed"),
     _plain("indexOf", (STR, STR), INT, "index_of"),
     _plain("lastIndexOf", (STR, STR), INT, "last_index_of"),
     _plain("contains", (STR, STR), BOOL, "contains"),
@@ -48,5 +51,9 @@ BUILT_INS: list[BuiltIn | BuiltInConstant] = [
     _plain("replace", (STR, STR, STR), STR, "replace"),
     _plain("substring", (STR, INT, INT), STR, "substring"),
     _plain("split", (STR, STR), ArrayType(STR), "split"),
-    *(BuiltIn(name) for name in ("toString", "length", "array", *TYPE_TESTS)),
+    _plain("join", (ArrayType(STR), STR), STR, "join"),
+    _plain("charCode", (STR,), INT, "char_code"),
+    _plain("fromCharCode", (INT,), STR, "from_char_code"),
+    _plain("hasInput", (), BOOL, "has_input"),
+    *(BuiltIn(name) for name in (*ARGUMENT_COUNTS, "write")),
 ]

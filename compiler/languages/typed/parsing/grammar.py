@@ -14,6 +14,7 @@ from compiler.diagnostics import Report, quote
 from compiler.languages.parsing import Grammar, Production, pass_on, rule
 from compiler.languages.typed import syntax
 from compiler.languages.typed.parsing.recovery import Recovery, declared_names
+from compiler.languages.typed.types import BOOL, FLOAT, INT, STR, Scalar
 
 
 def one_of(symbol: str, spellings: str) -> list[str]:
@@ -27,6 +28,7 @@ class StatementGrammar(Grammar):
     opening = "START"
     mends = False  # a mended statement would reach the checker as something that nobody wrote
     functions_nest: ClassVar[bool]
+    type_names: ClassVar[dict[Scalar, str]]
     phrases: ClassVar[dict[str, str]] = {"statement": "a statement", "expression": "an expression", "type": "a type"}
 
     def __init__(self, report: Report) -> None:
@@ -179,6 +181,19 @@ class StatementGrammar(Grammar):
         before = self.tokens[index - 1].type if index else ""
         return before, self.tokens[index].type if index < len(self.tokens) else ""
 
+    def declaration(self, name: int, type: str = "") -> str:
+        """How to declare the name at this index. Without a `type`, that of its value is guessed."""
+        following = self.tokens[name + 1 : name + 4]
+        if not following or following[0].type != "ASSIGN":
+            return f"{self.tokens[name].text}:{type or self.type_names[INT]};"
+        first = following[1] if len(following) > 1 else following[0]
+        guess = {"STRING": STR, "TRUE": BOOL, "FALSE": BOOL}.get(
+            first.type, FLOAT if isinstance(first.value, float) else INT
+        )
+        is_literal = first.type in ("NUMBER", "STRING", "TRUE", "FALSE")
+        value = first.text if is_literal and following[-1].type == "SEMICOLON" else "..."
+        return f"{self.tokens[name].text}:{type or (self.type_names[guess] if is_literal else 'TYPE')} = {value};"
+
     def explain(self, index: int, expected: Sequence[str]) -> str | None:
         before, found = self.types_around(index)
         if not found:
@@ -186,6 +201,9 @@ class StatementGrammar(Grammar):
         token = self.tokens[index]
         if before in ("LET", "CONST", "FUNCTION", "STRUCT") and found in self.lexer.keywords.values():
             return f"{quote(token.text)} is a keyword, so it cannot be a name"
+        if found in ("ASSIGN", "SEMICOLON") and index > 1 and self.tokens[index - 2].type in ("LET", "CONST"):
+            example = f"{self.tokens[index - 2].text} {self.declaration(index - 1)}"
+            return f"a declaration needs a type; write {quote(example)}"
         if list(expected) == ["ASSIGN"] or (set(expected) == {"ASSIGN", "LEFT_BRACKET"} and found == "SEMICOLON"):
             return f"found {quote(token.text)}, expected '=': a constant needs a value"
         if "SEMICOLON" in expected and "NAME" not in expected and token.span.line > self.tokens[index - 1].span.line:

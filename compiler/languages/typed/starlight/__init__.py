@@ -18,7 +18,7 @@ LEXER = StarLightLexer
 
 
 def tokens(source: Source) -> list[Token]:
-    return StarLightLexer.split(source)
+    return [token for token in StarLightLexer.split(source) if token.text]  # without the braces of indented blocks
 
 
 def analyse(source: Source) -> tuple[Program, list[Diagnostic]]:

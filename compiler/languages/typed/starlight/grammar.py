@@ -2,7 +2,7 @@
 
 The EBNF derives an assignment or a call both as a statement and as an expression, and input and output both as
 statements and as calls. To be LALR(1) they are all one `action` here, and the checker refuses the expressions that
-cannot be statements.
+cannot be statements. Indented blocks arrive in braces; see `layout`.
 """
 
 from __future__ import annotations
@@ -16,7 +16,6 @@ from compiler.languages.typed.parsing.grammar import StatementGrammar, appended,
 from compiler.languages.typed.parsing.lexer import OPERATORS
 from compiler.languages.typed.starlight.lexer import ASSIGNMENTS, TYPE_NAMES, StarLightLexer
 from compiler.languages.typed.starlight.lookalikes import explain_lookalike
-from compiler.languages.typed.types import BOOL
 
 _TYPES = {name: type for type, name in TYPE_NAMES.items()}
 _COMPARISONS = ("EQUAL", "UNEQUAL", "LESS", "AT_MOST", "GREATER", "AT_LEAST")
@@ -26,6 +25,7 @@ class StarLightGrammar(StatementGrammar):
     lexer = StarLightLexer
     start = "program"
     functions_nest = True
+    type_names = TYPE_NAMES
     precedence = (
         ("left", "||"),
         ("left", "&&"),
@@ -52,9 +52,17 @@ class StarLightGrammar(StatementGrammar):
     def p_function(self, p: Production) -> None:
         p[0] = syntax.FunctionDeclaration(self.span(p), p[2], p[3], p[4], p[5])
 
+    @rule("statement : FUNCTION name parameters result ';'")
+    def p_prototype(self, p: Production) -> None:
+        p[0] = syntax.FunctionDeclaration(self.span(p), p[2], p[3], p[4], None)
+
+    @rule("parameter : name")
+    def p_parameter_without_type(self, p: Production) -> None:
+        p[0] = syntax.Declaration(self.span(p), "parameter", p[1], syntax.TypeName(self.span(p), None))
+
     @rule("result : ':' type", "       |")
     def p_result(self, p: Production) -> None:
-        p[0] = p[2] if len(p) > 1 else syntax.TypeName(self.span(p), BOOL)
+        p[0] = p[2] if len(p) > 1 else syntax.TypeName(self.span(p), None)
 
     @rule("type : TYPE")
     def p_type(self, p: Production) -> None:
@@ -113,6 +121,8 @@ class StarLightGrammar(StatementGrammar):
         for token in self.tokens[max(index - 1, 0) : index + 1]:
             if token.type == "NAME" and (lookalike := explain_lookalike(token.text.upper(), self.lexer.keywords)):
                 return f"{quote(token.text)} is not a keyword{lookalike}"
+        if advice := self.explain_else(index) or self.explain_block(index, expected):
+            return advice
         if found in _COMPARISONS and "PLUS" in expected and "NAME" not in expected:
             return "comparisons do not chain; join them with '&&' or add parentheses"
         if found in ("PLUS", "MINUS", "NOT") and "NAME" in expected:
@@ -124,3 +134,28 @@ class StarLightGrammar(StatementGrammar):
         if found in ("PRINT", "INPUT") and "NAME" in expected:
             return f"{quote(self.tokens[index].text)} is a statement and has no value"
         return super().explain(index, expected)
+
+    def explain_else(self, index: int) -> str | None:
+        """Other words for it parse as names, so the error comes at the token after."""
+        words = [token.text.upper() for token in self.tokens[max(index - 1, 0) : index + 1]]
+        if words == ["ИЛИ", "НЕТ"]:
+            return "'ИЛИ НЕТ' is one word; write 'ИЛИ_НЕТ'"
+        if words[:1] in (["ИНАЧЕ"], ["ИЛИНЕТ"], ["ELSE"]):
+            return f"there is no {quote(self.tokens[index - 1].text)}; write 'ИЛИ_НЕТ'"
+        return None
+
+    def explain_block(self, index: int, expected: Sequence[str]) -> str | None:
+        if index >= len(self.tokens):
+            return None
+        token = self.tokens[index]
+        if token.type == "RIGHT_BRACE" and not token.text:
+            return "the statement is not finished at the end of its block; is a ';' or a ')' missing?"
+        if token.type == "LEFT_BRACE" and not token.text:
+            return "the head of this block is not finished; is a ')' missing?"
+        if token.type == "ELSE" and "RETURN" in expected:
+            return "this 'ИЛИ_НЕТ' belongs to no 'ЕСЛИ'; it follows the block of one, at the depth of that 'ЕСЛИ'"
+        if "LEFT_BRACE" in expected and "RETURN" not in expected:
+            return (
+                f"found {quote(token.text)}, expected a block: '{{', or statements on the next lines, indented deeper"
+            )
+        return None

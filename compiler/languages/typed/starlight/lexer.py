@@ -6,7 +6,7 @@ import re
 from unicodedata import normalize
 
 from compiler.diagnostics import quote
-from compiler.languages.parsing import RawToken, pattern
+from compiler.languages.parsing import RawToken, Token, pattern
 from compiler.languages.typed.parsing.lexer import (
     BLOCK_COMMENT,
     DOUBLE_QUOTED,
@@ -15,6 +15,7 @@ from compiler.languages.typed.parsing.lexer import (
     StatementLexer,
     integer_value,
 )
+from compiler.languages.typed.starlight.layout import add_braces
 from compiler.languages.typed.types import BOOL, FLOAT, INT, STR
 from machine.typed.dialects import STARLIGHT
 
@@ -94,6 +95,14 @@ class StarLightLexer(StatementLexer):
     @pattern(r"""["'][^\n]*""")
     def t_unclosed_string(self, match: RawToken) -> RawToken:
         return self.unclosed_string(match)
+
+    @pattern(r"(?:\[[^]\n;{}]*\]*)+")
+    def t_brackets(self, match: RawToken) -> RawToken:
+        message = "StarLight has no arrays, and so no '['; use variables, or символ(s, i) for a character of a string"
+        return self.malformed(match, "unknown-character", message)
+
+    def scan(self) -> list[Token]:
+        return add_braces(super().scan(), self.report)
 
     def unescape(self, escape: str) -> str | None:
         if len(escape) == 1:

@@ -11,6 +11,7 @@ PREFIX_OPERATORS = signatures.prefix_operators(STARLIGHT.bits, negation="!")
 BINARY_OPERATORS = signatures.binary_operators(STARLIGHT.bits)
 PARSERS: dict[Type, str] = {INT: "parse_i64", FLOAT: "parse_f_comma", BOOL: "parse_bool_ru"}
 TO_TEXT = BuiltIn("строка")
+WRITE = BuiltIn("вывести")
 
 
 def _to_integer(name: str, rounding: str) -> BuiltIn:
@@ -20,7 +21,6 @@ def _to_integer(name: str, rounding: str) -> BuiltIn:
 
 BUILT_INS = [
     *signatures.numeric_built_ins(STARLIGHT.bits),
-    *(BuiltIn(name, [Signature((FLOAT,), FLOAT, f"{name}_f")]) for name in ("sqrt", "sin", "cos", "tan")),
     *(_to_integer(name, f"{name}_f") for name in ("round", "ceil", "floor")),
     _to_integer("целое", ""),
     BuiltIn("вещественное", [Signature((INT,), FLOAT, "int_to_float")]),
@@ -31,4 +31,9 @@ BUILT_INS = [
     BuiltIn("в_логическое", [Signature((STR,), BOOL, PARSERS[BOOL])]),
     BuiltIn("длина", [Signature((STR,), INT, "length_s")]),
     BuiltIn("символ", [Signature((STR, INT), STR, "char_at")]),
+    BuiltIn("код", [Signature((STR,), INT, "char_code")]),
+    BuiltIn("из_кода", [Signature((INT,), STR, "from_char_code")]),
+    BuiltIn("формат", [Signature((FLOAT, INT), STR, "to_fixed")]),
+    BuiltIn("есть_ввод", [Signature((), BOOL, "has_input")]),
+    WRITE,
 ]

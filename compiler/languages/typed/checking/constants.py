@@ -1,4 +1,4 @@
-"""The value of a constant expression, which a `case` label must be.
+"""The value of a constant expression, such as a `case` label of nova.
 
 It is made of literals, of constants whose own values are constant expressions, and of operators and built-ins.
 Operations are the evaluator's, so it means just what it would at run time.
@@ -11,7 +11,7 @@ from typing import Any
 from compiler.languages.typed import tree
 from compiler.languages.typed.types import ERROR
 from compiler.visitor import Visitor
-from machine.typed.dialects import NOVA
+from machine.typed.dialects import Dialect
 from machine.typed.values import Fault
 
 _EFFECTS = (tree.Call, tree.Assign, tree.Increment, tree.Print)
@@ -25,7 +25,8 @@ class NotConstant(Exception):
 class Constants(Visitor[Any]):
     """`definitions` has the expression that each constant was declared with."""
 
-    def __init__(self) -> None:
+    def __init__(self, dialect: Dialect) -> None:
+        self.dialect = dialect
         self.definitions: dict[tree.Variable, tree.Expression] = {}
         self.values: dict[tree.Variable, Any] = {}
 
@@ -33,8 +34,8 @@ class Constants(Visitor[Any]):
         """Raises `NotConstant`."""
         if isinstance(node, tree.Constant):
             return node.value
-        # A constant can only use earlier ones, so source order is an order in which they can be worked out.
-        for variable in sorted(self._needed(node), key=lambda variable: variable.span.start):
+        # A global constant can only use earlier ones, and a local one those and any global.
+        for variable in sorted(self._needed(node), key=lambda each: (each.owner is not None, each.span.start)):
             self.values[variable] = self.visit(self.definitions[variable])
         return self.visit(node)
 
@@ -46,7 +47,7 @@ class Constants(Visitor[Any]):
             node = pending.pop()
             if node.type is ERROR:
                 raise NotConstant("")
-            if isinstance(node, _EFFECTS) or (isinstance(node, tree.Primitive) and node.name == "read_line"):
+            if isinstance(node, _EFFECTS) or (isinstance(node, tree.Primitive) and node.name in tree.INPUT_PRIMITIVES):
                 raise NotConstant("its value is not known until the program runs")
             if isinstance(node, tree.Load) and node.variable not in self.values and node.variable not in needed:
                 if node.variable not in self.definitions:
@@ -72,7 +73,7 @@ class Constants(Visitor[Any]):
         if _could_be_huge(node, operands):
             raise NotConstant("it is too large to work out")
         try:
-            return Computation(NOVA).visit_with(node, operands)
+            return Computation(self.dialect).visit_with(node, operands)
         except Fault as fault:
             raise NotConstant(f"working it out fails: {fault}") from None
 
@@ -87,4 +88,6 @@ def _could_be_huge(node: tree.Expression, operands: list[Any]) -> bool:
         return bool(operands[0] > _LARGEST or isinstance(operands[1], list))
     if node.name == "replace":
         return len(operands[0]) * len(operands[2]) > _LARGEST
-    return node.name == "concat" and len(operands[0]) + len(operands[1]) > _LARGEST
+    if node.name == "join":
+        return sum(len(part) + len(operands[1]) for part in operands[0]) > _LARGEST
+    return node.name in ("concat", "extend") and len(operands[0]) + len(operands[1]) > _LARGEST

@@ -1,0 +1,131 @@
+"""The part of a variable that each instruction of a function reads or writes.
+
+A *holder* is a variable, or a value on its way to one. A *place* is a holder and a path into it, such as `s.rows[i]`.
+The load and the reads that spell a place count as one access, made by the last of them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+from compiler.ir.nodes import Const, Effect, Function, Instruction, Region, Value
+from compiler.ir.operations import effect
+from compiler.languages.typed.copying.summaries import WholeProgram
+
+_LARGEST_INDEX = 3  # levels of operators in an index that is still recognised when it comes again
+_LONGEST_PATH = 16
+_PARTS = ("get", "get_field")
+
+
+class ComputedIndex(NamedTuple):
+    """Two with the same `form` are the same number, for as long as none of the places that it `needs` changes."""
+
+    form: Hashable
+    needs: frozenset[Place]
+
+
+ANY = None  # an index about which nothing is known
+Step = int | ComputedIndex | None  # a number is the position of a field, or a constant index
+Path = tuple[Step, ...]
+
+
+class Place(NamedTuple):
+    holder: Value
+    path: Path = ()
+
+    @property
+    def needs(self) -> frozenset[Place]:
+        """The places that its indexes are computed from."""
+        return frozenset(need for step in self.path if isinstance(step, ComputedIndex) for need in step.needs)
+
+
+def may_overlap(first: Path, second: Path) -> bool:
+    """Whether one may lead into the other."""
+    pairs = zip(first, second, strict=False)
+    return not any(isinstance(one, int) and isinstance(other, int) and one != other for one, other in pairs)
+
+
+def may_contain(whole: Path, part: Path) -> bool:
+    return len(whole) <= len(part) and may_overlap(whole, part)
+
+
+class Accesses:
+    """`reads` has the place of each load, `get`, `get_field` and `length` that is not only a step to a further one.
+
+    `writes` has the place that each `store`, `set` and `set_field` overwrites.
+    """
+
+    def __init__(self, function: Function, program: WholeProgram) -> None:
+        self.program = program
+        self.reads: dict[Instruction, Place] = {}
+        self.writes: dict[Instruction, Place] = {}
+        self.steps: set[Instruction] = set()  # the reads that only lead to a further one
+        self._time: dict[Instruction, int] = {}
+        self._changes: list[Instruction] = []  # a time is a length of this list
+        # Blocks are in source order, so all that can run in the midst of an expression is seen in the midst of it.
+        for instruction in function.instructions():
+            self._note(instruction)
+
+    def changes(self, instruction: Instruction, place: Place) -> bool:
+        """Whether a write or a call may give the place another value."""
+        if instruction.op == "call":
+            return self.program.may_assign(instruction, place.holder)
+        written = self.writes[instruction]
+        return written.holder is place.holder and may_contain(written.path, place.path)
+
+    def _note(self, instruction: Instruction) -> None:
+        op, args = instruction.op, instruction.args
+        if op == "load":
+            self.reads[instruction] = Place(args[0])
+        elif op in (*_PARTS, "length"):
+            holder, path = self._place_of(args[0])
+            self.reads[instruction] = Place(holder, path if op == "length" else (*path, self._step(args[1])))
+        elif op == "store":
+            self.writes[instruction] = Place(args[0])
+        elif op in ("set", "set_field"):
+            *parts, load = chain_of(instruction)
+            self.writes[instruction] = Place(load.args[0], tuple(self._step(part.args[1]) for part in parts[::-1]))
+            self.steps.update((*parts[1:], load))
+        if instruction in self.writes or op == "call":
+            self._changes.append(instruction)
+        self._time[instruction] = len(self._changes)
+
+    def _place_of(self, base: Value) -> Place:
+        """Where the object still is, unless its variable may have changed since it was read."""
+        if isinstance(base, Instruction) and (place := self.reads.get(base)) and len(place.path) < _LONGEST_PATH:
+            since = self._changes[self._time[base] :]
+            if isinstance(place.holder, Region) and not any(self._touches(each, place) for each in since):
+                self.steps.add(base)
+                return place
+        return Place(base)
+
+    def _touches(self, change: Instruction, place: Place) -> bool:
+        is_same_holder = change in self.writes and self.writes[change].holder is place.holder
+        return is_same_holder or any(self.changes(change, each) for each in (place, *place.needs))
+
+    def _step(self, index: Value, levels: int = _LARGEST_INDEX) -> Step:
+        """What is known, at this point, of an index that was computed before."""
+        if isinstance(index, Const):
+            return index.value if type(index.value) is int else ANY
+        assert isinstance(index, Instruction)
+        if place := self.reads.get(index):
+            needs, since = place.needs | {place}, self._changes[self._time[index] :]
+            is_known = isinstance(place.holder, Region) and ANY not in place.path and len(needs) < _LONGEST_PATH
+            if is_known and not any(self.changes(change, need) for change in since for need in needs):
+                return ComputedIndex((index.op, place), needs)
+        elif levels and effect(index) is Effect.NONE:
+            operands = [self._step(operand, levels - 1) for operand in index.args]
+            if ANY not in operands:
+                return ComputedIndex((index.op, *operands), Place(index, tuple(operands)).needs)
+        return ANY
+
+
+def chain_of(write: Instruction) -> list[Instruction]:
+    """A `set` or a `set_field`, and the reads that lead to it, back to the load of the variable."""
+    chain = [write]
+    while chain[-1].op != "load":
+        base = chain[-1].args[0]
+        assert isinstance(base, Instruction)
+        chain.append(base)
+    return chain
