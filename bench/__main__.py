@@ -11,7 +11,7 @@ import sys
 
 import bench
 
-TAKE_ARGUMENTS = ("compiling", "engines", "passes", "scaling")
+TAKE_ARGUMENTS = ("compiling", "engines", "growth", "passes", "scaling")
 
 
 def topics() -> list[str]:

@@ -15,6 +15,7 @@ from tabulate import tabulate
 
 import machine
 from compiler.tools.listing import Listing
+from machine.typed.engines.counts import TypedCounts
 
 NO_LINE = "(code that belongs to no line)"
 SOURCE_WIDTH = 100
@@ -22,11 +23,15 @@ SOURCE_WIDTH = 100
 
 @dataclass
 class Tally:
-    """`executed` counts instructions; `times`, for a line, is how often it was started."""
+    """`executed` counts instructions; `times`, for a line, is how often it was started.
+
+    `copied` is the size of the copies that typed code made, in elements, fields and characters.
+    """
 
     cost: int = 0
     executed: int = 0
     times: int = 0
+    copied: int = 0
 
 
 class Profile:
@@ -43,6 +48,10 @@ class Profile:
             for tally in (self.total, self.lines[line], kinds[instruction.mnemonic]):
                 tally.cost += instruction.cost * count
                 tally.executed += count
+        if isinstance(counts, TypedCounts):
+            for line, copied in zip(listing.lines, counts.copied, strict=True):
+                self.lines[line].copied += copied
+            self.total.copied = sum(counts.copied)
         # A line's code may lie in several stretches, such as the start and the step of a loop. Only the first
         # instruction of each is telling: the others may be in a loop of the line's own, as a multiplication's are.
         for line, stretch in groupby(range(len(counts)), key=listing.lines.__getitem__):
@@ -83,11 +92,14 @@ def format_lines(profile: Profile, top: int | None = None) -> str:
     lines = []
     for line in numbers:
         tally = profile.lines.get(line)
-        figures = [*_figures(profile, tally), tally.times if line else ""] if tally else [""] * 4
+        figures: list[object] = [*_figures(profile, tally), tally.times if line else ""] if tally else [""] * 4
+        if profile.total.copied:
+            figures.append(tally.copied if tally and tally.copied else "")
         # tabulate strips a cell's outer spaces, so a bar goes before the indentation.
         lines.append([line or "", *figures, f"| {profile.text(line)[:SOURCE_WIDTH]}"])
-    lines.append(["total", *_figures(profile, profile.total)])
-    return format_table(lines, ["line", "cost", "share", "executed", "times", "source"], ["right"] * 5 + ["left"])
+    lines.append(["total", *_figures(profile, profile.total), "", profile.total.copied or ""])
+    headers = ["line", "cost", "share", "executed", "times", *(["copied"] if profile.total.copied else [])]
+    return format_table(lines, [*headers, "source"], ["right"] * len(headers) + ["left"])
 
 
 def format_kinds(profile: Profile) -> str:

@@ -156,6 +156,8 @@ class ExpressionChecker(NameChecker, Visitor[Any]):
 
     def target(self, node: syntax.Node) -> tree.Expression:
         """An expression that is assigned to."""
+        if isinstance(node, syntax.Name):
+            self.resolve(node, is_assigned=True)
         target, root = self.value(node), node
         while isinstance(root, syntax.Member | syntax.Index | syntax.Parenthesised):
             root = root.inner if isinstance(root, syntax.Parenthesised) else root.base
@@ -179,7 +181,7 @@ class ExpressionChecker(NameChecker, Visitor[Any]):
             if self.expression(node.callee).type is not ERROR:
                 self.error("not-a-function", "only the name of a function can be called", node.callee.span)
             return self.failed_call(node)
-        symbol = self.resolve(node.callee, is_called=True)
+        symbol = self.resolve(node.callee)
         if isinstance(symbol, tree.Function):
             return self.call(symbol, node)
         if isinstance(symbol, BuiltIn):

@@ -89,14 +89,14 @@ class NameChecker:
     def find(self, name: str) -> Symbol | None:
         return self.scopes.find(self.key(name))
 
-    def resolve(self, name: syntax.Name, is_called: bool = False) -> Symbol:
+    def resolve(self, name: syntax.Name, is_assigned: bool = False) -> Symbol:
         symbol = self.find(name.text)
         if symbol is None:
             key = self.key(name.text)
             if key not in self.skipped_names and (self.function, key) not in self.undeclared:
                 self.undeclared.add((self.function, key))
                 hint = self.hint(name) if self.wants_hints else ""
-                if not hint and not is_called:
+                if is_assigned and not hint:
                     hint = f"; declare it first, as in {quote(self.declaration.format(name=name.text))}"
                 self.error("undeclared", f"{quote(name.text)} is not declared{hint}", name.span)
             return Unknown(name.text)

@@ -11,7 +11,15 @@ from typing import NamedTuple
 
 from compiler.ir import graph
 from compiler.ir.nodes import Block, Function, Instruction, Module, Region, Type, Value
-from compiler.languages.typed.copying.places import ANY, Accesses, ComputedIndex, Path, Place, may_contain, may_overlap
+from compiler.languages.typed.copying.places import (
+    ANY,
+    Accesses,
+    ComputedIndex,
+    HolderPlace,
+    Path,
+    may_contain,
+    may_overlap,
+)
 from compiler.languages.typed.copying.summaries import WholeProgram
 from machine.support.liveness import solve_liveness
 
@@ -25,7 +33,7 @@ class LiveStep(NamedTuple):
     instruction: Instruction
     kills: int
     uses: int
-    renamed: tuple[Place, ...]
+    renamed: tuple[HolderPlace, ...]
 
 
 class PlaceLiveness:
@@ -40,7 +48,9 @@ class PlaceLiveness:
         self.live_after: dict[Instruction, int] = {}
         self._bits: dict[object, dict[Path, int]] = {}
         self._count = len(program.global_bits)
-        self._dependants: dict[Value, list[Place]] = {}  # the places with an index that is computed from a variable
+        self._dependants: dict[
+            Value, list[HolderPlace]
+        ] = {}  # the places with an index that is computed from a variable
         for instruction, place in self.accesses.reads.items():
             if program.written_in(instruction) and instruction not in self.accesses.steps:
                 self._add(place)
@@ -84,12 +94,12 @@ class PlaceLiveness:
         self._count += 1
         return 1 << self._count - 1
 
-    def _add(self, place: Place) -> None:
+    def _add(self, place: HolderPlace) -> None:
         bits = self._bits_of(place.holder)
         if not bits or not isinstance(place.holder, Region):
             return
         for depth in range(1, min(len(place.path), _DEEPEST) + 1):
-            prefix = Place(place.holder, place.path[:depth])
+            prefix = HolderPlace(place.holder, place.path[:depth])
             if ANY in prefix.path or (prefix.path not in bits and len(bits) == _MOST_PLACES):
                 return
             if prefix.path not in bits:
@@ -122,7 +132,7 @@ class PlaceLiveness:
         renamed = self._renamed(instruction)
         return LiveStep(instruction, kills, uses, renamed) if kills or uses or renamed else None
 
-    def _renamed(self, instruction: Instruction) -> tuple[Place, ...]:
+    def _renamed(self, instruction: Instruction) -> tuple[HolderPlace, ...]:
         if instruction.op == "call":
             places = [place for each in self._dependants.values() for place in each]
         elif written := self.accesses.writes.get(instruction):

@@ -22,7 +22,7 @@ class ComputedIndex(NamedTuple):
     """Two with the same `form` are the same number, for as long as none of the places that it `needs` changes."""
 
     form: Hashable
-    needs: frozenset[Place]
+    needs: frozenset[HolderPlace]
 
 
 ANY = None  # an index about which nothing is known
@@ -30,12 +30,12 @@ Step = int | ComputedIndex | None  # a number is the position of a field, or a c
 Path = tuple[Step, ...]
 
 
-class Place(NamedTuple):
+class HolderPlace(NamedTuple):
     holder: Value
     path: Path = ()
 
     @property
-    def needs(self) -> frozenset[Place]:
+    def needs(self) -> frozenset[HolderPlace]:
         """The places that its indexes are computed from."""
         return frozenset(need for step in self.path if isinstance(step, ComputedIndex) for need in step.needs)
 
@@ -58,8 +58,8 @@ class Accesses:
 
     def __init__(self, function: Function, program: WholeProgram) -> None:
         self.program = program
-        self.reads: dict[Instruction, Place] = {}
-        self.writes: dict[Instruction, Place] = {}
+        self.reads: dict[Instruction, HolderPlace] = {}
+        self.writes: dict[Instruction, HolderPlace] = {}
         self.steps: set[Instruction] = set()  # the reads that only lead to a further one
         self._time: dict[Instruction, int] = {}
         self._changes: list[Instruction] = []  # a time is a length of this list
@@ -67,7 +67,7 @@ class Accesses:
         for instruction in function.instructions():
             self._note(instruction)
 
-    def changes(self, instruction: Instruction, place: Place) -> bool:
+    def changes(self, instruction: Instruction, place: HolderPlace) -> bool:
         """Whether a write or a call may give the place another value."""
         if instruction.op == "call":
             return self.program.may_assign(instruction, place.holder)
@@ -77,30 +77,32 @@ class Accesses:
     def _note(self, instruction: Instruction) -> None:
         op, args = instruction.op, instruction.args
         if op == "load":
-            self.reads[instruction] = Place(args[0])
+            self.reads[instruction] = HolderPlace(args[0])
         elif op in (*_PARTS, "length"):
             holder, path = self._place_of(args[0])
-            self.reads[instruction] = Place(holder, path if op == "length" else (*path, self._step(args[1])))
+            self.reads[instruction] = HolderPlace(holder, path if op == "length" else (*path, self._step(args[1])))
         elif op == "store":
-            self.writes[instruction] = Place(args[0])
+            self.writes[instruction] = HolderPlace(args[0])
         elif op in ("set", "set_field"):
             *parts, load = chain_of(instruction)
-            self.writes[instruction] = Place(load.args[0], tuple(self._step(part.args[1]) for part in parts[::-1]))
+            self.writes[instruction] = HolderPlace(
+                load.args[0], tuple(self._step(part.args[1]) for part in parts[::-1])
+            )
             self.steps.update((*parts[1:], load))
         if instruction in self.writes or op == "call":
             self._changes.append(instruction)
         self._time[instruction] = len(self._changes)
 
-    def _place_of(self, base: Value) -> Place:
+    def _place_of(self, base: Value) -> HolderPlace:
         """Where the object still is, unless its variable may have changed since it was read."""
         if isinstance(base, Instruction) and (place := self.reads.get(base)) and len(place.path) < _LONGEST_PATH:
             since = self._changes[self._time[base] :]
             if isinstance(place.holder, Region) and not any(self._touches(each, place) for each in since):
                 self.steps.add(base)
                 return place
-        return Place(base)
+        return HolderPlace(base)
 
-    def _touches(self, change: Instruction, place: Place) -> bool:
+    def _touches(self, change: Instruction, place: HolderPlace) -> bool:
         is_same_holder = change in self.writes and self.writes[change].holder is place.holder
         return is_same_holder or any(self.changes(change, each) for each in (place, *place.needs))
 
@@ -117,7 +119,7 @@ class Accesses:
         elif levels and effect(index) is Effect.NONE:
             operands = [self._step(operand, levels - 1) for operand in index.args]
             if ANY not in operands:
-                return ComputedIndex((index.op, *operands), Place(index, tuple(operands)).needs)
+                return ComputedIndex((index.op, *operands), HolderPlace(index, tuple(operands)).needs)
         return ANY
 
 

@@ -17,7 +17,7 @@ from compiler.ir import graph
 from compiler.ir.nodes import Instruction, Region, Value
 from compiler.languages.typed.copying.links import Holder, Links, Origin, SharingLink
 from compiler.languages.typed.copying.liveness import PlaceLiveness, without_computed_indexes
-from compiler.languages.typed.copying.places import ANY, Path, Place, may_contain, may_overlap
+from compiler.languages.typed.copying.places import ANY, HolderPlace, Path, may_contain, may_overlap
 from compiler.languages.typed.copying.summaries import PartWrite, Summary, WholeProgram, named_globals
 from compiler.visitor import InstructionVisitor
 
@@ -80,7 +80,7 @@ class Sharing(InstructionVisitor[None]):
                     if at_start.setdefault(successor, Links()).merge(self.links) or is_new:
                         stale.add(successor)
 
-    def _take(self, instruction: Instruction, uses: int, renamed: tuple[Place, ...]) -> None:
+    def _take(self, instruction: Instruction, uses: int, renamed: tuple[HolderPlace, ...]) -> None:
         self.visit(instruction)
         for place in renamed:
             self._lose_index(place)
@@ -103,7 +103,7 @@ class Sharing(InstructionVisitor[None]):
                     if not self._is_live(holder, link.path, live):
                         self.links.remove(link)
 
-    def _lose_index(self, place: Place) -> None:
+    def _lose_index(self, place: HolderPlace) -> None:
         """The links at this place are now to some element or other."""
         depth = len(place.path)
         while link := next((each for each in self.links.of(place.holder) if each.path[:depth] == place.path), None):
@@ -126,7 +126,7 @@ class Sharing(InstructionVisitor[None]):
 
     def visit_store(self, store: Instruction) -> None:
         variable, _, value = store.args
-        self._put(value, Place(variable), self.live & ~self.liveness.whole(variable))
+        self._put(value, HolderPlace(variable), self.live & ~self.liveness.whole(variable))
 
     def visit_set(self, write: Instruction) -> None:
         place, value = self.accesses.writes[write], write.args[2]
@@ -138,14 +138,14 @@ class Sharing(InstructionVisitor[None]):
 
     def visit_array(self, whole: Instruction) -> None:
         for position, part in enumerate(whole.args):
-            self._put(part, Place(whole, (position if whole.op == "struct" else ANY,)), self.live)
+            self._put(part, HolderPlace(whole, (position if whole.op == "struct" else ANY,)), self.live)
 
     visit_struct = visit_array
 
     def visit_fill(self, fill: Instruction) -> None:
         if fill not in self.program.copied:
             element = fill.args[1]
-            self._put(element, Place(fill, (ANY,)), self.live)
+            self._put(element, HolderPlace(fill, (ANY,)), self.live)
             self.links.add(SharingLink(fill, (ANY,), fill, (ANY,), fill, True, self.program.written_in(element)))
 
     def visit_slice(self, result: Instruction) -> None:
@@ -167,7 +167,7 @@ class Sharing(InstructionVisitor[None]):
     def visit_append(self, result: Instruction) -> None:
         self.visit_shrink(result)
         if result not in self.program.copied:
-            self._put(result.args[1], Place(result, (ANY,)), self.live)
+            self._put(result.args[1], HolderPlace(result, (ANY,)), self.live)
 
     def visit_extend(self, result: Instruction) -> None:
         self.visit_shrink(result)
@@ -187,7 +187,9 @@ class Sharing(InstructionVisitor[None]):
             for region in self._linked_globals(callee.globals):
                 types = program.types_written(region, callee.global_writes)
                 self._blame_all(self._conflicts(region, types, during), types)
-        self._read(call, [Place(call.args[source] if isinstance(source, int) else source) for source in callee.returns])
+        self._read(
+            call, [HolderPlace(call.args[source] if isinstance(source, int) else source) for source in callee.returns]
+        )
 
     def visit_return(self, exit: Instruction) -> None:
         for value in exit.args:
@@ -211,7 +213,7 @@ class Sharing(InstructionVisitor[None]):
             return [region for region in self.program.globals_in(among) if region in linked]
         return [holder for holder in linked if isinstance(holder, Region) and bits.get(holder, 0) & among]
 
-    def _read(self, result: Instruction, sources: list[Place]) -> None:
+    def _read(self, result: Instruction, sources: list[HolderPlace]) -> None:
         """`result` is what one of the places holds; the result of a call may be any part of them, or made of such."""
         program = self.program
         types = program.written_in(result)
@@ -258,7 +260,7 @@ class Sharing(InstructionVisitor[None]):
                 link = link._replace(other=heir, other_path=self.liveness.shorten(heir, moved(link.other_path)))
             self.links.add(link)
 
-    def _put(self, value: Value, place: Place, live: int) -> None:
+    def _put(self, value: Value, place: HolderPlace, live: int) -> None:
         if place.holder in self.program.global_bits:
             types = self.program.written_in(value)
             self._blame_all(self._conflicts(value, types, live | self.liveness.bit(value)), types)

@@ -270,7 +270,8 @@ class NovaGrammar(StatementGrammar):
         if self.tokens[name].span.line > self.tokens[first].span.line:
             return None
         if word.lower() in _OTHER_LETS:
-            return f"there is no {quote(word)}; write {quote(f'let {self.declaration(name)}')}"
+            example = "let" if self.type_at(name + 1) == "COLON" else f"let {self.declaration(name)}"
+            return f"there is no {quote(word)}; write {quote(example)}"
         if word.lower() in _OTHER_FUNCS:
             return f"there is no {quote(word)}; write {self.function_head(name)}"
         if self.type_at(first) == "NAME" and (word.islower() or self.type_at(name + 1) not in ("ASSIGN", "SEMICOLON")):

@@ -71,8 +71,8 @@ class StarLightChecker(StatementChecker):
             return self.not_yet_declared.get(name, symbol)
         return symbol
 
-    def resolve(self, name: syntax.Name, is_called: bool = False) -> Symbol:
-        symbol = super().resolve(name, is_called)
+    def resolve(self, name: syntax.Name, is_assigned: bool = False) -> Symbol:
+        symbol = super().resolve(name, is_assigned)
         if isinstance(symbol, tree.Variable) and symbol.owner is not self.function:
             self.early_calls.users.setdefault(symbol, {})[self.function] = None
         return symbol

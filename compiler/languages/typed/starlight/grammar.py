@@ -123,6 +123,9 @@ class StarLightGrammar(StatementGrammar):
                 return f"{quote(token.text)} is not a keyword{lookalike}"
         if advice := self.explain_else(index) or self.explain_block(index, expected):
             return advice
+        if found == "TYPE" and "LET" in expected and self.types_around(index + 1)[1] == "NAME":
+            example = f"СВЕТ {self.declaration(index + 1, self.tokens[index].text)}"
+            return f"the type comes after the name; write {quote(example)}"
         if found in _COMPARISONS and "PLUS" in expected and "NAME" not in expected:
             return "comparisons do not chain; join them with '&&' or add parentheses"
         if found in ("PLUS", "MINUS", "NOT") and "NAME" in expected:
