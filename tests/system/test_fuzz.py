@@ -18,6 +18,7 @@ from compiler.ir.verifier import verify
 from compiler.languages import LANGUAGES
 from compiler.source import Source
 from tests.support.paths import ROOT
+from tests.support.typed_harness import generate
 
 PROGRAMS = ROOT / "programs"
 WORD = re.compile(r"[^\W\d]+|\d+|\s+|[:<>=!]=|.", re.DOTALL)
@@ -33,7 +34,10 @@ SOURCE_OF_CODE = {"acc8": "imp", "reg6": "alpha", "typed": "nova"}
 @cache
 def examples(language):
     paths = sorted(path for path in (PROGRAMS / language).rglob("*") if path.suffix in LANGUAGES[language].extensions)
-    return [path.read_text("utf-8") for path in paths]
+    texts = [path.read_text("utf-8") for path in paths]
+    if language in ("nova", "starlight"):  # these have every form of the language, such as both kinds of block
+        texts += [generate(language, seed) for seed in range(8)]
+    return texts
 
 
 @cache

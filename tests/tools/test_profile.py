@@ -109,3 +109,14 @@ def test_pointing_at_a_line_lights_up_its_instructions(frugalc, browser, name, l
     ActionChains(browser).send_keys(Keys.ESCAPE).perform()
     assert lit("assembly") == []
     assert browser.get_log("browser") == []
+
+
+def test_copies_show_their_size_on_their_line(frugalc):
+    lines = ["func main:void() {", "let a:int[] = array(100, 0);", "for (let i:int = 0; i < 3; i++) {"]
+    lines += ["let old:int[] = a;", "a[0] = i;", "print(old[0]); } }"]
+    files = {"copies.nova": "\n".join(lines)}
+    table, _ = tables(frugalc("profile", "copies.nova", files=files).stdout)
+    assert {line: row[3] for line, row in table.items() if len(row) > 3} == {"5": 300}
+    assert table["total"][2] == 300
+    frugalc("profile", "copies.nova", "--html", "p.html")
+    assert "<td>300</td>" in Path("p.html").read_text("utf-8")

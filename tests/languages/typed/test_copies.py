@@ -2,7 +2,9 @@
 
 import pytest
 
-from tests.support.typed_harness import build, check
+import machine
+from tests.support.paths import ROOT
+from tests.support.typed_harness import analyse, assemble, build, check, evaluate, run
 
 PRELUDE = """
 struct Point { x: int; y: int; }
@@ -127,6 +129,49 @@ CASES = {
         "{value: 1, kids: [{value: 1, kids: [{value: 2, kids: []}]}]}",
         1,
     ),
+    "row taken out and put back": (
+        "",
+        GRID + "for (let i: int = 0; i < 2; i++) { let r: int[] = grid[i]; r[0] = 9; grid[i] = r; } print(grid);",
+        "[[9, 2], [9, 4]]",
+        0,
+    ),
+    "row put back at another index": (
+        "",
+        GRID + "let i: int = 0; let r: int[] = grid[i]; r[0] = 9; i++; grid[i] = r; print(grid);",
+        "[[1, 2], [9, 2]]",
+        1,
+    ),
+    "index changed by a call": (
+        "let i: int = 0; func next: void() { i++; }",
+        GRID + "let r: int[] = grid[i]; r[0] = 9; next(); grid[i] = r; print(grid);",
+        "[[1, 2], [9, 2]]",
+        1,
+    ),
+    "row read while it is out": (
+        "",
+        GRID + "let r: int[] = grid[1]; r[0] = 9; print(grid[1][0]); grid[1] = r; print(grid);",
+        "3\n[[1, 2], [9, 4]]",
+        1,
+    ),
+    "field moved out while another is needed": (
+        "",
+        "let s: Stack = {items: [1, 2], size: 2}; let a: int[] = put(s.items, 9); print(a, s.size);",
+        "[9, 2] 2",
+        0,
+    ),
+    "appended to while it is read": (
+        "",
+        A + "a = append(a, total(a)); a = a + [length(a)]; print(a);",
+        "[1, 2, 3, 3]",
+        0,
+    ),
+    "appended to and kept": ("", A + "print(append(a, 3), a);", "[1, 2, 3] [1, 2]", 1),
+    "rows shared by a slice": (
+        "",
+        GRID + "let g: int[][] = slice(grid, 1, 1); g[0][0] = 9; print(g, grid[1]);",
+        "[[9, 4]] [3, 4]",
+        1,
+    ),
     "value of an assignment": ("", A + "let b: int[] = a = [5, 6]; b[0] = 9; print(a, b);", "[5, 6] [9, 6]", 1),
 }
 
@@ -152,3 +197,12 @@ def test_hundreds_of_aliases_stay_quick_and_right():
     total = " + ".join(f"a{n}[0]" for n in range(151))
     text = f"func main: void() {{ let a0: int[] = [1]; {chain} a75[0] = 2; print({total}); }}"
     assert check(text, "nova", levels=("0",)).output == "152\n"
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "bench" / "growing").iterdir()), ids=lambda path: path.name)
+def test_what_is_copied_stays_in_proportion_to_the_cost(path):
+    checked = analyse(path.read_text("utf-8"), "nova" if path.suffix == ".nova" else "starlight")
+    program = assemble(checked, "2")
+    counts = machine.count(program, machine.Console.of_text("600"))
+    assert sum(counts.copied) < sum(counts) / 2
+    assert run(program, "python", stdin="20")[:2] == evaluate(checked, "20")[:2]

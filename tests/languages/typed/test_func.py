@@ -117,3 +117,7 @@ def test_the_call_past_the_depth_limit_is_blamed(monkeypatch):
     with pytest.raises(evaluator.EvaluationError) as caught:
         func.evaluate(analyse("func", "f(x)={(1+f((x+1)))}\nf(0)").tree, Console.of_text(), Limits())
     assert (caught.value.excerpt, caught.value.line) == ("f((x+1))", 1)
+
+
+def test_a_space_on_the_last_line_is_the_only_error():
+    assert [error.span.line for error in rejection("func", "f(x)={x}\nf(1)\n ").errors] == [3]

@@ -8,6 +8,23 @@ import pytest
 from tests.support.typed_checks import analyse, assert_prints, assert_rejected, rejection, run, table
 
 ACCEPTED = table(r"""
+    # Arrays that grow and shrink, and the built-ins for text
+    let a:int[] = []; a = append(a, 1); let b:int[] = append(a, 2); print(a, b, b + a + b);
+        => [1] [1, 2] [1, 2, 1, 1, 2]
+    let a:P[] = []; a = append(a, { x: 1, y: 2 }); a = a + a; a[0].x = 5; print(a); => [{x: 5, y: 2}, {x: 1, y: 2}]
+    let a:int[] = [1, 2, 3]; print(slice(a, 1, 2), slice(a, 3, 0), a); a = slice(a, 1, 1); print(a);
+        => [2, 3] [] [1, 2, 3]|[2]
+    let a:int[] = [1]; a = slice(a, 0, 2); => !an array of length 1 has no 2 elements from index 0
+    print(slice([1], -1, 1)); => !no 1 elements from index -1
+    print(join(["a", "b"], "--"), join([], "x"), "."); => a--b.
+    print(charCode("я"), fromCharCode(128512), toFixed(2.5, 0), " ", toFixed(-0.125, 2)); => 1103😀2 -0.12
+    print(charCode("ab")); => !only one character has a code
+    print(fromCharCode(55296)); => !no character has the code 55296
+    print(toFixed(1.0, -1)); => !cannot have -1 decimals
+    print(exp(0.0), log(1.0), sin(0.0), cos(0.0), tan(0.0)); print(log(0.0)); => 1 0 0 1 0!logarithm
+    print(exp(1000.0)); => !not a finite
+    write(1, 2); write(); write("a", 3); print(hasInput()); => 1 2a3false
+    func write:int(log:int) { return log; } let append:int = 2; @ print(write(append)); => 2
     # Text
     LET Abc:INT = 1; Print(aBC, TRUE, PI == pi); => 1 true true
     let p:p = P { X: 1, Y: 2 }; print(P.x, p); => 1 {x: 1, y: 2}
@@ -115,6 +132,25 @@ ACCEPTED = table(r"""
 """)
 
 REJECTED = table(r"""
+    # Messages that say what to write
+    func add(a:int):int { return a; } @ print(add(1)); => write 'func add:int(a:int)'
+    int twice(int a) { return a; } @ => write 'func twice:int(name:type, ...)'
+    def f() { } @ f(); => write 'func f:void()'
+    let x = 1.5; print(x); => write 'let x:float = 1.5;'
+    int x = 1; print(x); => write 'let x:int = 1;'
+    struct Q { int x; } @ => write 'x:int;'
+    var x; x = 1; => there is no 'var'; write 'let x:int;'
+    print(2 * Pi); => write '2.0'
+    let n:int = 2; print(sqrt(n)); => write 'toFloat(n)'
+    print("n=" + 1); => write 'toString(1)'
+    for (i = 0; i < 3; i++) { print(i); } => 'i' is not declared; declare it first, as in 'let i:int = 0;'
+    let a:int[]; a[0] = 1; => 'a = array(length, value);'
+    let a:int[] = []; a = a + 1; => write 'append(a, 1)'
+    print([1] + [1.0]); => two arrays of one type
+    print(append([1], 1.0)); => the new element must be int
+    print(slice("abc", 0, 1)); => use substring
+    print(write(1)); => void
+    switch (true) { case hasInput(): } => not known until the program runs
     # Text
     let a:int = 1; let A:int = 2; => already declared
     func f:void() {} let F:int; @ => already declared
@@ -334,3 +370,14 @@ def test_a_label_cannot_fill_the_memory():
     doubling = "".join(f"const s{n + 1}:str = s{n} + s{n};" for n in range(60))
     error = rejection("nova", program(f'const s0:str = "a"; {doubling} switch ("") {{ case s60: }}'))
     assert "too large" in error.errors[0].message
+
+
+def test_main_as_other_languages_write_it():
+    assert_rejected("nova", "func main() { print(1); }", "write 'func main:void()'")
+
+
+def test_reading_to_the_end():
+    row = "let a:int[] = []; while (hasInput() and hasInput()) { a = append(a, input()); } print(a, hasInput());"
+    assert_prints("nova", program(row), "[1, 2] false", "1\n2")
+    assert_prints("nova", program(row), "!put each number on a line of its own", "3 4\n")
+    assert_prints("nova", program('print(hasInput()); print(input() == "", hasInput());'), "true|true false", "\n")

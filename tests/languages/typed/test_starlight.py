@@ -6,6 +6,23 @@ import compiler
 from tests.support.typed_checks import assert_prints, assert_rejected, run, table
 
 ACCEPTED = table(r"""
+    # Parameters without types, and prototypes
+    ФОТОН f(a, b: нова, c): квазар { ИЗЛУЧАТЬ(a / 2, b / 2, c / 2); ВЕРНУТЬ c; } f(1, 1, 1); => 0.5 0.5 0
+    ФОТОН f(n): квазар; ИЗЛУЧАТЬ(f(1)); ФОТОН f(m: квазар): квазар { ВЕРНУТЬ m; } ФОТОН f(k): квазар; => 1
+    # Calls before a declaration has run
+    f(); КОНСТЕЛЛАЦИЯ a: квазар = 2; КОНСТЕЛЛАЦИЯ b: нова = max(a, 1) * 2; ФОТОН f() { ИЗЛУЧАТЬ(b / 8); } => 0.5
+    ФОТОН f() { g(); КОНСТЕЛЛАЦИЯ b: квазар = a + 1; ФОТОН g() { ИЗЛУЧАТЬ(b); } } f(); КОНСТЕЛЛАЦИЯ a: квазар = 2; => 3
+    СВЕТ x: квазар; f(); КОНСТЕЛЛАЦИЯ c: квазар = x; ФОТОН f() { ИЗЛУЧАТЬ(c); } => !'c' is read before it has a value
+    КОНСТЕЛЛАЦИЯ c: квазар = f(); ФОТОН f(): квазар { ВЕРНУТЬ c; } => !'c' is read before
+    f(); КОНСТЕЛЛАЦИЯ c: квазар = 1 / 0; ФОТОН f() { ИЗЛУЧАТЬ(c); } => !'c' is read before
+    СПЕКТР (i = 1; i < 3; i += 1) { ЕСЛИ (i > 1) { f(); } КОНСТЕЛЛАЦИЯ c: квазар = i; ФОТОН f() { ИЗЛУЧАТЬ(c); } f(); }
+        => 1!'c' is read before
+    ФОТОН f(n: квазар) { ЕСЛИ (n < 0) { g(); } КОНСТЕЛЛАЦИЯ c: квазар = n; ФОТОН g() { ИЗЛУЧАТЬ(c); }
+        ЕСЛИ (n > 0) { f(n - 1); } g(); } f(1); f(-1); => 0|1!'c' is read before
+    # Built-ins for text and input
+    вывести(1.5); вывести(из_кода(код("я") - 1)); ИЗЛУЧАТЬ(формат(2, 2), exp(0), log(1), есть_ввод());
+        => 1.5ю2.00 1 0 ЛОЖЬ
+    СПЕКТР (код = 1; код < 2; код += 1) { ИЗЛУЧАТЬ(код); } ИЗЛУЧАТЬ(код("A")); => 1|65
     # Text
     свет x: КВАЗАР = 1; СВЕТ X: Квазар = 2; СВЕТ _ёЁz9: вакуум = истина; Излучать(x, X, _ёЁz9); => 1 2 ИСТИНА
     { ИЗЛУЧАТЬ(1); }; ЕСЛИ (ЛОЖЬ) {}; ИЛИ_НЕТ { ИЗЛУЧАТЬ(2); }; ФОТОН f() {}; ОРБИТА (ЛОЖЬ) {}; => 1|2
@@ -75,6 +92,17 @@ ACCEPTED = table(r"""
 """)
 
 REJECTED = table(r"""
+    # Messages that say what to write
+    ЕСЛИ (ИСТИНА) { } ИНАЧЕ { } => write 'ИЛИ_НЕТ'
+    ЕСЛИ (ИСТИНА) { } ИЛИ НЕТ { } => write 'ИЛИ_НЕТ'
+    СВЕТ a: квазар = [1, 2]; => no arrays
+    СВЕТ x = "a"; => write 'СВЕТ x:галактика = "a";'
+    нова x = 1; => write 'СВЕТ x:нова = 1;'
+    ФОТОН f(); f(); => a prototype but no body
+    ФОТОН f() {} { ФОТОН f(); } => no body in this block
+    ФОТОН f(a: нова); ФОТОН f(a: квазар) {} => differs from its prototype
+    ФОТОН f(): нова; ФОТОН f() {} => differs from its prototype
+    вывести("a" + 1); => only in ИЗЛУЧАТЬ
     # Text
     СВЕТ x: квазар; X = 1; => 'X' is not declared
     СВЕТ сумма: квазар; cумма = 1; => letter 1 is a Latin 'c' here and a Cyrillic one there

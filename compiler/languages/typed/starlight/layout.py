@@ -124,7 +124,12 @@ class _Layout:
     def is_chain(self, index: int) -> bool:
         if (self.type(index), self.type(index + 1)) != ("ELSE", "IF"):
             return False
-        return not self.starts_line(index + 1) or self.type(self.end_of_head(index + 1)) == _OPEN
+        if not self.starts_line(index + 1) or self.type(self.end_of_head(index + 1)) == _OPEN:
+            return True
+        if self.depth(index + 1) <= self.depth(index):  # the grammar would take it for a chain
+            message = "expected a block: indent this 'ЕСЛИ' deeper, or put it on the line of 'ИЛИ_НЕТ'"
+            self.report.error("syntax", message, self.tokens[index + 1].span)
+        return False
 
     def end_of_head(self, keyword: int) -> int:
         """If its parentheses do not close, a head is taken to end at its `{`, or else with its line."""
