@@ -151,7 +151,7 @@ class _FuzzReport:
         for warning in self.warnings:
             judging.say_printable(f"warning: the compiler's code, {warning}")
         for number, path in self.paths.items():
-            print(printable(f"{self.programs[number]:5} like {path}"))
+            print(printable(f"{_counted(self.programs[number], 'program')} failed like {path}"))
         print(self._figures())
 
     def _figures(self) -> str:

@@ -88,6 +88,11 @@ def test_one_wrong_output_does_not_hide_another(hunt):
     assert sorted(map(sorted, needs)) == [["aliasing"], ["large-constants"]]
 
 
+def test_a_faulty_relation_is_one_failure_whichever_command_tests_it(hunt):
+    findings, _ = hunt(["relation"], 24)
+    assert [finding.ways_round() for finding in findings] == [["--without at-least"]]
+
+
 @pytest.mark.parametrize("seed", range(1, 5))
 def test_the_shrinker_tries_only_fair_programs_and_adds_no_feature(seed):
     program = generate(("imp", "alpha")[seed % 2], seed, 4)
@@ -115,13 +120,13 @@ def test_the_saved_files_are_a_case_that_fails_again(frugalc, fuzz):
 
 
 def test_failures_of_one_kind_give_one_program_and_earlier_ones_are_kept(fuzz):
-    rejects = 'if grep -m1 -o := "$1"; then exit 1; fi; exit 2'
+    rejects = 'test $(grep -c ";" "$1") -gt 1 && exit 1; exit 2'
     for _ in range(2):
         result = fuzz("echo no such thing as $$; exit 1", "--count", 5)
     assert (result.status, result.stdout.splitlines()[-1][-19:]) == (1, "5 failed, of 1 kind")
     assert len(list(Path("fuzz-failures").glob("*.imp"))) == 1
     fuzz(rejects, "--count", 1)
-    assert ":=" in Path("fuzz-failures/rejected-a-valid-program-2.imp").read_text()
+    assert Path("fuzz-failures/rejected-a-valid-program-2.imp").read_text().count(";") == 2
 
 
 def test_code_that_the_course_refuses_is_a_warning_or_with_strict_a_failure(fuzz):

@@ -20,6 +20,7 @@ BUGS = {
     "for-bound": "FOR reads its last bound again in every round",
     "aliasing": "scalar arguments are copied in and out",
     "shadowing": "the compiler crashes on an iterator that has the name of a variable",
+    "relation": ">= is taken for >",
     "unset-register": "% takes a register to be 0 that nothing has set",
 }
 
@@ -113,7 +114,8 @@ class Compiler(Visitor):
         division = "RST d; " + ZERO_TEST * ("zero-divisor" not in self.bugs) + DIVIDE
         arithmetic = {"+": "SWP b; ADD c", "-": "SWP b; SUB c", "*": MULTIPLY, "/": division + "; ADD d"}
         arithmetic["%"] = division + "; ADD b" + "; ADD g" * ("unset-register" in self.bugs)
-        self.emit((arithmetic | FALSEHOODS)[binary.operator])
+        operator = ">" if binary.operator == ">=" and "relation" in self.bugs else binary.operator
+        self.emit((arithmetic | FALSEHOODS)[operator])
 
     def visit_Assign(self, command):
         self.visit(command.expression)

@@ -82,7 +82,8 @@ class Campaign:
         random = Random(seed)
         largest = min(1 + number // _PROGRAMS_PER_SIZE, plan.largest_size)
         size = random.randint((largest + 1) // 2, largest)
-        program = generate(plan.language, seed, size, self._restrictions(number, random), [*islice(self.shapes, size)])
+        restrictions = self._restrictions(number, random)
+        program = generate(plan.language, seed, size, restrictions, [*islice(self.shapes, size)])
         specimens = [on_input(plan.language, program.code, run.input) for run in program.runs]
         started = monotonic()
         failure = self.examiner.first_failure(specimens)
@@ -93,26 +94,24 @@ class Campaign:
             self.findings.append(self._finding(len(self.findings) + 1, seed, *failure))
         yield Tried((known or self.findings[-1]) if failure else None, list(self.examiner.warnings.values()))
         if failure and not known:
-            yield from self._shrink(*failure)
+            yield from self._shrink(*failure, restrictions)
 
     def _restrictions(self, number: int, random: Random) -> Restrictions:
         restrictions = self.plan.restrictions.leaving_out(_NOT_AT_FIRST[number:])
         for finding in self.findings:
-            is_avoided = finding.features & restrictions.completed().without
-            if finding.features and not is_avoided and random.random() < _SHARE_AVOIDING:
-                restrictions = restrictions.leaving_out([random.choice(sorted(finding.features))])
+            is_avoided = finding.needs & restrictions.completed().without
+            if finding.needs and not is_avoided and random.random() < _SHARE_AVOIDING:
+                restrictions = restrictions.leaving_out([random.choice(sorted(finding.needs))])
         return restrictions
 
     def _known(self, specimen: Specimen, mishap: Mishap) -> FuzzFinding | None:
         """Where the compiler has said what is wrong, its message is evidence enough."""
         for finding in self.findings:
-            if finding.mishap.kind == mishap.kind and (
-                mishap.outcome.messages or finding.features <= specimen.features
-            ):
+            if finding.mishap.kind == mishap.kind and (mishap.outcome.messages or finding.needs <= specimen.features):
                 return finding
         return None
 
-    def _shrink(self, specimen: Specimen, mishap: Mishap) -> Iterator[FuzzFinding]:
+    def _shrink(self, specimen: Specimen, mishap: Mishap, restrictions: Restrictions) -> Iterator[FuzzFinding]:
         timeout = self.examiner.settings.limits.timeout
         if timeout is not None and self.longest_trial is not None:
             timeout = min(timeout, max(round(_PATIENCE * self.longest_trial), _LEAST_SECONDS))
@@ -124,7 +123,7 @@ class Campaign:
             return failure[1] if failure and failure[1].kind == mishap.kind else None
 
         first = self.findings[-1]
-        for smaller in shrink(specimen, fails, self.plan.restrictions):
+        for smaller in shrink(specimen, fails, restrictions):
             self.findings[-1] = self._finding(first.number, first.seed, *smaller)
             yield self.findings[-1]
         self.findings[-1] = self.findings[-1]._replace(is_shrunk=True)

@@ -102,7 +102,7 @@ def simpler_declarations(lines: Lines, heading: int, seen: Observation) -> Itera
 
 
 def simpler_commands(lines: Lines, position: int, seen: Observation) -> Iterator[Lines]:
-    """Make a command assign a constant, or drop its operator, or make an operand or a number simpler."""
+    """Make a command assign a constant, or drop its operator or relation, or make an operand or a number simpler."""
     line = lines[position]
     text = line.text
     if not text.endswith((";", "THEN", "DO")) or re.match(r"[a-z_]+\(.*\);", text) and ":=" not in text:
@@ -113,6 +113,9 @@ def simpler_commands(lines: Lines, position: int, seen: Observation) -> Iterator
         shorter += [f"{assignment[1] or assignment[2]} := {value};" for value in (stored[0], stored[-1])]
     if operation := re.fullmatch(r"(\S+ := )(\S+) \S (\S+);", text):
         shorter += [f"{operation[1]}{operation[side]};" for side in (2, 3)]
+    if comparison := re.fullmatch(r"(\S+) (\S+) [!<>]=? (\S+?)( THEN| DO|;)", text):
+        keyword, left, right, ending = comparison.groups()
+        shorter += [f"{keyword} {plain}{ending}" for plain in ("0 = 0", "0 = 1", f"{left} = {right}")]
     for operand in (*_OPERAND.finditer(text), *_INDEX.finditer(text)):
         if not text.endswith(("READ ", "FOR "), 0, operand.start()):
             value = seen.loaded.get((position + 1, _NAME.findall(operand[0])[0]), 1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from compiler.classroom.fuzzing.trial import UNSET_READ, Mishap
-from compiler.classroom.generator.features import FEATURES
+from compiler.classroom.generator.features import FEATURES, RELATION_FEATURES
 
 _SHOWN_NUMBERS = 12
 
@@ -22,6 +22,11 @@ class FuzzFinding(NamedTuple):
     features: frozenset[str]
     largest_constant: int
     is_shrunk: bool = False
+
+    @property
+    def needs(self) -> frozenset[str]:
+        """The features without which it does not occur. A faulty relation needs no IF, for a loop would do as well."""
+        return self.features - {"if"} if self.features & set(RELATION_FEATURES.values()) else self.features
 
     @property
     def stem(self) -> str:
@@ -56,7 +61,7 @@ class FuzzFinding(NamedTuple):
 
     def ways_round(self) -> list[str]:
         """Options that each keep this program from being generated."""
-        ways = [f"--without {feature}" for feature in reversed(FEATURES) if feature in self.features]
+        ways = [f"--without {feature}" for feature in reversed(FEATURES) if feature in self.needs]
         if "large-constants" in self.features and self.largest_constant.bit_count() == 1:  # shrunk to a limit
             ways[ways.index("--without large-constants")] = f"--max-constant {self.largest_constant - 1}"
         return ways

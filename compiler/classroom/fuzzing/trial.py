@@ -27,7 +27,7 @@ _COST_OF_A_DIGIT_STEP = 150
 _RUN_SECONDS = 2  # a loop that doubles a number for ever is slow to reach any cost
 _LONGEST_OUTPUT = 100_000
 
-_VARYING = re.compile(r"0x\w+|[0-9]+|\b(?:[a-z]*_[a-z_]*|[a-z]{1,2})\b")
+_VARYING = re.compile(r"0x\w+|(?<!with code )(?<![0-9])[0-9]+|\b(?:[a-z]*_[a-z_]*|[a-z]{1,2})\b")
 _PYTHON_FRAME = re.compile(r'^ *File "(.*)", line ([0-9]+)', re.MULTILINE)
 
 
@@ -140,5 +140,8 @@ def _compiler_mishap(outcome: CaseOutcome) -> Mishap:
 
 
 def _masked(message: str) -> str:
-    """The words of a message without what differs from program to program: numbers, signs and our names."""
+    """The words of a message without what differs from program to program: signs, our names, and most numbers.
+
+    An exit code stays.
+    """
     return " ".join(re.findall(r"\w+", _VARYING.sub("", message))[:16])

@@ -7,9 +7,10 @@ divisor can be 0, so those commands are rewritten instead.
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from random import Random
 
-from compiler.classroom.generator.features import OPERATOR_FEATURES, Restrictions
+from compiler.classroom.generator.features import OPERATOR_FEATURES, RELATION_FEATURES, Restrictions
 
 # How a feature looks in a shape whose choices have been made.
 _SIGNS = {
@@ -21,6 +22,7 @@ _SIGNS = {
     "for": "FOR",
     "downto": "DOWNTO",
     "shadowing": r"FOR \$i .*FOR \$i ",
+    **{feature: f" {relation} " for relation, feature in RELATION_FEATURES.items()},
     "subtraction": " - ",
     "multiplication": r" \* ",
     "division": " / ",
@@ -41,8 +43,8 @@ class Avoidance:
             return False
         return not any(sign.search(shape) for sign in self._signs)
 
-    def operators(self, wanted: str) -> str:
-        return "".join(symbol for symbol in wanted if OPERATOR_FEATURES.get(symbol) not in self.without)
+    def operators(self, wanted: Iterable[str]) -> list[str]:
+        return [symbol for symbol in wanted if OPERATOR_FEATURES.get(symbol) not in self.without]
 
     def rewritten(self, line: str) -> list[str]:
         """Commands to stand for one."""

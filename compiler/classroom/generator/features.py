@@ -32,6 +32,11 @@ FEATURES = {
     "for": "FOR",
     "downto": "FOR with DOWNTO",
     "shadowing": "an iterator with the name of another variable",
+    "unequal": "!=",
+    "less": "<",
+    "greater": ">",
+    "at-most": "<=",
+    "at-least": ">=",
     "subtraction": "-",
     "saturation": "subtracting a larger number from a smaller one",
     "multiplication": "*",
@@ -43,7 +48,8 @@ FEATURES = {
     "large-constants": "constants and array bounds from 2^15 up",
     "early-reads": "a read that stands above its variable's first assignment, in a loop",
 }
-OPERATOR_FEATURES = {"-": "subtraction", "*": "multiplication", "/": "division", "%": "modulo"}
+RELATION_FEATURES = {"!=": "unequal", "<": "less", ">": "greater", "<=": "at-most", ">=": "at-least"}
+OPERATOR_FEATURES = {"-": "subtraction", "*": "multiplication", "/": "division", "%": "modulo", **RELATION_FEATURES}
 
 # What cannot occur without a feature.
 _PARTS = {
@@ -68,11 +74,11 @@ class Restrictions(NamedTuple):
     def completed(self) -> Restrictions:
         """With all that follows from these restrictions spelt out."""
         without = self.without.union(*(_PARTS.get(feature, ()) for feature in self.without))
-        if "else" in without:  # which it takes to step round a zero divisor or a negative difference
-            if "saturation" in without:
-                without |= {"subtraction"}
-            if "zero-divisors" in without:
-                without |= {"division", "modulo"}
+        # It takes an ELSE and a comparison to step round a negative difference or a zero divisor.
+        if "saturation" in without and without & {"else", "at-least"}:
+            without |= {"subtraction"}
+        if "zero-divisors" in without and without & {"else", "greater"}:
+            without |= {"division", "modulo"}
         max_constant = _below_large(self.max_constant) if "large-constants" in without else self.max_constant
         max_input = _below_large(self.max_input) if "large-input" in without else self.max_input
         return Restrictions(without, max_constant, max_input)

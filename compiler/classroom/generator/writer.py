@@ -312,7 +312,7 @@ class Writer:
             case "K" | "L" | "B":
                 return str(max(self._constant(), 2 if hole == "B" else 0))
             case "rel":
-                return random.choice(("=", "!=", "<", ">", "<=", ">="))
+                return random.choice(self.avoidance.operators(("=", "!=", "<", ">", "<=", ">=")))
             case "op":
                 return random.choice(self.avoidance.operators("+++---/%"))
             case "T" | "S":
