@@ -19,11 +19,12 @@ EXAMPLE_INPUT := 100
 SITE := build/playground
 PORT := 8000
 
-# The seeds of `make test-perturbed`.
+# The seeds of `make test-perturbed` and `make test-engines`.
 FIRST := 0
 COUNT := 2000
+JOBS := 2
 
-.PHONY: run asm test test-browser test-install test-perturbed lint bench grade playground pins mutants venv clean
+.PHONY: run asm test test-browser test-install test-perturbed test-engines lint bench grade playground pins mutants venv clean
 
 run: $(READY)
 ifdef FILE
@@ -46,6 +47,9 @@ test-install: $(DEV_READY)
 
 test-perturbed: $(DEV_READY)
 	$(BIN)/python -m tests.support.perturbed $(FIRST) $(COUNT) --jobs 2 --slow 2 $(ARGS)
+
+test-engines: $(DEV_READY)
+	$(BIN)/python -m tests.support.typed_engines $(FIRST) $(COUNT) --jobs $(JOBS) $(ARGS)
 
 lint: $(DEV_READY)
 	$(BIN)/ruff check .

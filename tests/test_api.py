@@ -99,7 +99,7 @@ from tests.support.samples import INPUT, PROGRAMS
 
 def work(text):
     code = compiler.compile(text)
-    has_native = code.machine != "typed" and importlib.util.find_spec("llvmlite")
+    has_native = importlib.util.find_spec("llvmlite")
     return code, compiler.run(code, INPUT, engine="native" if has_native else "python"), compiler.check(text[:-9])
 
 sys.setswitchinterval(1e-5)

@@ -136,6 +136,43 @@ def set_signal_handler(number: int, handler: Handler) -> None:
     signal.signal(number, handler)
 
 
+class CpuTimer:
+    """Within the block, the main thread calls `handler` after `first` seconds of CPU time, and then `every` so often.
+
+    The code that it interrupts pays nothing meanwhile. Ask `is_free` first.
+    """
+
+    def __init__(self, first: float, every: float, handler: Handler) -> None:
+        self._seconds = first, every
+        self._handler = handler
+        self._hosts: Any = None
+
+    @staticmethod
+    def is_free() -> bool:
+        """Whether this system has the timer, the host does not use it, and this thread gets signals."""
+        import signal
+
+        if not hasattr(signal, "setitimer") or any(signal.getitimer(signal.ITIMER_VIRTUAL)):
+            return False
+        try:
+            signal.signal(signal.SIGVTALRM, signal.getsignal(signal.SIGVTALRM))
+        except (ValueError, TypeError):  # not the main thread; a handler that was not set from Python
+            return False
+        return True
+
+    def __enter__(self) -> None:
+        import signal
+
+        self._hosts = signal.signal(signal.SIGVTALRM, self._handler)
+        signal.setitimer(signal.ITIMER_VIRTUAL, *self._seconds)
+
+    def __exit__(self, *exception: object) -> None:
+        import signal
+
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, self._hosts)
+
+
 class SignalsHandled:
     """Within the block, these signals call `handler`. Only the main thread gets signals; on others it does nothing."""
 

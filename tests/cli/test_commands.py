@@ -197,7 +197,6 @@ def test_a_typed_error_lists_the_calls(frugalc):
         ("run a.imp --disable nothing", "unknown pass 'nothing'"),
         ("run a.imp --target typed", "imp compiles for acc8 or reg6"),
         ("run a.nova --target acc8", "nova compiles for typed"),
-        ("run a.nova --engine native", "acc8 and reg6"),
         ("run notes.txt", "--lang"),
         ("run a.mr", "frugalc exec"),
         ("exec a.imp", "frugalc run"),

@@ -39,12 +39,12 @@ def analyse(text, language):
     return pipeline.analyse(Source("test", text), LANGUAGES[language])
 
 
-def build(text, language="nova", level="2"):
-    return assemble(analyse(text, language), level)
+def build(text, language="nova", level="2", verify=True):
+    return assemble(analyse(text, language), level, verify)
 
 
-def assemble(checked, level):
-    return machine.assemble(pipeline.generate(checked, Options(level, "typed", verify=True)).text)
+def assemble(checked, level, verify=True):
+    return machine.assemble(pipeline.generate(checked, Options(level, "typed", verify=verify)).text)
 
 
 def run(program, engine="auto", metered=True, stdin=INPUT, **limits):

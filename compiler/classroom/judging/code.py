@@ -125,12 +125,11 @@ def _judge_run(
     """`lines` gives the source line of each instruction, where the code is our own."""
     if language.family.is_numeric:  # these print one number a line, however the expectations are laid out
         run = run._replace(output=tuple(word for line in run.output for word in _words(line)))
-    engine = "auto" if (code.machine, settings.engine) == ("typed", "native") else settings.engine  # a mixed suite
     warnings: Iterable[machine.CodeWarning]
     lenient = lines is None and not settings.strict
     console, started = _BoundedConsole(run), monotonic()
     try:
-        result = machine.run(code, console, engine, settings.limits, start=settings.start, lenient=lenient)
+        result = machine.run(code, console, settings.engine, settings.limits, start=settings.start, lenient=lenient)
         difference = run.difference(console.output)
     except machine.LimitError as error:
         outcome = CaseOutcome(Verdict.OVER_LIMIT, f"running the code: {error.message}")

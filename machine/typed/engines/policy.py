@@ -1,43 +1,64 @@
 """Run a typed program on the engine that was asked for.
 
-`auto` starts on the `loop` engine, which costs nothing to set up. If the program is still running after about the time
-that translating it would take, `auto` starts it again on the `python` engine. The machine is deterministic, so the
-second start is invisible: it is given the lines that the first one read, and what the first one wrote is not written
-again. That wastes at most the time of one translation, and needs no way into the middle of a translated function.
+`auto` starts on the `loop` engine, which costs nothing to set up, and starts the run again (see `replay`) whenever a
+faster engine is worth its price. The `python` engine is, once the run has taken as long as translating it would.
+Native code is, once its price would add only a small share to the time so far, or at once if a `forecast` says that
+the run will be long.
+
+Code that uses an object as two different types always runs on `loop`. Native code relies on the types, and the `python`
+engine would notice a wrong one at another place.
 """
 
 from __future__ import annotations
 
-from time import process_time
+from time import monotonic, process_time
 
 from machine.console import Console
 from machine.errors import EngineError, MachineError
-from machine.limits import Limits, Watch
+from machine.limits import SLICE_SECONDS, Limits, Watch
 from machine.program import Program, Result
+from machine.support.process import CpuTimer
 from machine.typed.engines.loop import Decoder, Interpreter
+from machine.typed.engines.replay import FirstConsole, ReplayConsole
 from machine.typed.engines.run import TypedRun
 from machine.typed.program import TypedProgram
 
-# What a translation takes, in seconds: to load the translator, and for each instruction.
-TRANSLATION_START = 0.002
-TRANSLATION_EACH = 0.00004
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from types import FrameType
+    from typing import Any
+
+    from machine.typed.engines.native.engine import NativeProgram
+    from machine.typed.engines.native.shapes import Shapes
+
+# Prices in seconds: to load a translator, and for each instruction of the program.
+TRANSLATION_START, TRANSLATION_EACH = 0.002, 0.00004
+COMPILATION_START = 0.13
+COMPILATION_EACH = (0.0002, 0.0004, 0.0008)  # for each of the efforts in `support.jit`
+
+PATIENCE = 3.4  # times the price of native code, on the `python` engine: a run that ends just then takes 30% longer
+PYTHON_SECONDS, NATIVE_SECONDS = 1.5e-8, 5e-10  # to run an instruction, at best
+FORECAST_SECONDS = 0.005
+_SMALL_PRICE = 0.3  # more effort is spent only if the run looks long enough to repay it
+_USUAL_START = 0.1  # as much of the process's time before the run counts as part of it
+_LARGE_ARRAY = 100_000
 _STEPS_BETWEEN_LOOKS = 500
 
 
 def run(program: Program, console: Console, engine: str, limits: Limits, metered: bool = True) -> Result:
     """The cost is exact if `metered` or if cost is limited; otherwise it may be 0."""
     assert isinstance(program, TypedProgram)
-    if engine == "native":
-        raise EngineError("the native engine runs acc8 and reg6 code only; typed code runs on auto, loop or python")
-    watch = Watch(limits, console)
+    watch, metered = Watch(limits, console), metered or limits.max_cost is not None
     try:
-        if engine == "loop":
+        if engine == "auto":
+            return _Automatic(program, console, watch, metered).finish()
+        shapes = None if engine == "loop" else _shapes_of(program)
+        if shapes is None:
             return _interpret(TypedRun(program, console, watch))
         if engine == "python":
             return _translate(TypedRun(program, console, watch), metered)
-        recorder = _Recorder(console)
-        result = _interpret_briefly(TypedRun(program, recorder, watch))
-        return result or _translate(TypedRun(program, recorder.rewound(), watch), metered)
+        return Result(_compile(shapes, metered, _effort(shapes, limits)).execute(TypedRun(program, console, watch)))
     finally:
         console.flush()
 
@@ -61,46 +82,184 @@ def _interpret(run: TypedRun) -> Result:
     return Result(run.cost)
 
 
-def _interpret_briefly(run: TypedRun) -> Result | None:
-    """None if the program is still running after the time that translating it would take."""
-    interpreter = Interpreter(Decoder(run), run.program.main)
-    deadline = process_time() + TRANSLATION_START + TRANSLATION_EACH * len(run.program.instructions)
-    while not interpreter.halted and process_time() < deadline:
-        interpreter.advance(_STEPS_BETWEEN_LOOKS)
-    return Result(run.cost) if interpreter.halted else None
-
-
 def _translate(run: TypedRun, metered: bool) -> Result:
     from machine.typed.engines.python.engine import execute
 
     return Result(execute(run, metered))
 
 
-class _Recorder(Console):
-    """Passes input and output through, and can then go through the same again without the real console's knowing."""
+def _compile(shapes: Shapes, metered: bool, effort: int) -> NativeProgram:
+    try:
+        from machine.typed.engines.native.engine import NativeProgram
+    except ImportError as error:  # of ctypes or mmap
+        raise EngineError(f"the native engine cannot run here: {error}") from None
 
-    def __init__(self, console: Console) -> None:
-        super().__init__()
-        self.console = console
-        self.lines: list[str | None] = []
-        self.writes = 0
-        self.is_recording = True
+    return NativeProgram(shapes, metered, effort)
 
-    def rewound(self) -> Console:
-        self.is_recording = False
-        self.lines.reverse()
-        return self if self.lines or self.writes else self.console
 
-    def read_line(self) -> str | None:
-        if self.is_recording:
-            self.lines.append(self.console.read_line())
-            return self.lines[-1]
-        return self.lines.pop() if self.lines else self.console.read_line()
+def _shapes_of(program: TypedProgram) -> Shapes | None:
+    from machine.typed.engines.native.shapes import Shapeless, Shapes
 
-    def write_text(self, text: str) -> None:
-        if self.is_recording:
-            self.writes += 1
-        elif self.writes:
-            self.writes -= 1
+    try:
+        return Shapes(program)
+    except Shapeless:
+        return None
+
+
+def _effort(shapes: Shapes, limits: Limits, least_cost: int = 0) -> int:
+    """The most that the program's size allows, for a run that will cost at least so much."""
+    size, affordable = len(shapes.operands), max(_SMALL_PRICE, least_cost * NATIVE_SECONDS)
+    if limits.timeout is not None:
+        affordable = min(affordable, limits.timeout / 10)  # since compiling cannot be interrupted
+    if COMPILATION_EACH[2] * size <= affordable:
+        return 2
+    return 1 if COMPILATION_EACH[1] * size <= 3 * affordable else 0
+
+
+def _price(shapes: Shapes, effort: int) -> float:
+    return COMPILATION_START + COMPILATION_EACH[effort] * len(shapes.operands)
+
+
+class _Outgrown(BaseException):
+    """Ends a start, from wherever it is. No engine takes it for an error."""
+
+
+class _Automatic:
+    """One run under `auto`, through all its starts."""
+
+    def __init__(self, program: TypedProgram, console: Console, watch: Watch, metered: bool) -> None:
+        self.program = program
+        self.watch = watch
+        self.metered = metered
+        self.console: ReplayConsole = FirstConsole(console)
+        self.began = process_time()
+
+    def finish(self) -> Result:
+        try:
+            return self._interpret_briefly() or self._go_faster()
+        finally:
+            self.console.flush()
+
+    def _restart(self, is_last: bool) -> ReplayConsole:
+        self.console = self.watch.listener = self.console.restarted(is_recording=not is_last)
+        return self.console
+
+    def _last_start(self) -> TypedRun:
+        return TypedRun(self.program, self._restart(is_last=True), self.watch)
+
+    def _interpret_briefly(self) -> Result | None:
+        """None if the program is still running after the time that translating it would take."""
+        run = TypedRun(self.program, self.console, self.watch)
+        for name in ("fill", "fill_shared"):
+            run.primitives[name] = _only_small(run.primitives[name])
+        interpreter = Interpreter(Decoder(run), self.program.main)
+        deadline = self.began + TRANSLATION_START + TRANSLATION_EACH * len(self.program.instructions)
+        try:
+            while not interpreter.halted and process_time() < deadline:
+                interpreter.advance(_STEPS_BETWEEN_LOOKS)
+        except _Outgrown:
+            return None
+        return Result(run.cost) if interpreter.halted else None
+
+    def _go_faster(self) -> Result:
+        shapes = _shapes_of(self.program)
+        if shapes is None:
+            return _interpret(self._last_start())
+        least_cost = self._forecast(shapes)
+        effort = _effort(shapes, self.watch.limits, least_cost)
+        try:
+            if least_cost * PYTHON_SECONDS > 2 * _price(shapes, effort) and self._has_time_for(shapes, effort):
+                compiled = _compile(shapes, self.metered, effort)
+            else:
+                outcome = self._translate_for_now(shapes, effort)
+                if isinstance(outcome, Result):
+                    return outcome
+                compiled = outcome
+        except EngineError:
+            return _translate(self._last_start(), self.metered)
+        run = self._last_start()
+        try:
+            return Result(compiled.execute(run))
+        except EngineError:  # it could not begin
+            return _translate(run, self.metered)
+
+    def _forecast(self, shapes: Shapes) -> int:
+        from machine.typed.engines.forecast import forecast_cost
+
+        enough = _price(shapes, 2) / NATIVE_SECONDS
+        cost = forecast_cost(shapes, "".join(self.console.batches), enough, FORECAST_SECONDS)
+        most = self.watch.limits.max_cost
+        return cost if most is None else min(cost, most)
+
+    def _has_time_for(self, shapes: Shapes, effort: int) -> bool:
+        return self.watch.deadline is None or monotonic() + _price(shapes, effort) < self.watch.deadline
+
+    def _translate_for_now(self, shapes: Shapes, effort: int) -> Result | NativeProgram:
+        """Run on the `python` engine to the end, or until it is time for native code."""
+        patience = max(PATIENCE * _price(shapes, effort) - min(self.began, _USUAL_START), SLICE_SECONDS)
+        console = self._restart(is_last=False)
+
+        def compile() -> NativeProgram:
+            if not self._has_time_for(shapes, effort):
+                raise EngineError("the limit on time is too near")
+            return _compile(shapes, self.metered, effort)
+
+        run = _ProvisionalRun(self.program, console, self.watch, self.began + patience, compile)
+        try:
+            if self.metered or run.is_watched or not CpuTimer.is_free():
+                run.is_watched = run.is_watched or not self.metered  # so that it calls `check`
+                return _translate(run, self.metered)
+            with CpuTimer(patience / 2, SLICE_SECONDS, run.interrupt):
+                return _translate(run, self.metered)
+        except _Outgrown:
+            assert run.compiled
+            return run.compiled
+
+
+class _ProvisionalRun(TypedRun):
+    """From the CPU time `deadline` on, it compiles the program and ends. If that cannot be done, it just goes on."""
+
+    def __init__(
+        self,
+        program: TypedProgram,
+        console: ReplayConsole,
+        watch: Watch,
+        deadline: float,
+        compile: Callable[[], NativeProgram],
+    ) -> None:
+        super().__init__(program, console, watch)
+        self.recorder = console
+        self.deadline = deadline
+        self.compile = compile
+        self.compiled: NativeProgram | None = None
+
+    def check(self) -> None:
+        super().check()
+        self._end_if_due()
+
+    def interrupt(self, signal: int, frame: FrameType | None) -> None:
+        """Only translated code may be left at any point; the console, say, may not."""
+        if frame and frame.f_globals is self.namespace:
+            self._end_if_due()
+
+    def _end_if_due(self) -> None:
+        if process_time() < self.deadline:
             return
-        self.console.write_text(text)
+        self.deadline = float("inf")
+        try:
+            self.compiled = self.compile()
+        except EngineError:
+            self.recorder.is_recording = False
+        else:
+            raise _Outgrown
+
+
+def _only_small(fill: Callable[[int, Any], Any]) -> Callable[[int, Any], Any]:
+    """A large array takes longer to make than the whole first start may, and would then be made again."""
+
+    def fill_if_small(count: int, value: Any) -> Any:
+        if type(count) is int and count * (1 + len(value) if type(value) is list else 1) > _LARGE_ARRAY:
+            raise _Outgrown
+        return fill(count, value)
+
+    return fill_if_small

@@ -1,0 +1,88 @@
+"""What the translations of all the functions agree on: types, how each function is called, and what it may do.
+
+A function takes the end of the list of calls in progress as an extra first parameter. In a metered run it also takes
+the fuel, and returns what is left beside its result. A value is passed as its *parts*: two for a string, otherwise one.
+"""
+
+from __future__ import annotations
+
+from machine.support.graph import strong_components
+from machine.typed.engines.control import is_self_tail_call
+from machine.typed.engines.native.layout import Layout, holds_address
+from machine.typed.engines.native.shapes import Shape, Shapes
+from machine.typed.engines.native.writer import aggregate
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine.typed.engines.native.runtime.vocabulary import Routine
+    from machine.typed.program import TypedFunction, TypedInstruction
+
+# These yield a string or an object without allocating.
+_FINDING = ("move", "load", "get", "get_field", "char_at", "from_char_code", "trim", "shrink")
+
+
+class NativeLinkage:
+    """`routines` collects what the code calls in the runtime, and `busy_routines` what it may call again and again."""
+
+    def __init__(self, shapes: Shapes, layout: Layout, is_metered: bool) -> None:
+        self.program = shapes.program
+        self.shapes = shapes
+        self.layout = layout
+        self.is_metered = is_metered
+        self.integer = f"i{self.program.dialect.bits}"
+        self.parts = {"i": [self.integer], "f": ["double"], "b": ["i1"], "s": ["ptr", "i64"], "o": ["ptr"], "": []}
+        self.routines: dict[Routine, None] = {}
+        self.busy_routines: dict[Routine, None] = {}
+        self.repeated: set[TypedInstruction] = set()  # those in a loop or a recursion, or called from one
+        self._component: dict[TypedFunction, int] = {}
+        self._collecting: set[TypedFunction] = set()
+        self._in_tail_calls: set[TypedFunction] = set()
+        components = strong_components([self.program.main], shapes.callees)
+        for number, component in enumerate(reversed(components)):
+            self._component.update(dict.fromkeys(component, number))
+            code = [each for function in component for block in shapes.blocks[function] for each in block.instructions]
+            if any(map(self.may_collect, code)):
+                self._collecting.update(component)
+            for instruction in code:
+                if instruction.mnemonic == "tail_call" and not is_self_tail_call(instruction):
+                    self._in_tail_calls.update((instruction.function, self.callee(instruction)))
+        self._find_repeated([function for component in components for function in component])
+
+    def _find_repeated(self, callers_first: list[TypedFunction]) -> None:
+        called_often: set[TypedFunction] = set()
+        for function in callers_first:
+            blocks = self.shapes.blocks[function]
+            calls_itself = any(
+                self._component[each] == self._component[function] for each in self.shapes.callees(function)
+            )
+            for group in strong_components(blocks[:1], lambda block: block.successors):
+                if calls_itself or function in called_often or len(group) > 1 or group[0] in group[0].successors:
+                    code = [instruction for block in group for instruction in block.instructions]
+                    self.repeated.update(code)
+                    called_often.update(self.callee(each) for each in code if "F" in each.opcode.operands)
+
+    def callee(self, call: TypedInstruction) -> TypedFunction:
+        return self.program.functions[call.target]
+
+    def is_recursive(self, call: TypedInstruction) -> bool:
+        return self._component[call.function] == self._component[self.callee(call)]
+
+    def may_collect(self, instruction: TypedInstruction) -> bool:
+        """Whether garbage may be collected while the instruction runs."""
+        mnemonic, result = instruction.mnemonic, self.shapes.results[instruction]
+        if "F" in instruction.opcode.operands:
+            return self.callee(instruction) in self._collecting
+        if mnemonic.startswith("thaw"):
+            return isinstance(result, Shape) and result.may_be_frozen
+        return bool(result) and holds_address(result) and mnemonic not in _FINDING
+
+    def returned(self, function: TypedFunction) -> list[str]:
+        return [*self.parts[function.result], *(["i64"] if self.is_metered else [])]
+
+    def heading(self, function: TypedFunction, calls: str, fuel: str, arguments: list[str]) -> str:
+        """What follows `call` or `define`. Only LLVM's `tailcc` promises tail calls between any two functions."""
+        types = [type for parameter in function.parameters for type in self.parts[parameter.type]]
+        passed = [f"ptr {calls}", *([f"i64 {fuel}"] if self.is_metered else [])]
+        passed += [f"{type} {argument}" for type, argument in zip(types, arguments, strict=True)]
+        convention = "tailcc" if function in self._in_tail_calls else "fastcc"
+        return f"{convention} {aggregate(self.returned(function))} @f{function.number}({', '.join(passed)})"
