@@ -19,7 +19,7 @@ from compiler.classroom.judging.compilers import Commands, judge_compiler, judge
 from compiler.classroom.judging.settling import discount_rejections, settle_blame
 from compiler.classroom.keeping import Kept, Store
 from compiler.classroom.results import NOT_RUN, Case, CaseOutcome, Handling, Verdict, printable
-from compiler.classroom.running.confinement import Account, Confinement
+from compiler.classroom.running.confinement import COPY, Account, Confinement
 from compiler.classroom.running.sandbox import make_sandbox
 from compiler.classroom.running.scratch import remove_tree
 from compiler.classroom.running.search_path import hiding_our_compiler, stand_in_folder
@@ -270,9 +270,11 @@ def _judge(
 
 def _leads_to_frugalc(commands: Commands, intake: Intake) -> bool:
     """Whether an empty folder would be graded on frugalc. Only then is it worth asking of each submission."""
-    empty = Path(tempfile.mkdtemp(dir=intake.scratch))
-    commands = commands._replace(confinement=commands.confinement._replace(area=empty))
-    commands.confinement.hand_over(empty)
+    area = Path(tempfile.mkdtemp(dir=intake.scratch))
+    empty = area / COPY
+    empty.mkdir()
+    commands = commands._replace(confinement=commands.confinement._replace(area=area))
+    commands.confinement.furnish()
     job = Job(partial(_probe, empty, commands, intake), None, patience(intake.limits))
     return (0, True) in list(run_jobs([job], 1))
 

@@ -90,6 +90,8 @@ def test_the_start_catches_code_that_is_right_by_luck(grade):
     for options, right in {("--start", "zero"): (2, 2), (): (0, 2), ("--junk",): (0, 0)}.items():
         found = grade("register", "cell", *options)
         assert (found["register"]["right"], found["cell"]["right"]) == right
+    assert "register b is read before it is set, by instruction 1 (INC b)" in first_case(found["register"])[1]
+    assert "cell 9 is read before it is set" in first_case(found["cell"])[1]
 
 
 def test_ranking_by_cases_right_and_then_by_cost(grade):

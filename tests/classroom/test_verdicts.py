@@ -215,6 +215,7 @@ def test_an_exception_that_names_the_line(grade, message, verdict):
         "READ INC a WRITE HALT\\r\\n",
         "\\357\\273\\277READ INC a WRITE HALT\\n",
         "READ INC a WRITE HALT # the end",
+        "READ INC a STORE 9223372036854775807 WRITE HALT\\n",
     ],
 )
 def test_what_the_courses_machine_forbids_is_a_warning_or_with_strict_a_failure(grade, frugalc, code):

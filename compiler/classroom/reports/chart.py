@@ -96,9 +96,9 @@ def _ratios(grades: Grades, index: int) -> dict[int, float]:
 
 def _dots(standings: Sequence[Standing], ratios: dict[int, float], axis: _Axis, y: float) -> list[Dot]:
     """The best submission comes last, so it is drawn on top."""
-    dots = []
+    dots, levels = [], min(len(standings), _COLOURED)
     for position, ratio in reversed(ratios.items()):
-        shift = (position % _COLOURED - (_COLOURED - 1) / 2) * _DOT_SPACING  # equal costs must not hide each other
+        shift = (position % levels - (levels - 1) / 2) * _DOT_SPACING  # equal costs must not hide each other
         hint = f"{standings[position].name}: {ratio:.2f}×"
         dots.append(Dot(axis.x(log2(ratio)), y + shift, min(position, _COLOURED), hint))
     return dots

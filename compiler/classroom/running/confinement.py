@@ -16,6 +16,8 @@ _KEPT_VARIABLES = ("PATH", "LANG", "LANGUAGE", "TZ", "PYTHONPATH", "LD_LIBRARY_P
 # Where tools look in the home folder, which a confined command has anew.
 _HOME_VARIABLES = {"RUSTUP_HOME": "~/.rustup", "PYTHONUSERBASE": "~/.local"}
 
+COPY, HOME = "submission", "home"
+
 
 class Account(NamedTuple):
     name: str
@@ -24,7 +26,7 @@ class Account(NamedTuple):
 
 
 class Confinement(NamedTuple):
-    """`area` is the folder that holds one submission's copy and its `home`."""
+    """`area` holds one submission's `COPY` and `HOME`. A command may write in those two, but not replace them."""
 
     sandbox: Sandbox | None = None
     account: Account | None = None
@@ -38,7 +40,8 @@ class Confinement(NamedTuple):
         if self.sandbox is None:
             return words
         assert self.area
-        return self.sandbox.wrap(words, folder, [self.area, product.parent] if product else [self.area])
+        own = [self.area / COPY, self.area / HOME]
+        return self.sandbox.wrap(words, folder, [*own, product.parent] if product else own)
 
     def environment(self, search_path: str | None) -> dict[str, str] | None:
         """`None` stands for our own."""
@@ -50,13 +53,21 @@ class Confinement(NamedTuple):
             kept["USER"] = self.account.name
         else:
             kept |= {name: os.environ.get(name, os.path.expanduser(path)) for name, path in _HOME_VARIABLES.items()}
-        return {**kept, "HOME": str(self.area / "home"), "PATH": search_path or os.environ.get("PATH", os.defpath)}
+        return {**kept, "HOME": str(self.area / HOME), "PATH": search_path or os.environ.get("PATH", os.defpath)}
 
     def identity(self) -> dict[str, Any]:
         """The arguments that make `Popen` start a command under the account."""
         if self.account is None:
             return {}
         return {"user": self.account.user, "group": self.account.group, "extra_groups": []}
+
+    def furnish(self) -> None:
+        """Make the area ready for commands, once the copy is there."""
+        assert self.area
+        self.area.chmod(0o755)
+        (self.area / HOME).mkdir()
+        self.hand_over(self.area / COPY)
+        self.hand_over(self.area / HOME)
 
     def hand_over(self, folder: str | Path) -> None:
         """Give a folder of ours, and all in it, to the account."""

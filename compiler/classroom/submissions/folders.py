@@ -100,12 +100,15 @@ def needs_mending(path: Path) -> bool:
 def mend(copy: Path) -> None:
     """Only ever for a copy of ours."""
     for path in entries(copy):
-        if not path.is_symlink() and needs_mending(path):
-            status = path.stat()
-            if _has_windows_ends(head(path)):
-                path.write_bytes(path.read_bytes().replace(b"\r\n", b"\n"))
-                os.utime(path, (status.st_atime, status.st_mtime))
+        if path.is_symlink():
+            continue
+        if needs_mending(path):
             path.chmod(0o755)
+        is_makefile = path.name.lower() in ("makefile", "gnumakefile") and b"\r\n" in head(path)
+        if is_makefile or _has_windows_ends(head(path)):
+            status = path.stat()
+            path.write_bytes(path.read_bytes().replace(b"\r\n", b"\n"))
+            os.utime(path, (status.st_atime, status.st_mtime))
 
 
 def _has_windows_ends(start: bytes) -> bool:

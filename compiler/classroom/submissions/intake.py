@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from compiler.classroom.judging.compilers import Commands, reaches_frugalc, run_build, run_compiler
 from compiler.classroom.results import CaseOutcome, Handling, Verdict, printable
+from compiler.classroom.running.confinement import COPY
 from compiler.classroom.submissions import folders, recipes
 from compiler.classroom.submissions.archives import IntakeError, archive_suffix, is_litter, unpack
 from compiler.classroom.submissions.python import choose_python
@@ -22,6 +23,7 @@ from machine import Limits
 
 DEFAULT_MEGABYTES = 512
 
+_LONG_AGO = 10**6  # seconds after 1970
 _READY_COMMAND = (f"./{recipes.COURSE_NAME}", *recipes.ARGUMENTS)
 
 
@@ -86,7 +88,7 @@ class _Preparation:
         self.area = area
         self.intake = intake
         self.top = self.project = submission.path
-        self.copy = area / "submission"
+        self.copy = area / COPY
         self.notes: list[str] = []
         self.build: Sequence[str] | None = None
 
@@ -159,8 +161,7 @@ class _Preparation:
             folders.copy_folder(self.top, self.copy, self.intake.private)
             self.top, self.project = self.copy, self.copy / self.project.relative_to(self.top)
         folders.mend(self.copy)
-        (self.area / "home").mkdir(exist_ok=True)
-        commands.confinement.hand_over(self.area)
+        commands.confinement.furnish()
 
     def _needs_copy(self) -> bool:
         return self.intake.always_copy or self.top == self.copy or self.project != self.top
@@ -193,15 +194,18 @@ class _Preparation:
         return self._make(commands, was_ready)
 
     def _make(self, commands: Commands, was_ready: bool) -> Sequence[str]:
-        self._remove_foreign_products()
+        self._distrust_products()
+        handed_in = self.project / recipes.COURSE_NAME
+        is_spare = recipes.is_ready(self.project) and (was_ready or folders.is_binary(handed_in))
         before = recipes.programs_in(self.project)
         self.build = ["make"]
         built = run_build(self.build, self.project, commands)
         if built.is_right:
             return self._call(self._entry(before), commands)
         # A Makefile for Python only installs packages, which fails without a network and may not be needed.
-        entry = self.project / recipes.COURSE_NAME if was_ready else None
-        entry = recipes.find_entry(self.project, portable=True) or entry
+        entry = recipes.find_entry(self.project, portable=True)
+        if entry is None and is_spare and handed_in.is_file():
+            entry = handed_in
         if entry is None:
             raise _Barred(built)
         self.notes.append(f"make failed, so {entry.name} is used as it is; make {built.reason}")
@@ -215,11 +219,15 @@ class _Preparation:
             return answer
         return None
 
-    def _remove_foreign_products(self) -> None:
-        """make would take what was built on the student's own kind of computer to be up to date."""
+    def _distrust_products(self) -> None:
+        """make would take what was built on the student's own computer to be up to date."""
         for path in list(folders.entries(self.copy)):
-            if path.suffix in ("", ".o") and not path.is_symlink() and folders.is_foreign(path):
+            if path.suffix not in ("", ".o") or path.is_symlink():
+                continue
+            if folders.is_foreign(path):
                 path.unlink()
+            elif path.name == recipes.COURSE_NAME and folders.is_binary(path):
+                os.utime(path, (_LONG_AGO, _LONG_AGO))
 
     def _entry(self, before: set[Path]) -> Path:
         """The compiler's file. `before` are the programs that were there before the build."""

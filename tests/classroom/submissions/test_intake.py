@@ -39,6 +39,10 @@ def test_projects_with_a_makefile(grade):
     Path(submit("in/mac", ""), "kompilator").write_bytes(MAC_PROGRAM)
     project(submit("in/ready", GOOD), {"Makefile": "all:\n\tfalse\n"})
     project("in/broken", {"Makefile": "all:\n\t@echo 'a.y:3: error: no rule'; echo more; false\n"})
+    project("in/windows", {"Makefile": MAKES.replace("\n", "\r\n"), "source": SCRIPT})
+    shutil.copyfile(
+        shutil.which("false"), Path(project("in/stale", {"Makefile": MAKES, "source": SCRIPT}), "kompilator")
+    )
     project("in/idle", {"Makefile": "all:\n"})
     before = snapshot("in")
     found = grade(*Path("in").iterdir())
