@@ -71,7 +71,8 @@ def test_limits_cost_only_their_own_cases(grade):
     found = grade(submit("eats", hungry), submit("good", GOOD), "--max-memory", 40)
     assert first_case(found["eats"]) == ("over_limit", "the compiler: the memory limit of 40 MB was reached")
     assert found["good"]["right"] == 2
-    found = grade(submit("hangs", "trap '' TERM; sleep 30"), submit("loops", emits("JUMP 0")), "--timeout", 0.3)
+    endless = submit("hangs", "trap '' TERM; sleep 30"), submit("loops", emits("JUMP 0"))
+    found = grade(*endless, "--timeout", 0.3, "--start", "zero")
     assert first_case(found["hangs"]) == ("over_limit", "the compiler: the time limit of 0.3 s was reached")
     assert first_case(found["loops"]) == ("over_limit", "running the code: the time limit of 0.3 s was reached")
     assert "cost limit of 150" in first_case(grade("good", "--max-cost", 150)["good"])[1]
