@@ -35,6 +35,7 @@ class Residence(NamedTuple):
     held: list[tuple[int, int]]
     reloads: list[tuple[MachineBlock, int]]
     spills: list[tuple[MachineBlock, int]]
+    asked: list[tuple[int, int, bool]]  # the ranges that it depends on, and whether each had a point with no room
 
 
 Junction = tuple[MachineBlock, Literal["start", "end"]]  # a join is at a block's start, and a branch at its end
@@ -48,9 +49,22 @@ def junction_after(block: MachineBlock) -> Junction:
     return junction_before(block.successors[0])
 
 
-def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price) -> Residence:
+def is_current(residence: Residence, pressure: Pressure) -> bool:
+    """Whether settling the variable again would give the same: every range that was asked about is as it was."""
     room = pressure.room
+    return all((min(room[start:stop]) <= 0) == was_full for start, stop, was_full in residence.asked)
+
+
+def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price) -> Residence:
     penalties = Penalties()
+    asked: list[tuple[int, int, bool]] = []
+
+    def is_full(start: int, stop: int) -> bool:
+        if start >= stop:
+            return False
+        asked.append((start, stop, min(pressure.room[start:stop]) <= 0))
+        return asked[-1][2]
+
     unknowns: dict[Junction, tuple[int, int]] = {}
 
     def at(junction: Junction) -> tuple[int, int]:
@@ -90,7 +104,7 @@ def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price)
                 stop = edge
             else:
                 wanted, stale_after = (TRUE, TRUE) if event is Event.USE else (FALSE, FALSE)
-            if start < stop and min(room[start:stop]) <= 0:
+            if is_full(start, stop):
                 spills.append((stale, FALSE, block, since))
                 resident = stale = FALSE
             waiting.append((start, stop))
@@ -103,7 +117,7 @@ def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price)
                 resident, waiting = TRUE, []
 
     for first, second, start, stop in holds:
-        if second == TRUE and first > TRUE and min(room[start:stop], default=1) <= 0:
+        if second == TRUE and first > TRUE and is_full(start, stop):
             penalties.add(first, FALSE)
     for moves, price in ((reloads, reload), (prompt_reloads, reload.with_address_at_hand()), (spills, spill)):
         for true, false, block, _ in moves:
@@ -115,4 +129,5 @@ def settle(life: list[Passage], pressure: Pressure, reload: Price, spill: Price)
         [(start, stop) for first, second, start, stop in holds if value[first] and value[second] and start < stop],
         [(block, index) for true, false, block, index in reloads if value[true] and not value[false]],
         [(block, index) for true, false, block, index in spills if value[true] and not value[false]],
+        asked,
     )

@@ -11,12 +11,13 @@ A constant is never spilled, and its reload is the code that builds it.
 from __future__ import annotations
 
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from itertools import accumulate
 
 from compiler.targets.register import patterns
 from compiler.targets.register.allocation.pressure import Event, Passage, Pressure
-from compiler.targets.register.allocation.residence import Price, Residence, junction_after, junction_before, settle
+from compiler.targets.register.allocation.residence import Price, Residence, is_current, junction_after, junction_before, settle
 from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, MachineOperation, MachineProcedure
 from compiler.targets.register.constants import build_time
 from compiler.targets.register.forms import literal
@@ -41,6 +42,7 @@ class _Spiller:
         self.procedure, self.target = procedure, target
         self.pressure = Pressure(procedure, target)
         self.residences: dict[int, Residence] = {}
+        self.settled: dict[int, list[Residence]] = defaultdict(list)  # every answer so far, since most recur
         length = 3 if target.addresses_in_registers else 2  # of a load or store, with what makes way for it
         self.cell_price = Price(target.costs.machine.memory_time, target.price * length)
         weights = [0.0] * len(self.pressure.room)
@@ -66,9 +68,13 @@ class _Spiller:
                 room[point] -= count
 
     def _settle(self, variable: int) -> None:
-        life = self.pressure.lives[variable]
-        self.residences[variable] = settle(life, self.pressure, self._reload_price(variable), self.cell_price)
-        self._take(self.residences[variable].held, 1)
+        pressure, earlier = self.pressure, self.settled[variable]
+        residence = next((each for each in earlier if is_current(each, pressure)), None)
+        if residence is None:
+            residence = settle(pressure.lives[variable], pressure, self._reload_price(variable), self.cell_price)
+            earlier.append(residence)
+        self.residences[variable] = residence
+        self._take(residence.held, 1)
 
     def share_out(self, thorough: bool) -> None:
         """Grant the gaps, best first, and then settle each variable that was denied one."""
@@ -99,7 +105,7 @@ class _Spiller:
                 self._take(granted[variable], -1)
                 self._settle(variable)
             else:
-                self.residences[variable] = Residence(0, granted[variable], [], [])
+                self.residences[variable] = Residence(0, granted[variable], [], [], [])
         if thorough:
             for variable in filter(denied.__contains__, reversed(order)):
                 self._take(self.residences[variable].held, -1)

@@ -1,7 +1,9 @@
 """Guess how often each block runs, for one run of its function.
 
-A loop runs `TRIPS` times, and what leaves it is what came in. Other branches split evenly, except that equality is
-unlikely and that a loop is likelier to be entered than skipped.
+A loop runs `TRIPS` times, and what leaves it is what came in. An inner loop that searches, or that shrinks a number,
+runs half as often. The inner of just two that counts to its end, as over an array, runs twice as often; deeper nests
+get smaller inputs. Other branches split evenly, except that equality is unlikely and that a loop is likelier to be
+entered than skipped.
 """
 
 from __future__ import annotations
@@ -10,7 +12,7 @@ from collections import Counter
 
 from compiler.analysis.costs import TRIPS
 from compiler.analysis.loops import Loop, LoopNest
-from compiler.ir.nodes import Block, Instruction
+from compiler.ir.nodes import Block, Instruction, Value
 from compiler.ir.operations import natural
 
 RAREST, HOTTEST = 1e-3, 1e6  # the limits keep deep nests within what floats can tell apart
@@ -25,13 +27,14 @@ class Frequencies:
 
         left = {block: [self._loop_left(block, target) for target in block.successors] for block in loops.rank}
         exits = Counter(loop for each in left.values() for loop in each)
+        counting = {loop for block, each in left.items() for loop in each if loop and _tests_counter(block, loop)}
         entered: dict[Loop, float] = {}
         for block in loops.rank:
             frequency = max(self.of_block[block], RAREST)
             loop = loops.innermost.get(block)
             if loop and loop.header is block:
                 entered[loop] = frequency
-                frequency *= TRIPS
+                frequency *= _trips(loop, exits[loop] == 1 and loop in counting)
             frequency = self.of_block[block] = min(frequency, HOTTEST)
             flows = [frequency * chance for chance in self._chances(block)]
             for side, outer in enumerate(left[block]):
@@ -69,3 +72,27 @@ class Frequencies:
         return self.loops.depth(target) > depth or (
             len(target.successors) == 1 and self.loops.depth(target.successors[0]) > depth
         )
+
+
+def _trips(loop: Loop, only_counts: bool) -> float:
+    if loop.depth == 1:
+        return TRIPS
+    if not only_counts:
+        return TRIPS / 2
+    return 2 * TRIPS if loop.depth == 2 and not loop.children else TRIPS
+
+
+def _tests_counter(block: Block, loop: Loop) -> bool:
+    """Whether the block branches on a variable that the loop steps by a constant."""
+
+    def unstepped(value: Value) -> Value:
+        while isinstance(value, Instruction) and value.op in ("add", "sub") and natural(value.args[1]) is not None:
+            value = value.args[0]
+        return value
+
+    return any(
+        unstepped(arm) is side
+        for side in map(unstepped, block.terminator.args)
+        if isinstance(side, Instruction) and side in loop.header.phis
+        for arm in side.args
+    )
