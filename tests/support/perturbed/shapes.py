@@ -143,6 +143,13 @@ SHAPES = {
         " {s := s + z;|u[i] := z;} ENDFOR",
         "x := a; WHILE x {>|>=} {1|2|4|b} DO s := s + x; x := x / {2|3}; ENDWHILE {|r := x;}",
     ),
+    "rotating registers": (
+        f"x := a; y := b; {_TRIPS} {{|WRITE x;}} z := x {{+|-|%}} y; x := y; y := z; ENDFOR s := x; {{|r := y;}}",
+        f"{_TRIPS} x := a + i; y := {{b|i}}; WHILE y > 0 DO z := x % y; x := y; y := z; {{|r := r + 1;}} ENDWHILE"
+        " s := s + x; ENDFOR",
+        f"{_TRIPS} x := a; y := i; FOR j FROM 1 TO m DO READ z; IF z $rel y THEN s := s + y; ENDIF"
+        " {y := z;|y := x; x := z;|q := x; x := y; y := q; WRITE x;} ENDFOR r := r + y; ENDFOR",
+    ),
     "algebra": (
         "x := a $op {b|2|3|8}; s := x $op {a|b|c|2|3|8}; {|IF s $rel {0|a|x} THEN r := 1; ENDIF}",
         "s := a + b; r := s - b; s := s - {r|c}; {|r := r + s;}",

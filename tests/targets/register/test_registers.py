@@ -84,3 +84,29 @@ def test_an_empty_endless_loop_never_ends(target, level):
     for each in (code, empty):
         with pytest.raises(machine.LimitError):
             compiler.run(each, max_cost=1000)
+
+
+EXCHANGING = """PROGRAM IS n, m, x, y, z IN READ n; READ m; READ x; READ y;
+    FOR i FROM 1 TO n DO
+      FOR j FROM 1 TO m DO {} z := x + y; x := y; y := z; {} ENDFOR
+      WRITE x;
+    ENDFOR END"""
+
+
+@pytest.mark.parametrize("trips", range(6))
+@pytest.mark.parametrize(("before", "after"), [("", ""), ("IF x > 20 THEN x := x / 2; ENDIF", ""), ("", "WRITE y;")])
+def test_a_loop_that_exchanges_registers_may_end_after_either_copy(build, trips, before, after):
+    x, y, expected = 1, 2, []
+    for _ in range(3):
+        for _ in range(trips):
+            x = x // 2 if before and x > 20 else x
+            x, y = y, x + y
+            expected += [y] if after else []
+        expected.append(x)
+    assert build(EXCHANGING.format(before, after))(3, trips, 1, 2)[0] == expected
+
+
+def test_an_exchange_in_a_hot_loop_costs_no_moves():
+    code = compiler.compile(EXCHANGING.format("", ""), target="reg6")
+    short, long = (compiler.run(code, f"1 {trips} 1 2").cost for trips in (10, 110))
+    assert long - short < 100 * (5 + 6)  # an addition a trip, and less than a copy for everything else

@@ -10,12 +10,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from compiler.targets.register.allocation import rotation
 from compiler.targets.register.allocation.fitting import Fit, Fitter
 from compiler.targets.register.allocation.restoring import offer_restoring
 from compiler.targets.register.allocation.traces import TraceSearch
 from compiler.targets.register.code import MachineBlock, MachineLoop, MachineProcedure
 from compiler.targets.register.forms import FREE, Line
-from compiler.targets.register.target import Registers
+from compiler.targets.register.target import Registers, Target
 
 _TRIAL_STEPS = {"0": 0, "1": 0, "2": 300, "s": 20_000}  # in operations searched
 _WORTH_A_TRIAL = 0.01  # the share of a procedure's weight that the moves on a scope's edges must have
@@ -31,18 +32,45 @@ class Assigned(NamedTuple):
 
 
 def assign(procedure: MachineProcedure, fitter: Fitter, effort: float) -> dict[MachineBlock, Assigned]:
-    """`effort`, at most 1, narrows the search for a long program."""
-    search = TraceSearch(procedure.blocks, fitter, effort)
-    for block in procedure.blocks:
+    """`effort`, at most 1, narrows the search for a long program. Loops of `procedure` may be written out twice."""
+    target = fitter.target
+    steps = _TRIAL_STEPS[target.options.level] if effort == 1 else 0
+    if not steps:
+        return _search(procedure.blocks, fitter, effort, steps)
+    code = _search(_with_loops_together(procedure.blocks), fitter, effort, steps)
+    closing = {block: each.closing for block, each in code.items()}
+    sizes = {block: sum(fit.size for fit in each.fits) for block, each in code.items()}
+    if loops := rotation.worth_doubling(closing, sizes, target):
+        longer = _search(rotation.doubled(list(code), loops), fitter, effort, steps)
+        code = min(code, longer, key=lambda each: _weight_of(each, target))
+    procedure.blocks = list(code)
+    return code
+
+
+def _search(blocks: list[MachineBlock], fitter: Fitter, effort: float, steps: int) -> dict[MachineBlock, Assigned]:
+    search = TraceSearch(blocks, fitter, effort)
+    for block in blocks:
         offer_restoring(block, search.liveness, fitter.target)
-    steps = _TRIAL_STEPS[fitter.target.options.level]
-    if effort == 1 and steps:
-        _Junctions(procedure.blocks, search, steps).reconsider()
-    search.plan(procedure.blocks)
+    if steps:
+        _Junctions(blocks, search, steps).reconsider()
+    search.plan(blocks)
     return {
-        block: Assigned(search.entering[block], search.planned[block].fits, search.closing(block))
-        for block in procedure.blocks
+        block: Assigned(search.entering[block], search.planned[block].fits, search.closing(block)) for block in blocks
     }
+
+
+def _weight_of(code: dict[MachineBlock, Assigned], target: Target) -> float:
+    weight = 0.0
+    for block, (_, fits, closing) in code.items():
+        if len(block.operations) > 1 or len(block.successors) != 1:  # a lone jump will be threaded
+            weight += target.weight(block.frequency, sum(fit.time for fit in fits), sum(fit.size for fit in fits))
+        weight += _weight_of_moves(block, closing, target)
+    return weight
+
+
+def _weight_of_moves(block: MachineBlock, closing: list[Line], target: Target) -> float:
+    jump = 1 if closing and len(block.operations) == 1 else 0  # an edge with nothing else to do now needs one
+    return target.weight(block.frequency, target.time_of(closing) + jump, len(closing) + jump)
 
 
 class _Junctions:
@@ -53,7 +81,7 @@ class _Junctions:
 
     def __init__(self, blocks: list[MachineBlock], search: TraceSearch, steps: int) -> None:
         self.search, self.target, self.steps_left = search, search.target, steps
-        self.blocks = _with_loops_together(blocks)
+        self.blocks = blocks
         self.place = {block: place for place, block in enumerate(self.blocks)}
         self.ends: dict[MachineLoop, int] = {}
         for place, block in enumerate(self.blocks):
@@ -112,13 +140,8 @@ class _Junctions:
 
     def _closing_weight(self, region: list[MachineBlock]) -> float:
         """Of the moves on the edges that lead to the region's junctions."""
-        weight = 0.0
-        for junction in region:
-            for block in junction.predecessors:
-                if moves := self.search.closing(block):
-                    jump = 1 if len(block.operations) == 1 else 0  # an edge with nothing else to do now needs one
-                    weight += self.target.weight(block.frequency, self.target.time_of(moves) + jump, len(moves) + jump)
-        return weight
+        ways_in = [block for junction in region if len(junction.predecessors) > 1 for block in junction.predecessors]
+        return sum(_weight_of_moves(block, self.search.closing(block), self.target) for block in ways_in)
 
     def _arrangements(self, junction: MachineBlock) -> list[Registers]:
         """What each way in would bring if it made no moves, and with an accumulator, other variables in that."""

@@ -17,7 +17,14 @@ from itertools import accumulate
 
 from compiler.targets.register import patterns
 from compiler.targets.register.allocation.pressure import Event, Passage, Pressure
-from compiler.targets.register.allocation.residence import Price, Residence, is_current, junction_after, junction_before, settle
+from compiler.targets.register.allocation.residence import (
+    Price,
+    Residence,
+    is_current,
+    junction_after,
+    junction_before,
+    settle,
+)
 from compiler.targets.register.code import Kind, MachineBlock, MachineLoop, MachineOperation, MachineProcedure
 from compiler.targets.register.constants import build_time
 from compiler.targets.register.forms import literal
