@@ -22,7 +22,7 @@ class Pass(NamedTuple):
     @property
     def needs_loops(self) -> bool:
         """A program without loops does not even import such a pass."""
-        return self.package == "loops"
+        return self.package.startswith("loops")
 
     def run(self, unit: Function | Module, costs: CostModel) -> bool:
         return bool(getattr(import_module(f"compiler.passes.{self.package}.{self.name}"), self.name)(unit, costs))
@@ -46,18 +46,18 @@ _TABLE = [
     Pass("inline", "calls", "replace calls by the callee's body", whole_module=True),
     Pass("pass_by_value", "calls", "pass and return values in place of references", whole_module=True),
     Pass("prune_arguments", "calls", "drop unused or unchanging parameters and results", whole_module=True),
-    Pass("canonicalise_loops", "loops", "give each loop one way in and one way back"),
-    Pass("unrotate_loops", "loops", "give a REPEAT loop the shape of a WHILE loop"),
+    Pass("canonicalise_loops", "loops.shape", "give each loop one way in and one way back"),
+    Pass("unrotate_loops", "loops.shape", "give a REPEAT loop the shape of a WHILE loop"),
     Pass("flag_counters", "loops", "turn a counter that is only tested for 0 into a flag"),
     Pass("exit_early", "loops", "leave a loop once its outcome is settled"),
     Pass("close_loops", "loops", "replace a loop without effect by formulas"),
     Pass("evaluate", "loops", "run at compile time what needs no input", whole_module=True),
-    Pass("unroll_loops", "loops", "write out the trips of a short inner loop"),
+    Pass("unroll_loops", "loops.shape", "write out the trips of a short inner loop"),
     Pass("batch_subtractions", "loops", "turn repeated subtraction into a division"),
     Pass("reduce_products", "loops", "keep a product up to date by additions"),
     Pass("reduce_remainders", "loops", "keep a remainder up to date by wrapping round"),
     Pass("reduce_divisors", "loops", "divide by d + 1 starting from the division by d"),
-    Pass("rotate_loops", "loops", "test at the bottom of a loop"),
+    Pass("rotate_loops", "loops.shape", "test at the bottom of a loop"),
     Pass("hoist_invariants", "loops", "compute before a loop what does not change in it"),
     Pass("choose_inductions", "loops", "step a sum such as row + j rather than compute it"),
     Pass("count_down", "loops", "end a loop by counting down to zero"),
