@@ -7,9 +7,12 @@ keep their fixed limits. Steps are counted and never timed, so the same source a
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from compiler.ir.nodes import Function, Module
 
 ORDINARY_SIZE = 600  # in IR instructions; the course's longest programs have about half as many
+ROUNDS = 12  # of a pass that analyses the function anew after each change
 
 
 def size(unit: Function | Module) -> int:
@@ -25,3 +28,11 @@ def effort(unit: Function | Module) -> float:
 def is_large(unit: Function | Module) -> bool:
     """Whether to leave out work that cannot be rationed, and whose time is out of proportion to its gain."""
     return effort(unit) < 0.1
+
+
+def in_rounds(function: Function, change: Callable[[], bool]) -> bool:
+    """Repeat `change` until it finds nothing to do, or the rounds are used up. True if it did anything."""
+    for done in range(max(round(ROUNDS * effort(function)), 1)):
+        if not change():
+            return done > 0
+    return True

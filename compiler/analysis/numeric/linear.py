@@ -11,8 +11,10 @@ from collections.abc import Callable
 
 from compiler.analysis.numeric.ranges import Ranges, ranges_of
 from compiler.ir.cache import cached_by_code
-from compiler.ir.nodes import Block, Const, Function, Instruction, Value
+from compiler.ir.editing import incoming
+from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import MAX_FOLDED_BITS, natural
+from compiler.source import Span
 
 MAX_ATOMS = 8  # a longer sum becomes an atom itself, which keeps the work linear
 
@@ -70,6 +72,15 @@ class LinearForm:
         assert total is not None
         return total
 
+    def append_to(self, code: list[Instruction], span: Span | None) -> Value:
+        """Compute the form at the end of `code`."""
+
+        def emit(op: str, left: Value, right: Value) -> Value:
+            code.append(Instruction(op, (left, right), Type.NAT, span=span))
+            return code[-1]
+
+        return self.build(emit)
+
 
 class LinearForms:
     """The form of each value of a function, worked out when first asked for."""
@@ -100,6 +111,18 @@ class LinearForms:
 
     def is_atom(self, value: Instruction) -> bool:
         return value in self.of(value).terms
+
+    def is_computed_in(self, form: LinearForm, block: Block) -> bool:
+        """Whether the form has no value yet at the start of `block`."""
+        return any(self.ranges.home[atom] is block and atom.op != "phi" for atom in form.terms)
+
+    def translated(self, form: LinearForm, block: Block, source: Block) -> LinearForm:
+        """A form that has a value at the start of `block`, in terms of the values at the end of `source`."""
+        result = form
+        for atom, count in form.terms.items():
+            if self.ranges.home[atom] is block:
+                result = result.minus(LinearForm({atom: count})).plus(self.of(incoming(atom, source)), count)
+        return result
 
     def at_least(self, form: LinearForm, bound: int, block: Block) -> bool:
         """Whether the form is sure to be `bound` or more."""

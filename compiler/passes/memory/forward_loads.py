@@ -18,14 +18,14 @@ from compiler.analysis.numeric.linear import LinearForm
 from compiler.analysis.speculation import sure_to_run
 from compiler.ir.editing import (
     add_incoming,
-    incoming,
     remove_instructions,
     remove_unreachable,
     replace_uses,
     resolve,
     split_edge,
 )
-from compiler.ir.nodes import Block, Function, Instruction, Type, Value
+from compiler.ir.nodes import Block, Function, Instruction, Value
+from compiler.passes.loops.support.variables import spare_registers
 
 STEPS = 120  # blocks and accesses that the search for one load may look at
 
@@ -101,11 +101,10 @@ class _Forwarder:
                 return held if other.op == "store" and held == other.args[2] else None
         self.steps -= 1
         sources = self.dominators.predecessors[block]
-        computed_here = any(self.ranges.home[atom] is block and atom.op != "phi" for atom in index.terms)
-        if self.steps <= 0 or not sources or computed_here:
+        if self.steps <= 0 or not sources or self.forms.is_computed_in(index, block):
             return None
         if len(sources) == 1:
-            return self.before(self.translate(index, block, sources[0]), sources[0])
+            return self.before(self.forms.translated(index, block, sources[0]), sources[0])
         return self.gather(index, block)
 
     def gather(self, index: LinearForm, join: Block) -> Value | None:
@@ -120,14 +119,14 @@ class _Forwarder:
         may_move = not self.costs.for_size and self.is_sure_to_follow(index, join)
         found = False
         for source in sorted(self.dominators.predecessors[join], key=number.__getitem__, reverse=True):
-            there = self.translate(index, join, source)
+            there = self.forms.translated(index, join, source)
             phis, moves = len(self.phis), len(self.moved)
             value = self.before(there, source)
             found |= value is not None  # loading on every edge would gain nothing
             if value is None:
                 is_back_edge = number[source] >= number[join]
                 is_much_hotter = self.nest.depth(source) > self.nest.depth(join) + 1
-                if not may_move or is_back_edge or is_much_hotter:
+                if not (may_move or self.may_reload(there, source)) or is_back_edge or is_much_hotter:
                     return None
                 # Take back what the failed search along this edge made.
                 while len(self.phis) > phis:
@@ -136,14 +135,6 @@ class _Forwarder:
                 value = self.load_on_edge(there, source, join)
             add_incoming(phi, source, value)
         return phi if found else None
-
-    def translate(self, index: LinearForm, block: Block, source: Block) -> LinearForm:
-        """The index in terms of the values at the end of `source`."""
-        result = index
-        for atom, count in index.terms.items():
-            if self.ranges.home[atom] is block:
-                result = result.minus(LinearForm({atom: count})).plus(self.forms.of(incoming(atom, source)), count)
-        return result
 
     def is_sure_to_follow(self, index: LinearForm, join: Block) -> bool:
         """Whether the load runs whenever `join` does. If not it must stay, as its index may be out of bounds."""
@@ -160,12 +151,24 @@ class _Forwarder:
             self.sure[join] = sure_to_run(loop, self.dominators)
         return self.access in self.sure[join]
 
+    def may_reload(self, index: LinearForm, source: Block) -> bool:
+        """Whether to load a fixed cell again after an arm that may have changed it, in place of in every trip.
+
+        That risks nothing, since the source has loaded this very cell on its way there.
+        """
+        home = self.ranges.home[self.access]
+        loop = self.nest.innermost.get(home)
+        if loop is None or any(self.ranges.home[atom] in loop for atom in index.terms):
+            return False
+        if index != self.forms.of(self.access.args[1]) or not self.dominators.dominates(home, source):
+            return False
+        if self.costs.for_size or self.moved or self.nest.innermost.get(source) is not loop:
+            return False
+        return spare_registers(loop, self.costs) >= 0
+
     def load_on_edge(self, index: LinearForm, source: Block, join: Block) -> Value:
         code: list[Instruction] = []
-
-        def emit(op: str, left: Value, right: Value, type: Type = Type.NAT) -> Value:
-            code.append(Instruction(op, (left, right), type, span=self.access.span))
-            return code[-1]
-
+        cell = (self.access.args[0], index.append_to(code, self.access.span))
+        code.append(Instruction("load", cell, self.access.type, span=self.access.span))
         self.moved.append((source, join, code))
-        return emit("load", self.access.args[0], index.build(emit), self.access.type)
+        return code[-1]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Callable, Container
 
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop
@@ -16,6 +16,16 @@ Uses = dict[Instruction, list[Instruction]]
 def values_of(loop: Loop) -> list[Instruction]:
     """What the loop's own blocks compute, each after its operands but for those of the header's phis."""
     return [value for block in loop.own_blocks for value in (*block.phis, *block.body)]
+
+
+def loops_with(loops: list[Loop], is_wanted: Callable[[Instruction], bool]) -> list[Loop]:
+    """A quick test, before any analysis: the loops that hold such an instruction, or an inner loop that does."""
+    found: dict[Loop, None] = {}
+    for loop in loops:
+        own = (instruction for block in loop.own_blocks for instruction in block.body)
+        if any(inner in found for inner in loop.children) or any(map(is_wanted, own)):
+            found[loop] = None
+    return [*found]
 
 
 def is_test_for_zero(instruction: Instruction) -> bool:
