@@ -31,12 +31,13 @@ _NATURAL_FULL = [
     _phase("whole loops", "close_loops evaluate unroll_loops promote", keeps_loops=True),
     _phase("calls", "inline pass_by_value promote prune_arguments", keeps_loops=True),
     _phase("loop exits", "unrotate_loops flag_counters exit_early thread_jumps thread_jumps", keeps_loops=True),
-    _phase("loop shape", "batch_subtractions hoist_invariants reduce_products rotate_loops", keeps_loops=True),
+    _phase("loop pairs", "fuse_loops jam_loops", keeps_loops=True),
+    _phase("loop shape", "batch_subtractions sink_exit_tests hoist_invariants reduce_products rotate_loops", keeps_loops=True),
     _phase("loop facts", "merge_arms apply_ranges rewrite forward_loads remove_dead_stores", keeps_loops=True),
     _phase("loop results", "sink_stores defer_remainders factor_sums", keeps_loops=True),
     _phase("loop bodies", "close_loops hoist_invariants reduce_remainders reduce_products", keeps_loops=True),
     _phase("counters", "combine_linear reduce_divisors choose_inductions count_down", keeps_loops=True),
-    _phase("finish", "thread_jumps merge_arms rewrite remove_dead_code compute_maxima"),
+    _phase("finish", "thread_jumps thread_trips merge_arms rewrite remove_dead_code compute_maxima"),
     _phase("placement", "sink pair_divisions order_instructions", simplifies=False),
 ]
 _TYPED_QUICK = [

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from compiler.analysis.budget import is_large
 from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import LoopNest, find_loops
+from compiler.analysis.numeric.parity import Parities, is_parity
 from compiler.analysis.numeric.ranges import ranges_of
 from compiler.ir.editing import add_incoming, clone, incoming, jump, remove_incoming, remove_unreachable, retarget
 from compiler.ir.graph import Dominators, dominators_of, homes, users
@@ -22,6 +23,8 @@ ROUNDS = 4  # each takes an edge one block further
 MAX_COPIED = 12  # instructions of one block
 MAX_ESCAPING = 40  # values in one round
 MAX_SOURCES = 24  # a join with more is left alone
+
+Copies = dict[Instruction, list[tuple[Block, Value]]]
 
 
 class Thread(NamedTuple):
@@ -39,9 +42,9 @@ def thread_jumps(function: Function, costs: CostModel) -> bool:
         threads = _within_budget(function, _find_threads(function, costs))
         if not threads:
             break
-        copies: dict[Instruction, list[tuple[Block, Value]]] = {}
+        copies: Copies = {}
         for thread in threads:
-            _divert(function, thread, copies)
+            divert(function, thread, copies)
         repair(function, copies)
         changed = True
     remove_unreachable(function)
@@ -85,7 +88,7 @@ def _known_edges(function: Function, dominators: Dominators, nest: LoopNest) -> 
             continue
         headed = [loop for step in path if (loop := nest.innermost.get(step)) and loop.header is step]
         for source in sources:
-            left, right = _compared(source, path)
+            left, right = compared(source, path)
             outcome = None
             if isinstance(left, Const) and isinstance(right, Const):
                 outcome = holds(str(branch.attribute), left, right)
@@ -135,21 +138,25 @@ def _within_budget(function: Function, threads: list[Thread]) -> list[Thread]:
     return [thread for thread in threads if thread.block in accepted]
 
 
-def _compared(source: Block, path: list[Block]) -> tuple[Value | None, Value | None]:
+def compared(source: Block, path: list[Block], parities: Parities | None = None) -> tuple[Value | None, Value | None]:
     """What the branch that ends `path` compares, in terms of values at the end of `source`; None for a new value."""
     values: dict[Value, Value | None] = {}
+    edge = (source, path[0])
     for block in path:
         arriving = [incoming(phi, source) for phi in block.phis]
         values.update(zip(block.phis, [values.get(value, value) for value in arriving], strict=True))
         for instruction in block.body:
             args = [values.get(each, each) for each in instruction.args]
             values[instruction] = None if None in args else fold(instruction, [each for each in args if each])
+            if parities and is_parity(instruction) and args[0] and (bit := parities.of(args[0], edge)) is not None:
+                values[instruction] = Const(bit)
         source = block
     left, right = source.terminator.args
     return values.get(left, left), values.get(right, right)
 
 
-def _divert(function: Function, thread: Thread, copies: dict[Instruction, list[tuple[Block, Value]]]) -> None:
+def divert(function: Function, thread: Thread, copies: Copies) -> Block:
+    """Give the edge its own copy of the block, and return that. The caller repairs SSA form with the `copies`."""
     source, block, successor = thread
     target = block.successors[successor]
     copy = Block()
@@ -165,3 +172,4 @@ def _divert(function: Function, thread: Thread, copies: dict[Instruction, list[t
     retarget(source, block, copy)
     remove_incoming(block, source)
     function.blocks.append(copy)
+    return copy

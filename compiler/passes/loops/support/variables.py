@@ -78,13 +78,17 @@ def operands(loop: Loop, ignored: Container[Instruction]) -> set[Value]:
 
 def spare_registers(loop: Loop, costs: CostModel) -> int:
     """About how many more values the loop could keep without spilling; negative if it spills already."""
-    instructions = [instruction for block in loop.blocks for instruction in (*block.body, block.terminator)]
-    inside = {*instructions, *(phi for block in loop.blocks for phi in block.phis)}
+    carried, inner = len(loop.header.phis), loop
+    while inner.children:  # down the most demanding inner loops
+        inner = max(inner.children, key=lambda child: len(child.header.phis))
+        carried += len(inner.header.phis)
+    return spare_registers_of(loop.blocks, carried, costs)
+
+
+def spare_registers_of(blocks: list[Block], carried: int, costs: CostModel) -> int:
+    """The same for a loop that would be made of these blocks, and carry so many variables."""
+    instructions = [instruction for block in blocks for instruction in (*block.body, block.terminator)]
+    inside = {*instructions, *(phi for block in blocks for phi in block.phis)}
     outside = {arg for each in instructions for arg in each.args if isinstance(arg, Instruction) and arg not in inside}
     scratch = 3 if any(is_long_arithmetic(instruction) for instruction in instructions) else 1
-    carried = 0
-    while True:  # down the most demanding inner loops
-        carried += len(loop.header.phis)
-        if not loop.children:
-            return costs.machine.registers - len(outside) - carried - scratch
-        loop = max(loop.children, key=lambda child: len(child.header.phis))
+    return costs.machine.registers - len(outside) - carried - scratch
