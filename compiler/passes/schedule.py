@@ -32,12 +32,16 @@ _NATURAL_FULL = [
     _phase("calls", "inline pass_by_value promote prune_arguments", keeps_loops=True),
     _phase("loop exits", "unrotate_loops flag_counters exit_early thread_jumps thread_jumps", keeps_loops=True),
     _phase("loop pairs", "fuse_loops jam_loops", keeps_loops=True),
-    _phase("loop shape", "batch_subtractions sink_exit_tests hoist_invariants reduce_products rotate_loops", keeps_loops=True),
+    _phase(
+        "loop shape",
+        "batch_subtractions sink_exit_tests hoist_invariants reduce_products rotate_loops",
+        keeps_loops=True,
+    ),
     _phase("loop facts", "merge_arms apply_ranges rewrite forward_loads remove_dead_stores", keeps_loops=True),
     _phase("loop results", "sink_stores defer_remainders factor_sums", keeps_loops=True),
     _phase("loop bodies", "close_loops hoist_invariants reduce_remainders reduce_products", keeps_loops=True),
     _phase("counters", "combine_linear reduce_divisors choose_inductions count_down", keeps_loops=True),
-    _phase("finish", "thread_jumps thread_trips merge_arms rewrite remove_dead_code compute_maxima"),
+    _phase("finish", "thread_jumps thread_trips merge_arms apply_parity rewrite remove_dead_code compute_maxima"),
     _phase("placement", "sink pair_divisions order_instructions", simplifies=False),
 ]
 _TYPED_QUICK = [
@@ -71,12 +75,21 @@ PREPARES = [
     ("batch_subtractions", "rotate_loops"),  # which would take the test from the top again
     ("rotate_loops", "reduce_divisors"),  # the first trip must be sure to divide
     ("rotate_loops", "count_down"),  # the guard and the test at the bottom share one count
+    ("unrotate_loops", "fuse_loops"),  # which takes loops that are tested at the top
+    ("batch_subtractions", "sink_exit_tests"),  # which would take the test from the top
+    ("rotate_loops", "sink_stores"),  # a first trip that is sure to store needs no first content
+    ("rotate_loops", "defer_remainders"),  # behind a guard, the start is no result
+    ("defer_remainders", "factor_sums"),  # which takes sums without remainders
+    ("thread_trips", "apply_parity"),  # the test and the half must stand on one path
     ("tail_calls", "rotate_loops"),  # it makes loops
 ]
 
 # The first pass has had its last turn before the second has any, since the second hides what the first needs.
 HIDES = [
     ("unrotate_loops", "rotate_loops"),  # each would undo the other
+    ("fuse_loops", "rotate_loops"),  # a guard would stand between the two loops
+    ("jam_loops", "rotate_loops"),  # and before the inner loop
+    ("merge_arms", "apply_parity"),  # it would move the shift above the test of parity
     ("apply_ranges", "count_down"),  # the old test gave the range of an index
     ("forward_loads", "choose_inductions"),  # indexes must be sums of one variable to be compared
     ("combine_linear", "choose_inductions"),  # it would put the sums back

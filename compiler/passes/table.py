@@ -33,6 +33,7 @@ _TABLE = [
     Pass("rewrite", "scalar", "apply the identities of naturals that need a proof"),
     Pass("remove_dead_code", "scalar", "remove what cannot affect the output"),
     Pass("apply_ranges", "scalar", "decide branches from the ranges of values"),
+    Pass("apply_parity", "scalar", "use what is known of even and odd"),
     Pass("thread_jumps", "scalar", "skip a branch whose outcome an edge knows"),
     Pass("thread_trips", "scalar", "skip the first branch of a trip, where the trip before decides it"),
     Pass("combine_linear", "scalar", "compute sums and multiples from their linear forms"),

@@ -1,7 +1,7 @@
 """Take the remainder of a sum once, after the loop, in place of `s := (s + x) % m` in every trip.
 
 Numbers are unbounded and an addition costs the same at any length, so the sum may simply grow. It stays congruent to
-what it was, and the one quotient is no longer than those that it replaces. For m = 0 every remainder is 0, early or late.
+what it was, and the one quotient is no longer than those that it replaces. For m = 0 every remainder is 0.
 
 Needs a running sum
 - whose remainders are all by one divisor;

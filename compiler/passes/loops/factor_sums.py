@@ -54,9 +54,10 @@ def _products(total: RunningSum) -> list[tuple[Instruction, Instruction]]:
     found = []
     for member in total.members:
         term = total.split(member)[1] if member.op == "add" else None
-        if isinstance(term, Instruction) and _is_long_product(term) and total.varies(term):
-            if total.uses[term] == [member]:
-                found.append((member, term))
+        if not isinstance(term, Instruction) or not _is_long_product(term):
+            continue
+        if total.varies(term) and total.uses[term] == [member]:
+            found.append((member, term))
     return found
 
 

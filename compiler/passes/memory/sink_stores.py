@@ -118,9 +118,9 @@ class _Debt:
         if not self.earlier:
             return False
         # A value that waits through an inner loop would take a register from it.
-        if not set(self.loop.own_blocks).issuperset(self.at_end):
-            if not all(isinstance(store.args[2], Const) for store in self.earlier):
-                return False
+        waits = not set(self.loop.own_blocks).issuperset(self.at_end)
+        if waits and not all(isinstance(store.args[2], Const) for store in self.earlier):
+            return False
         store = next(iter(self.earlier))
         added = (costs.size(store) + 1) * len(self._payments()) - costs.size(store) * len(self.earlier)
         return costs.pays(costs.time(store) * frequency_at(self.loop.depth) * OVERWRITTEN, added)

@@ -17,9 +17,9 @@ from compiler.analysis.budget import in_rounds
 from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import Loop, find_loops
 from compiler.analysis.numeric.parity import Parities, is_parity
-from compiler.ir.editing import remove_unreachable
+from compiler.ir.editing import add_incoming, clone, incoming, remove_unreachable, split_edge
 from compiler.ir.graph import dominators_of
-from compiler.ir.nodes import Block, Const, Function
+from compiler.ir.nodes import Block, Const, Function, Instruction
 from compiler.ir.operations import holds
 from compiler.ir.ssa import repair
 from compiler.passes.scalar.thread_jumps import Copies, Thread, compared, divert
@@ -41,7 +41,7 @@ def _thread_one(function: Function, costs: CostModel) -> bool:
         branch = loop.header.terminator
         if loop.children or branch.op != "branch" or not all(target in loop for target in branch.blocks):
             continue
-        if not any(map(is_parity, loop.header.body)) and not any(_is_flag(loop, each) for each in branch.args):
+        if not _may_be_known(loop.header):
             continue
         parities = parities or Parities(function)
         for source, *path in _ways_back(function, loop, [loop.header]):
@@ -51,14 +51,15 @@ def _thread_one(function: Function, costs: CostModel) -> bool:
             arm = branch.blocks[0 if holds(str(branch.attribute), left, right) else 1]
             if source not in _within_trip(loop, arm) and _pays(loop, path, costs):
                 is_short = arm.terminator.op == "jump" and costs.size_of_blocks([arm]) <= MAX_ARM
-                _copy_path(function, source, [*path, arm, *arm.successors] if is_short else [*path, arm])
+                _copy_path(function, loop, source, [*path, arm, *arm.successors] if is_short else [*path, arm])
                 return True
     return False
 
 
-def _is_flag(loop: Loop, value: object) -> bool:
-    """Whether it is a variable that some path sets to a constant, or takes from a join."""
-    return any(phi is value and not all(getattr(arg, "op", "phi") != "phi" for arg in phi.args) for phi in loop.header.phis)
+def _may_be_known(header: Block) -> bool:
+    """A quick test, before any analysis: whether the header compares a parity or a variable with a constant."""
+    left, right = sorted(header.terminator.args, key=lambda value: isinstance(value, Const))
+    return isinstance(right, Const) and isinstance(left, Instruction) and (left in header.phis or is_parity(left))
 
 
 def _ways_back(function: Function, loop: Loop, path: list[Block]) -> Iterator[list[Block]]:
@@ -67,7 +68,8 @@ def _ways_back(function: Function, loop: Loop, path: list[Block]) -> Iterator[li
     for source in predecessors[path[0]]:
         if source in loop and source is not loop.header:
             yield [source, *path]
-            if source.terminator.op == "jump" and len(predecessors[source]) > 1 and len(path) <= MAX_JOINS:
+            has_one_way_on = sum(target in loop for target in source.successors) == 1
+            if has_one_way_on and len(predecessors[source]) > 1 and len(path) <= MAX_JOINS:
                 yield from _ways_back(function, loop, [source, *path])
 
 
@@ -83,10 +85,15 @@ def _pays(loop: Loop, path: list[Block], costs: CostModel) -> bool:
     return size <= MAX_COPIED and costs.pays(saved, size - sum(map(costs.size, test)))
 
 
-def _copy_path(function: Function, source: Block, path: list[Block]) -> None:
+def _copy_path(function: Function, loop: Loop, source: Block, path: list[Block]) -> None:
     """Lead `source` through a copy of each block of the path but the last."""
     copies: Copies = {}
     for block, following in pairwise(path):
         source = divert(function, Thread(source, block, block.successors.index(following)), copies)
+        for way_out in (target for target in block.successors if target not in loop):
+            source = split_edge(function, source, following)  # in a block of its own, the test is left to the repair
+            source.terminator = clone(block.terminator)
+            for phi in way_out.phis:
+                add_incoming(phi, source, incoming(phi, block))
     repair(function, copies)
     remove_unreachable(function)

@@ -118,6 +118,35 @@ SHAPES = {
         " {||s := s + t[e];} x := d; ENDWHILE",
         "FOR i FROM $lo TO n DO d := i + 1; IF t[i] > t[d] THEN y := t[i]; t[i] := t[d]; t[d] := y; ENDIF ENDFOR",
     ),
+    "running sums": (
+        f"{_TRIPS} {{READ x;|x := t[i];|x := a / i;}} x := x * {{i|i|b|y}}; s := s + x; {{||s := s % {{c|7}};}}"
+        " y := y {+|-} {1|3}; ENDFOR",
+        f"{_TRIPS} {_INNER_TRIPS} READ x; IF x $rel a THEN {{|x := x * {{i|j|b}};}} s := s + x; {{|s := s % c;}} ENDIF"
+        " ENDFOR {||r := r + s;|s := s % c;} ENDFOR",
+    ),
+    "overwritten cells": (
+        f"d := k; t[d] := {{0|a}}; {_TRIPS} t[d] := t[d] + {{i|b}}; IF {{t[d]|i}} $rel c THEN d := d {{+|+|-}} 1;"
+        " {t[d] := 0;|t[d] := i;|} ENDIF {||s := s + t[e];} ENDFOR",
+        f"{_TRIPS} t[{{i|k}}] := {{1|a|u[i]}}; {{|{_INNER_TRIPS} s := s + {{j|t[j]}}; ENDFOR}}"
+        " IF {s|u[i]} $rel b THEN t[{i|i|k}] := i; ENDIF ENDFOR",
+        f"{_TRIPS} x := t[k] + u[i]; IF x $rel t[i] THEN t[i] := x; ENDIF ENDFOR",
+    ),
+    "pairs of loops": (
+        "FOR i FROM 1 TO n DO {READ t[i];|t[i] := i + a;|r := r + t[i];} ENDFOR {||READ c;|WRITE r;|s := t[{k|1}];}"
+        " FOR i FROM {1|1|1|2} TO n DO d := i {+|-|-} {0|1};"
+        " {s := s + t[d];|t[d] := c;|u[i] := t[d];|WRITE t[d];} ENDFOR",
+        "FOR i FROM n DOWNTO m DO t[i] := {a|i}; ENDFOR FOR i FROM n DOWNTO m DO d := i {+|-} {0|1};"
+        " IF t[d] $rel s THEN s := t[d]; ENDIF ENDFOR",
+        f"{_TRIPS} {{|s := {{0|a}};}} FOR j FROM 1 TO m DO"
+        " {x := t[j] - i; s := s + x;|IF t[j] $rel i THEN s := s + 1; ENDIF} ENDFOR {||WRITE s;|u[i] := s;|t[i] := s;} ENDFOR",
+    ),
+    "parity": (
+        "x := {a|n}; {|x := x + 1;} WHILE x {>|!=} 1 DO y := x % 2; IF y = {0|0|1} THEN x := x / 2;"
+        " ELSE {|x := x * 3;} x := x {+|+|-} 1; ENDIF s := s + 1; ENDWHILE {|r := x;}",
+        f"x := a; {_TRIPS} y := x % 2; IF y = 1 THEN x := x {{+|-|*}} {{1|2|3|b}}; ELSE x := x / 2; s := s + x; ENDIF"
+        " ENDFOR r := x;",
+        f"q := {{0|m}}; {_TRIPS} IF q = 0 THEN s := s + i; q := 1; ELSE r := r + s; q := {{0|0|k}}; ENDIF ENDFOR",
+    ),
     "known trips": (
         "FOR i FROM {0|1|3} TO {0|2|4|12} DO s := s {+|-|*} {i|a|2}; {|r := r {+|-} s;|WRITE s;} ENDFOR",
         f"{_TRIPS} READ x; FOR j FROM 1 TO {{2|3|4|8}} DO IF {{x|j}} $rel {{a|2}} THEN x := x {{+|*}} {{j|x|b}};"

@@ -6,7 +6,7 @@ Trip k of the second body now runs before the later trips of the first, so nothi
 Needs two innermost loops, tested at the top, that are sure to end after equally many trips, and
 - the second uses no value of the first;
 - at most one of them reads input or writes output;
-- where both use an array and one stores to it, their indexes take the same constant step, and the second is never ahead;
+- where both use an array and one stores to it, their indexes take one constant step, and the second is never ahead;
 - each instruction between them can move either before the first or after the second;
 - registers for the variables of both.
 """

@@ -17,10 +17,20 @@ from compiler.analysis.budget import in_rounds
 from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import comparison
-from compiler.ir.editing import clone, clone_blocks, incoming, jump, remove_incoming, remove_unreachable
-from compiler.ir.editing import rename_incoming, replace_uses, retarget, split_edge
+from compiler.ir.editing import (
+    clone,
+    clone_blocks,
+    incoming,
+    jump,
+    remove_incoming,
+    remove_unreachable,
+    rename_incoming,
+    replace_uses,
+    retarget,
+    split_edge,
+)
 from compiler.ir.graph import dominators_of, homes, users
-from compiler.ir.nodes import Const, Function, Instruction, Value
+from compiler.ir.nodes import Function, Instruction, Value
 from compiler.ir.operations import is_removable, natural
 from compiler.ir.ssa import repair
 from compiler.passes.loops.support.fusion import WhileLoop, as_while_loop, conflicts, fuse, instructions_of
@@ -40,7 +50,9 @@ def _jam_one(function: Function, costs: CostModel) -> bool:
         if loop.height != 2 or len(loop.children) != 1 or loop.children[0] not in loops:
             continue
         outer, inner = as_while_loop(loop), as_while_loop(loop.children[0])
-        if outer is None or inner is None or outer.first is not inner.preheader or outer.header.body:
+        if outer is None or inner is None or outer.first is not inner.preheader:
+            continue
+        if outer.header.body or inner.header.body:
             continue
         nest = _Nest(function, loop, outer, inner)
         if nest.pays(costs) and nest.looks_ahead() and nest.trips_are_independent():
@@ -92,7 +104,7 @@ class _Nest:
         relation, left, right = condition
         if relation == "ne" and natural(right) == 0:
             relation, left, right = "lt", right, left
-        steps = {phi: update.op for phi, update in self.counters.items()}
+        steps: dict[Value, str] = {phi: update.op for phi, update in self.counters.items()}
         rises = left not in self.varying or steps.get(left) == "add"
         falls = right not in self.varying or steps.get(right) == "sub"
         return relation in ("lt", "le") and rises and falls
@@ -113,10 +125,12 @@ class _Nest:
         inner_phi = incoming(phi, self.outer.latch)
         if not total.is_closed() or any(member.op == "mod" for member in total.members):
             return False
+        if not set(instructions_of(self.inner_blocks)).issuperset(total.members[1:]):
+            return False
         if not isinstance(inner_phi, Instruction) or inner_phi not in self.inner.header.phis:
             return False
         self.sums.append(inner_phi)
-        return incoming(inner_phi, self.inner.preheader) is phi
+        return True
 
     def jam(self) -> None:
         """Put a loop of double trips before the old loop."""

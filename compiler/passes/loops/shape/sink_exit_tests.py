@@ -1,7 +1,7 @@
 """Test for the end of a loop only in the arm where that test can succeed.
 
-In `WHILE x != 1 DO IF x % 2 = 0 ...` the loop can end only on an odd x, and in `WHILE a != b DO IF a > b ...` only where
-a is not greater. So the body's first branch comes first, and the loop's test moves into that arm.
+In `WHILE x != 1 DO IF x % 2 = 0 ...` the loop can end only on an odd x, and in `WHILE a != b DO IF a > b ...` only
+where a is not greater. So the body's first branch comes first, and the loop's test moves into that arm.
 
 Needs a canonical loop whose header leaves it, where
 - leaving means that a variable equals something other than 0, for which a test costs too little;
@@ -42,7 +42,9 @@ def _sink_one(function: Function, costs: CostModel) -> bool:
             continue
         if header.terminator.attribute in ("lt", "le"):
             ranges, variable = Ranges(function, trust_contents=False), ending[0]
-            entering, returning = (ranges.interval(incoming(variable, at), at).low for at in (*loop.entries, *loop.latches))
+            entering, returning = (
+                ranges.interval(incoming(variable, at), at).low for at in (*loop.entries, *loop.latches)
+            )
             if returning == 0:
                 continue
             if entering == 0:
