@@ -45,7 +45,7 @@ _TABLE = [
     Pass("promote", "memory", "turn variables into SSA values"),
     Pass("forward_loads", "memory", "reuse what a cell is known to hold"),
     Pass("remove_dead_stores", "memory", "remove stores that nothing reads"),
-    Pass("sink_stores", "memory", "store only where no later store overwrites the cell"),
+    Pass("sink_stores", "loops", "store only where no later store overwrites the cell"),
     Pass("inline", "calls", "replace calls by the callee's body", whole_module=True),
     Pass("pass_by_value", "calls", "pass and return values in place of references", whole_module=True),
     Pass("prune_arguments", "calls", "drop unused or unchanging parameters and results", whole_module=True),

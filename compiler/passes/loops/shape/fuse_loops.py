@@ -92,10 +92,10 @@ class _Pair:
 
     def _divide(self, between: list[Instruction]) -> tuple[list[Instruction], list[Instruction]]:
         """What lies between the loops: that which the second needs and can move before the first, and the rest."""
-        needed = {argument for each in self.second_code for argument in each.args}
+        needed = [*self.second_code]
         for each in reversed(between):
-            if each in needed or conflicts([each], self.second_code, self.aliasing):
-                needed.update((each, *each.args))
+            if any(each in user.args for user in needed) or conflicts([each], needed, self.aliasing):
+                needed.append(each)
         early: list[Instruction] = []
         passed = [*self.first_code, *self.second.entry.phis]
         for each in between:
