@@ -138,7 +138,8 @@ SHAPES = {
         "FOR i FROM n DOWNTO m DO t[i] := {a|i}; ENDFOR FOR i FROM n DOWNTO m DO d := i {+|-} {0|1};"
         " IF t[d] $rel s THEN s := t[d]; ENDIF ENDFOR",
         f"{_TRIPS} {{|s := {{0|a}};}} FOR j FROM 1 TO m DO"
-        " {x := t[j] - i; s := s + x;|IF t[j] $rel i THEN s := s + 1; ENDIF} ENDFOR {||WRITE s;|u[i] := s;|t[i] := s;} ENDFOR",
+        " {x := t[j] - i; s := s + x;|IF t[j] $rel i THEN s := s + 1; ENDIF} ENDFOR"
+        " {||WRITE s;|u[i] := s;|t[i] := s;} ENDFOR",
     ),
     "parity": (
         "x := {a|n}; {|x := x + 1;} WHILE x {>|!=} 1 DO y := x % 2; IF y = {0|0|1} THEN x := x / 2;"
