@@ -25,7 +25,7 @@ SETTINGS = Settings(machine.Limits(timeout=10), engine="loop", start="course", m
 def hunt(monkeypatch):
     """A campaign in this process. Gives its findings, and the number of compilations."""
 
-    def run(bugs, programs, failures=None, language="imp", seed=0):
+    def run(bugs, programs, failures=None, language="imp"):
         compiled = []
 
         def run_compiler(folder, task, *_):
@@ -36,7 +36,7 @@ def hunt(monkeypatch):
                 return CaseOutcome(Verdict.CRASHED, repr(error), repr(error))
 
         monkeypatch.setattr(trial, "run_compiler", run_compiler)
-        plan = FuzzPlan(language, seed, 14, Restrictions(), programs, None, failures)
+        plan = FuzzPlan(language, 0, 14, Restrictions(), programs, None, failures)
         campaign = Campaign(plan, trial.Examiner(Path(), None, SETTINGS, ""))
         list(campaign.events())
         return campaign.findings, len(compiled)
@@ -60,18 +60,18 @@ def test_a_right_compiler_has_no_failures(hunt, language):
 
 
 @pytest.mark.parametrize(
-    ("bug", "seed", "title", "feature"),
+    ("bug", "title", "feature"),
     [
-        ("constants", 0, "wrong output", "large-constants"),
-        ("zero-divisor", 0, "endless or slow code", "zero-divisors"),
-        ("for-bound", 1000, "wrong output", "for"),
-        ("aliasing", 0, "wrong output", "aliasing"),
-        ("shadowing", 0, "compiler crashed", "shadowing"),
-        ("unset-register", 0, "unset read", "modulo"),
+        ("constants", "wrong output", "large-constants"),
+        ("zero-divisor", "endless or slow code", "zero-divisors"),
+        ("for-bound", "wrong output", "for"),
+        ("aliasing", "wrong output", "aliasing"),
+        ("shadowing", "compiler crashed", "shadowing"),
+        ("unset-register", "unset read", "modulo"),
     ],
 )
-def test_a_planted_bug_is_found_and_shrunk_in_few_compilations(hunt, bug, seed, title, feature):
-    (finding,), compilations = hunt([bug], 100, failures=1, seed=seed)
+def test_a_planted_bug_is_found_and_shrunk_in_few_compilations(hunt, bug, title, feature):
+    (finding,), compilations = hunt([bug], 100, failures=1)
     assert (finding.mishap.title, finding.is_shrunk) == (title, True)
     assert feature in finding.features and "early-reads" not in finding.features
     assert len(finding.program.splitlines()) <= 15 and compilations < 200

@@ -30,7 +30,7 @@ def test_the_comment_holds_what_the_checked_evaluator_prints(programs):
             assert expected_run(program.language, tree, run.input)[1:] == run[1:]
 
 
-@pytest.mark.parametrize("shape", [shape for family in shapes.FAMILIES for shape in family])
+@pytest.mark.parametrize("shape", [shape for family in (*shapes.FAMILIES, shapes.CORNERS) for shape in family])
 def test_a_shape_is_valid_and_does_nothing_unspecified(shape):
     ended = 0
     for seed in range(3):

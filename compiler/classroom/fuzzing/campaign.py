@@ -57,7 +57,8 @@ class Campaign:
         self.examiner = examiner
         self.findings: list[FuzzFinding] = []
         every_shape = [shape for family in shapes.FAMILIES for shape in family]
-        self.shapes = cycle(Random(plan.seed).sample(every_shape, len(every_shape)))  # so that none is long in coming
+        Random(plan.seed).shuffle(every_shape)
+        self.shapes = cycle([*shapes.CORNERS, *every_shape])  # so that none is long in coming
         self.deadline = inf
         self.longest_trial: float | None = None  # of those in which the compiler ended by itself
 

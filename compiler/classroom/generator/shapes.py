@@ -187,6 +187,19 @@ ARRAYS = (
     "$n := $a % 4; FOR $i FROM 1 TO $n DO $T[$e] := $T[$e] + $i; {|$S[$f] := $b;|$x := $S[$f];|...} ENDFOR",
 )
 
+# The corners of the language that a first compiler is apt to miss, each printing its result. Fuzzing starts with them.
+CORNERS = (
+    "$u := $a {/|%} 0; WRITE $u; $n := 0; $v := $a {/|%} $n; WRITE $v;",
+    "$n := $a; $m := $n + $s; $u := $n - $m; WRITE $u;",
+    "$n := $s; FOR $i FROM 0 TO $n DO $n := $n - 1; WRITE $i; ENDFOR",
+    "FOR $i FROM $s DOWNTO 0 DO WRITE $i; ENDFOR",
+    "$n := $k; $m := $n + $s; FOR $i FROM {$m TO $n|$n DOWNTO $m} DO WRITE $i; ENDFOR WRITE $n;",
+    "$n := $a; $m := $n; IF $n <= $m THEN WRITE 1; ENDIF IF $n < $m THEN WRITE 2; ENDIF",
+    "$n := $a; $m := $n; IF $n >= $m THEN WRITE 1; ENDIF IF $n > $m THEN WRITE 2; ENDIF",
+    "$u := $a; $u := $u {+|-|*|/|%} $u; WRITE $u;",
+    "$n := $k; REPEAT WRITE $n; $n := $n + 1; UNTIL $n > 0;",
+)
+
 # Safe only where it runs once, and a few times in a program.
 PRODUCT = "$x := $a * $b;"
 
