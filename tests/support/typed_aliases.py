@@ -51,6 +51,12 @@ class Aliases(Nova):
             return self.resized(self.expression(type, size - 1), type, size - 1)
         return self.chance.choice(places) if places and self.chance.random() < 0.8 else self.literal(type, size)
 
+    def resized(self, array, type, size):
+        if type == "int[]" and "Pair" in self.types and "(" not in array and self.chance.random() < 0.4:
+            both = f"Pair {{ left: {super().resized(array, type, size)}, right: [{array}[0], {array}[1]] }}"
+            return f"{both}.{self.chance.choice(['left', 'right'])}"
+        return super().resized(array, type, size)
+
     def write(self, size, within=""):
         targets = [place for place in self.places("int", writable=True) if place.startswith(within)]
         return [f"{self.chance.choice(targets)} = {self.expression('int')};"] if targets else []

@@ -23,7 +23,7 @@ class FrozenObjects:
 
     def __init__(self, check: Check) -> None:
         self.check = check
-        self.table: dict[int, Any] = {}  # an object comes after the frozen objects in it
+        self.table: dict[int, Any] = {}
         self.room = _FIRST_SWEEP  # in objects and their parts, until the next sweep
 
     def freeze(self, value: Any) -> None:
@@ -34,27 +34,26 @@ class FrozenObjects:
             return
         if self.room < 0:
             self._sweep()
-        seen = {id(value)}  # code that the compiler did not write may make a cycle
-        pending = [(value, iter(value if may_hold_objects(value) else ()))]
-        while pending:
-            for part in pending[-1][1]:
-                if type(part) in OBJECTS and id(part) not in table and id(part) not in seen:
-                    seen.add(id(part))
-                    pending.append((part, iter(part if may_hold_objects(part) else ())))
-                    if len(seen) % ELEMENTS_PER_CHECK == 0:
-                        self.check()
-                    break
-            else:
-                whole, _ = pending.pop()
+        order = [value]
+        for whole in order:
+            if id(whole) not in table:
                 table[id(whole)] = whole
                 self.room -= 1 + len(whole)
+                if may_hold_objects(whole):
+                    order += [part for part in whole if type(part) in OBJECTS]
+                if len(table) % ELEMENTS_PER_CHECK == 0:
+                    self.check()
 
     def _sweep(self) -> None:
-        """Wholes go before their parts, so that one sweep frees both."""
+        """Dropping an object may leave its parts to the table alone, so they are looked at again."""
         table = self.table
         table[0] = []
         alone = getrefcount(table[0])
-        for identity in list(reversed(table)):
-            if getrefcount(table[identity]) <= alone:
+        pending = list(table)
+        while pending:
+            identity = pending.pop()
+            if identity in table and getrefcount(table[identity]) <= alone:
+                if may_hold_objects(table[identity]):
+                    pending += map(id, table[identity])
                 del table[identity]
         self.room = _FIRST_SWEEP + len(table) + sum(map(len, table.values()))

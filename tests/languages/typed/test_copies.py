@@ -172,6 +172,30 @@ CASES = {
         "[[9, 4]] [3, 4]",
         1,
     ),
+    "slice of an argument that is kept": (
+        "func first: int[][](g: int[][]) { let w: int[][] = slice(g, 0, 1); w[0][0] = 9; return w; }",
+        GRID + "print(first(grid), grid);",
+        "[[9, 2]] [[1, 2], [3, 4]]",
+        1,
+    ),
+    "field of a global moved to a callee that uses another": (
+        "let s: Stack = {items: [1], size: 0}; func f: int[](a: int[]) { s.size++; return append(a, 2); }",
+        "s.items = f(s.items); print(s);",
+        "{items: [1, 2], size: 1}",
+        0,
+    ),
+    "field of a global passed to a callee that uses it": (
+        "let s: Stack = {items: [1], size: 0}; func f: int[](a: int[]) { a[0] = 9; s.size = s.items[0]; return a; }",
+        "s.items = f(s.items); print(s);",
+        "{items: [9], size: 1}",
+        1,
+    ),
+    "resized before it is read": (
+        "",
+        A + "let s: Stack = {items: append(a, 3), size: length(a)}; print(s);",
+        "{items: [1, 2, 3], size: 2}",
+        0,
+    ),
     "value of an assignment": ("", A + "let b: int[] = a = [5, 6]; b[0] = 9; print(a, b);", "[5, 6] [9, 6]", 1),
 }
 
@@ -190,6 +214,12 @@ def test_a_snapshot_is_copied_before_the_loop_and_not_in_it():
     body = A + "let b: int[] = a;\nfor (let i: int = 0; i < 3; i++) { a = put(a, i); } print(a, b);"
     program = build(f"{PRELUDE}func main: void() {{ {body} }}", level="0")
     assert [each.place.line for each in program.instructions if each.mnemonic == "copy"] == [PRELUDE.count("\n") + 1]
+
+
+@pytest.mark.parametrize("range_", ["1, 2", "-1, 1", "0, -1", "3, 0"])
+def test_a_slice_that_is_put_off_fails_in_its_turn(range_):
+    text = f"{PRELUDE}func main: void() {{ {A} print(put(slice(a, {range_}), a[5])); }}"
+    assert "an array of length 2 has no" in check(text, "nova", levels=("0", "2")).message
 
 
 def test_hundreds_of_aliases_stay_quick_and_right():

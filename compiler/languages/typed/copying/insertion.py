@@ -21,7 +21,7 @@ from compiler.ir.builder import SCALAR
 from compiler.ir.nodes import Function, Instruction, Module, Type, Value
 from compiler.languages.typed.copying.liveness import PlaceLiveness
 from compiler.languages.typed.copying.objects import Objects
-from compiler.languages.typed.copying.places import chain_of
+from compiler.languages.typed.copying.places import Accesses, chain_of
 from compiler.languages.typed.copying.sharing import Sharing
 from compiler.languages.typed.copying.summaries import WholeProgram
 from machine.support.graph import strong_components
@@ -56,7 +56,11 @@ def _settle(module: Module, program: WholeProgram) -> None:
     for function in functions:
         for call in graph.calls(function):
             callers[module.functions[str(call.attribute)]].add(function)
-    liveness = {function: PlaceLiveness(function, program) for function in functions}
+    accesses = {function: Accesses(function, program) for function in functions}
+    program.follow_parts({function: accesses[function].outermost() for function in functions})
+    liveness = {function: PlaceLiveness(function, accesses[function], program) for function in functions}
+    optional = program.objects.optional
+    in_place = {each: function for function in functions for each in function.instructions() if each in optional}
     stale = set(functions)
     while stale:
         for function in functions:
@@ -64,6 +68,9 @@ def _settle(module: Module, program: WholeProgram) -> None:
                 stale.remove(function)
                 if _settle_function(liveness[function], program):
                     stale |= callers[function]
+                # A caller may have turned a callee's `shrink` into a slice, which shares other things.
+                given_way = in_place.keys() & program.resized_apart
+                stale |= {in_place.pop(shrink) for shrink in given_way}
         functions = functions[::-1]  # in a recursion, news may have to travel against any one order
 
 

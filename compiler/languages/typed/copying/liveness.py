@@ -20,7 +20,7 @@ from compiler.languages.typed.copying.places import (
     may_contain,
     may_overlap,
 )
-from compiler.languages.typed.copying.summaries import WholeProgram
+from compiler.languages.typed.copying.summaries import Summary, WholeProgram
 from machine.support.liveness import solve_liveness
 
 _DEEPEST = 4  # steps of a path that are told apart
@@ -39,10 +39,10 @@ class LiveStep(NamedTuple):
 class PlaceLiveness:
     """`live_in` has what is live into each block of `order`, and `live_after` what is after each of its `steps`."""
 
-    def __init__(self, function: Function, program: WholeProgram) -> None:
+    def __init__(self, function: Function, accesses: Accesses, program: WholeProgram) -> None:
         self.function = function
         self.program = program
-        self.accesses = Accesses(function, program)
+        self.accesses = accesses
         self.order = graph.reverse_postorder(function)
         self.globals = 0 if function.name == Module.MAIN else program.summaries[function.name].globals
         self.live_after: dict[Instruction, int] = {}
@@ -58,6 +58,8 @@ class PlaceLiveness:
             if program.written_in(instruction.args[2]):
                 self._add(place)
         self._divided = [each for each, bits in self._bits.items() if each in program.global_bits and len(bits) > 1]
+        self._global_indexes = [each for each in self._dependants if each in program.variable_bits]
+        self._at_exit = self.globals | sum(self.whole(each) for each in self._divided if self.bit(each) & self.globals)
         self.steps = {block: [*filter(None, map(self._step, block.instructions()))] for block in self.order}
         self.live_in, _ = solve_liveness(self.order, lambda block: block.successors, self._live_before, 0)
 
@@ -72,8 +74,17 @@ class PlaceLiveness:
         """The holder with all its places."""
         return sum(self._bits_of(holder).values())
 
-    def whole_globals(self, globals: int) -> int:
-        return globals | sum(self.whole(each) for each in self._divided if self.program.global_bits[each] & globals)
+    def used_by(self, callee: Summary) -> int:
+        """The globals that it uses, with the places in them that it may get to."""
+        used, part_bits = callee.globals, self.program.part_bits
+        for region in self._divided:
+            if self.bit(region) & callee.globals:
+                uses_all = part_bits.get((region, ANY), 0) & callee.global_parts
+                for path, bit in self._bits[region].items():
+                    is_field = bool(path) and isinstance(path[0], int)
+                    if uses_all or not is_field or part_bits.get((region, path[0]), 0) & callee.global_parts:
+                        used |= bit
+        return used
 
     def shorten(self, holder: object, path: Path) -> Path:
         """A path that covers this one, with only those computed indexes whose changes are followed here."""
@@ -126,15 +137,20 @@ class PlaceLiveness:
             for argument in instruction.args:
                 uses |= self.bit(argument)
             if instruction.op == "call":
-                uses |= self.whole_globals(self.program.summaries[str(instruction.attribute)].globals)
+                uses |= self.used_by(self.program.summaries[str(instruction.attribute)])
             elif instruction.op == "return":
-                uses |= self.whole_globals(self.globals)
+                uses |= self._at_exit
         renamed = self._renamed(instruction)
         return LiveStep(instruction, kills, uses, renamed) if kills or uses or renamed else None
 
     def _renamed(self, instruction: Instruction) -> tuple[HolderPlace, ...]:
         if instruction.op == "call":
-            places = [place for each in self._dependants.values() for place in each]
+            places = [
+                place
+                for variable in self._global_indexes
+                if self.program.may_assign(instruction, variable)
+                for place in self._dependants[variable]
+            ]
         elif written := self.accesses.writes.get(instruction):
             places = self._dependants.get(written.holder, [])
         else:

@@ -11,8 +11,11 @@ class Objects:
 
     The loads that only lead to the part being assigned are left out. `writes` gives for each such assignment, and for
     each resizing of an array, the type of the object that it changes.
+
+    Every slice starts as a `shrink`. One that is `optional` may be small, so it stays one only if that needs no copy.
     """
 
     def __init__(self) -> None:
         self.types: dict[Instruction | Region, Type] = {}
         self.writes: dict[Instruction, Type] = {}
+        self.optional: set[Instruction] = set()

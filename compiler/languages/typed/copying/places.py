@@ -6,6 +6,7 @@ The load and the reads that spell a place count as one access, made by the last 
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable
 from typing import NamedTuple
 
@@ -63,6 +64,7 @@ class Accesses:
         self.steps: set[Instruction] = set()  # the reads that only lead to a further one
         self._time: dict[Instruction, int] = {}
         self._changes: list[Instruction] = []  # a time is a length of this list
+        self._uses = Counter(argument for each in function.instructions() for argument in each.args)
         # Blocks are in source order, so all that can run in the midst of an expression is seen in the midst of it.
         for instruction in function.instructions():
             self._note(instruction)
@@ -73,6 +75,11 @@ class Accesses:
             return self.program.may_assign(instruction, place.holder)
         written = self.writes[instruction]
         return written.holder is place.holder and may_contain(written.path, place.path)
+
+    def outermost(self) -> list[tuple[Value, int | None]]:
+        """The holder of each access, with its first step if that is a field or a constant index."""
+        places = [place for read, place in self.reads.items() if read not in self.steps] + list(self.writes.values())
+        return [(holder, path[0] if path and isinstance(path[0], int) else ANY) for holder, path in places]
 
     def _note(self, instruction: Instruction) -> None:
         op, args = instruction.op, instruction.args
@@ -95,7 +102,8 @@ class Accesses:
 
     def _place_of(self, base: Value) -> HolderPlace:
         """Where the object still is, unless its variable may have changed since it was read."""
-        if isinstance(base, Instruction) and (place := self.reads.get(base)) and len(place.path) < _LONGEST_PATH:
+        place = self.reads.get(base) if isinstance(base, Instruction) and self._uses[base] == 1 else None
+        if isinstance(base, Instruction) and place and len(place.path) < _LONGEST_PATH:
             since = self._changes[self._time[base] :]
             if isinstance(place.holder, Region) and not any(self._touches(each, place) for each in since):
                 self.steps.add(base)

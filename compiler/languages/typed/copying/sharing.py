@@ -148,21 +148,31 @@ class Sharing(InstructionVisitor[None]):
             self._put(element, HolderPlace(fill, (ANY,)), self.live)
             self.links.add(SharingLink(fill, (ANY,), fill, (ANY,), fill, True, self.program.written_in(element)))
 
-    def visit_slice(self, result: Instruction) -> None:
-        if result not in self.program.copied:
-            self._take_elements(result, result.args[0], blame=result)
-
     def visit_shrink(self, result: Instruction) -> None:
-        array = result.args[0]
-        if result in self.program.resized_apart:
-            self.visit_slice(result)
+        program, array = self.program, result.args[0]
+        if result in program.resized_apart:
+            if result not in program.copied:
+                self._take_elements(result, array, blame=result)
             return
-        types = self.program.type_bits[self.program.objects.writes[result]]
+        if result in program.objects.optional:
+            self._offer_to_give_way(result)
+        types = program.type_bits[program.objects.writes[result]]
         conflicts = self._conflicts(array, types, self._with(result.args[1:]), ())
         if any(link.blame is array for link in conflicts):
             self.blamed_resizings.add(result)
         self._blame_all(conflicts, types)
         self._inherit(result, array, lambda path: (ANY, *path[1:]) if path else ())
+
+    def _offer_to_give_way(self, shrink: Instruction) -> None:
+        """Rather than have anyone copy the array, here or in a caller, make a new one of the elements that are kept."""
+        array = shrink.args[0]
+        types = self.program.type_bits[self.program.objects.writes[shrink]]
+        for link in self._conflicts(array, types, self.live, ()):
+            if isinstance(link.blame, Origin):
+                self.links.remove(link)
+                self.links.add(link._replace(blame=link.blame._replace(part=shrink)))
+            else:
+                self.blamed_resizings.add(shrink)
 
     def visit_append(self, result: Instruction) -> None:
         self.visit_shrink(result)
@@ -176,11 +186,11 @@ class Sharing(InstructionVisitor[None]):
 
     def visit_call(self, call: Instruction) -> None:
         program, callee = self.program, self._callee(call)
-        during = self._with(call.args) | self.liveness.whole_globals(callee.globals)
+        during = self._with(call.args) | self.liveness.used_by(callee)
         for position, types in callee.parameter_writes.items():
             self._blame_all(self._conflicts(call.args[position], types, during), types)
         for write in callee.part_writes:
-            if write.read not in program.copied:
+            if write.read not in program.copied and write.read not in program.resized_apart:
                 self._write_part(call.args[write.position], write, during)
         if callee.global_writes:
             self.summary.global_writes |= callee.global_writes & ~self._followed_writes
@@ -292,6 +302,8 @@ class Sharing(InstructionVisitor[None]):
         for link in self._conflicts(argument, write.types, live):
             if isinstance(link.blame, Origin):
                 self._blame(link.blame._replace(part=write.read), False, link.types & write.types)
+            elif write.read in self.program.objects.optional:
+                self.blamed_resizings.add(write.read)
             elif link.blame is argument:
                 self.blamed_directly.add(write.read)
             else:

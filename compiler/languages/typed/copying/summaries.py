@@ -18,7 +18,7 @@ from machine.support.liveness import live_bits
 
 
 class PartWrite(NamedTuple):
-    """A function writes these `types` in a part of a parameter, unless the `read` that takes the part out copies it."""
+    """A function writes these `types` in a part of a parameter, unless the `read` or slice that takes it out copies."""
 
     position: int
     types: int
@@ -30,6 +30,7 @@ class Summary:
 
     def __init__(self) -> None:
         self.globals = 0  # those that it uses, itself or through calls; see `WholeProgram.global_bits`
+        self.global_parts = 0  # the fields of those that it uses; see `WholeProgram.part_bits`
         self.global_writes = 0  # see `WholeProgram.global_write`
         self.parameter_writes: dict[int, int] = {}  # by position, the types that it may write there
         self.part_writes: set[PartWrite] = set()
@@ -65,7 +66,8 @@ class WholeProgram:
         self._globals = [region for region in module.regions if self.written_in(region)]
         self.global_bits: dict[object, int] = {region: 1 << position for position, region in enumerate(self._globals)}
         self.all_globals = (1 << len(self._globals)) - 1
-        self._variable_bits: dict[Value, int] = {region: 1 << number for number, region in enumerate(module.regions)}
+        self.variable_bits: dict[Value, int] = {region: 1 << number for number, region in enumerate(module.regions)}
+        self.part_bits: dict[tuple[object, object], int] = {}  # by a global and a field of it, or None for all of it
         self._small: dict[Type, bool] = {}
         self._returned: dict[Function, set[Type]] = {}
         self._writes: dict[Region, dict[int, int]] = {region: {} for region in self._globals}  # types -> bit
@@ -73,18 +75,28 @@ class WholeProgram:
 
     def follow_globals(self, functions: list[Function]) -> None:
         """Note which globals each function uses and assigns. Callees come first in the list."""
-        callees = {
-            function: [self.module.functions[str(call.attribute)] for call in graph.calls(function)]
-            for function in functions
-        }
-        named = {function: named_globals(function, self) for function in functions}
-        stored = {function: self._assigned_by(function) for function in functions}
-        # A function uses a global just as a variable is live before a block: by the node itself, or by a successor.
-        used, _ = live_bits(functions[::-1], callees.__getitem__, reads=named, writes=dict.fromkeys(functions, 0))
-        assigned, _ = live_bits(functions[::-1], callees.__getitem__, reads=stored, writes=dict.fromkeys(functions, 0))
+        used = self._with_callees({function: named_globals(function, self) for function in functions})
+        assigned = self._with_callees({function: self._assigned_by(function) for function in functions})
         for function in functions:
             summary = self.summaries[function.name]
             summary.globals, summary.assigned = used[function], assigned[function]
+
+    def follow_parts(self, parts: dict[Function, list[tuple[Value, int | None]]]) -> None:
+        """Likewise for the outermost parts of globals, given those of any holder that each function names."""
+        named = dict.fromkeys(parts, 0)
+        for function, each in parts.items():
+            for part in each:
+                if part[0] in self.global_bits:
+                    named[function] |= self.part_bits.setdefault(part, 1 << len(self.part_bits))
+        for function, bits in self._with_callees(named).items():
+            self.summaries[function.name].global_parts = bits
+
+    def _with_callees(self, own: dict[Function, int]) -> dict[Function, int]:
+        """A function uses a global just as a variable is live before a block: by the node itself, or by a successor."""
+        callees = {
+            function: [self.module.functions[str(call.attribute)] for call in graph.calls(function)] for function in own
+        }
+        return live_bits(list(own)[::-1], callees.__getitem__, reads=own, writes=dict.fromkeys(own, 0))[0]
 
     def _assigned_by(self, function: Function) -> int:
         """A load that is not a value leads to a part that is assigned."""
@@ -92,11 +104,11 @@ class WholeProgram:
         for each in function.instructions():
             is_load_of_object = each.op == "load" and each.args[0] in self.objects.types
             if each.op == "store" or (is_load_of_object and each not in self.objects.types):
-                bits |= self._variable_bits.get(each.args[0], 0)
+                bits |= self.variable_bits.get(each.args[0], 0)
         return bits
 
     def may_assign(self, call: Instruction, variable: Value) -> bool:
-        return bool(self.summaries[str(call.attribute)].assigned & self._variable_bits.get(variable, 0))
+        return bool(self.summaries[str(call.attribute)].assigned & self.variable_bits.get(variable, 0))
 
     def is_small(self, type: Type) -> bool:
         """Whether it has no array in it, so that a copy takes constant time."""

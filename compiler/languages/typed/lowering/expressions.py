@@ -13,7 +13,7 @@ from compiler.ir.builder import Builder
 from compiler.ir.nodes import Block, Const, Instruction, Region, Type, Value
 from compiler.ir.operations import zero
 from compiler.languages.typed import tree, types
-from compiler.languages.typed.lowering.slices import keeps_most, replaces_its_array
+from compiler.languages.typed.lowering.resizing import keeps_most, replaces_its_array, resizes_what_is_read_later
 from compiler.languages.typed.lowering.symbols import Symbols, lower_type
 from compiler.visitor import Visitor
 from machine.typed.primitives import RESIZING
@@ -22,6 +22,7 @@ from machine.typed.values import RUSSIAN
 # The relation of the branch for each comparison. `gt` and `ge` swap their operands.
 _RELATIONS = {"eq": "eq", "ne": "ne", "lt": "lt", "le": "le", "gt": "lt", "ge": "le"}
 _FALSE, _TRUE, _ONE = Const(False, Type.BOOL), Const(True, Type.BOOL), Const(1, Type.INT)
+_ZERO = Const(0, Type.INT)
 _NOTHING = Const(0, Type.VOID)
 _OBJECT = Type.OBJECT  # before Python 3.12, finding a member of an `Enum` is slow
 
@@ -107,15 +108,51 @@ class ExpressionLowering(Visitor[Value]):
         return self.note(self.load(node), node.type)
 
     def visit_Primitive(self, node: tree.Primitive, is_in_place: bool = False) -> Value:
-        op = "shrink" if node.name == "slice" and (is_in_place or keeps_most(node)) else node.name
-        instruction = self.emit(node, op, *[self.visit(argument) for argument in node.arguments])
+        return self.apply(node, [self.visit(argument) for argument in node.arguments], is_in_place)
+
+    def apply(self, node: tree.Primitive, operands: list[Value], is_in_place: bool = False) -> Value:
+        op = "shrink" if node.name == "slice" else node.name
+        instruction = self.emit(node, op, *operands)
         if op in RESIZING:
             self.objects.writes[instruction] = node.type
+        if op == "shrink" and not is_in_place and not keeps_most(node):
+            self.objects.optional.add(instruction)
         return instruction
 
+    def values(self, nodes: list[tree.Expression]) -> list[Value]:
+        """An array that a later one reads is resized after them all, when that may be done in place."""
+        values: list[Value] = []
+        put_off: dict[int, tuple[tree.Primitive, list[Value]]] = {}
+        for position, node in enumerate(nodes):
+            if isinstance(node, tree.Primitive) and resizes_what_is_read_later(node, nodes, position):
+                operands = [self.visit(argument) for argument in node.arguments]
+                if node.name == "slice":
+                    self.check_slice(node, *operands)
+                put_off[position] = node, operands
+                values.append(_NOTHING)
+            else:
+                values.append(self.visit(node))
+        for position, (node, operands) in put_off.items():
+            values[position] = self.apply(node, operands)
+        return values
+
+    def check_slice(self, node: tree.Primitive, array: Value, start: Value, count: Value) -> None:
+        """A slice that is put off must still fail in its turn."""
+        builder, failing, end = self.builder, Block(), Block()
+        builder.span = node.span
+        for number in (start, count):
+            following = Block()
+            builder.branch("lt", number, _ZERO, failing, following)
+            builder.enter(following)
+        room = builder.emit("sub_i32", builder.emit("length", array, type=Type.INT), start, type=Type.INT)
+        builder.branch("lt", room, count, failing, end)
+        builder.enter(failing)
+        builder.emit("slice", array, start, count, type=Type.OBJECT)
+        builder.jump(end)
+        builder.enter(end)
+
     def visit_Call(self, node: tree.Call) -> Value:
-        arguments = [self.visit(argument) for argument in node.arguments]
-        return self.emit(node, "call", *arguments, attribute=self.symbols.names[node.function])
+        return self.emit(node, "call", *self.values(node.arguments), attribute=self.symbols.names[node.function])
 
     def visit_Field(self, node: tree.Field) -> Value:
         return self.emit(node, "get_field", self.visit(node.base), Const(node.position, Type.INT))
@@ -128,7 +165,7 @@ class ExpressionLowering(Visitor[Value]):
 
     def visit_MakeStruct(self, node: tree.MakeStruct) -> Value:
         assert isinstance(node.type, types.StructType)
-        values = dict(zip(node.positions, [self.visit(value) for value in node.values], strict=True))
+        values = dict(zip(node.positions, self.values(node.values), strict=True))
         fields = [values[position] for position in range(len(values))]
         return self.emit(node, "struct", *fields, attribute=_field_names(node.type))
 

@@ -1,7 +1,7 @@
-"""Which slices are worth making in place, by dropping the other elements.
+"""How the source tells that an array is best resized in place. Only speed depends on the answers.
 
-That changes the array, so whoever still needs it must copy all of it. It pays if the slice replaces the array, or is
-most of it, as in `slice(a, 1, length(a) - 1)`.
+A slice is made in place by dropping the other elements, and whoever still needs the array must then copy all of it.
+That pays if the slice replaces the array, or is most of it, as in `slice(a, 1, length(a) - 1)`.
 """
 
 from __future__ import annotations
@@ -23,8 +23,16 @@ def keeps_most(slice: tree.Primitive) -> bool:
     return False
 
 
+def resizes_what_is_read_later(node: tree.Primitive, siblings: list[tree.Expression], position: int) -> bool:
+    """As in `{ rest: slice(a, 1, length(a) - 1), first: a[0] }`."""
+    if node.name not in ("slice", "append", "extend") or not tree.variable_of(node.arguments[0]):
+        return False
+    later = tree.expressions_in(siblings[position + 1 :])
+    return any(each.type == node.type and _same(each, node.arguments[0]) for each in later)
+
+
 def _same(first: tree.Expression, second: tree.Expression) -> bool:
-    """Whether they spell one place, but for their indexes. Only speed depends on the answer."""
+    """Whether they spell one place, but for their indexes."""
     while isinstance(first, tree.Field | tree.Element) and isinstance(second, tree.Field | tree.Element):
         if isinstance(first, tree.Field) and isinstance(second, tree.Field) and first.position != second.position:
             return False
