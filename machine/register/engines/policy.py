@@ -25,14 +25,14 @@ if TYPE_CHECKING:
 
 SECONDS_BEFORE_FUSING = 0.008
 SECONDS_BEFORE_PYTHON = 0.008
-SECONDS_BEFORE_NATIVE = 0.04
+SECONDS_BEFORE_NATIVE = 0.02
 SECONDS_TO_DECODE = 4e-6  # for each instruction of the program
 SECONDS_TO_ANALYSE = 1e-5  # for each instruction of the program
 SECONDS_TO_COMPILE = 1e-4  # for each instruction of a chunk
 SECONDS_BEFORE_INTERPRETER = 0.03  # lost to code that is not compiled; about what the native interpreter takes to build
 SHORTEST_PAUSE, LONGEST_PAUSE = 0.0002, 0.25  # seconds on the python engine, before native code is tried again
 SHARE_BESIDE_NATIVE = 0.15  # of the python engine's time for translating code that may soon be compiled anyway
-PROBES, PROBE_STEPS = 1000, 23  # a prime, so that the probes do not keep in step with a loop
+PROBES, PROBE_STEPS = 400, 23  # a prime, so that the probes do not keep in step with a loop
 
 
 def run(program: Program, console: Console, engine: str, limits: Limits, start: str, lenient: bool) -> Result:

@@ -37,7 +37,7 @@ class NativeEngine:
         self.outline = outline
         before = resident_bytes()
         self.compiler = JitCompiler()
-        self.compiler.add(runtime.RUNTIME)
+        self.compiler.add(runtime.CORE)
         state.watch.memory_before += resident_bytes() - before  # LLVM itself is not the program's memory
 
         self.chunks = chunks.cut(outline, longest_chunk)

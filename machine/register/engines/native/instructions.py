@@ -21,8 +21,6 @@ from machine.register.engines.outline import Outline
 from machine.register.engines.symbolic import Value
 
 DECLARATIONS = """
-declare ptr @far_cell(ptr, i64)
-declare ptr @far_cell_to_read(ptr, i64)
 declare ptr @log_write(ptr, i64, i1)
 """
 POINTERS = {"input": runtime.INPUT, "input_end": runtime.INPUT_END, "log_end": runtime.LOG_END, "io": runtime.IO_COST}
@@ -90,14 +88,14 @@ class InstructionWriter(WordWriter, Backend):
         self.cost += self.outline.weights[pc]
         change, target = lowering.change(), None
         if row.is_conditional:
-            condition = self._holds(lowering.test())
+            condition = self.holds(lowering.test())
             if row.is_computed:
                 self._skip_unless(condition, pc, change)
         if row.is_computed:
             target = self.word(lowering.target())
             self.give_up_if(self.define(f"icmp uge i64 {target}, {len(self.outline.code)}"))
         is_checkpoint = ends_block or row.is_transfer or bool(change.stores)
-        self._apply(pc, change, is_checkpoint)
+        self.apply(pc, change, is_checkpoint)
         if target is not None:
             self.lines += [f"store i64 {target}, ptr %target", "br label %dispatch"]
         elif row.is_conditional:
@@ -113,12 +111,12 @@ class InstructionWriter(WordWriter, Backend):
         self.lines.append(f"br i1 {condition}, label %{taken}, label %{passed}")
         before = self.registers.copy(), self.computed.copy(), self.cost
         self.begin(passed)
-        self._apply(pc, change, is_checkpoint=True)
+        self.apply(pc, change, is_checkpoint=True)
         self.lines.append(f"br label %{self.destinations(pc)[0]}")
         self.registers, self.computed, self.cost = before
         self.begin(taken)
 
-    def _apply(self, pc: int, change: Change, is_checkpoint: bool) -> None:
+    def apply(self, pc: int, change: Change, is_checkpoint: bool) -> None:
         """All that could give up is computed before anything that cannot be done twice."""
         for slot, value in change.registers.items():
             self.registers[slot] = (
@@ -128,8 +126,7 @@ class InstructionWriter(WordWriter, Backend):
             return
         stores = [self._store(address, value) for address, value in change.stores]
         output = None if change.output is None else self.word(change.output)
-        live = self.live_after(pc)
-        kept = [self.word(value) if live >> slot & 1 else "undef" for slot, value in enumerate(self.registers)]
+        kept = self.live_words(self.live_after(pc))
 
         self.lines += stores
         instruction = self.outline.code[pc]
@@ -141,28 +138,35 @@ class InstructionWriter(WordWriter, Backend):
             end = self.define(f"call ptr @log_write(ptr {end}, i64 {output}, i1 {sign})")
             self.lines.append(f"store ptr {end}, ptr %log_end")
         if instruction.row.is_transfer:
-            self._count("io", instruction.cost)
+            self._count("io", "add", str(instruction.cost))
+        self.commit(kept, str(self.cost))
+
+    def live_words(self, live: int) -> list[str]:
+        return [self.word(value) if live >> slot & 1 else "undef" for slot, value in enumerate(self.registers)]
+
+    def commit(self, kept: list[str], spent: str) -> None:
+        """Make the slots and the fuel exact."""
         self.lines += [f"store i64 {word}, ptr %r{slot}" for slot, word in enumerate(kept)]
-        self._count("fuel", -self.cost)
+        self._count("fuel", "sub", spent)
         self.cost = 0
 
-    def _count(self, variable: str, amount: int) -> None:
-        total = self.define(f"add i64 {self.define(f'load i64, ptr %{variable}')}, {amount}")
+    def _count(self, variable: str, operation: str, amount: str) -> None:
+        total = self.define(f"{operation} i64 {self.define(f'load i64, ptr %{variable}')}, {amount}")
         self.lines.append(f"store i64 {total}, ptr %{variable}")
 
-    def _holds(self, test: Test) -> str:
+    def holds(self, test: Test) -> str:
         condition = self.is_positive(test[0])
         return condition if test[1] else self.define(f"xor i1 {condition}, true")
 
     def leave_if(self, test: Test) -> None:
-        self.give_up_if(self._holds(test))
+        self.give_up_if(self.holds(test))
 
     # Memory and the console
 
     def load(self, address: Value) -> Value:
         if isinstance(address, int) and address in self.cells:
             return self.cells[address]
-        cell = self._cell(address, "far_cell_to_read")
+        cell = self._cell(address, runtime.FAR_READER)
         word = self._blanked(self.define(f"load i64, ptr {cell}"))
         self._give_up_at_mark(word)
         if isinstance(address, int):
@@ -177,7 +181,7 @@ class InstructionWriter(WordWriter, Backend):
             self.cells[address] = value
         else:
             self.cells.clear()
-        return f"store i64 {self._blanked(word)}, ptr {self._cell(address, 'far_cell')}"
+        return f"store i64 {self._blanked(word)}, ptr {self._cell(address, runtime.FAR_WRITER)}"
 
     def _give_up_at_mark(self, word: str) -> None:
         if self.looks_for_big:
@@ -186,8 +190,8 @@ class InstructionWriter(WordWriter, Backend):
     def _blanked(self, word: str) -> str:
         return self.define(f"xor i64 {word}, {self.blank}") if self.blank else word
 
-    def _cell(self, address: Value, finder: str) -> str:
-        """`finder` is the function of the runtime that gives the place of a far cell."""
+    def _cell(self, address: Value, finder: int) -> str:
+        """The word `finder` of the context has the function that gives the place of a far cell."""
         index = self.word(address)
         flat = self.define(f"getelementptr i64, ptr %cells, i64 {index}")
         if isinstance(address, int) and 0 <= address < FLAT_CELLS:
@@ -196,7 +200,8 @@ class InstructionWriter(WordWriter, Backend):
         is_far = self.define(f"icmp uge i64 {index}, {FLAT_CELLS}")
         self.lines.append(f"br i1 {is_far}, label %{search}, label %{found}, !prof !1")
         self.begin(search)
-        far = self.define(f"call ptr @{finder}(ptr %context, i64 {index})")
+        place = self.define(f"getelementptr i64, ptr %context, i64 {finder}")
+        far = self.define(f"call ptr {self.define(f'load ptr, ptr {place}')}(ptr %context, i64 {index})")
         self.give_up_if(self.define(f"icmp eq ptr {far}, null"))
         searched = self.label
         self.lines.append(f"br label %{found}")

@@ -32,11 +32,23 @@ class NativeMemory:
         self._word_type = ctypes.c_int64 if is_signed else ctypes.c_uint64
         self.big: dict[int, int] = {}
         self._free = compiler.libc.free
-        word = ctypes.c_uint64
-        self._far_cell = ctypes.CFUNCTYPE(word, word, word)(compiler.address("far_cell"))
-        self._far_cell_to_read = ctypes.CFUNCTYPE(word, word, word)(compiler.address("far_cell_to_read"))
+        self._compiler = compiler
+        self._has_far_cells = False
+        context.words[runtime.FAR_READER] = context.words[runtime.FAR_WRITER] = compiler.address("no_cell")
+
+    def open_far_cells(self) -> None:
+        """Until this is called, native code stops at any cell past the flat array."""
+        if self._has_far_cells:
+            return
+        compiler, word, context = self._compiler, ctypes.c_uint64, self.context
+        compiler.add(runtime.FAR_MEMORY)
         if not ctypes.CFUNCTYPE(ctypes.c_uint8, word)(compiler.address("grow_table"))(context.address) & 1:
             raise MemoryError
+        context.words[runtime.FAR_READER] = compiler.address("far_cell_to_read")
+        context.words[runtime.FAR_WRITER] = compiler.address("far_cell")
+        self._far_cell_to_read = ctypes.CFUNCTYPE(word, word, word)(context.words[runtime.FAR_READER])
+        self._far_cell = ctypes.CFUNCTYPE(word, word, word)(context.words[runtime.FAR_WRITER])
+        self._has_far_cells = True
 
     def take_over(self) -> None:
         """Bring in all that Python holds."""
@@ -81,6 +93,7 @@ class NativeMemory:
         if 0 <= address < FLAT_CELLS:
             word = self.cells[address]
         else:
+            self.open_far_cells()
             word = self._word_type.from_address(self._far_cell_to_read(self.context.address, address)).value
         value = word ^ self.blank
         return self.big.get(address, self.mark) if value == self.mark else value
@@ -96,6 +109,7 @@ class NativeMemory:
             self._far(address).value = value ^ self.blank
 
     def _far(self, address: int) -> ctypes.c_uint64:
+        self.open_far_cells()
         place = self._far_cell(self.context.address, address)
         if not place:
             raise MemoryError

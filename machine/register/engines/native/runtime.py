@@ -1,5 +1,7 @@
 """The part of native code that is the same for every program, in LLVM's language.
 
+Most runs need only `CORE`, so `PARSING` and `FAR_MEMORY` are compiled when they are first of use.
+
 The lowest cells are a flat array, which the system backs with memory only where it is touched. The rest lie in small
 pages, found through a hash table. Neighbouring pages take neighbouring slots, and move together after a collision, so
 that a walk along a far array is kind to the cache.
@@ -21,9 +23,8 @@ READ_MARK, WRITE_MARK = "?", ">"
 LONGEST_ENTRY = len(f"{WRITE_MARK}{2**64}\n")
 
 # The words of the context, through which Python and native code talk. The registers come last.
-FUEL, IO_COST, INPUT, INPUT_END, LOG_END, FIRST_ADDRESS, TABLE, SLOT_MASK, PAGES, POOL, POOL_LEFT, FIRST_SLOT = range(
-    12
-)
+FUEL, IO_COST, INPUT, INPUT_END, LOG_END, FAR_READER, FAR_WRITER = range(7)
+FIRST_ADDRESS, TABLE, SLOT_MASK, PAGES, POOL, POOL_LEFT, FIRST_SLOT = range(7, 14)
 
 
 def word_range(is_signed: bool) -> range:
@@ -54,9 +55,11 @@ search:
   %cells = load ptr, ptr %place
   %absent = icmp eq ptr %cells, null"""
 
-RUNTIME = f"""
-declare ptr @calloc(i64, i64)
-declare void @free(ptr)
+CORE = f"""
+; Stands for the functions of far memory until they are compiled.
+define ptr @no_cell(ptr %context, i64 %address) {{
+  ret ptr null
+}}
 
 ; Run one chunk after another. `chunks` has the function to enter at each instruction, or null.
 ; A function returns the next instruction, or its complement to ask for Python.
@@ -119,7 +122,9 @@ done:
   %new_end = getelementptr i8, ptr %line_end, i64 1
   ret ptr %new_end
 }}
+"""
 
+PARSING = f"""
 ; Parse the numbers at the start of a text that ends in a zero byte, and note where each ends. Return how many there
 ; are. Stop at a word that is anything else, has more than `most_digits`, or may go on past the end.
 define i64 @parse_numbers(ptr %text, ptr %numbers, ptr %ends, i64 %most_digits, i1 %is_signed) {{
@@ -177,6 +182,11 @@ define internal i1 @is_space(i8 %character) alwaysinline {{
   %is_space = or i1 %is_blank, %is_control
   ret i1 %is_space
 }}
+"""
+
+FAR_MEMORY = f"""
+declare ptr @calloc(i64, i64)
+declare void @free(ptr)
 
 ; The slot that holds a page, or the empty one where it belongs. A slot is a page's number and its place.
 define internal ptr @slot(ptr %table, i64 %mask, i64 %page) alwaysinline {{

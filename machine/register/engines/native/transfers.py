@@ -7,6 +7,8 @@ The buffer holds numbers that have only been peeked at, or else a single one tha
 from __future__ import annotations
 
 import ctypes
+from collections.abc import Callable
+from functools import cached_property
 
 from machine.register.engines.native import runtime
 from machine.register.engines.native.runtime import INPUT, INPUT_END, IO_COST, LOG_END, READ_MARK, WRITE_MARK
@@ -14,6 +16,7 @@ from machine.register.state import State, WiderNumber
 from machine.support.jit import JitCompiler, Words
 
 BATCH = 1 << 15  # characters
+READS_BEFORE_PARSING = 100  # natively, which first has to be compiled
 
 
 class Transfers:
@@ -29,18 +32,32 @@ class Transfers:
         self.peeked = True
         self._waited_for = 0  # the number in the buffer, unless it was peeked at
         self._skipped = 0  # of the characters that were peeked at
+        self._compiler = compiler
+        self._single_reads = 0
+
+    @cached_property
+    def _parse(self) -> Callable[..., int]:
+        self._compiler.add(runtime.PARSING)
         word = ctypes.c_uint64
-        signature = ctypes.CFUNCTYPE(word, ctypes.c_char_p, word, word, word, ctypes.c_bool)
-        self._parse = signature(compiler.address("parse_numbers"))
+        return ctypes.CFUNCTYPE(word, ctypes.c_char_p, word, word, word, ctypes.c_bool)(
+            self._compiler.address("parse_numbers")
+        )
+
+    def _peek(self) -> int:
+        """Fill the buffer with the numbers that have arrived, and give how many they are."""
+        if self.state.put_back or self._single_reads < READS_BEFORE_PARSING:
+            return 0
+        text = self.state.console.peek_text(BATCH).encode("ascii", "replace")
+        return self._parse(text, self.buffer.address, self.ends.address, 18 if self.is_signed else 19, self.is_signed)
 
     def supply(self) -> bool:
         """Refill the buffer. False if that will not help: it is not empty, or the next number is too big."""
         if self.context[INPUT] != self.context[INPUT_END]:
             return False
-        text = b"" if self.state.put_back else self.state.console.peek_text(BATCH).encode("ascii", "replace")
-        count = self._parse(text, self.buffer.address, self.ends.address, 18 if self.is_signed else 19, self.is_signed)
+        count = self._peek()
         self.peeked, self._skipped = count > 0, 0
         if not count:
+            self._single_reads += 1
             try:
                 self._waited_for = self.state.read()
             except WiderNumber:

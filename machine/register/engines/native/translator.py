@@ -1,12 +1,17 @@
 """Translate a chunk of machine code, a run of consecutive blocks, into an LLVM function.
 
 Fuel is tested only where a backward or computed jump lands, so it can be overdrawn by at most the whole chunk's cost.
+
+Long multiplication and division branch on bits, which no processor can predict. So where both arms of a branch are a
+little arithmetic, both are computed, and one result is selected.
 """
 
 from __future__ import annotations
 
 from machine.register.engines.native.instructions import InstructionWriter
 from machine.register.engines.outline import Outline
+
+LONGEST_ARM = 10  # instructions
 
 
 class ChunkTranslation(InstructionWriter):
@@ -37,14 +42,67 @@ class ChunkTranslation(InstructionWriter):
         if start in self.landings:
             self.rarely_go(self.define(f"icmp sle i64 {self.define('load i64, ptr %fuel')}, 0"), self._exit(start))
         for pc in range(start, end):
-            if self.write_instruction(pc, ends_block=pc + 1 == end):
+            if pc + 1 == end and (arms := self._short_arms(pc)):
+                self._write_selection(pc, *arms)
+            elif self.write_instruction(pc, ends_block=pc + 1 == end):
                 self.checkpoint = pc + 1
+
+    def _short_arms(self, pc: int) -> tuple[list[int], list[int], int] | None:
+        """The instructions after a branch if it is taken and if not, and where they meet; None unless both are short."""
+        row = self.outline.code[pc].row
+        if not row.is_conditional or row.is_computed:
+            return None
+        taken, passed = map(self._plain_run, self.outline.program.successors(pc))
+        for length, join in enumerate(taken):
+            if join in passed:
+                return taken[:length], passed[: passed.index(join)], join
+        return None
+
+    def _plain_run(self, pc: int) -> list[int]:
+        """The instructions from here up to the first that is more than arithmetic, or at which fuel is tested."""
+        run = [pc]
+        while len(run) <= LONGEST_ARM and pc in self.chunk and pc not in self.landings and self._is_plain(pc):
+            (pc,) = self.outline.program.successors(pc)
+            run.append(pc)
+        return run
+
+    def _is_plain(self, pc: int) -> bool:
+        """Whether an instruction is cheap, and can run for nothing."""
+        instruction = self.outline.code[pc]
+        row = instruction.row
+        if row.is_conditional or row.is_computed or row.is_transfer or row.is_heavy or pc in self.outline.untranslated:
+            return False
+        return all(
+            address in row.static_addresses and instruction.value_of(address) in self.outline.slots.of_cell
+            for address in row.addresses
+        )
+
+    def _write_selection(self, pc: int, taken: list[int], passed: list[int], join: int) -> None:
+        lowering = self.outline.lower(pc, self)
+        condition = self.holds(lowering.test())
+        self.apply(pc, lowering.change(), is_checkpoint=False)
+        registers, cost, live = self.registers, self.cost + self.outline.weights[pc], self.outline.live[join]
+        outcomes = []
+        for arm in (taken, passed):
+            self.registers, self.cost = registers.copy(), cost
+            for each in arm:
+                self.write_instruction(each, ends_block=False)
+            outcomes.append([*self.live_words(live), str(self.cost)])
+        *words, spent = (
+            first if first == second else self.select(condition, first, second)
+            for first, second in zip(*outcomes, strict=True)
+        )
+        self.commit(words, spent)
+        self.lines.append(f"br label %{self._block(join)}")
 
     def live_after(self, pc: int) -> int:
         return self.outline.live_after(pc)
 
     def destinations(self, pc: int) -> list[str]:
-        return [f"at{to}" if to in self.chunk else self._exit(to) for to in self.outline.program.successors(pc)]
+        return [self._block(following) for following in self.outline.program.successors(pc)]
+
+    def _block(self, pc: int) -> str:
+        return f"at{pc}" if pc in self.chunk else self._exit(pc)
 
     def giving_up(self) -> str:
         return self._exit(~self.checkpoint)

@@ -70,7 +70,7 @@ class WordWriter(ABC):
             return self._divide(operator, first, second)
         if operator == "unshift":
             is_long = self.define(f"icmp ugt i64 {second}, 63")
-            return self._select(is_long, "0", self.define(f"lshr i64 {first}, {self._at_most_63(second)}"))
+            return self.select(is_long, "0", self.define(f"lshr i64 {first}, {self._at_most_63(second)}"))
         return self._shift(first, second)
 
     def _operation(self, operator: str, left: Value, right: Value) -> str:
@@ -98,19 +98,19 @@ class WordWriter(ABC):
     def _divide(self, operator: str, dividend: str, divisor: str) -> str:
         """The processor rounds towards 0, and traps on a zero divisor, and on the least word over -1."""
         is_zero = self.define(f"icmp eq i64 {divisor}, 0")
-        divisor = self._select(is_zero, "1", divisor)
+        divisor = self.select(is_zero, "1", divisor)
         if not self.is_signed:
             name = "udiv" if operator == "//" else "urem"
-            return self._select(is_zero, "0", self.define(f"{name} i64 {dividend}, {divisor}"))
+            return self.select(is_zero, "0", self.define(f"{name} i64 {dividend}, {divisor}"))
         self.give_up_if(self.define(f"icmp eq i64 {dividend}, {self.fitting.start}"))
         remainder = self.define(f"srem i64 {dividend}, {divisor}")
         is_inexact = self.define(f"icmp ne i64 {remainder}, 0")
         differ = self.define(f"icmp slt i64 {self.define(f'xor i64 {remainder}, {divisor}')}, 0")
         rounded_up = self.define(f"and i1 {is_inexact}, {differ}")
         if operator == "%":
-            return self.define(f"add i64 {remainder}, {self._select(rounded_up, divisor, '0')}")
+            return self.define(f"add i64 {remainder}, {self.select(rounded_up, divisor, '0')}")
         quotient = self.define(f"sdiv i64 {dividend}, {divisor}")
-        return self._select(is_zero, "0", self.define(f"sub i64 {quotient}, {self._select(rounded_up, '1', '0')}"))
+        return self.select(is_zero, "0", self.define(f"sub i64 {quotient}, {self.select(rounded_up, '1', '0')}"))
 
     def _shift(self, value: str, amount: str) -> str:
         """Each place in a program tends to shift one way only, so a branch costs less than doing both."""
@@ -136,7 +136,7 @@ class WordWriter(ABC):
     def _at_most_63(self, word: str) -> str:
         return self.define(f"call i64 @llvm.umin.i64(i64 {word}, i64 63)")
 
-    def _select(self, condition: str, chosen: str, other: str) -> str:
+    def select(self, condition: str, chosen: str, other: str) -> str:
         return self.define(f"select i1 {condition}, i64 {chosen}, i64 {other}")
 
     # Text
