@@ -13,10 +13,12 @@ from pathlib import Path
 
 from tabulate import tabulate
 
+from bench.compiling import RELEASED, BenchError, unpack
 from bench.timing import ROOT, measure
 
 ROUNDS = 25
 EXEC_TARGET, RUN_TARGET = 5, 12
+RELEASED_TARGET = 1.3
 PROGRAMS = {
     "tiny.mr": "READ\nSHL a\nWRITE\nHALT\n",
     "tiny.imp": "PROGRAM IS n IN READ n; n := n * 2; WRITE n; END\n",
@@ -57,6 +59,28 @@ def main() -> None:
         ratio = best[name] / bare
         rows.append([name, best[name] * 1000, ratio, f"at most {target}: {'met' if ratio <= target else 'MISSED'}"])
     print(tabulate(rows, ["command", "CPU ms", "ratio", "target"], floatfmt=".1f"))
+    against_released()
+
+
+def against_released() -> None:
+    """`exec` beside that of the released commit, which git unpacks."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            unpack(RELEASED, Path(folder))
+        except BenchError as error:
+            print(f"against {RELEASED}: skipped, since {error}")
+            return
+        compileall.compile_dir(folder, quiet=1)
+        path = Path(folder, "tiny.mr")
+        path.write_text(PROGRAMS["tiny.mr"])
+        start = "import re, sys; sys.path.insert(0, sys.argv.pop(1)); from compiler.cli import main; sys.exit(main())"
+        commands = [[sys.executable, "-c", start, str(root), "exec", str(path)] for root in (folder, ROOT)]
+        turns = [[measure(command, "21\n").seconds for command in commands] for _ in range(ROUNDS)]
+    before, now = map(min, zip(*turns, strict=True))
+    verdict = "met" if now <= RELEASED_TARGET * before else "MISSED"
+    print(
+        f"\nfrugalc exec takes {now / before:.2f} times as long as in {RELEASED}; at most {RELEASED_TARGET}: {verdict}"
+    )
 
 
 if __name__ == "__main__":

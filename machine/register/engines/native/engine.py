@@ -13,7 +13,7 @@ from __future__ import annotations
 import ctypes
 from bisect import bisect_right
 
-from machine.limits import Pace, resident_bytes
+from machine.limits import Pace
 from machine.register.engines.loop import LoopEngine
 from machine.register.engines.native import chunks, runtime
 from machine.register.engines.native.interpreter import LEAVE, MOST_HANDLERS, InstructionTable, InterpreterTranslation
@@ -35,10 +35,10 @@ class NativeEngine:
         self.state = state = loop.state
         self.loop = loop
         self.outline = outline
-        before = resident_bytes()
+        before = state.watch.weigh()
         self.compiler = JitCompiler()
         self.compiler.add(runtime.CORE)
-        state.watch.memory_before += resident_bytes() - before  # LLVM itself is not the program's memory
+        state.watch.memory_before += state.watch.weigh() - before  # LLVM itself is not the program's memory
 
         self.chunks = chunks.cut(outline, longest_chunk)
         self.entries = chunks.entries(outline, self.chunks)
@@ -101,9 +101,9 @@ class NativeEngine:
                 self.functions.words[pc] = address
 
     def _add(self, text: str, name: str) -> int:
-        before = resident_bytes()
+        before = self.state.watch.weigh()
         self.compiler.add(text)
-        self.state.watch.memory_before += resident_bytes() - before
+        self.state.watch.memory_before += self.state.watch.weigh() - before
         return self.compiler.address(name)
 
     def run(self) -> None:
