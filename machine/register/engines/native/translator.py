@@ -48,7 +48,7 @@ class ChunkTranslation(InstructionWriter):
                 self.checkpoint = pc + 1
 
     def _short_arms(self, pc: int) -> tuple[list[int], list[int], int] | None:
-        """The instructions after a branch if it is taken and if not, and where they meet; None unless both are short."""
+        """What follows a branch if it is taken and if not, and where the two meet; None unless both are short."""
         row = self.outline.code[pc].row
         if not row.is_conditional or row.is_computed:
             return None
