@@ -180,6 +180,11 @@ SHAPES = {
         f"{_TRIPS} x := a; y := i; FOR j FROM 1 TO m DO READ z; IF z $rel y THEN s := s + y; ENDIF"
         " {y := z;|y := x; x := z;|q := x; x := y; y := q; WRITE x;} ENDFOR r := r + y; ENDFOR",
     ),
+    "crowded loops": (
+        f"{_TRIPS} d := {{i|a}} {{+|-}} {{4|b|i}}; FOR j FROM 1 TO m DO x := x + a; y := y + x; z := z + y;"
+        " q := q + z; s := s + q; r := r + s; {WRITE d;|s := s - d;|IF d $rel j THEN r := r + i; ENDIF}"
+        " {|a := a + 1;|b := b + c;} ENDFOR ENDFOR",
+    ),
     "algebra": (
         "x := a $op {b|2|3|8}; s := x $op {a|b|c|2|3|8}; {|IF s $rel {0|a|x} THEN r := 1; ENDIF}",
         "s := a + b; r := s - b; s := s - {r|c}; {|r := r + s;}",

@@ -110,3 +110,28 @@ def test_an_exchange_in_a_hot_loop_costs_no_moves():
     code = compiler.compile(EXCHANGING.format("", ""), target="reg6")
     short, long = (compiler.run(code, f"1 {trips} 1 2").cost for trips in (10, 110))
     assert long - short < 100 * (5 + 6)  # an addition a trip, and less than a copy for everything else
+
+
+CROWDED = """PROGRAM IS n, base, near, x, a, b, c, d, e, f IN READ n; READ base; READ x;
+    a := 1; b := 1; c := 1; d := 1; e := 1; f := 1;
+    {before}
+    REPEAT
+      a := a + x; WRITE a; b := b + a; b := b - base; c := c + b; c := c - base; d := d + c; d := d - base;
+      e := e + d; e := e - base; f := f + e; f := f - base; x := x + f; x := x - base; x := x - near;
+      {inside} n := n / 2;
+    UNTIL n = 0;
+    WRITE x; END"""
+
+
+@pytest.mark.parametrize(
+    ("before", "inside"),
+    [
+        ("near := base + 5;", ""),
+        ("near := base + 5;", "base := base + 1;"),
+        ("near := base + 5;", "near := near + base;"),
+        ("near := base + x;", ""),
+    ],
+)
+def test_a_value_is_computed_again_only_from_operands_that_have_not_changed(build, before, inside):
+    source = CROWDED.format(before=before, inside=inside)
+    assert build(source)(20, 2, 30, 4)[0] == build(source, "0")(20, 2, 30, 4)[0]

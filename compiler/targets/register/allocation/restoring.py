@@ -15,32 +15,36 @@ from functools import lru_cache
 
 from compiler.targets.register.allocation.liveness import Liveness
 from compiler.targets.register.code import MachineBlock
-from compiler.targets.register.forms import Form, Forms
+from compiler.targets.register.forms import Form
 from compiler.targets.register.target import Target
 
 _CHANCES = 8  # a chance is rounded to eighths, so that branches share their forms and so their fits
 
 
 def offer_restoring(block: MachineBlock, liveness: Liveness, target: Target) -> None:
-    """Give the block's branch a restoring form for each operand that only the side which can restore it needs."""
+    """Give the block's branch a restoring form for each operand that only the side which can restore it needs.
+
+    Earlier offers are withdrawn, since they rested on an earlier liveness.
+    """
     branch = block.operations[-1]
-    for form in branch.forms:
-        if form.undo is None or form.restores:
+    forms = [form for form in branch.forms if not form.restores]
+    for form in forms.copy():
+        if form.undo is None:
             continue
         operand, side = branch.uses[form.slots[form.accumulator].source], form.undo.side
         restored, lost = block.successors[side], block.successors[1 - side]
         if operand in liveness.entering[restored] and operand not in liveness.entering[lost]:
             chance = round(_CHANCES * block.flows[side] / sum(block.flows)) / _CHANCES
-            branch.forms = _with_restoring(branch.forms, form, chance * target.time_of(form.undo.code))
+            forms.append(_restoring(form, chance * target.time_of(form.undo.code)))
+    branch.forms = tuple(forms)
 
 
 @lru_cache(maxsize=256)
-def _with_restoring(forms: Forms, form: Form, time: float) -> Forms:
+def _restoring(form: Form, time: float) -> Form:
     assert form.undo and form.time
-    if any(other.restores and other.undo is form.undo for other in forms):
-        return forms
-    slots = [slot._replace(kept=True) if place == form.accumulator else slot for place, slot in enumerate(form.slots)]
+    slots = list(form.slots)
+    slots[form.accumulator] = slots[form.accumulator]._replace(kept=True)
     restoring = Form(form.code, slots, form.accumulator, form.time + time)
     restoring.undo = form.undo
     restoring.size += len(form.undo.code)
-    return (*forms, restoring)
+    return restoring

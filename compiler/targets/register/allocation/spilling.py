@@ -3,7 +3,8 @@
 1. A *gap* is a connected part of a variable's life between the places that mention it, cut where a loop that mentions
    it begins or ends. Gaps get registers in order of what they save for each crowded point that they cover.
 2. Each variable that did not get all it wanted then has its reloads and spills placed exactly (see `residence.py`).
-3. While the budget lasts, a variable that still costs something tries to take the place of each rival in turn.
+3. A variable that would be cheaper to compute again than to load is replaced (`recomputing.py`), and 1 and 2 repeated.
+4. While the budget lasts, a variable that still costs something tries to take the place of each rival in turn.
 
 A constant is never spilled, and its reload is the code that builds it.
 """
@@ -17,6 +18,7 @@ from itertools import accumulate
 
 from compiler.targets.register import patterns
 from compiler.targets.register.allocation.pressure import Event, Passage, Pressure
+from compiler.targets.register.allocation.recomputing import recompute
 from compiler.targets.register.allocation.residence import (
     Price,
     Residence,
@@ -40,6 +42,10 @@ def spill(procedure: MachineProcedure, target: Target, effort: float, thorough: 
     """`effort`, at most 1, is this procedure's share of the budget. Unless `thorough`, no variable is settled twice."""
     spiller = _Spiller(procedure, target)
     spiller.share_out(thorough)
+    costs = {variable: residence.cost for variable, residence in spiller.residences.items() if residence.cost}
+    if thorough and costs and target.options.level != "0" and recompute(procedure, costs, target):
+        spiller = _Spiller(procedure, target)
+        spiller.share_out(thorough)
     spiller.evict_rivals(_EVICTION_STEPS[target.options.level] * effort)
     spiller.rewrite()
 
