@@ -11,7 +11,7 @@ import sys
 
 import bench
 
-TAKE_ARGUMENTS = ("compiling", "engines", "growth", "passes", "scaling")
+TAKE_ARGUMENTS = ("compiling", "engines", "growth", "passes", "scaling", "typed")
 
 
 def topics() -> list[str]:

@@ -1,50 +1,194 @@
-"""The typed languages beside the same algorithms in plain Python: CPU time of the whole process.
+"""The typed languages beside line-for-line twins in Python and C: CPU time of the whole process, compilation included.
 
-Each program in `workloads/` has a twin in Python, written as one would write it there, and both must print the same.
-The target is twice the twin's time. A limit on time makes the code look at a clock, and one on cost makes it count, so
-those are shown as well.
+    python -m bench.typed                            everything, at full size: about eight minutes
+    python -m bench.typed --scale 0.1 python c       two parts, at a tenth of the work
+    python -m bench.typed c --only sieve,trees       some of the programs in `workloads/`
+
+At scale 1 each workload keeps CPython busy for about ten seconds. Averages are geometric means.
 """
 
 from __future__ import annotations
 
+import argparse
+import math
+import re
+import shutil
+import subprocess
 import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from statistics import geometric_mean
+from typing import NamedTuple
 
 from tabulate import tabulate
 
-from bench.timing import FRUGALC, ROOT, measure
+from bench.timing import FRUGALC, ROOT, Measurement, measure
 
-TARGET = 2.0
-REPEATS = 3
-WORKLOADS = (  # with an input that keeps plain Python busy for a second or more
-    ("recursive Fibonacci", "fibonacci.nova", 36),
-    ("recursive Fibonacci", "fibonacci.func", 36),
-    ("sieve", "sieve.nova", 15_000_000),
-    ("float simulation, structs", "orbits.nova", 300_000),
-    ("float simulation, variables", "spring.star", 15_000_000),
-    ("sort of structs", "records.nova", 500_000),
+FOLDER = ROOT / "bench" / "workloads"
+PARTS = ("python", "c", "limits", "lengths", "memory")
+LENGTHS = (0.0003, 0.003, 0.01, 0.02, 0.03, 0.045, 0.07, 0.1)  # scales around those at which `auto` changes engine
+# `auto` as it is without llvmlite: the loop engine, and then the python engine.
+_HIDE_LLVMLITE = "import sys; sys.modules['llvmlite'] = None; from compiler.cli import main; sys.exit(main())"
+WITHOUT_NATIVE = (sys.executable, "-c", _HIDE_LLVMLITE)
+
+
+class TypedWorkload(NamedTuple):
+    title: str
+    file: str
+    size: Callable[[float], float]  # the input that makes so many times the work of scale 1
+
+    @property
+    def name(self) -> str:
+        return Path(self.file).stem
+
+
+def power(size: int, exponent: float = 1) -> Callable[[float], float]:
+    return lambda scale: size * scale ** (1 / exponent)
+
+
+def exponential(size: int, base: float) -> Callable[[float], float]:
+    return lambda scale: size + math.log(scale, base)
+
+
+WORKLOADS = (
+    TypedWorkload("recursive Fibonacci", "fibonacci.nova", exponential(39, 1.618)),
+    TypedWorkload("tail calls, division", "divisors.func", power(7000, 2.1)),
+    TypedWorkload("n-body", "orbits.nova", power(2_200_000)),
+    TypedWorkload("float variables", "spring.star", power(85_000_000)),
+    TypedWorkload("matrix product", "matrix.nova", power(580, 3)),
+    TypedWorkload("fannkuch", "fannkuch.nova", exponential(10, 12)),
+    TypedWorkload("sieve", "sieve.nova", power(65)),
+    TypedWorkload("sort of structs", "records.nova", power(1_800_000, 1.1)),
+    TypedWorkload("structs as values", "particles.nova", power(90_000)),
+    TypedWorkload("binary trees", "trees.nova", power(2000)),
+    TypedWorkload("string building", "runs.star", power(7000)),
 )
 
 
+class TypedBench:
+    def __init__(self, workloads: Sequence[TypedWorkload], scale: float, repeats: int, folder: Path) -> None:
+        self.workloads = workloads
+        self.scale = scale
+        self.repeats = repeats
+        self.folder = folder
+        self.verdicts: list[tuple[str, str, str, str]] = []
+
+    def python(self) -> None:
+        rows = []
+        for workload in self.workloads:
+            size, program = self._program(workload, self.scale)
+            (twin,) = self._in_turns(size, [sys.executable, FOLDER / f"{workload.name}.py"], repeats=1)
+            (ours,) = self._in_turns(size, [*FRUGALC, "run", program])
+            _check_outputs(twin, ours)
+            rows.append((workload.title, workload.file, size, twin.seconds, ours.seconds, twin.seconds / ours.seconds))
+        _show(rows, "workload", "program", "input", "CPython, s", "frugalc, s", "times as fast")
+        self._at_least("speed against CPython, on average", geometric_mean(row[-1] for row in rows), 12)
+        self._at_least("speed against CPython, at worst", min(row[-1] for row in rows), 3)
+
+    def c(self) -> None:
+        compiler = shutil.which("gcc") or shutil.which("cc")
+        if compiler is None:
+            print("There is no C compiler, so the twins in C are left out.")
+            return
+        rows = []
+        for workload in self.workloads:
+            size, program = self._program(workload, 10 * self.scale)
+            source, built = FOLDER / f"{workload.name}.c", self.folder / workload.name
+            subprocess.run([compiler, "-O2", "-ffp-contract=off", "-o", built, source, "-lm"], check=True)
+            twin, ours = self._in_turns(size, [built], [*FRUGALC, "run", program])
+            rows.append((workload.title, size, twin.seconds, ours.seconds, ours.seconds / twin.seconds))
+        _show(rows, "workload", "input", "gcc -O2, s", "frugalc, s", "times as long")
+        self._at_most("time against gcc -O2, on average", geometric_mean(row[-1] for row in rows), 3)
+
+    def limits(self) -> None:
+        rows = []
+        for workload in self.workloads:
+            size, program = self._program(workload, 3 * self.scale)
+            options = ([], ["--timeout", "600"], ["--max-cost", str(10**15)])
+            plain, *limited = self._in_turns(size, *([*FRUGALC, "run", *each, program] for each in options))
+            rows.append((workload.title, size, plain.seconds, *(each.seconds / plain.seconds for each in limited)))
+        _show(rows, "workload", "input", "no limit, s", "with --timeout", "with --max-cost")
+        self._at_most("with --timeout, at worst", max(row[-2] for row in rows), 1.2)
+        self._at_most("with --max-cost, at worst", max(row[-1] for row in rows), 2)
+
+    def lengths(self, baseline: Sequence[str]) -> None:
+        """These runs are short already, so they keep their sizes at any scale."""
+        rows = []
+        for workload in self.workloads:
+            ratios: dict[int, float] = {}
+            for scale in LENGTHS:
+                size, program = self._program(workload, scale)
+                if size not in ratios:
+                    before, ours = self._in_turns(size, [*baseline, "run", program], [*FRUGALC, "run", program])
+                    ratios[size] = ours.seconds / before.seconds
+            worst = max(ratios, key=ratios.__getitem__)
+            rows.append((workload.title, ratios[min(ratios)], worst, ratios[worst]))
+        _show(rows, "workload", "time against the baseline, shortest run", "worst input", "time against it there")
+        self._at_most("a run of any length against the baseline, at worst", max(row[-1] for row in rows), 1.3)
+
+    def memory(self) -> None:
+        counts = [max(round(count * self.scale), 10**6) for count in (10**7, 10**8)]
+        command = [*FRUGALC, "run", "--engine", "native", FOLDER / "garbage.nova"]
+        runs = [measure(command, f"{count}\n") for count in counts]
+        _show(
+            [(count, run.seconds, run.megabytes) for count, run in zip(counts, runs, strict=True)], "objects", "s", "MB"
+        )
+        self._at_most("memory for ten times as many dropped objects", runs[1].megabytes / runs[0].megabytes, 1.05)
+
+    def _program(self, workload: TypedWorkload, scale: float) -> tuple[int, Path]:
+        """func has no input, so there the size takes the place of the last number in the program."""
+        size, path = max(round(workload.size(scale)), 1), FOLDER / workload.file
+        if path.suffix == ".func":
+            text = re.sub(r"\d+(?=\D*\Z)", str(size), path.read_text())
+            path = self.folder / workload.file
+            path.write_text(text)
+        return size, path
+
+    def _in_turns(self, size: int, *commands: Sequence[str | Path], repeats: int = 0) -> list[Measurement]:
+        """The best run of each command. They take turns, so that a busy spell of the computer falls on all."""
+        rounds = [[measure(command, f"{size}\n") for command in commands] for _ in range(repeats or self.repeats)]
+        _check_outputs(*(run for runs in rounds for run in runs))
+        return [min(runs) for runs in zip(*rounds, strict=True)]
+
+    def _at_least(self, what: str, ratio: float, target: float) -> None:
+        self.verdicts.append((what, f"{ratio:.2f}x", f"at least {target:g}x", "yes" if ratio >= target else "NO"))
+
+    def _at_most(self, what: str, ratio: float, target: float) -> None:
+        self.verdicts.append((what, f"{ratio:.2f}x", f"at most {target:g}x", "yes" if ratio <= target else "NO"))
+
+
+def _check_outputs(*runs: Measurement) -> None:
+    if len({tuple(map(float, run.stdout.split())) for run in runs}) != 1:
+        raise RuntimeError(f"twins print different numbers: {sorted({run.stdout for run in runs})}")
+
+
+def _show(rows: Sequence[Sequence[object]], *headers: str) -> None:
+    print(tabulate(rows, headers, floatfmt=".2f", intfmt=","), end="\n\n", flush=True)
+
+
 def main() -> None:
-    rows = []
-    for title, name, size in WORKLOADS:
-        path = ROOT / "bench" / "workloads" / name
-        commands = (
-            [sys.executable, str(path.with_suffix(".py"))],
-            [*FRUGALC, "run", str(path)],
-            [*FRUGALC, "run", "--timeout", "600", str(path)],
-            [*FRUGALC, "run", "--max-cost", str(10**12), str(path)],
-        )
-        # In turns, so that a busy spell of the computer falls on all.
-        rounds = [[measure(command, f"{size}\n") for command in commands] for _ in range(REPEATS)]
-        if len({run.stdout for runs in rounds for run in runs}) != 1:
-            raise RuntimeError(f"{name} and its twin print different things")
-        plain, *ours = (min(runs).seconds for runs in zip(*rounds, strict=True))
-        rows.append(
-            (title, name, plain, "yes" if ours[0] <= TARGET * plain else "NO", *(each / plain for each in ours))
-        )
-    headers = ("workload", "program", "Python, s", f"within {TARGET:g}x", "ratio", "with --timeout", "with --max-cost")
-    print(tabulate(rows, headers, floatfmt=".2f"))
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; the default is all")
+    parser.add_argument("--scale", type=float, default=1.0, help="of the work")
+    parser.add_argument("--repeats", type=int, default=2, help="the best of so many runs counts")
+    parser.add_argument("--only", default="", metavar="NAME,...", help="workloads, by the names of their files")
+    parser.add_argument(
+        "--baseline", metavar="COMMAND", help="for `lengths`, another frugalc; else this one without llvmlite"
+    )
+    arguments = parser.parse_args()
+    names = [name for name in arguments.only.split(",") if name]
+    for word in {*arguments.parts} - {*PARTS} | {*names} - {workload.name for workload in WORKLOADS}:
+        parser.error(f"there is no part or workload named {word}")
+    workloads = [workload for workload in WORKLOADS if workload.name in names or not names]
+    with tempfile.TemporaryDirectory() as folder:
+        bench = TypedBench(workloads, arguments.scale, arguments.repeats, Path(folder))
+        for part in arguments.parts or PARTS:
+            if part == "lengths":
+                bench.lengths([arguments.baseline] if arguments.baseline else WITHOUT_NATIVE)
+            else:
+                getattr(bench, part)()
+    _show(bench.verdicts, "", "measured", "target", "met")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,4 @@
-def main():
-    n = int(input())
+def primes(n):
     composite = [False] * (n + 1)
     i = 2
     while i * i <= n:
@@ -11,7 +10,14 @@ def main():
     for i in range(2, n + 1):
         if not composite[i]:
             count += 1
-    print(count)
+    return count
+
+
+def main():
+    total = 0
+    for round in range(int(input())):
+        total += primes(2000000 + round)
+    print(total)
 
 
 main()

@@ -13,6 +13,7 @@ up its time, so it mostly errs on the low side. Nothing but the choice of an eng
 from __future__ import annotations
 
 from collections import defaultdict
+from math import isqrt
 from time import process_time
 
 from machine.console import Console
@@ -27,7 +28,7 @@ from machine.typed.values import Fault
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
     from typing import Any
 
     from machine.typed.engines.control import CodeBlock
@@ -35,21 +36,28 @@ if TYPE_CHECKING:
     from machine.typed.engines.native.shapes import Shapes
     from machine.typed.program import TypedFunction
 
-LARGE_ARRAY = 20_000
+_LARGE_ARRAY = 20_000
 _ROUNDS_SEEN = 3  # of a loop, before the rest is skipped
+_SECONDS_FOR_EACH = 1e-9  # instruction counted: a twentieth of what the `python` engine takes
 _DEEPEST_LOOP = 20
 _STEPS_BETWEEN_LOOKS = 200
 _EFFECTS = ("set", "set_field", *RESIZING, "read_line", "has_input")
 
 
 def forecast_cost(shapes: Shapes, stdin: str, enough: float, seconds: float) -> int:
-    """Roughly the least that the run will cost. The scout stops at `enough`, or after so many `seconds`."""
+    """Roughly the least that the run will cost. The scout has so many `seconds`.
+
+    Until it has found `enough`, it may also take a small share of the time that it knows the run will take.
+    """
     console = Console.of_text(stdin)
-    scout = _Scout(shapes, TypedRun(shapes.program, console, Watch(Limits(timeout=4 * seconds), console)))
+    scout = _Scout(shapes, TypedRun(shapes.program, console, Watch(Limits(timeout=20 * seconds), console)))
     interpreter = Interpreter(scout, shapes.program.main)
-    deadline = process_time() + seconds
+    began = process_time()
     try:
-        while not interpreter.halted and scout.cost < enough and process_time() < deadline:
+        while not interpreter.halted:
+            earned = scout.cost * _SECONDS_FOR_EACH if scout.cost < enough else 0
+            if process_time() - began > max(seconds, earned):
+                break
             interpreter.advance(_STEPS_BETWEEN_LOOKS)
     except MachineError:
         pass  # which a wrong value may well cause
@@ -81,7 +89,7 @@ class _Scout(Decoder):
     def __init__(self, shapes: Shapes, run: TypedRun) -> None:
         super().__init__(run)
         self.cost = 0
-        self.exits = {pc: staying for each in shapes.blocks for pc, staying in _only_exits(shapes, each).items()}
+        self.exits = {pc: leaving for each in shapes.blocks for pc, leaving in _only_exits(shapes, each).items()}
         self.repeatable = _repeatable_functions(shapes)
         # For each exit at each depth of calls: its two operands, the cost and the number of reads, in the last rounds.
         self.rounds: dict[tuple[int, int], list[tuple[int, int, int, int]]] = defaultdict(list)
@@ -113,7 +121,7 @@ class _Scout(Decoder):
     def _filling(self, fill: Callable[[int, Any], Any]) -> Callable[[int, Any], Any]:
         def fill_lazily(count: int, value: Any) -> Any:
             size = count * len(value) if isinstance(value, list | _UnmadeArray) else count
-            if size < LARGE_ARRAY or count > MAX_LENGTH:
+            if size < _LARGE_ARRAY or count > MAX_LENGTH:
                 return fill(count, value)
             self.cost += count // 4
             return _UnmadeArray(count, lambda: fill(1, value)[0])
@@ -121,36 +129,43 @@ class _Scout(Decoder):
         return fill_lazily
 
     def _skipping_rounds(self, plain: Step, pc: int) -> Step:
-        left, right = self.run.program.instructions[pc].operands
-        staying = self.exits[pc]
+        test = self.run.program.instructions[pc]
+        left, right = (operand.slot for operand in test.operands)
+        leaving = self.exits[pc]
 
         def step(interpreter: Interpreter) -> int:
             frame, seen = interpreter.frame, self.rounds[pc, len(interpreter.calls)]
-            if len(seen) <= _ROUNDS_SEEN:
-                seen.append((frame[left.slot], frame[right.slot], self.cost, self.run.console.reads))
-                if len(seen) > _ROUNDS_SEEN:
-                    frame[left.slot], frame[right.slot] = self._skip(seen)
             following = plain(interpreter)
-            if following != staying:
+            if following != leaving and len(seen) <= _ROUNDS_SEEN:
+                seen.append((frame[left], frame[right], self.cost, self.run.console.reads))
+                if len(seen) > _ROUNDS_SEEN and (last := self._skip(seen)):
+                    frame[left], frame[right] = last
+                    following = leaving
+            if following == leaving:
                 seen.clear()
             return following
 
         return step
 
-    def _skip(self, seen: list[tuple[int, int, int, int]]) -> tuple[int, int]:
-        """Count the rounds until one operand reaches the other, if it moves steadily, and give their values then."""
+    def _skip(self, seen: list[tuple[int, int, int, int]]) -> tuple[int, int] | None:
+        """If the operands draw together steadily, count the rounds until they meet, and give their values then."""
         lefts, rights, costs, reads = zip(*seen, strict=True)
-        left_steps, right_steps, round_costs = map(_differences, (lefts, rights, costs))
-        closing = left_steps[0] - right_steps[0]
-        if len({*left_steps}) > 1 or len({*right_steps}) > 1 or not closing:
-            return lefts[-1], rights[-1]
-        rounds = max((rights[-1] - lefts[-1]) // closing, 0)
+        gaps = [abs(right - left) for left, right in zip(lefts, rights, strict=True)]
+        steps = [-difference for difference in _differences(gaps)]
+        gain, *other_gains = _differences(steps)  # 2 for `i * i <= n`
+        if steps[0] <= 0 or gain < 0 or any(other != gain for other in other_gains):
+            return None
+        rounds = gaps[-1] // steps[-1]
+        if gain:
+            rounds = (isqrt(steps[-1] ** 2 + 2 * gain * gaps[-1]) - steps[-1]) // gain
         # Where rounds get cheaper, as in a sieve, assume that they go on doing so until they are free.
+        round_costs = _differences(costs)
         cheapest, fall = min(round_costs), max(round_costs[0] - round_costs[-1], 0) / (len(round_costs) - 1)
         counted = min(rounds, cheapest / fall) if fall else rounds
         self.cost += int(counted * (cheapest - fall * counted / 2))
-        self.is_input_lost |= rounds > 0 and reads[0] != reads[-1]
-        return lefts[-1] + rounds * left_steps[0], rights[-1] + rounds * right_steps[0]
+        self.is_input_lost |= reads[0] != reads[-1]
+        left, right = (values[-1] + rounds * (values[-1] - values[-2]) for values in (lefts, rights))
+        return left, right
 
     def _skipping_known_call(self, plain: Step, pc: int) -> Step:
         call = self.run.program.instructions[pc]
@@ -180,12 +195,12 @@ class _Scout(Decoder):
         return step
 
 
-def _differences(values: tuple[int, ...]) -> list[int]:
+def _differences(values: Sequence[int]) -> list[int]:
     return [after - before for before, after in zip(values, values[1:], strict=False)]
 
 
 def _only_exits(shapes: Shapes, function: TypedFunction) -> dict[int, int]:
-    """The comparisons of integers that are the only way out of a loop, each with where it goes to stay in."""
+    """The comparisons of integers that are the only way out of a loop, each with where it goes to leave."""
     loops = find_loops(shapes.blocks[function], _DEEPEST_LOOP) or {}
     ways_out: dict[CodeBlock, list[CodeBlock]] = defaultdict(list)
     for block, headers in loops.items():
@@ -194,8 +209,8 @@ def _only_exits(shapes: Shapes, function: TypedFunction) -> dict[int, int]:
     exits = {}
     for header, blocks in ways_out.items():
         if len(blocks) == 1 and loops[blocks[0]][-1] is header and blocks[0].instructions[-1].operands[0].type == "i":
-            (staying,) = (each for each in blocks[0].successors if header in loops[each])
-            exits[blocks[0].start + len(blocks[0].instructions) - 1] = staying.start
+            (leaving,) = (each for each in blocks[0].successors if header not in loops[each])
+            exits[blocks[0].start + len(blocks[0].instructions) - 1] = leaving.start
     return exits
 
 

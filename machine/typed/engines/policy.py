@@ -186,7 +186,7 @@ class _Automatic:
     def _forecast(self, shapes: Shapes) -> int:
         from machine.typed.engines.forecast import forecast_cost
 
-        enough = _price(shapes, 2) / NATIVE_SECONDS
+        enough = 2 * _price(shapes, _effort(shapes, self.watch.limits)) / PYTHON_SECONDS
         cost = forecast_cost(shapes, "".join(self.console.batches), enough, FORECAST_SECONDS)
         most = self.watch.limits.max_cost
         return cost if most is None else min(cost, most)

@@ -12,7 +12,7 @@ from contextlib import ExitStack
 
 from machine.errors import EngineError, InputError, MachineError
 from machine.limits import SLICE_SECONDS, resident_bytes
-from machine.support.jit import JitCompiler
+from machine.support.jit import FULL, JitCompiler
 from machine.support.ticker import Ticker
 from machine.typed import primitives
 from machine.typed.engines.native.exchange import ValueReader, float_of, text_at, word_of
@@ -48,7 +48,7 @@ class NativeProgram:
         self.is_metered = is_metered
         self.layout = Layout(shapes)
         self.compiler = JitCompiler(effort, is_compact=True)
-        linkage = NativeLinkage(shapes, self.layout, is_metered)
+        linkage = NativeLinkage(shapes, self.layout, is_metered, may_unfold=effort == FULL)
         text = translate_program(linkage)
         self.library = library_with(linkage.routines, linkage.busy_routines)
         self.compiler.add(text)

@@ -9,7 +9,9 @@ if TYPE_CHECKING:
 # Endings of instructions. They refer to the nodes that `metadata` defines.
 UNLIKELY = ", !prof !0"  # of a branch: its first target is rarely taken
 IS_LENGTH = ", !range !1"
-IS_OBJECT = ", !nonnull !2, !dereferenceable !3, !align !3"  # so its first 16 bytes may be read ahead of any test
+IS_READABLE = ", !dereferenceable !3"  # an object's first 16 bytes may be read ahead of any test
+IS_OBJECT = f"{IS_READABLE}, !nonnull !2, !align !3"
+OBJECT_PARAMETER = "nonnull align 16 dereferenceable(16)"  # the same, said of a parameter
 _FIXED_NODES = (
     '!{!"branch_weights", i32 1, i32 100000}',
     "!{i32 0, i32 -2147483648}",

@@ -28,7 +28,7 @@ from machine.typed.engines.native.runtime.vocabulary import (
 
 GRANULE_BITS, BLOCK_BITS = 4, 15
 GRANULE, BLOCK = 1 << GRANULE_BITS, 1 << BLOCK_BITS
-LARGEST_SMALL = BLOCK // 4
+LARGEST_SMALL = BLOCK // 2
 
 # A block's record.
 CELL_SIZE = 0  # 0 in a free block

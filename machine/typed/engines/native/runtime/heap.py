@@ -23,7 +23,10 @@ from machine.typed.engines.native.runtime.collector import (
 from machine.typed.engines.native.runtime.requests import NO_MEMORY, give_up, poll
 from machine.typed.engines.native.runtime.vocabulary import inline, octets, rare, set_bytes, state, words
 
-LARGEST_EXACT = 16 * GRANULE  # up to here there is a class for each size; above, four for each doubling
+LARGEST_EXACT = 16 * GRANULE  # up to here there is a class for each size, and then there are eight for each doubling
+_LARGEST_UNSTAGGERED = 1024
+_CACHE_LINE = 64
+_STAGGER_STEP = 37 * _CACHE_LINE
 
 
 @inline
@@ -38,21 +41,32 @@ def allocate_small(size: int, is_scanned: int) -> int:
 
 
 def allocate(size: int, is_scanned: int) -> int:
-    if size > LARGEST_SMALL:
-        if state.budget < size or state.collects_always:
-            collect()
-        poll()
-        size = (size + BLOCK - 1) & -BLOCK
-        state.budget -= size
-        cell = _take_blocks(size, size, is_scanned)
-        if is_scanned:
-            set_bytes(cell, 0, size)
-        return cell
-    step = GRANULE
-    if size > LARGEST_EXACT:
-        while 8 * step < size:
+    if size <= _LARGEST_UNSTAGGERED:
+        step = GRANULE
+        while 16 * step < size:
             step *= 2
-    return allocate_small((size + step - 1) & -step, is_scanned)
+        return allocate_small((size + step - 1) & -step, is_scanned)
+    padded = size + min(size // 16, BLOCK // 8)
+    if padded <= LARGEST_SMALL:
+        cell_size = BLOCK // (BLOCK // ((padded + GRANULE - 1) & -GRANULE)) & -GRANULE  # an equal share of a block
+        cell = allocate_small(cell_size, is_scanned)
+    else:
+        cell_size = (padded + BLOCK - 1) & -BLOCK
+        cell = _allocate_large(cell_size, is_scanned)
+    # Rows that all began at like addresses would compete for a few lines of the cache, in a walk down a column.
+    state.stagger += _STAGGER_STEP
+    return cell + (state.stagger % (cell_size - size) & -_CACHE_LINE)
+
+
+def _allocate_large(size: int, is_scanned: int) -> int:
+    if state.budget < size or state.collects_always:
+        collect()
+    poll()
+    state.budget -= size
+    cell = _take_blocks(size, size, is_scanned)
+    if is_scanned:
+        set_bytes(cell, 0, size)
+    return cell
 
 
 @rare

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 FloatBits = int
 
-SIZE_CLASSES = 1026  # of cells; see `heap`
+SIZE_CLASSES = 2050  # of cells; see `heap`
 _JUMP_BUFFER_WORDS = 64  # more than any C library's `jmp_buf`
 
 
@@ -49,6 +49,7 @@ class NativeState(ctypes.Structure):
     top_block: int  # all from here on are free
     next_block: int  # the search for one free block starts here
     next_blocks: int  # and that for several
+    stagger: int  # see `heap.allocate`
     used_bytes: int  # in blocks that are not free
     most_bytes: int
     budget: int  # bytes to hand out before the next collection

@@ -56,13 +56,15 @@ def _call(frame: NativeFrame, *arguments: str) -> list[str]:
     linkage, instruction = frame.linkage, frame.instruction
     frame.settle()
     frame.pause_if(frame.value(f"icmp uge ptr %calls, {frame.horizon()}"), requests.CALLING)
-    if linkage.is_recursive(instruction):
+    callee = linkage.callee(instruction)
+    is_copy = frame.calls_copy and callee is frame.function
+    if linkage.is_recursive(instruction) and not is_copy:
         floor = frame.value(f"load ptr, ptr {state_field('stack_floor')}{STATE_ACCESS}")
         stack = frame.value("call ptr @llvm.stacksave.p0()")
         frame.fail_if(frame.value(f"icmp ult ptr {stack}, {floor}"), requests.NO_STACK)
     frame.emit(f"store volatile i32 {frame.number}, ptr %calls{frame.layout.access('calls')}")
-    callee = linkage.callee(instruction)
-    heading = linkage.heading(callee, frame.offset("%calls", requests.CALL_BYTES), frame.fuel(), list(arguments))
+    calls = frame.offset("%calls", requests.CALL_BYTES)
+    heading = linkage.heading(callee, calls, frame.fuel(), list(arguments), is_copy)
     result = frame.call(f"call {heading}", linkage.returned(callee))
     if linkage.is_metered:
         frame.set_fuel(result.pop())

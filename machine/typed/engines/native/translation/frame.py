@@ -17,7 +17,7 @@ from machine.typed.engines.native.runtime import requests
 from machine.typed.engines.native.runtime.subset import call_routine
 from machine.typed.engines.native.runtime.vocabulary import offset_of
 from machine.typed.engines.native.shapes import Shape
-from machine.typed.engines.native.writer import STATE_ACCESS, LlvmWriter
+from machine.typed.engines.native.writer import IS_READABLE, STATE_ACCESS, LlvmWriter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -53,8 +53,9 @@ class UntestedFloat:
 class NativeFrame(LlvmWriter):
     """Writes one function. `instruction`, with its `number`, is the one being translated."""
 
-    def __init__(self, linkage: NativeLinkage, function: TypedFunction) -> None:
+    def __init__(self, linkage: NativeLinkage, function: TypedFunction, calls_copy: bool = False) -> None:
         super().__init__()
+        self.calls_copy = calls_copy  # see `NativeLinkage.unfolds`
         self.linkage = linkage
         self.layout = linkage.layout
         self.integer = linkage.integer
@@ -130,6 +131,8 @@ class NativeFrame(LlvmWriter):
         return [self.convert(_TO_WORD[type], type, part, "i64") for type, part in zip(types, parts, strict=True)]
 
     def from_words(self, letter: str, words: Sequence[str]) -> list[str]:
+        if letter == "o":  # the runtime never gives `none`
+            return [self.value(f"inttoptr i64 {words[0]} to ptr{IS_READABLE}")]
         types = self.linkage.parts[letter]
         return [self.convert(_FROM_WORD[type], "i64", word, type) for type, word in zip(types, words, strict=True)]
 
@@ -161,7 +164,7 @@ class NativeFrame(LlvmWriter):
 
     def pause_if(self, condition: str, reason: int) -> None:
         after = self.begin_if(condition)
-        self.emit(f"call preserve_allcc void @pause(ptr %calls, i64 {self._code(reason)}, i64 {self.fuel()})")
+        self.emit(f"call preserve_mostcc void @pause(ptr %calls, i64 {self._code(reason)}, i64 {self.fuel()})")
         self.enter(after)
 
     def horizon(self) -> str:

@@ -10,7 +10,7 @@ from machine.support.graph import strong_components
 from machine.typed.engines.control import is_self_tail_call
 from machine.typed.engines.native.layout import Layout, holds_address
 from machine.typed.engines.native.shapes import Shape, Shapes
-from machine.typed.engines.native.writer import aggregate
+from machine.typed.engines.native.writer import OBJECT_PARAMETER, aggregate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,16 +19,18 @@ if TYPE_CHECKING:
 
 # These yield a string or an object without allocating.
 _FINDING = ("move", "load", "get", "get_field", "char_at", "from_char_code", "trim", "shrink")
+_MOST_UNFOLDED = 60  # instructions that unfolding may add to a function
 
 
 class NativeLinkage:
     """`routines` collects what the code calls in the runtime, and `busy_routines` what it may call again and again."""
 
-    def __init__(self, shapes: Shapes, layout: Layout, is_metered: bool) -> None:
+    def __init__(self, shapes: Shapes, layout: Layout, is_metered: bool, may_unfold: bool) -> None:
         self.program = shapes.program
         self.shapes = shapes
         self.layout = layout
         self.is_metered = is_metered
+        self.may_unfold = may_unfold
         self.integer = f"i{self.program.dialect.bits}"
         self.parts = {"i": [self.integer], "f": ["double"], "b": ["i1"], "s": ["ptr", "i64"], "o": ["ptr"], "": []}
         self.routines: dict[Routine, None] = {}
@@ -79,10 +81,24 @@ class NativeLinkage:
     def returned(self, function: TypedFunction) -> list[str]:
         return [*self.parts[function.result], *(["i64"] if self.is_metered else [])]
 
-    def heading(self, function: TypedFunction, calls: str, fuel: str, arguments: list[str]) -> str:
+    def heading(
+        self, function: TypedFunction, calls: str, fuel: str, arguments: list[str], is_copy: bool = False
+    ) -> str:
         """What follows `call` or `define`. Only LLVM's `tailcc` promises tail calls between any two functions."""
-        types = [type for parameter in function.parameters for type in self.parts[parameter.type]]
+        types = [part for type in self.shapes.parameters[function.number] for part in self._passed_as(type)]
         passed = [f"ptr {calls}", *([f"i64 {fuel}"] if self.is_metered else [])]
         passed += [f"{type} {argument}" for type, argument in zip(types, arguments, strict=True)]
+        name = f"f{function.number}.copy" if is_copy else f"f{function.number}"
         convention = "tailcc" if function in self._in_tail_calls else "fastcc"
-        return f"{convention} {aggregate(self.returned(function))} @f{function.number}({', '.join(passed)})"
+        return f"{convention} {aggregate(self.returned(function))} @{name}({', '.join(passed)})"
+
+    def _passed_as(self, type: str | Shape) -> list[str]:
+        if isinstance(type, str):
+            return self.parts[type]
+        return ["ptr" if type.may_be_none else f"ptr {OBJECT_PARAMETER}"]
+
+    def unfolds(self, function: TypedFunction) -> bool:
+        """Whether its calls of itself go to a copy that is inlined, which halves the calls of a small recursion."""
+        code = [instruction for block in self.shapes.blocks[function] for instruction in block.instructions]
+        calls = self.shapes.callees(function).count(function)
+        return self.may_unfold and function not in self._in_tail_calls and 0 < calls * len(code) <= _MOST_UNFOLDED

@@ -32,6 +32,7 @@ def translate_program(linkage: NativeLinkage) -> str:
     """A module that defines `state`, `globals` and the function `run`, which takes the start of the list of calls."""
     layout, parts = linkage.layout, linkage.parts
     functions = [_function(linkage, function) for function in linkage.shapes.blocks]
+    functions += [_function(linkage, each, is_copy=True) for each in linkage.shapes.blocks if linkage.unfolds(each)]
     linkage.routines[requests.report] = None
     scalars = [home for home in linkage.program.globals.values() if home.slot not in layout.global_offsets]
     return "\n".join(
@@ -48,7 +49,7 @@ def translate_program(linkage: NativeLinkage) -> str:
             ),
             linkage_of(linkage.routines),
             _reporter(f"void @fail(ptr %calls, i64 %code, i64 %fuel, i64 %a, i64 %b) noreturn {_ASIDE}", "%a", "%b"),
-            _reporter(f"preserve_allcc void @pause(ptr %calls, i64 %code, i64 %fuel) {_ASIDE}", "0", "0"),
+            _reporter(f"preserve_mostcc void @pause(ptr %calls, i64 %code, i64 %fuel) {_ASIDE}", "0", "0"),
             _entry(linkage),
             *functions,
             metadata(layout.region_count),
@@ -81,8 +82,9 @@ def _entry(linkage: NativeLinkage) -> str:
     return out.definition("void @run(ptr %calls) nounwind")
 
 
-def _function(linkage: NativeLinkage, function: TypedFunction) -> str:
-    frame, blocks = NativeFrame(linkage, function), linkage.shapes.blocks[function]
+def _function(linkage: NativeLinkage, function: TypedFunction, is_copy: bool = False) -> str:
+    frame = NativeFrame(linkage, function, calls_copy=not is_copy and linkage.unfolds(function))
+    blocks = linkage.shapes.blocks[function]
     kept_from_start, kept_results = find_roots(linkage, function)
     arguments = [
         f"%a{each.slot}.{part}" for each in function.parameters for part in range(len(linkage.parts[each.type]))
@@ -102,7 +104,8 @@ def _function(linkage: NativeLinkage, function: TypedFunction) -> str:
     frame.jump(f"b{function.start}")
     for block in sorted(blocks, key=lambda block: block.start):
         _block(frame, block, kept_results)
-    return frame.definition(f"internal {linkage.heading(function, '%calls', '%given', arguments)} nounwind")
+    heading = linkage.heading(function, "%calls", "%given", arguments, is_copy)
+    return frame.definition(f"internal {heading} nounwind{' alwaysinline' if is_copy else ''}")
 
 
 def _block(frame: NativeFrame, block: CodeBlock, kept_results: set[TypedInstruction]) -> None:

@@ -120,8 +120,8 @@ def _set_field(frame: NativeFrame, struct: str, position: str, *value: str) -> l
 
 
 def _header(frame: NativeFrame, array: str, shape: Shape, offset: int) -> str:
-    """How a load or a store names a part of the header."""
-    return f"ptr {frame.offset(array, offset)}{frame.layout.access(shape, 'header', offset)}"
+    """How a load or a store names a part of the header. Needing no alignment, a load is easier to move out of a loop."""
+    return f"ptr {frame.offset(array, offset)}, align 1{frame.layout.access(shape, 'header', offset)}"
 
 
 def _length_of(frame: NativeFrame, array: str, shape: Shape) -> str:
