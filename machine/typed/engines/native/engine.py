@@ -16,7 +16,7 @@ from machine.support.jit import FULL, JitCompiler
 from machine.support.ticker import Ticker
 from machine.typed import primitives
 from machine.typed.engines.native.exchange import ValueReader, float_of, text_at, word_of
-from machine.typed.engines.native.layout import ENCODING, Layout
+from machine.typed.engines.native.layout import ENCODING, DataLayout
 from machine.typed.engines.native.memory import RunMemory, check_room_to_compile
 from machine.typed.engines.native.runtime import requests
 from machine.typed.engines.native.runtime.collector import BLOCK
@@ -46,7 +46,7 @@ class NativeProgram:
         check_room_to_compile()
         self.shapes = shapes
         self.is_metered = is_metered
-        self.layout = Layout(shapes)
+        self.layout = DataLayout(shapes)
         self.compiler = JitCompiler(effort, is_compact=True)
         linkage = NativeLinkage(shapes, self.layout, is_metered, may_unfold=effort == FULL)
         text = translate_program(linkage)

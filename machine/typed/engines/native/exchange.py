@@ -5,7 +5,7 @@ from __future__ import annotations
 import ctypes
 import struct
 
-from machine.typed.engines.native.layout import ENCODING, Layout, letter_of
+from machine.typed.engines.native.layout import ENCODING, DataLayout, letter_of
 from machine.typed.engines.native.runtime.arrays import HEADER
 from machine.typed.engines.native.runtime.strings import CHAR
 from machine.typed.engines.native.shapes import ELEMENT, Shape
@@ -45,7 +45,7 @@ def word_of(value: float) -> int:
 class ValueReader:
     """Reads objects without recursion. One that is reached twice is read once, so shared parts and cycles are kept."""
 
-    def __init__(self, layout: Layout, check: Check) -> None:
+    def __init__(self, layout: DataLayout, check: Check) -> None:
         self.layout = layout
         self.check = check
         self.formats = {"i": {4: "i", 8: "q"}[layout.sizes["i"]], "f": "d", "b": "?", "s": "qq", "o": "q"}

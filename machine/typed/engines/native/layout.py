@@ -43,7 +43,7 @@ class ObjectLayout:
         self.size = end if shape.is_array else -(-max(end + shape.may_be_frozen, 1) // GRANULE) * GRANULE
 
 
-class Layout:
+class DataLayout:
     """The constants live as long as this object. Native code has only their addresses, never a program's text."""
 
     def __init__(self, shapes: Shapes) -> None:

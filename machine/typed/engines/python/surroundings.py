@@ -8,6 +8,7 @@ from time import sleep
 
 from machine.console import FLUSH_SECONDS, Console
 from machine.limits import SLICE_SECONDS
+from machine.support.ticker import Ticker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -62,29 +63,13 @@ class SelfFlushing(Console):
                 self.problem = problem
 
 
-class Alarm:
-    """A thread that sets `alarm` in the run's namespace every few milliseconds. A test is cheaper than a count."""
+class Alarm(Ticker):
+    """Sets `alarm` in the run's namespace every few milliseconds."""
 
     def __init__(self, run: TypedRun) -> None:
+        super().__init__(SLICE_SECONDS, lambda: run.namespace.update(alarm=True))
         self.run = run
-        self.is_on = True
         run.namespace.update(alarm=False, look=self._look)
-
-    def start(self) -> bool:
-        """False if there is no room for a thread."""
-        try:
-            _thread.start_new_thread(self._ring, ())
-        except RuntimeError:
-            return False
-        return True
-
-    def stop(self) -> None:
-        self.is_on = False
-
-    def _ring(self) -> None:
-        while self.is_on:
-            sleep(SLICE_SECONDS)
-            self.run.namespace["alarm"] = True
 
     def _look(self) -> None:
         self.run.namespace["alarm"] = False

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from machine.support.graph import strong_components
 from machine.typed.engines.control import is_self_tail_call
-from machine.typed.engines.native.layout import Layout, holds_address
+from machine.typed.engines.native.layout import DataLayout, holds_address
 from machine.typed.engines.native.shapes import Shape, Shapes
 from machine.typed.engines.native.writer import OBJECT_PARAMETER, aggregate
 
@@ -25,7 +25,7 @@ _MOST_UNFOLDED = 60  # instructions that unfolding may add to a function
 class NativeLinkage:
     """`routines` collects what the code calls in the runtime, and `busy_routines` what it may call again and again."""
 
-    def __init__(self, shapes: Shapes, layout: Layout, is_metered: bool, may_unfold: bool) -> None:
+    def __init__(self, shapes: Shapes, layout: DataLayout, is_metered: bool, may_unfold: bool) -> None:
         self.program = shapes.program
         self.shapes = shapes
         self.layout = layout

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from machine.typed.engines.native.translation.scalars import Translation
 
 
-class Location:
+class TypedAddress:
     """Where a value of some type lies."""
 
     def __init__(self, frame: NativeFrame, address: str, type: str | Shape, *region: object) -> None:
@@ -69,10 +69,10 @@ def _values(frame: NativeFrame) -> list[list[str]]:
 # Globals
 
 
-def global_at(frame: NativeFrame, slot: int) -> Location:
+def global_at(frame: NativeFrame, slot: int) -> TypedAddress:
     offset = frame.layout.global_offsets.get(slot)
     address = f"@g{slot}" if offset is None else frame.offset("@globals", offset)
-    return Location(frame, address, frame.linkage.shapes.globals[slot], "global", slot)
+    return TypedAddress(frame, address, frame.linkage.shapes.globals[slot], "global", slot)
 
 
 def _load(frame: NativeFrame) -> list[str]:
@@ -87,12 +87,12 @@ def _store(frame: NativeFrame, *value: str) -> list[str]:
 # Structs
 
 
-def _field_at(frame: NativeFrame, struct: str, shape: Shape, position: int) -> Location:
+def _field_at(frame: NativeFrame, struct: str, shape: Shape, position: int) -> TypedAddress:
     address = frame.offset(struct, frame.layout.of(shape).offsets[position])
-    return Location(frame, address, shape.parts[position], shape, position)
+    return TypedAddress(frame, address, shape.parts[position], shape, position)
 
 
-def _field(frame: NativeFrame, struct: str) -> Location:
+def _field(frame: NativeFrame, struct: str) -> TypedAddress:
     return _field_at(frame, struct, must_exist(frame, struct), frame.instruction.operands[1].value)
 
 
@@ -132,12 +132,12 @@ def _data_of(frame: NativeFrame, array: str, shape: Shape) -> str:
     return frame.value(f"load ptr, {_header(frame, array, shape, DATA)}")
 
 
-def _element_at(frame: NativeFrame, data: str, shape: Shape, index: str) -> Location:
+def _element_at(frame: NativeFrame, data: str, shape: Shape, index: str) -> TypedAddress:
     address = frame.value(f"getelementptr inbounds [{frame.layout.of(shape).size} x i8], ptr {data}, i64 {index}")
-    return Location(frame, address, shape.parts[ELEMENT], shape, ELEMENT)
+    return TypedAddress(frame, address, shape.parts[ELEMENT], shape, ELEMENT)
 
 
-def _element(frame: NativeFrame, array: str, index: str) -> Location:
+def _element(frame: NativeFrame, array: str, index: str) -> TypedAddress:
     shape, integer = must_exist(frame, array), frame.integer
     length = frame.convert("zext nneg", "i32", _length_of(frame, array, shape), integer)
     data = _data_of(frame, array, shape)
@@ -276,7 +276,7 @@ def _freeze(frame: NativeFrame, object: str) -> list[str]:
     return []
 
 
-def _thaw(frame: NativeFrame, object: str, holder: Location | None = None) -> list[str]:
+def _thaw(frame: NativeFrame, object: str, holder: TypedAddress | None = None) -> list[str]:
     """A copy also replaces the object in its `holder`."""
     shape = frame.result_shape()
     if not shape.may_be_frozen:
