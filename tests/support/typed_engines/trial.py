@@ -9,9 +9,8 @@ from machine.support.jit import FULL, LIGHT, QUICK
 from machine.typed.engines.native.engine import NativeProgram
 from machine.typed.engines.native.shapes import Shapeless, Shapes
 from machine.typed.engines.run import TypedRun
-from tests.support import typed_harness
 from tests.support.typed_engines.code import RandomCode, mutate
-from tests.support.typed_programs import INPUT, generate
+from tests.support.typed_harness import INPUT, build, generate
 
 KINDS = ("func", "nova", "starlight", "aliases", "code", "mutant", "mutant")
 MOST_COST = 10_000
@@ -40,7 +39,7 @@ def case_of(seed):
         return kind, machine.assemble(RandomCode(chance).text())
     source = chance.choice(KINDS[:4]) if kind == "mutant" else kind
     language = "nova" if source == "aliases" else source
-    program = typed_harness.build(generate(source, seed), language, chance.choice("0012"), verify=False)
+    program = build(generate(source, seed), language, chance.choice("0012"), verify=False)
     if kind == "mutant":
         for _ in range(chance.randint(1, 4)):
             program = _mutant_of(program, chance)

@@ -120,7 +120,7 @@ def _set_field(frame: NativeFrame, struct: str, position: str, *value: str) -> l
 
 
 def _header(frame: NativeFrame, array: str, shape: Shape, offset: int) -> str:
-    """How a load or a store names a part of the header. Needing no alignment, a load is easier to move out of a loop."""
+    """How a load or a store names a part of the header. A load that needs no alignment is easier to hoist."""
     return f"ptr {frame.offset(array, offset)}, align 1{frame.layout.access(shape, 'header', offset)}"
 
 
