@@ -17,6 +17,8 @@ from compiler.ir.operations import zero
 
 SHORT_LIFE = 32  # blocks that the search for where a variable is alive may add before it gives up
 
+Copies = dict[Instruction, list[tuple[Block, Value]]]  # what `repair` takes
+
 
 class _Variable:
     """One cell that is being promoted."""

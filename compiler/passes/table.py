@@ -56,6 +56,7 @@ _TABLE = [
     Pass("close_loops", "loops", "replace a loop without effect by formulas"),
     Pass("evaluate", "loops", "run at compile time what needs no input", whole_module=True),
     Pass("unroll_loops", "loops.shape", "write out the trips of a short inner loop"),
+    Pass("peel_loops", "loops.shape", "write out a first trip whose way out needs no store"),
     Pass("fuse_loops", "loops.shape", "make one loop of two with the same number of trips"),
     Pass("jam_loops", "loops.shape", "do two outer trips at once, so that their inner loops share loads"),
     Pass("sink_exit_tests", "loops.shape", "test for the end of a loop only in the arm where it can end"),

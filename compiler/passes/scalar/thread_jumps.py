@@ -15,16 +15,14 @@ from compiler.analysis.numeric.parity import Parities, is_parity
 from compiler.analysis.numeric.ranges import ranges_of
 from compiler.ir.editing import add_incoming, clone, incoming, jump, remove_incoming, remove_unreachable, retarget
 from compiler.ir.graph import Dominators, dominators_of, homes, users
-from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
+from compiler.ir.nodes import Block, Const, Function, Type, Value
 from compiler.ir.operations import fold, holds
-from compiler.ir.ssa import repair
+from compiler.ir.ssa import Copies, repair
 
 ROUNDS = 4  # each takes an edge one block further
 MAX_COPIED = 12  # instructions of one block
 MAX_ESCAPING = 40  # values in one round
 MAX_SOURCES = 24  # a join with more is left alone
-
-Copies = dict[Instruction, list[tuple[Block, Value]]]
 
 
 class Thread(NamedTuple):

@@ -21,8 +21,8 @@ from compiler.ir.editing import add_incoming, clone, incoming, remove_unreachabl
 from compiler.ir.graph import dominators_of
 from compiler.ir.nodes import Block, Const, Function, Instruction
 from compiler.ir.operations import holds
-from compiler.ir.ssa import repair
-from compiler.passes.scalar.thread_jumps import Copies, Thread, compared, divert
+from compiler.ir.ssa import Copies, repair
+from compiler.passes.scalar.thread_jumps import Thread, compared, divert
 from machine.support.graph import postorder
 
 MAX_JOINS = 3  # between an arm and the header

@@ -112,6 +112,9 @@ SHAPES = {
         "x := t[k]; t[k] := t[e]; t[e] := x; {|t[k] := t[k];} s := t[{k|e|$cell}];",
     ),
     "travelling items": (
+        f"{_TRIPS} FOR j FROM {{k|e}} TO $hi DO y := t[j]; x := j; q := 1; REPEAT d := x - 1;"
+        " IF t[d] {>|<} y THEN t[x] := t[d]; x := d; IF x = $lo THEN q := 0; ENDIF ELSE q := 0; ENDIF UNTIL q = 0;"
+        " t[x] := {y|y|a}; ENDFOR ENDFOR",
         "x := {k|n}; WHILE x > $lo DO d := x - 1; IF t[d] {>|<|>=} t[x] THEN y := t[x]; t[x] := t[d]; t[d] := y;"
         " x := d; ELSE x := $lo; ENDIF ENDWHILE",
         "x := k; WHILE x {<|<=} n DO d := {x + 1|x + 2|x * 2|x + m}; y := t[x]; t[x] := t[d]; t[d] := y;"

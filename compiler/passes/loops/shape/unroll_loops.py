@@ -13,15 +13,14 @@ from compiler.analysis.costs import CostModel, frequency_at
 from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Algebra, algebra_of
 from compiler.analysis.numeric.recurrences import Recurrences
-from compiler.ir.editing import add_incoming, clone_blocks, decide_branch, incoming, remove_unreachable, retarget
-from compiler.ir.nodes import Block, Const, Function, Instruction, Value
-from compiler.ir.ssa import repair
+from compiler.ir.editing import decide_branch, incoming, remove_unreachable
+from compiler.ir.nodes import Block, Const, Function
+from compiler.ir.ssa import Copies, repair
+from compiler.passes.loops.support.peeling import peel
 
 MAX_TRIPS = 8
 MAX_GROWTH = 400  # of one function, in machine instructions
 TRIP_TIME = 30  # what a trip spends on counting, testing, and indexing by the counter
-
-Copies = dict[Instruction, list[tuple[Block, Value]]]
 
 
 def unroll_loops(function: Function, costs: CostModel) -> bool:
@@ -46,7 +45,9 @@ def unroll_loops(function: Function, costs: CostModel) -> bool:
     for loop, test, trips in plans:
         entry = loop.entries[0]
         for _ in range(trips):
-            entry = _peel(function, loop, entry, test, copies)
+            trip = peel(function, loop, entry, copies)
+            decide_branch(trip[test], test.successors[0] in loop)
+            entry = trip[loop.latches[0]]
         decide_branch(test, test.successors[0] not in loop)
     if plans:
         remove_unreachable(function)
@@ -67,26 +68,3 @@ def _length(loop: Loop, algebra: Algebra) -> tuple[Block, int] | None:
             if start and step and 0 < start <= MAX_TRIPS * step:
                 return test, (start + step - 1) // step
     return None
-
-
-def _peel(function: Function, loop: Loop, entry: Block, test: Block, copies: Copies) -> Block:
-    """Put a copy of one trip, in which `test` passes, between `entry` and the loop. Returns the new entry."""
-    header, (latch,) = loop.header, loop.latches
-    values: dict[Value, Value] = {}
-    blocks = clone_blocks(loop.own_blocks, values)
-    function.blocks += blocks.values()
-    for block, copy in blocks.items():
-        for value in (*block.phis, *block.body):
-            copies.setdefault(value, []).append((copy, values[value]))
-    for source, target in loop.exits():
-        for phi in target.phis:
-            add_incoming(phi, blocks[source], values.get(incoming(phi, source), incoming(phi, source)))
-    retarget(entry, header, blocks[header])
-    retarget(blocks[latch], blocks[header], header)
-    for phi, copy_of_phi in zip(header.phis, blocks[header].phis, strict=True):
-        position = phi.blocks.index(entry)
-        first, following = phi.args[position], incoming(copy_of_phi, blocks[latch])
-        copy_of_phi.blocks, copy_of_phi.args = [entry], [first]
-        phi.blocks[position], phi.args[position] = blocks[latch], following
-    decide_branch(blocks[test], test.successors[0] in loop)
-    return blocks[latch]

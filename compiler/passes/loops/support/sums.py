@@ -12,7 +12,7 @@ from compiler.analysis.loops import Loop
 from compiler.ir.editing import incoming, split_edge
 from compiler.ir.graph import dominators_of, homes, users
 from compiler.ir.nodes import Block, Function, Instruction, Value
-from compiler.ir.ssa import repair
+from compiler.ir.ssa import Copies, repair
 from compiler.passes.loops.support.arithmetic import Arithmetic
 from compiler.passes.loops.support.variables import Uses
 
@@ -62,7 +62,7 @@ class RunningSum:
     def finish(self, function: Function, formula: Callable[[Arithmetic, Instruction], Value]) -> None:
         """On each edge that leaves the loop, let the `formula` of a result take that result's place."""
         dominates, results = dominators_of(function).dominates, self.results()
-        copies: dict[Instruction, list[tuple[Block, Value]]] = {}
+        copies: Copies = {}
         for source, target in self.loop.exits():
             edge, code = split_edge(function, source, target), Arithmetic(self.phi.span)
             for result in results:
