@@ -38,7 +38,7 @@ _NATURAL_FULL = [
         keeps_loops=True,
     ),
     _phase("loop facts", "merge_arms apply_ranges rewrite forward_loads remove_dead_stores", keeps_loops=True),
-    _phase("loop results", "sink_stores peel_loops defer_remainders factor_sums", keeps_loops=True),
+    _phase("loop results", "sink_stores merge_phis peel_loops defer_remainders factor_sums", keeps_loops=True),
     _phase("loop bodies", "close_loops hoist_invariants reduce_remainders reduce_products", keeps_loops=True),
     _phase("counters", "combine_linear reduce_divisors choose_inductions count_down", keeps_loops=True),
     _phase("finish", "thread_jumps thread_trips merge_arms apply_parity rewrite remove_dead_code compute_maxima"),

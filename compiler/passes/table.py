@@ -38,6 +38,7 @@ _TABLE = [
     Pass("thread_trips", "scalar", "skip the first branch of a trip, where the trip before decides it"),
     Pass("combine_linear", "scalar", "compute sums and multiples from their linear forms"),
     Pass("pair_divisions", "scalar", "share one division between / and %"),
+    Pass("merge_phis", "scalar", "keep one of several variables that are always equal"),
     Pass("merge_arms", "scalar", "do once what both arms of a branch do"),
     Pass("sink", "scalar", "compute a value only on the paths that use it"),
     Pass("order_instructions", "scalar", "order each block so that few values are alive"),

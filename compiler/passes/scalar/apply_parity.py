@@ -1,6 +1,6 @@
-"""Use what is known of parity: put a constant for `x % 2`, and halve an odd x before working on it.
+"""Use what is known of parity: decide `x % 2` and tests of equality, and halve an odd x before working on it.
 
-An odd x is 2h + 1 for h = x / 2. It is 1 just when h is 0, and for odd a and b the half of `a * x + b` is
+An odd x is 2h + 1 for h = x / 2. It is 1 just when h is 0, and for an odd a the half of `a * x + b` is
 `(a / 2) * x + h + (b + 1) / 2`. Where a test for 1 leads straight to such a half, one shift then serves both.
 """
 
@@ -10,7 +10,7 @@ from compiler.analysis.costs import CostModel
 from compiler.analysis.numeric.algebra import comparison
 from compiler.analysis.numeric.linear import LinearForm, LinearForms
 from compiler.analysis.numeric.parity import Parities, is_parity
-from compiler.ir.editing import remove_unreachable, replace_uses
+from compiler.ir.editing import decide_branch, remove_unreachable, replace_uses
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import natural
 
@@ -22,18 +22,24 @@ def apply_parity(function: Function, costs: CostModel) -> bool:
     parities = Parities(function)
     forms = LinearForms(parities.ranges)
     replacements: dict[Instruction, Value] = {}
-    halvings = []
+    halvings, unequal = [], []
     for block in function.blocks:
         for bit in filter(is_parity, block.body):
             if (parity := parities.of(bit.args[0], block)) is not None:
                 replacements[bit] = Const(parity)
+        branch = block.terminator
+        if branch.attribute in ("eq", "ne") and {parities.of(side, block) for side in branch.args} == {0, 1}:
+            unequal.append(block)
+            continue
         for arm in block.successors:
             odd = _above_one(block, arm)
             if odd and parities.of(odd, block) == 1 and (halves := _halves(odd, arm, forms)):
                 halvings.append((block, arm, odd, halves))
     for block, arm, odd, halves in halvings:
         replacements.update(_halve_first(block, arm, odd, halves))
-    return replace_uses(function, replacements)
+    for block in unequal:
+        decide_branch(block, block.terminator.attribute == "ne")
+    return replace_uses(function, replacements) | remove_unreachable(function) | bool(unequal)
 
 
 def _above_one(block: Block, arm: Block) -> Instruction | None:
@@ -51,7 +57,7 @@ def _halves(odd: Instruction, block: Block, forms: LinearForms) -> dict[Instruct
         if instruction.op == "div" and natural(instruction.args[1]) == 2:
             form = forms.of(instruction.args[0])
             factor = form.terms.get(odd, 0)
-            if len(form.terms) == 1 and factor % 2 == form.constant % 2 == 1:
+            if len(form.terms) == 1 and factor % 2 == 1:
                 found[instruction] = (factor, form.constant)
     return found
 

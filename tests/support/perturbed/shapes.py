@@ -132,6 +132,7 @@ SHAPES = {
         " {t[d] := 0;|t[d] := i;|} ENDIF {||s := s + t[e];} ENDFOR",
         f"{_TRIPS} t[{{i|k}}] := {{1|a|u[i]}}; {{|{_INNER_TRIPS} s := s + {{j|t[j]}}; ENDFOR}}"
         " IF {s|u[i]} $rel b THEN t[{i|i|k}] := i; ENDIF ENDFOR",
+        f"t[k] := 1; {_TRIPS} IF u[i] $rel a THEN IF i $rel t[k] THEN t[k] := i; ENDIF ENDIF ENDFOR s := t[k];",
         f"{_TRIPS} x := t[k] + u[i]; IF x $rel t[i] THEN t[i] := x; ENDIF ENDFOR",
     ),
     "pairs of loops": (

@@ -21,7 +21,7 @@ from compiler.analysis.numeric.ranges import Ranges
 from compiler.analysis.speculation import is_harmless
 from compiler.ir.editing import add_incoming, clone, incoming, jump, rename_incoming, retarget, split_edge
 from compiler.ir.nodes import Block, Const, Function, Instruction, Value
-from compiler.ir.operations import fold, holds, is_pure, natural
+from compiler.ir.operations import fold, holds, natural
 from compiler.ir.ssa import repair
 
 
@@ -57,7 +57,7 @@ def _sink_one(function: Function, costs: CostModel) -> bool:
 def _is_plain_choice(loop: Loop, block: Block) -> bool:
     if block.terminator.op != "branch" or block.phis or not all(target in loop for target in block.successors):
         return False
-    return all(is_pure(each) and is_harmless(each) for each in block.body)
+    return all(map(is_harmless, block.body))
 
 
 def _ending(loop: Loop, way_out: Block) -> tuple[Instruction, Value] | None:

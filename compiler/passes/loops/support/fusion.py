@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from compiler.analysis.aliasing import Aliasing
 from compiler.analysis.loops import Loop
-from compiler.analysis.speculation import is_harmless
 from compiler.ir.editing import jump, rename_incoming, retarget
 from compiler.ir.nodes import Block, Effect, Instruction
 from compiler.ir.operations import effect, is_pure
@@ -27,11 +26,11 @@ class WhileLoop(NamedTuple):
 
 
 def as_while_loop(loop: Loop) -> WhileLoop | None:
-    """For a canonical loop that makes no call, and is left only by its header, which does just harmless arithmetic."""
+    """For a canonical loop that makes no call, and is left only by its header, which does just arithmetic."""
     header, exits = loop.header, loop.exits()
     if [source for source, _ in exits] != [header] or header in loop.latches:
         return None
-    if not all(is_pure(each) and is_harmless(each) for each in header.body):
+    if not all(map(is_pure, header.body)):
         return None
     if any(each.op == "call" for each in instructions_of(loop.blocks)):
         return None
