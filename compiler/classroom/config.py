@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from compiler.classroom.expectations import SuiteError, read_side_file
-from compiler.classroom.results import VISIBILITIES, Case
+from compiler.classroom.results import NOT_RUN, VISIBILITIES, Case
 
 FILE_NAME = "grading.ini"
 MAX_WEIGHT = 1000
@@ -43,6 +43,10 @@ class Config(NamedTuple):
     def marked(self, cases: Sequence[Case]) -> list[Case]:
         """The cases with their weights and visibility. A later rule overrides an earlier one."""
         return [self._marked(case) for case in cases]
+
+    def hides(self, cases: Sequence[str]) -> bool:
+        """Whether none of these cases is visible."""
+        return all(case.visibility != "visible" for case in self.marked([Case(name, NOT_RUN) for name in cases]))
 
     def idle_sections(self, cases: Sequence[str], submissions: Sequence[str]) -> list[str]:
         """Those that apply to nothing, and so may be misspelt."""

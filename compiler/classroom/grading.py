@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
@@ -43,6 +43,7 @@ class Arrangements(NamedTuple):
     private: Sequence[Path] = ()
     account: Account | None = None
     store: Store | None = None
+    hidden: Collection[str] = ()  # the tasks that students are not shown
 
 
 class Findings(NamedTuple):
@@ -149,7 +150,9 @@ class _Grading:
         tasks = [_blanked(task, self.settings) for task in self.tasks] if self.has_compilers else self.tasks
         search_path = hiding_our_compiler(scratch) if self.has_compilers else None
         confinement = self._confinement(scratch)
-        sample = next((task for task in tasks if task.expectations.runs), tasks[0])
+        # Hidden programs come last, or a compiler could repeat one in its message about a visible one.
+        order = sorted(range(len(tasks)), key=lambda index: tasks[index].name in arrangements.hidden)
+        sample = _sample([task for task in tasks if task.name not in arrangements.hidden] or tasks)
         always_copy = arrangements.copy or confinement.is_active or arrangements.store is not None
         intake = Intake(scratch, limits, sample, arrangements.megabytes, always_copy, self.private | {Path(scratch)})
         suspects: dict[tuple[str, ...], bool] = {(): False}
@@ -164,8 +167,9 @@ class _Grading:
                 is_suspect, seconds = suspects[words], seconds + patience(commands.build_limits) + patience(limits)
             entry.area = Path(scratch, f"s{number}")
             yield _Step(Job(partial(prepare, submission, entry.area, intake, is_suspect), entry, seconds), entry, None)
-            for task, sheet in zip(tasks, entry.sheets, strict=True):
-                yield _Step(Job(partial(_judge, task, self.settings, scratch), entry, patience(limits)), entry, sheet)
+            for index in order:
+                job = Job(partial(_judge, tasks[index], self.settings, scratch), entry, patience(limits))
+                yield _Step(job, entry, entry.sheets[index])
 
     def _confinement(self, scratch: str) -> Confinement:
         sandbox, account = None, self.arrangements.account
@@ -174,7 +178,8 @@ class _Grading:
         if self.arrangements.sandbox:
             shared = [*self.arrangements.shared, stand_in_folder(scratch)]
             inboxes = [entry.submission.path.parent for entry in self.entries.values() if entry.submission]
-            sandbox = make_sandbox([*self.private, Path(scratch)], inboxes, shared)
+            identity = Confinement(account=account).identity()
+            sandbox = make_sandbox([*self.private, Path(scratch)], inboxes, shared, **identity)
         return Confinement(sandbox, account)
 
     def _begin(self, step: _Step) -> tuple[Any, ...] | None:
@@ -266,6 +271,12 @@ def _judge(
         yield from judge_solution(folder, task, settings)
     else:
         yield from judge_compiler(folder, task, commands, settings, scratch)
+
+
+def _sample(tasks: Sequence[Task]) -> Task:
+    """The task to try a compiler on: the shortest valid program, which a weak compiler is likeliest to manage."""
+    valid = [task for task in tasks if task.expectations.runs]
+    return min(valid or tasks, key=lambda task: len(task.program.data.split()) if task.program else 0)
 
 
 def _leads_to_frugalc(commands: Commands, intake: Intake) -> bool:

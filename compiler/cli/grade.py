@@ -96,6 +96,9 @@ def _grade(arguments: Namespace) -> int:
     paths = name_submissions(arguments.submissions)
     if not any(map(os.path.lexists, paths.values())):  # such as a pattern that matched nothing
         raise UsageError(f"there is no folder {printable(arguments.submissions[0])}")
+    for path in paths.values():
+        if not os.path.lexists(path):
+            _warn(f"there is no {printable(str(path))}")
     submissions = {name: _submission(name, path, commands, config) for name, path in paths.items()}
     for section in config.idle_sections([name for task in tasks for name in task.cases], list(paths)):
         _warn(f"{section} in {config.path} applies to nothing")
@@ -105,7 +108,8 @@ def _grade(arguments: Namespace) -> int:
         *filter(None, [config.path]),
     ]
     styles = reporting.check_outputs(arguments, len(submissions), list(map(str, inputs)))
-    arrangements = _arrangements(arguments, inputs)
+    hidden = {task.name for task in tasks if config.hides(task.cases)}
+    arrangements = _arrangements(arguments, inputs)._replace(hidden=hidden)
     if commands and not arguments.sandbox:
         _say(NO_ISOLATION if arguments.user is None else f"there is no isolation but the rights of {arguments.user}")
 

@@ -5,8 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from typing import TYPE_CHECKING
 
-from compiler.classroom.reports.platforms import for_the_student
-from compiler.classroom.reports.wording import ERRORS, details, handling_lines, provenance_lines, summary
+from compiler.classroom.reports.wording import (
+    ERRORS,
+    details,
+    for_the_student,
+    handling_lines,
+    provenance_lines,
+    summary,
+)
 from compiler.classroom.results import CaseOutcome, Grades, Standing, Verdict
 
 if TYPE_CHECKING:

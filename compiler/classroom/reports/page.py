@@ -55,9 +55,8 @@ def as_html(grades: Grades) -> str:
 
 
 def student_page(grades: Grades, standing: Standing) -> str:
-    """The template is given nothing of the others, not even a rank, and of a `hidden` case only the verdict."""
-    pairs = zip(grades.cases, standing.outcomes, strict=True)
-    outcomes = [wording.withheld(outcome) if case.visibility == "hidden" else outcome for case, outcome in pairs]
+    """The template is given nothing of the others, not even a rank, and of a hidden case only the verdict."""
+    outcomes = [outcome for _, outcome in wording.for_the_student(grades, standing)]
     (alone,) = rank_class(grades.cases, {standing.name: outcomes}, handlings={standing.name: standing.handling})
     own = grades._replace(standings=[alone], interrupted=not standing.is_finished)
     return render_page(

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from statistics import geometric_mean
 
 from compiler.classroom.reports.data import provenance_record
-from compiler.classroom.reports.wording import ERRORS, details, handling_lines, summary, withheld
-from compiler.classroom.results import Case, CaseOutcome, Grades, Standing
+from compiler.classroom.reports.wording import ERRORS, details, for_the_student, handling_lines, summary
+from compiler.classroom.results import Case, CaseOutcome, Grades
 
 # What a case that is not right adds to the leaderboard's cost. Otherwise failing would be the cheapest way.
 FAILURE_COST = 10**12
@@ -113,12 +113,6 @@ def for_classroom50(grades: Grades) -> str:
         "tests": tests,
     }
     return json.dumps(result, indent=2) + "\n"
-
-
-def for_the_student(grades: Grades, standing: Standing) -> list[tuple[Case, CaseOutcome]]:
-    """These platforms cannot hide a case, so we leave out all but its verdict."""
-    pairs = zip(grades.cases, standing.outcomes, strict=True)
-    return [(case, outcome if case.visibility == "visible" else withheld(outcome)) for case, outcome in pairs]
 
 
 def _score(case: Case, outcome: CaseOutcome) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import shlex
 from collections.abc import Iterator
 
-from compiler.classroom.results import Case, CaseOutcome, Grades, Handling, Provenance, Verdict, comparable
+from compiler.classroom.results import Case, CaseOutcome, Grades, Handling, Provenance, Standing, Verdict, comparable
 
 # Where a format tells an error from a failure, these are errors.
 ERRORS = (Verdict.CRASHED, Verdict.OVER_LIMIT, Verdict.BUILD_FAILED, Verdict.UNREADABLE, Verdict.NOT_RUN)
@@ -40,7 +40,13 @@ def details(case: Case, outcome: CaseOutcome) -> str:
     return "\n".join(lines).strip()
 
 
-def withheld(outcome: CaseOutcome) -> CaseOutcome:
+def for_the_student(grades: Grades, standing: Standing) -> list[tuple[Case, CaseOutcome]]:
+    """Only Gradescope can show a case later. Elsewhere one that is not `visible` keeps nothing but its verdict."""
+    pairs = zip(grades.cases, standing.outcomes, strict=True)
+    return [(case, outcome if case.visibility == "visible" else _withheld(outcome)) for case, outcome in pairs]
+
+
+def _withheld(outcome: CaseOutcome) -> CaseOutcome:
     """A reason shows expected output, and a compiler's messages can show the whole program."""
     return CaseOutcome(outcome.verdict, "the details of this case are hidden")
 

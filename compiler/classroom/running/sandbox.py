@@ -13,7 +13,7 @@ import subprocess
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import compiler
 import machine
@@ -47,10 +47,11 @@ class Sandbox(NamedTuple):
         return [*command, "--chdir", str(folder), "--", *words]
 
 
-def make_sandbox(private: Iterable[Path], inboxes: Iterable[Path], shared: Iterable[Path]) -> Sandbox:
+def make_sandbox(private: Iterable[Path], inboxes: Iterable[Path], shared: Iterable[Path], **identity: Any) -> Sandbox:
     """A sandbox that shows `shared` as well as the tools, and nothing of `private`. It is tried once.
 
     `inboxes` hold submissions, perhaps more than are graded now. They are private too, unless they hold tools.
+    `identity` is what makes `Popen` start commands under another account.
     """
     program = shutil.which("bwrap")
     if program is None:
@@ -58,10 +59,13 @@ def make_sandbox(private: Iterable[Path], inboxes: Iterable[Path], shared: Itera
     opening = [program, *_ISOLATION]
     if "--size" in _call([program, "--help"]).stdout:  # since bubblewrap 0.7
         opening += ["--size", str(_TEMPORARY_BYTES)]
-    wanted = [*_tool_folders(), *shared]
+    tools = _tool_folders()
+    if identity:  # bubblewrap runs under the account, and fails at a folder that it cannot reach
+        tools = [path for path in tools if not _call(["test", "-e", str(path)], **identity).returncode]
+    wanted = [*tools, *shared]
     mounts, covers = _mounts(wanted, _resolved(private) | (_resolved(inboxes) - _resolved(wanted)))
     sandbox = Sandbox((*opening, "--tmpfs", "/tmp", *mounts), tuple(covers))
-    trial = _call(sandbox.wrap(["/bin/sh", "-c", ":"], Path("/"), []))
+    trial = _call(sandbox.wrap(["/bin/sh", "-c", ":"], Path("/"), []), **identity)
     if trial.returncode:
         raise ConfinementError(f"--sandbox cannot work here, for bubblewrap fails: {trial.stdout.strip()}")
     return sandbox
@@ -71,10 +75,15 @@ def _resolved(paths: Iterable[Path]) -> set[Path]:
     return {Path(os.path.realpath(path)) for path in paths}
 
 
-def _call(words: Sequence[str]) -> subprocess.CompletedProcess[str]:
+def _call(words: Sequence[str], **identity: Any) -> subprocess.CompletedProcess[str]:
     try:
         return subprocess.run(
-            words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace"
+            words,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+            **identity,
         )
     except OSError as error:
         raise ConfinementError(f"--sandbox cannot start {words[0]}: {error.strerror}") from None

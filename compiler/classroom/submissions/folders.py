@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import hashlib
 import os
 import shutil
@@ -90,11 +91,13 @@ def is_foreign(path: Path) -> bool:
 
 
 def needs_mending(path: Path) -> bool:
-    """Whether this is a program without its run bit, or a script with Windows line ends."""
+    """Whether this is a program without its run bit, or a script as a Windows editor saves it."""
     start = head(path)
+    if _is_windows_script(start):
+        return True
     if not start.startswith((b"#!", _ELF, *_MACH_O)) or path.suffix in (".o", ".so", ".class"):
         return False
-    return _has_windows_ends(start) or not path.stat().st_mode & stat.S_IXUSR
+    return not path.stat().st_mode & stat.S_IXUSR
 
 
 def mend(copy: Path) -> None:
@@ -105,13 +108,15 @@ def mend(copy: Path) -> None:
         if needs_mending(path):
             path.chmod(0o755)
         is_makefile = path.name.lower() in ("makefile", "gnumakefile") and b"\r\n" in head(path)
-        if is_makefile or _has_windows_ends(head(path)):
+        if is_makefile or _is_windows_script(head(path)):
             status = path.stat()
-            path.write_bytes(path.read_bytes().replace(b"\r\n", b"\n"))
+            path.write_bytes(path.read_bytes().removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n"))
             os.utime(path, (status.st_atime, status.st_mtime))
 
 
-def _has_windows_ends(start: bytes) -> bool:
+def _is_windows_script(start: bytes) -> bool:
+    if start.startswith(codecs.BOM_UTF8 + b"#!"):
+        return True
     return start.startswith(b"#!") and start.partition(b"\n")[0].endswith(b"\r")
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import shlex
+import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -17,13 +18,15 @@ from compiler.classroom.results import CaseOutcome, Handling, Verdict, printable
 from compiler.classroom.running.confinement import COPY
 from compiler.classroom.submissions import folders, recipes
 from compiler.classroom.submissions.archives import IntakeError, archive_suffix, is_litter, unpack
-from compiler.classroom.submissions.python import choose_python
+from compiler.classroom.submissions.python import Way, choose_python, ways_to_start
 from compiler.classroom.suite import Task
 from machine import Limits
 
 DEFAULT_MEGABYTES = 512
 
+_NO_COMPILER = f"cannot start ./{recipes.COURSE_NAME}: no such file or directory"
 _LONG_AGO = 10**6  # seconds after 1970
+_START_FAULTS = ("ImportError", "ModuleNotFoundError", "FileNotFoundError")
 _READY_COMMAND = (f"./{recipes.COURSE_NAME}", *recipes.ARGUMENTS)
 
 
@@ -56,8 +59,11 @@ class Prepared(NamedTuple):
 
 
 class _Barred(Exception):
-    def __init__(self, outcome: CaseOutcome) -> None:
+    """`problem` words the outcome for the submission as a whole, where its verdict would mislead."""
+
+    def __init__(self, outcome: CaseOutcome, problem: str | None = None) -> None:
         self.outcome = outcome
+        self.problem = problem
 
 
 def prepare(submission: Submission, area: Path, intake: Intake, is_suspect: bool) -> Iterator[Prepared]:
@@ -72,7 +78,7 @@ def prepare(submission: Submission, area: Path, intake: Intake, is_suspect: bool
         reason = f"cannot read {name}: {(error.strerror or str(error)).lower()}"
         yield preparation.barred(CaseOutcome(Verdict.UNREADABLE, printable(reason)))
     except _Barred as barred:
-        yield preparation.barred(barred.outcome)
+        yield preparation.barred(barred.outcome, barred.problem)
 
 
 def shown_command(words: Sequence[str]) -> str:
@@ -110,8 +116,9 @@ class _Preparation:
             raise _Barred(CaseOutcome(Verdict.MISSING, reason))
         return Prepared(self._handling()._replace(compiler=shown_command(commands.compiler)), self.project, commands)
 
-    def barred(self, outcome: CaseOutcome) -> Prepared:
-        return Prepared(self._handling()._replace(problem=f"{outcome.verdict.value}: {outcome.reason}"), barred=outcome)
+    def barred(self, outcome: CaseOutcome, problem: str | None = None) -> Prepared:
+        problem = problem or f"{outcome.verdict.value}: {outcome.reason}"
+        return Prepared(self._handling()._replace(problem=problem), barred=outcome)
 
     def _handling(self) -> Handling:
         nested = self.project != self.top and self.project.is_relative_to(self.top)
@@ -136,6 +143,11 @@ class _Preparation:
                 self.notes.append(f"unpacked {archive.name}")
             self.notes += unpack(archive, self.copy, self.intake.megabytes)
             self.top = self.project = self.copy
+            if inner := _archive_within(self.copy):  # a platform has zipped what the student had packed
+                self.notes.append(f"unpacked {inner.name}")
+                inner = inner.rename(self.area / "archive")
+                shutil.rmtree(self.copy)
+                self.notes += unpack(inner, self.copy, self.intake.megabytes)
 
     def _named_project(self) -> Path | None:
         named = self.submission.folder
@@ -200,6 +212,10 @@ class _Preparation:
         before = recipes.programs_in(self.project)
         self.build = ["make"]
         built = run_build(self.build, self.project, commands)
+        is_idle = built.is_right and not recipes.find_entry(self.top) and recipes.programs_in(self.project) == before
+        if is_idle and (target := recipes.other_target(self.project)):
+            self.build = ["make", target]
+            built = run_build(self.build, self.project, commands)
         if built.is_right:
             return self._call(self._entry(before), commands)
         # A Makefile for Python only installs packages, which fails without a network and may not be needed.
@@ -213,11 +229,29 @@ class _Preparation:
 
     def _failure_on_sample(self, compiler: Sequence[str], commands: Commands) -> CaseOutcome | None:
         """Only a failure that may mean that the compiler did not start at all."""
-        tried = commands._replace(compiler=compiler)
-        answer = run_compiler(self.project, self.intake.sample, tried, self.intake.limits, self.intake.scratch)
-        if isinstance(answer, CaseOutcome) and answer.verdict in (Verdict.CRASHED, Verdict.REJECTED_VALID):
-            return answer
-        return None
+        failure = self._try(Way(self.project, tuple(compiler)), commands)
+        return failure if failure and failure.verdict in (Verdict.CRASHED, Verdict.REJECTED_VALID) else None
+
+    def _try(self, way: Way, commands: Commands) -> CaseOutcome | None:
+        """How the sample fails, if it does. A compiler that reaches a limit has at least started."""
+        tried = commands._replace(compiler=way.words, check_lines=False)
+        answer = run_compiler(way.folder, self.intake.sample, tried, self.intake.limits, self.intake.scratch)
+        if isinstance(answer, str) or answer.verdict in (Verdict.RIGHT, Verdict.OVER_LIMIT):
+            return None
+        return answer
+
+    def _best_way(self, ways: Sequence[Way], commands: Commands) -> Way:
+        """The first that manages the sample; else the first that fails as a compiler would; else the first."""
+        if len(ways) == 1:
+            return ways[0]
+        started = []
+        for way in ways:
+            failure = self._try(way, commands)
+            if failure is None:
+                return way
+            if failure.messages and not any(fault in failure.messages for fault in _START_FAULTS):
+                started.append(way)
+        return (started or ways)[0]
 
     def _distrust_products(self) -> None:
         """make would take what was built on the student's own computer to be up to date."""
@@ -240,11 +274,12 @@ class _Preparation:
             return found
         if folders.is_foreign(self.project / recipes.COURSE_NAME):
             reason = "its kompilator was built for another kind of computer, and there is no Makefile"
-        elif self.build:
+            raise _Barred(CaseOutcome(Verdict.CRASHED, reason), reason)
+        if self.build:
             reason = f"{shown_command(self.build)} made no kompilator, nor any one other program"
         else:
             reason = f"found no compiler: looked for {recipes.LOOKED_FOR}"
-        raise _Barred(CaseOutcome(Verdict.MISSING, reason))
+        raise _Barred(CaseOutcome(Verdict.CRASHED, f"{_NO_COMPILER}; {reason}"), reason)
 
     def _call(self, entry: Path, commands: Commands) -> Sequence[str]:
         if not recipes.needs_python(entry):
@@ -258,12 +293,18 @@ class _Preparation:
             entry = portable
         choice = choose_python(entry, self.project, commands, may_install=self.top == self.copy)
         self.notes += choice.notes
-        return [choice.interpreter, os.path.relpath(entry, self.project), *recipes.ARGUMENTS]
+        ways = ways_to_start(entry, choice.interpreter, self.project, self.top)
+        way = self._best_way(ways, commands)
+        if way != ways[0]:
+            self.notes.append(f"`{shown_command(ways[0].words)}` was tried first, and did not work")
+        self.project = way.folder
+        return way.words
 
 
 def _archive_within(folder: Path) -> Path | None:
     """Moodle and its like give each student a folder with nothing in it but what they uploaded."""
-    inside = [path for path in folder.iterdir() if not path.name.startswith(".") and not is_litter(path.name)]
+    inside = list(recipes.sole_folder(folder).iterdir())
+    inside = [path for path in inside if not path.name.startswith(".") and not is_litter(path.name)]
     inside = [path for path in inside if path.suffix.lower() not in (".txt", ".pdf", ".html", ".md")]
     if len(inside) == 1 and archive_suffix(inside[0]) and inside[0].is_file() and not inside[0].is_symlink():
         return inside[0]

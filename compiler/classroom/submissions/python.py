@@ -1,4 +1,4 @@
-"""Choose the interpreter for a compiler in Python: the first that has the packages which it imports."""
+"""How to start a compiler in Python: the first interpreter that has its packages, and the ways to call it."""
 
 from __future__ import annotations
 
@@ -19,6 +19,32 @@ _LIST_MISSING = "import sys, importlib.util as u; print('missing:', *(n for n in
 class PythonChoice(NamedTuple):
     interpreter: str
     notes: tuple[str, ...] = ()
+
+
+class Way(NamedTuple):
+    """A command, and the folder to run it in."""
+
+    folder: Path
+    words: tuple[str, ...]
+
+
+def ways_to_start(entry: Path, interpreter: str, project: Path, top: Path) -> list[Way]:
+    """The likeliest first. `interpreter` is as `project` would name it.
+
+    `compiler.py` may be only a module of `main.py`. And `src/main.py` may be written to run within `src`, from the
+    folder above, or there as a module of the package `src`.
+    """
+    folders = [folder for folder in (project, entry.parent, entry.parent.parent) if folder.is_relative_to(top)]
+    ways = []
+    for file in (entry, *recipes.python_entries(entry.parent)):
+        for folder in folders:
+            python = interpreter
+            if os.path.dirname(interpreter) and not os.path.isabs(interpreter):  # the project's venv
+                python = os.path.relpath(project / interpreter, folder)
+            ways.append(Way(folder, (python, os.path.relpath(file, folder), *recipes.ARGUMENTS)))
+            if folder == file.parent.parent and file.suffix == ".py":
+                ways.append(Way(folder, (python, "-m", f"{file.parent.name}.{file.stem}", *recipes.ARGUMENTS)))
+    return list(dict.fromkeys(ways))
 
 
 def choose_python(entry: Path, project: Path, commands: Commands, may_install: bool) -> PythonChoice:
@@ -52,6 +78,7 @@ def _imported_packages(entry: Path, project: Path) -> list[str]:
     """What the project's files import at their top level, and is neither among them nor part of Python."""
     files = [entry, *recipes.source_files(project, ".py")]
     own = {path.stem for path in files} | {path.name for file in files for path in file.parent.iterdir()}
+    own.add(entry.parent.name)
     names = set()
     for path in files:
         if not path.name.startswith(("test", "conftest", "setup")):

@@ -21,13 +21,15 @@ ARGUMENTS = ("{in}", "{out}")
 LOOKED_FOR = "a Makefile, kompilator, kompilator.py, compiler.py, main.py or a jar"
 
 _MAKEFILES = ("GNUmakefile", "makefile", "Makefile")
-_USUAL_NAMES = (COURSE_NAME, "kompilator.py", "compiler.py", "main.py")  # then a jar, then:
+_USUAL_NAMES = (COURSE_NAME, "kompilator.py", "compiler.py", "main.py", "__main__.py")  # then a jar, then:
 _OTHER_NAMES = ("kompilator.exe", "kompilator.sh", "compiler", "compiler.exe", "compiler.sh")
+_USUAL_TARGETS = (COURSE_NAME, "all", "build", "compiler")
+_TARGET = re.compile(rb"^(\w+) *:(?!=)", re.M)
 _DEEPEST = 4
 # Students hand in the course's machine, tests and libraries beside their compiler.
 _ASIDE = re.compile(
     r"(maszyna|virtual.?machine).*|(mw|vm)([-_0-9].*)?|tests?|testy|examples?|docs?|libs?|ply|sly|node_modules|CMakeFiles"
-    r"|__pycache__|gradle",
+    r"|__pycache__|gradle|r[ae]port|sprawozdanie|dokumentacja",
     re.I,
 )
 _TOOL_JAR = re.compile(r"antlr|jflex|java.?cup|javacc|junit|gradle-wrapper|maven-wrapper|original-", re.I)
@@ -38,11 +40,18 @@ def is_ready(folder: Path) -> bool:
     path = folder / COURSE_NAME
     if not path.is_file() or not os.access(path, os.X_OK) or needs_mending(path) or is_foreign(path):
         return False
-    return not _has_lost_its_python(path)
+    return not _has_lost_its_python(path) and not _needs_shell(path)
 
 
 def has_makefile(folder: Path) -> bool:
     return any((folder / name).is_file() for name in _MAKEFILES)
+
+
+def other_target(project: Path) -> str | None:
+    """The target that builds the compiler where a Makefile's first is `help` or `clean`."""
+    texts = [(project / name).read_bytes() for name in _MAKEFILES if (project / name).is_file()]
+    targets = {os.fsdecode(name) for text in texts for name in _TARGET.findall(text)}
+    return next((name for name in _USUAL_TARGETS if name in targets), None)
 
 
 def find_project(top: Path) -> Path | None:
@@ -91,6 +100,12 @@ def needs_python(entry: Path) -> bool:
     return entry.suffix.lower() == ".py" or _has_lost_its_python(entry)
 
 
+def python_entries(folder: Path) -> list[Path]:
+    """The files of a usual name, in the order of the search."""
+    files = {path.name.lower(): path for path in sorted(folder.iterdir()) if path.is_file()}
+    return [files[name] for name in _USUAL_NAMES if name in files and name.endswith(".py")]
+
+
 def command_for(entry: Path, project: Path, python: str = sys.executable) -> list[str]:
     """The template that calls `entry` from `project`."""
     name = os.path.relpath(entry, project)
@@ -98,8 +113,8 @@ def command_for(entry: Path, project: Path, python: str = sys.executable) -> lis
         return [python, name, *ARGUMENTS]
     if entry.suffix.lower() == ".jar":
         return ["java", "-jar", name, *ARGUMENTS]
-    if not is_binary(entry) and not head(entry).startswith(b"#!"):
-        return ["sh", name, *ARGUMENTS]  # as a shell would start it
+    if _needs_shell(entry):
+        return ["sh", name, *ARGUMENTS]
     return [os.path.join(os.curdir, name), *ARGUMENTS]
 
 
@@ -169,6 +184,12 @@ def _has_main_class(jar: Path) -> bool:
 
 def _can_start(path: Path) -> bool:
     return os.access(path, os.X_OK) and not is_foreign(path) and (is_binary(path) or head(path).startswith(b"#!"))
+
+
+def _needs_shell(path: Path) -> bool:
+    """Whether this is text without a `#!` line, which a shell runs as a script of its own."""
+    start = head(path)
+    return not is_binary(path) and not start.startswith(b"#!") and b"\0" not in start
 
 
 def _interpreter(script: Path) -> str:

@@ -72,13 +72,16 @@ def write_reports(grades: Grades, styles: dict[str, str], pages: str | None) -> 
 
 
 def _file_names(students: Sequence[str]) -> dict[str, str]:
-    """Names that every file system takes, and keeps apart even if it ignores letter case."""
+    """Names that every file system takes, and keeps apart even if it ignores letter case.
+
+    A name that has to be changed never becomes another student's, who would be sent that page.
+    """
     names: dict[str, str] = {}
-    taken: set[str] = set()
+    everyone, taken = {student.casefold() for student in students}, set()
     for student in sorted(students):
         stem = re.sub(r'^\.|[/\\:*?"<>|\n]', "_", student).encode()[:_NAME_BYTES].decode(errors="ignore")
         name, number = stem, 1
-        while name.casefold() in taken:
+        while name.casefold() in taken or (name != student and name.casefold() in everyone):
             number += 1
             name = f"{stem}-{number}"
         taken.add(name.casefold())

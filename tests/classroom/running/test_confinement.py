@@ -91,3 +91,19 @@ def test_another_user(grade, frugalc, tmp_path):
     assert grade("builds", "--build", "./build", "--user", "nobody")["builds"]["right"] == 2
     assert Path("builds/build").stat().st_uid == 0
     assert "no user named" in frugalc("grade", "suite", "builds", "--user", "no such user").stderr
+
+
+@pytest.mark.skipif(not hasattr(os, "geteuid") or os.geteuid() != 0, reason="only root can start commands as another")
+def test_another_user_in_the_sandbox(sandbox, grade, frugalc, tmp_path, monkeypatch):
+    (tmp_path / "closed").mkdir(0o700)
+    (tmp_path / "closed/bin").mkdir()
+    monkeypatch.setenv("PATH", f"{tmp_path}/closed/bin{os.pathsep}{os.environ['PATH']}")
+    try:
+        make_sandbox([], [], [], user="nobody")
+    except ConfinementError as error:
+        if "closed" not in str(error):
+            pytest.skip(str(error))
+    options = ("--sandbox", "--user", "nobody")
+    assert grade(submit("one", right_only_if('test "$(id -un)" = nobody')), *options)["one"]["right"] == 2
+    result = frugalc("grade", "suite", "one", *options, "--share", "closed/bin")
+    assert result.status == 2 and "cannot work here" in result.stderr

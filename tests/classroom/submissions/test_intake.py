@@ -43,6 +43,8 @@ def test_projects_with_a_makefile(grade):
     shutil.copyfile(
         shutil.which("false"), Path(project("in/stale", {"Makefile": MAKES, "source": SCRIPT}), "kompilator")
     )
+    project("in/helps", {"Makefile": f"help:\n\t@echo usage\n{MAKES}", "source": SCRIPT})
+    project("in/essay", {"raport/Makefile": "all:\n\tfalse\n", "src/main.py": PYTHON})
     project("in/idle", {"Makefile": "all:\n"})
     before = snapshot("in")
     found = grade(*Path("in").iterdir())
@@ -56,7 +58,8 @@ def test_projects_with_a_makefile(grade):
     assert (found["named"]["compiler"], found["ready"]["build"]) == ("./my_lang {in} {out}", None)
     assert "make failed, so compiler.py is used" in found["venv"]["notes"][0]
     assert first_case(found["broken"]) == ("build_failed", "exited with code 2: a.y:3: error: no rule")
-    assert first_case(found["idle"]) == ("missing", "make made no kompilator, nor any one other program")
+    assert found["idle"]["problem"] == "make all made no kompilator, nor any one other program"
+    assert found["helps"]["build"] == "make kompilator"
 
 
 def test_projects_without_one(grade):
@@ -64,14 +67,43 @@ def test_projects_without_one(grade):
     project("in/own-python", {"kompilator": f"#!/home/someone/venv/bin/python\n{PYTHON}"})
     submit(project("in/wrapper", {"main.py": f"import ply\n{PYTHON}"}), f'exec "{sys.executable}" -SE main.py "$@"')
     project("in/no-run-bit", {"kompilator": SCRIPT})
+    project("in/marked", {"kompilator": f"\ufeff{SCRIPT}"})
+    Path(project("in/no-first-line", {"kompilator": GOOD}), "kompilator").chmod(0o755)
     project("in/lacks", {"compiler.py": f"from no_such_package import Lexer\n{PYTHON}"})
     project("in/nothing", {"README": ""})
     before = snapshot("in")
     found = grade(*Path("in").iterdir())
     assert snapshot("in") == before
-    assert {name for name, one in found.items() if one["right"] == 2} == {"ply", "wrapper", "own-python", "no-run-bit"}
+    assert {name for name, one in found.items() if one["right"] != 2} == {"lacks", "nothing"}
     assert found["lacks"]["notes"] == ["no Python here has no_such_package"]
     assert "looked for a Makefile" in found["nothing"]["problem"]
+    verdict, reason = first_case(found["nothing"])  # as scripts that read the first reports expect
+    assert verdict == "crashed" and reason.startswith("cannot start ./kompilator: no such file or directory")
+
+
+def test_python_that_must_be_started_in_its_own_way(grade):
+    module = {"compiler.py": "class Compiler: pass\n"}
+    project("in/module", {**module, "main.py": f"from compiler import Compiler\n{PYTHON}"})
+    project("in/faulty", {**module, "main.py": "1 / 0"})
+    project("in/both", {"compiler.py": PYTHON, "main.py": PYTHON})
+    project("in/package", {"src/main.py": f"from src import lexer\n{PYTHON}", "src/lexer.py": ""})
+    project("in/relative", {"imp2mr/__main__.py": f"from . import lexer\n{PYTHON}", "imp2mr/lexer.py": ""})
+    project("in/above", {"src/main.py": f"open('src/grammar')\n{PYTHON}", "src/grammar": ""})
+    found = grade(*Path("in").iterdir())
+    assert {name for name, one in found.items() if one["right"] != 2} == {"faulty"}
+    assert "ZeroDivisionError" in first_case(found["faulty"])[1]
+    assert (found["both"]["compiler"].split()[1], found["both"]["notes"]) == ("compiler.py", [])
+    assert (found["package"]["folder"], found["package"]["compiler"].split()[1:3]) == (None, ["-m", "src.main"])
+    assert len(found["package"]["notes"]) == 1 and "was tried first" in found["package"]["notes"][0]
+
+
+def test_an_archive_within_an_archive(grade):
+    with zipfile.ZipFile("inner.zip", "w") as inner:
+        inner.writestr("kompilator", SCRIPT)
+    with zipfile.ZipFile("outer.zip", "w") as outer:
+        outer.write("inner.zip", "upload/inner.zip")
+    found = grade("outer.zip")["outer"]
+    assert (found["right"], found["notes"]) == (2, ["unpacked inner.zip"])
 
 
 def test_requirements_are_installed_into_the_copy(grade):
