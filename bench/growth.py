@@ -22,7 +22,7 @@ from bench.timing import FRUGALC, ROOT, measure
 
 MOST = 15.0
 SIZE = 100_000
-SIZES = {"bst_fun.nova": 20_000, "partition.nova": 10_000, "avl_versions.nova": 4_000}  # these do more for each of n
+SIZES = {"bst_fun.nova": 20_000, "partition.nova": 20_000, "avl_versions.nova": 4_000}  # these do more for each of n
 NATIVE_FACTOR = 4
 LIMITS = ("--timeout", "120", "--max-memory", "4000", "--max-cost", str(10**12))
 _HIDE_LLVMLITE = "import runpy, sys; sys.modules['llvmlite'] = None; runpy.run_module('compiler', run_name='__main__')"
