@@ -33,5 +33,20 @@ def run(arguments: Namespace) -> int:
 
         if isinstance(error, machine.CodeError) and arguments.file.lower().endswith(EXTENSIONS):
             raise UsageError(f"{arguments.file} is not a code file; a program runs with `frugalc run`") from None
-        return messages.show_failure(error, Source(files.display_name(arguments.file), normalise(text)))
+        name = files.display_name(arguments.file)
+        status = messages.show_failure(error, Source(name, normalise(text)))
+        if isinstance(error, machine.CodeError) and chosen is None and (years := _other_readers(text)):
+            messages.say(f"{name}: note: if this is another year's code, add --machine {' or '.join(years)}")
+        return status
     return errors.DONE
+
+
+def _other_readers(text: str) -> list[str]:
+    """The shipped machines that can read this code, if none of those that are recognised can."""
+    from contextlib import suppress
+
+    readers = []
+    for name in machine.SHIPPED:
+        with suppress(machine.CodeError):
+            readers.append(machine.assemble(text, name).machine)
+    return [] if set(readers) & set(machine.MACHINES) else readers

@@ -118,3 +118,9 @@ def test_a_lenient_run_goes_on_past_the_last_address(engine):
 @pytest.mark.parametrize("text", ["READ ADD i", "READ JUMP -1", "READ JUMP main", "GET a JUMP 0", "READ halt"])
 def test_a_bad_operand_is_a_syntax_error(frugalc, text):
     assert "Linia 1: syntax error" in frugalc("a.mr", files={"a.mr": text}, entry=drop_in.main).stderr
+
+
+def test_another_years_code_gets_a_hint(frugalc):
+    result = frugalc("exec", "a.mr", files={"a.mr": "GET A COPY B A PUT B HALT", "b.mr": "HALT\r\n"})
+    assert result.status == 1 and result.stderr.endswith("add --machine jftt2018\n")
+    assert "--machine" not in frugalc("exec", "b.mr", "--strict").stderr

@@ -13,7 +13,7 @@ from __future__ import annotations
 import ctypes
 from bisect import bisect_right
 
-from machine.limits import Pace
+from machine.limits import Pace, Watch
 from machine.register.engines.loop import LoopEngine
 from machine.register.engines.native import chunks, runtime
 from machine.register.engines.native.interpreter import LEAVE, MOST_HANDLERS, InstructionTable, InterpreterTranslation
@@ -28,6 +28,21 @@ MOST_STEPS_TO_ENTRY = 300
 SECONDS_TO_INTERPRET = 2e-9  # an instruction
 
 
+class _UnweighedCompiler(JitCompiler):
+    """What LLVM takes is not the program's memory, and does not count towards its limit."""
+
+    def __init__(self, watch: Watch) -> None:
+        before = watch.weigh()
+        super().__init__()
+        watch.memory_before += watch.weigh() - before
+        self.watch = watch
+
+    def add(self, text: str) -> None:
+        before = self.watch.weigh()
+        super().add(text)
+        self.watch.memory_before += self.watch.weigh() - before
+
+
 class NativeEngine:
     """`functions` has, for each instruction at which native code can start, the address of its chunk's code."""
 
@@ -35,10 +50,8 @@ class NativeEngine:
         self.state = state = loop.state
         self.loop = loop
         self.outline = outline
-        before = state.watch.weigh()
-        self.compiler = JitCompiler()
+        self.compiler = _UnweighedCompiler(state.watch)
         self.compiler.add(runtime.CORE)
-        state.watch.memory_before += state.watch.weigh() - before  # LLVM itself is not the program's memory
 
         self.chunks = chunks.cut(outline, longest_chunk)
         self.entries = chunks.entries(outline, self.chunks)
@@ -101,9 +114,7 @@ class NativeEngine:
                 self.functions.words[pc] = address
 
     def _add(self, text: str, name: str) -> int:
-        before = self.state.watch.weigh()
         self.compiler.add(text)
-        self.state.watch.memory_before += self.state.watch.weigh() - before
         return self.compiler.address(name)
 
     def run(self) -> None:
