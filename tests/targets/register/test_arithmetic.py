@@ -125,6 +125,11 @@ def test_a_remainder_that_is_more_than_tested_for_zero(build, use, written):
     assert run(len(pairs), *chain(*pairs))[0] == [number for pair in pairs for number in written(*pair)]
 
 
+def test_a_remainder_that_is_stored_at_index_0_is_not_tested_for_zero(build):
+    run = build("PROGRAM IS x, y, t[0:1] IN READ x; READ y; t[0] := x % y; READ x; WRITE t[x]; END")
+    assert run(23, 9, 0)[0] == [5]
+
+
 def test_remainder_of_a_sum(build):
     run = build("PROGRAM IS n, s, x, m IN READ n; READ m; s := 0; FOR i FROM 1 TO n DO"
                 " READ x; s := s + x; s := s % m; WRITE s; ENDFOR END")  # fmt: skip

@@ -34,7 +34,7 @@ def is_only_tested_for_zero(value: Instruction, users: dict[Value, list[Instruct
             if user.op == "phi" and len(carriers) < _MOST_CARRIERS:
                 if user not in carriers:
                     carriers.append(user)
-            elif user.op != "branch" or user.attribute not in ("eq", "ne") or 0 not in map(natural, user.args):
+            elif user.op != "branch" or 0 not in map(natural, user.args):
                 return False
     return True
 
