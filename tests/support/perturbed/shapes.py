@@ -54,7 +54,7 @@ SHAPES = {
         " ENDFOR ENDFOR",
         f"{_TRIPS} d := {{a|i}} % {{3|10|16|17}}; y := {{b|d|i}} * d; s := s + y; ENDFOR",
         f"s := {{a|0|1}}; {_TRIPS} s := s * i; {{|WRITE s;}} ENDFOR",
-        "s := a; r := b; WHILE r > 0 DO x := s % r; {|y := s / r; WRITE y;} s := r; r := x; ENDWHILE",
+        "s := a; r := b; WHILE r > 0 DO x := s % r; {|y := s / r; {|y := y * c;} WRITE y;} s := r; r := x; ENDWHILE",
         f"{_TRIPS} x := {{a|i}} % {{b|i|m|6|7}}; IF x {{=|!=|$rel}} {{0|0|1}} THEN s := s + {{1|1|x}}; ENDIF ENDFOR",
         "x := a % b; WHILE x = 0 DO s := s + 1; a := a / b; a := a + {0|s}; x := a % b;"
         " IF s > n THEN x := 1; ENDIF ENDWHILE {||r := x;}",

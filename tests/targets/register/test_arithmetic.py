@@ -102,6 +102,18 @@ def test_a_short_quotient_costs_little_more_than_its_subtractions(build):
     assert run(1, 10946, 6765)[1] - run(1, 2, 1)[1] < 18 * 55  # 18 more steps, each with the quotient 1
 
 
+@pytest.mark.parametrize("term", ["0", "i"])
+def test_a_product_with_a_quotient_of_euclids_algorithm(build, term):
+    step = f"q := x / y; r := x % y; x := y; y := r; q := q * z; q := q + {term}; WRITE q;"
+    run = build(repeated(f"WHILE y > 0 DO {step} ENDWHILE", "x, y, z").replace("IS n,", "IS q, n,"))
+    triples, expected = list(product([*range(12), HUGE[0]], (1, 2, 7), (0, 5, HUGE[3]))), []
+    for count, (x, y, z) in enumerate(triples, start=1):
+        while y:
+            expected.append(x // y * z + (count if term == "i" else 0))
+            x, y = y, x % y
+    assert run(len(triples), *chain(*triples))[0] == expected
+
+
 def test_divisibility_loops(each_loop):
     pairs = [*PAIRS, *((x * y << shift, y << 3) for x, y in product(HUGE[:4], repeat=2) for shift in (0, 3, 70))]
     expected = [number for x, y in pairs for number in (int(divided(x, y)[1] == 0), x, y)]

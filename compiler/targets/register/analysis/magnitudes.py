@@ -50,6 +50,8 @@ class Magnitudes:
                 return lengths[0]
             case "mul":
                 return sum(lengths)
+            case "div" if is_step_of_euclid(*instruction.args):
+                return 2
             case "div":
                 return max(lengths[0] - lengths[1] + 1, 2)
             case "mod":

@@ -31,6 +31,17 @@ def _long_loop(x: str, y: str) -> str:
     """
 
 
+# The same, but the last bit adds R to Y. The product then replaces a factor, as `p := p * i` wants, with no move.
+_LOOP_IN_PLACE = """
+          JODD X odd; JZERO X zero
+    even: SHR X; SHL Y; JODD X odd; SHR X; SHL Y; JODD X odd; JUMP even
+    odd:  SHR X; JZERO X last; ADD R Y; SHL Y; JODD X odd
+          SHR X; SHL Y; JODD X odd; SHR X; SHL Y; JODD X odd; JUMP even
+    zero: RST Y
+    last: ADD Y R
+"""
+
+
 @cache
 def multiplications(kind: Multiplication) -> list[Recipe]:
     slots = {"X": "x>", "Y": "y>", "R": "z>r" if kind.adding else ">r"}
@@ -38,24 +49,24 @@ def multiplications(kind: Multiplication) -> list[Recipe]:
     if kind.adding and kind.compare:
         spare, slots["T"] = "T", ">"
 
-    def variant(code: str, time: float) -> Recipe:
+    def variant(code: str, time: float, **changed: str) -> Recipe:
         start = f"RST {spare};" if kind.compare or not kind.adding else ""
         if kind.skips_zero:
             start += "JZERO Y end;"
-        return Recipe(f"{start} {code}; end:", time, **slots)
+        return Recipe(f"{start} {code}; end:", time, **slots | changed)
 
     short, long = 7 * kind.bits + 7, 5.8 * kind.bits + 6
-    if not kind.compare:
-        return [variant(_short_loop("X", "Y"), short), variant(_long_loop("X", "Y"), long)]
-    # If X is the larger, the difference exchanges the two.
-    compare = f"ADD {spare} X; SUB {spare} Y; JZERO {spare} fine;"
-    clear = "RST R;" if spare == "R" else ""
-    exchange = f"{compare} SUB X {spare}; ADD Y {spare}; {clear} fine:"
-    return [
-        variant(exchange + _short_loop("X", "Y"), short + 17),
-        variant(exchange + _long_loop("X", "Y"), long + 17),
-        variant(f"{compare} {clear} {_long_loop('Y', 'X')}; fine: {_long_loop('X', 'Y')}", long + 11.5),
-    ]
+    opening, setup, recipes = "", 0, []
+    if kind.compare:
+        compare = f"ADD {spare} X; SUB {spare} Y; JZERO {spare} fine;"
+        clear = "RST R;" if spare == "R" else ""
+        recipes.append(variant(f"{compare} {clear} {_long_loop('Y', 'X')}; fine: {_long_loop('X', 'Y')}", long + 11.5))
+        # If X is the larger, the difference exchanges the two.
+        opening, setup = f"{compare} SUB X {spare}; ADD Y {spare}; {clear} fine:", 17
+    recipes.append(variant(opening + _short_loop("X", "Y"), short + setup))
+    if kind.adding:
+        return [*recipes, variant(opening + _long_loop("X", "Y"), long + setup)]
+    return [*recipes, variant(opening + _LOOP_IN_PLACE, long + setup - 4, Y="y>r", R=">")]
 
 
 @cache

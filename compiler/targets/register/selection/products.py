@@ -8,10 +8,13 @@ from itertools import count
 from compiler.targets.register import patterns
 from compiler.targets.register.constants import chain
 from compiler.targets.register.forms import Forms, form, literal, number_in, on
+from compiler.targets.register.selection import conditions
 from compiler.targets.register.selection.builder import ProcedureBuilder
 from compiler.targets.register.target import Multiplication
 
 LONGEST_CHAIN = 256  # in bits; a longer constant is treated like a variable
+_TINY, _TINY_CHANCE = 3, 0.7  # how often a quotient in Euclid's algorithm is at most that
+_TEST_TIME = 12
 
 
 def multiply(builder: ProcedureBuilder, operands: list[int], kind: Multiplication) -> int:
@@ -27,6 +30,23 @@ def multiply(builder: ProcedureBuilder, operands: list[int], kind: Multiplicatio
         return product
     recipe = builder.target.lightest(builder.target.multiply(kind), builder.block.frequency)
     return builder.compute((recipe.form,), *operands)
+
+
+def multiply_expecting_tiny(builder: ProcedureBuilder, operands: list[int], kind: Multiplication) -> int:
+    """Test whether the first factor is tiny, as it probably is. It then needs no comparison, and perhaps no loop."""
+    target, tiny_kind = builder.target, kind._replace(bits=_TINY.bit_length(), compare=False, most=_TINY)
+    frequency = builder.block.frequency * _TINY_CHANCE
+    quick, general = (target.lightest(target.multiply(each), frequency) for each in (tiny_kind, kind))
+    if min(operands) < 0 or not target.costs.pays(frequency * (general.time - quick.time - _TEST_TIME), quick.size + 6):
+        return multiply(builder, operands, kind)
+    product, tiny, done = builder.variable(), builder.new_block(_TINY_CHANCE), builder.new_block(1)
+    conditions.leave_below(builder, operands[0], literal(_TINY + 1), tiny, _TINY_CHANCE)
+    for block, each in ((builder.block, kind), (tiny, tiny_kind)):
+        builder.block = block
+        builder.copy(multiply(builder, operands, each), product)
+        builder.jump(done)
+    builder.block = done
+    return product
 
 
 def multiply_by(builder: ProcedureBuilder, operand: int, number: int) -> int:

@@ -197,6 +197,8 @@ class _Selection(InstructionVisitor[None]):
         else:
             kind = kind._replace(compare=True)
         operands = [self.operand(value) for value in (left, right, term) if value is not None]
+        if kind.compare and isinstance(left, Instruction) and left.op == "div" and is_step_of_euclid(*left.args):
+            return products.multiply_expecting_tiny(self.builder, operands, kind)
         return products.multiply(self.builder, operands, kind)
 
     def is_tiny(self, factor: Value) -> bool:
