@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from math import inf
 
-from machine.register.descriptions.effects import Term
+from machine.register.descriptions.effects import Term, parts
 
 LARGE = 1 << 500  # a bound past this is as good as none, and would not fit a float
 
@@ -24,7 +24,8 @@ def _bounds(term: Term) -> tuple[float, float]:
         return -inf if term == "j" else 0, inf
     operator, left, right = term
     low, high = _combine(operator, *_bounds(left), *_bounds(right))
-    if (operator == "*" and left == right != "input") or (operator == "-" and _is_part_of(right, left)):
+    is_square_or_rest = (operator == "*" and left == right) or (operator == "-" and _is_part_of(right, left))
+    if is_square_or_rest and "input" not in parts(term):  # two reads are two numbers
         low = max(low, 0)
     return -inf if low < -LARGE else min(low, LARGE), inf if high > LARGE else max(high, -LARGE)
 
@@ -53,7 +54,7 @@ def _combine(operator: str, low: float, high: float, right_low: float, right_hig
 
 def _is_part_of(part: Term, whole: Term) -> bool:
     """Whether `part` is never above `whole`."""
-    if "input" in repr(part) or may_be_negative(whole):  # two reads are two numbers
+    if may_be_negative(whole):
         return False
     match part:
         case ("//" | "%" | "-", left, right) if not may_be_negative(right) and not may_be_negative(left):

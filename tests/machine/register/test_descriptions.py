@@ -1,5 +1,6 @@
 """Reading descriptions: the shipped ones, each kind of mistake, and mutated text."""
 
+import os
 import pickle
 import random
 from pathlib import Path
@@ -8,8 +9,9 @@ import pytest
 
 import machine
 from machine import DescriptionError
-from machine.register.descriptions import catalogue, grammar, reader
+from machine.register.descriptions import catalogue, effects, grammar, reader, signs
 
+SEEDS = int(os.environ.get("FRUGALC_SEEDS", "0"))
 HEAD = "frugalc machine 1\nnumbers natural\nregisters a b\n"
 
 
@@ -95,10 +97,30 @@ def test_a_value_that_only_looks_negative_is_accepted(value):
     assert read(HEAD + f"A j | 1 | a = {value}").rows["A"].updates
 
 
+def test_what_is_accepted_is_never_negative():
+    rng, accepted = random.Random(0), 0
+
+    def expression(depth):
+        if depth == 0:
+            return rng.choice(["x", "x", "j", "input", 0, 1, 2, -2])
+        left = expression(depth - 1)
+        right = left if rng.random() < 0.2 else expression(rng.randrange(depth))
+        return rng.choice(["+", "-", "-", "*", "//", "%", "max"]), *rng.sample([left, right], 2)
+
+    for _ in range(3000):
+        term = expression(rng.randint(1, 3))
+        if not signs.may_be_negative(term):
+            accepted += 1
+            for _ in range(10):
+                names = {"x": rng.randrange(6), "j": rng.randint(-4, 4)}
+                assert effects.evaluate(term, lambda name, names=names: names.get(name, rng.randrange(6))) >= 0, term
+    assert accepted > 500
+
+
 def test_mutated_text_gives_a_machine_or_a_mistake_inside_the_text():
-    rng, accepted = random.Random(1), 0
+    rng, accepted, rounds = random.Random(1), 0, max(400, 10 * SEEDS)
     pieces = [*"|=,:()[]+-*%#\n\t\f x0²ż", "", "//", "if", "halt", "max", "input", "output", "p[", "comment ", "name "]
-    for _ in range(500):
+    for _ in range(rounds):
         text = list(catalogue.text_of(rng.choice(machine.SHIPPED)))
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(text))
@@ -117,4 +139,4 @@ def test_mutated_text_gives_a_machine_or_a_mistake_inside_the_text():
             machine.run(program, machine.Console("1 2 3"), "loop", machine.Limits(max_cost=2000, timeout=1))
         except (machine.RunError, machine.LimitError) as error:
             assert error.instruction < len(found.rows)
-    assert 25 < accepted < 475
+    assert 0.05 < accepted / rounds < 0.95
