@@ -185,6 +185,8 @@ SHAPES = {
         " {y := z;|y := x; x := z;|q := x; x := y; y := q; WRITE x;} ENDFOR r := r + y; ENDFOR",
     ),
     "crowded loops": (
+        "FOR j FROM 1 TO m DO FOR i FROM $lo TO k DO x := t[i]; y := {u[i]|t[e]|x + a};"
+        " IF x $rel y THEN t[i] := y; u[i] := x; {q := 1;|s := s + b;|r := r + j;} ENDIF ENDFOR {|WRITE q;} ENDFOR",
         f"{_TRIPS} d := {{i|a}} {{+|-}} {{4|b|i}}; FOR j FROM 1 TO m DO x := x + a; y := y + x; z := z + y;"
         " q := q + z; s := s + q; r := r + s; {WRITE d;|s := s - d;|IF d $rel j THEN r := r + i; ENDIF}"
         " {|a := a + 1;|b := b + c;} ENDFOR ENDFOR",

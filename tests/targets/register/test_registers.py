@@ -135,3 +135,19 @@ CROWDED = """PROGRAM IS n, base, near, x, a, b, c, d, e, f IN READ n; READ base;
 def test_a_value_is_computed_again_only_from_operands_that_have_not_changed(build, before, inside):
     source = CROWDED.format(before=before, inside=inside)
     assert build(source)(20, 2, 30, 4)[0] == build(source, "0")(20, 2, 30, 4)[0]
+
+
+def test_a_loop_on_reg6_may_fill_every_register():
+    """Four variables outlast a trip, and the two that are compared are both needed afterwards."""
+    code = compiler.compile(
+        """PROGRAM IS n, last, next, kept, swapped, t[1:99] IN READ n; FOR i FROM 1 TO n DO READ t[i]; ENDFOR last := n;
+             REPEAT swapped := 0; last := last - 1;
+               FOR i FROM 1 TO last DO next := i + 1;
+                 IF t[i] > t[next] THEN kept := t[i]; t[i] := t[next]; t[next] := kept; swapped := 1; ENDIF
+               ENDFOR
+             UNTIL swapped = 0;
+             WRITE t[1]; END""",
+        target="reg6",
+    )
+    assert compiler.run(code, "4 9 7 3 5").output.split() == ["3"]
+    assert code.text.count("STORE") == 2  # those of the exchange

@@ -40,11 +40,17 @@ def assign(procedure: MachineProcedure, fitter: Fitter, effort: float) -> dict[M
     code = _search(_with_loops_together(procedure.blocks), fitter, effort, steps)
     closing = {block: each.closing for block, each in code.items()}
     sizes = {block: sum(fit.size for fit in each.fits) for block, each in code.items()}
-    if loops := rotation.worth_doubling(closing, sizes, target):
+    if loops := [loop for loop in rotation.worth_doubling(closing, sizes, target) if _can_join(loop, code, target)]:
         longer = _search(rotation.doubled(list(code), loops), fitter, effort, steps)
         code = min(code, longer, key=lambda each: _weight_of(each, target))
     procedure.blocks = list(code)
     return code
+
+
+def _can_join(loop: MachineLoop, code: dict[MachineBlock, Assigned], target: Target) -> bool:
+    """Whether the ways out of a loop could be joins. With no accumulator, exchanging two registers takes a third."""
+    exits = [after for block in code if block.loop is loop for after in block.successors if after.loop is not loop]
+    return target.has_accumulator or all(min(code[after].entering) < 0 for after in exits)
 
 
 def _search(blocks: list[MachineBlock], fitter: Fitter, effort: float, steps: int) -> dict[MachineBlock, Assigned]:

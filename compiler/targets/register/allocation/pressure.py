@@ -47,9 +47,14 @@ class Passage(NamedTuple):
 
 
 class Pressure:
-    """`lives` has the variables that meet a crowded point or use their cell. `room` is what the others leave them."""
+    """`lives` has the variables that meet a crowded point or use their cell. `room` is what the others leave them.
 
-    def __init__(self, procedure: MachineProcedure, target: Target) -> None:
+    Where a store needs a register for its address, one is kept *spare* wherever a spill may go, or only at the points
+    `spills_at` if they are given. A join always has one, since exchanging two registers takes a third.
+    """
+
+    def __init__(self, procedure: MachineProcedure, target: Target, spills_at: set[int] | None = None) -> None:
+        self._spills_at = spills_at
         self.room: list[int] = []
         self.crowded: list[tuple[int, float]] = []  # each such point, with its frequency
         self.lives: dict[int, list[Passage]] = {}
@@ -68,8 +73,8 @@ class Pressure:
     def _count(self, block: MachineBlock, leaving: set[int]) -> None:
         """Find the room that would be left at each point if every live variable had a register."""
         registers, last = self._target.registers, block.operations[-1]
-        # Where a store needs a register for its address, one is kept wherever a store may go.
         spare = 1 if self._target.addresses_in_registers else 0
+        base = self.first_point[block] = len(self.room)
         live = leaving.copy()
         backwards: list[int] = []
         dying: list[int] = []  # the variables that the next operation is the last to use
@@ -79,6 +84,8 @@ class Pressure:
             after = registers - spare - len(results)
             if spare and operation is not last and all(each in dying or each not in live for each in results):
                 after += spare  # these results will never be stored
+            elif not self._may_spill_at(base + 2 * len(block.operations) - len(backwards)):
+                after += spare
             live.difference_update(writes)
             after -= len(live)
             during = registers - len(live)
@@ -99,13 +106,17 @@ class Pressure:
             if spare:
                 dying = [variable for variable in operation.variables if variable not in live]
             live.update(reads)
+        if len(block.predecessors) < 2 and not self._may_spill_at(base):
+            spare = 0
         backwards.append(registers - spare - len(live))
         if backwards[-1] < 0:
             self._contested |= live
-        base = self.first_point[block] = len(self.room)
         self.room += reversed(backwards)
         if min(backwards) < 0:
             self.crowded += [(point, block.frequency) for point in range(base, len(self.room)) if self.room[point] < 0]
+
+    def _may_spill_at(self, point: int) -> bool:
+        return self._spills_at is None or point in self._spills_at
 
     def _follow_lives(self, block: MachineBlock, leaving: set[int]) -> None:
         """Walk backwards, keeping for each live variable the event that it is heading for. Give back their room."""

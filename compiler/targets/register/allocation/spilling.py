@@ -6,6 +6,9 @@
 3. A variable that would be cheaper to compute again than to load is replaced (`recomputing.py`), and 1 and 2 repeated.
 4. While the budget lasts, a variable that still costs something tries to take the place of each rival in turn.
 
+On reg6 a spill needs a register for its address. One is first kept free everywhere, and then, if that gains, only
+where the spills went.
+
 A constant is never spilled, and its reload is the code that builds it.
 """
 
@@ -35,6 +38,7 @@ from compiler.targets.register.target import Target
 _PointRanges = list[tuple[int, int]]
 _CROWDED_SIZE = 0.04  # the length that a crowded point counts for, beside its frequency
 _SPILL_SHARE = 0.7  # of a spill, which a gap is guessed to save as well in a loop that sets the variable
+_TRIES_WITH_FEWER_SPARES = 3
 _EVICTION_STEPS = {"0": 0, "1": 0, "2": 1500, "s": 12_000}  # in blocks of lives settled
 
 
@@ -46,14 +50,31 @@ def spill(procedure: MachineProcedure, target: Target, effort: float, thorough: 
     if thorough and costs and target.options.level != "0" and recompute(procedure, costs, target):
         spiller = _Spiller(procedure, target)
         spiller.share_out(thorough)
-    spiller.evict_rivals(_EVICTION_STEPS[target.options.level] * effort)
+    steps = _EVICTION_STEPS[target.options.level] * effort
+    if target.addresses_in_registers and target.options.level == "2" and thorough and spiller.pressure.crowded:
+        spiller = _with_fewer_spares(spiller)
+    spiller.evict_rivals(steps)
     spiller.rewrite()
 
 
+def _with_fewer_spares(cautious: _Spiller) -> _Spiller:
+    """Try keeping a register for an address only where spills turn out to go. Each try adds the newest such points."""
+    points = cautious.spill_points()
+    for _ in range(_TRIES_WITH_FEWER_SPARES):
+        spiller = _Spiller(cautious.procedure, cautious.target, points)
+        spiller.share_out(thorough=True)
+        if spiller.cost() >= cautious.cost():
+            break
+        if spiller.can_spill():
+            return spiller
+        points = points | spiller.spill_points()
+    return cautious
+
+
 class _Spiller:
-    def __init__(self, procedure: MachineProcedure, target: Target) -> None:
-        self.procedure, self.target = procedure, target
-        self.pressure = Pressure(procedure, target)
+    def __init__(self, procedure: MachineProcedure, target: Target, spills_at: set[int] | None = None) -> None:
+        self.procedure, self.target, self.spills_at = procedure, target, spills_at
+        self.pressure = Pressure(procedure, target, spills_at)
         self.residences: dict[int, Residence] = {}
         self.settled: dict[int, list[Residence]] = defaultdict(list)  # every answer so far, since most recur
         length = 3 if target.addresses_in_registers else 2  # of a load or store, with what makes way for it
@@ -62,6 +83,19 @@ class _Spiller:
         for point, frequency in self.pressure.crowded:
             weights[point] = target.weight(frequency, 1, _CROWDED_SIZE)
         self.crowding = [0.0, *accumulate(weights)]  # running totals, over the crowded points
+
+    def cost(self) -> float:
+        return sum(residence.cost for residence in self.residences.values())
+
+    def spill_points(self) -> set[int]:
+        first = self.pressure.first_point
+        return {first[block] + 2 * index for each in self.residences.values() for block, index in each.spills}
+
+    def can_spill(self) -> bool:
+        """Whether every spill finds a register for its address."""
+        if self.spills_at is None:
+            return True
+        return all(self.pressure.room[point] > 0 for point in self.spill_points() - self.spills_at)
 
     def _crowded(self, ranges: Iterable[tuple[int, int]]) -> float:
         return sum(self.crowding[stop] - self.crowding[start] for start, stop in ranges)
@@ -196,7 +230,8 @@ class _Spiller:
                 self._settle(variable)
                 if residences[variable].cost < before[0].cost:
                     self._settle(rival)
-                    if residences[variable].cost + residences[rival].cost < before[0].cost + before[1].cost:
+                    is_cheaper = residences[variable].cost + residences[rival].cost < before[0].cost + before[1].cost
+                    if is_cheaper and self.can_spill():
                         lacking = self._lacking(variable)
                         continue
                     self._take(residences[rival].held, -1)
