@@ -282,22 +282,32 @@ class _Preparation:
         raise _Barred(CaseOutcome(Verdict.CRASHED, f"{_NO_COMPILER}; {reason}"), reason)
 
     def _call(self, entry: Path, commands: Commands) -> Sequence[str]:
-        if not recipes.needs_python(entry):
-            words, portable = recipes.command_for(entry, self.project), recipes.find_entry(self.project, portable=True)
-            if portable is None or portable.suffix.lower() == ".jar":
-                return words
-            failure = self._failure_on_sample(words, commands)
-            if failure is None or "ModuleNotFoundError" not in failure.messages:
-                return words
-            self.notes.append(f"{words[0]} starts a Python that lacks a package, so another was sought")
-            entry = portable
+        if recipes.needs_python(entry):
+            return self._adopt(*self._python_way(entry, commands))
+        words, portable = recipes.command_for(entry, self.project), recipes.find_entry(self.project, portable=True)
+        if portable is None or portable.suffix.lower() == ".jar":
+            return words
+        # A script may start a Python that only its author has, or one that lacks a package.
+        failure = self._failure_on_sample(words, commands)
+        if failure is None:
+            return words
+        way, notes = self._python_way(portable, commands)
+        if "ModuleNotFoundError" not in failure.messages and self._try(way, commands):
+            return words
+        return self._adopt(way, [f"{words[0]} did not work, so Python is started without it", *notes])
+
+    def _python_way(self, entry: Path, commands: Commands) -> tuple[Way, list[str]]:
+        """With the notes that are due if it is adopted."""
         choice = choose_python(entry, self.project, commands, may_install=self.top == self.copy)
-        self.notes += choice.notes
         ways = ways_to_start(entry, choice.interpreter, self.project, self.top)
-        way = self._best_way(ways, commands)
+        way, notes = self._best_way(ways, commands), list(choice.notes)
         if way != ways[0]:
-            self.notes.append(f"`{shown_command(ways[0].words)}` was tried first, and did not work")
+            notes.append(f"`{shown_command(ways[0].words)}` was tried first, and did not work")
+        return way, notes
+
+    def _adopt(self, way: Way, notes: Sequence[str]) -> Sequence[str]:
         self.project = way.folder
+        self.notes += notes
         return way.words
 
 

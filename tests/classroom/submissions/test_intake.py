@@ -66,6 +66,8 @@ def test_projects_without_one(grade):
     project("in/ply", {"main.py": f"import ply.lex\nimport helper\n{PYTHON}", "helper.py": ""})
     project("in/own-python", {"kompilator": f"#!/home/someone/venv/bin/python\n{PYTHON}"})
     submit(project("in/wrapper", {"main.py": f"import ply\n{PYTHON}"}), f'exec "{sys.executable}" -SE main.py "$@"')
+    submit(project("in/old-python", {"main.py": PYTHON}), 'python2.1 main.py "$@"')
+    submit(project("in/fails", {"main.py": "print('all tests pass')"}), "echo no such token; exit 1")
     project("in/no-run-bit", {"kompilator": SCRIPT})
     project("in/marked", {"kompilator": f"\ufeff{SCRIPT}"})
     Path(project("in/no-first-line", {"kompilator": GOOD}), "kompilator").chmod(0o755)
@@ -74,7 +76,8 @@ def test_projects_without_one(grade):
     before = snapshot("in")
     found = grade(*Path("in").iterdir())
     assert snapshot("in") == before
-    assert {name for name, one in found.items() if one["right"] != 2} == {"lacks", "nothing"}
+    assert {name for name, one in found.items() if one["right"] != 2} == {"lacks", "nothing", "fails"}
+    assert (found["fails"]["compiler"], found["fails"]["notes"]) == ("./kompilator {in} {out}", [])
     assert found["lacks"]["notes"] == ["no Python here has no_such_package"]
     assert "looked for a Makefile" in found["nothing"]["problem"]
     verdict, reason = first_case(found["nothing"])  # as scripts that read the first reports expect
