@@ -13,10 +13,11 @@ from __future__ import annotations
 
 from compiler.analysis.budget import in_rounds
 from compiler.analysis.costs import TRIPS, CostModel
-from compiler.analysis.loops import canonical_loops
+from compiler.analysis.loops import canonical_loops, find_loops
 from compiler.analysis.numeric.algebra import algebra_of
 from compiler.analysis.numeric.recurrences import Recurrences
 from compiler.ir.editing import replace_uses
+from compiler.ir.graph import dominators_of
 from compiler.ir.nodes import Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_long_arithmetic
 from compiler.passes.loops.support.arithmetic import Arithmetic
@@ -35,14 +36,23 @@ def _factor_one(function: Function, costs: CostModel) -> bool:
         if any(member.op == "mod" for member in total.members):
             continue
         for addition, product in _products(total):
-            added = costs.size(product) * (len(total.loop.exits()) * len(total.results()) - 1) + SUMS_SIZE
-            if not costs.pays(costs.time(product) * (TRIPS - 1), added):
+            if not _pays(function, total, addition, product, costs):
                 continue
             for factor, weight in (product.args, product.args[::-1]):
                 if (step := _step(function, total, weight)) is not None:
                     _factor(function, total, addition, factor, weight, step)
                     return True
     return False
+
+
+def _pays(function: Function, total: RunningSum, addition: Instruction, product: Instruction, costs: CostModel) -> bool:
+    """A sum with other terms keeps its register beside the new one. A product in an arm may be too rare for that."""
+    home = total.home[addition]
+    is_in_every_trip = dominators_of(function).dominates(home, find_loops(function).innermost[home].latches[0])
+    if not is_in_every_trip and sum(member.op == "add" for member in total.members) > 1:
+        return False
+    added = costs.size(product) * (len(total.loop.exits()) * len(total.results()) - 1) + SUMS_SIZE
+    return costs.pays(costs.time(product) * (TRIPS - 1), added)
 
 
 def _is_long_product(value: Value) -> bool:

@@ -86,6 +86,7 @@ SHAPES = {
         " {||r := 1;|ELSE s := {0|1};} ENDIF ENDFOR",
         f"q := {{0|0|m}}; {_TRIPS} x := {{a % i|t[i]}}; IF x $rel {{0|b}} THEN q := q {{+|+|-}} {{1|2|c}}; ENDIF ENDFOR"
         " IF q {=|>|!=} {0|0|1} THEN s := a; ELSE s := b; ENDIF {||r := q;}",
+        f"q := 0; {_TRIPS} IF t[i] $rel b THEN q := q + {{1|2}}; ENDIF ENDFOR IF q {{=|>}} 0 THEN s := a; ENDIF",
         "q := 1; x := {0|m}; WHILE q {= 1|> 0} DO x := x + 1; IF x > n THEN q := 0; ELSE"
         " IF {a|t[x]} $rel {x|b} THEN q := {0|2}; s := x; ENDIF ENDIF ENDWHILE",
         "x := 0; y := n; WHILE x < y DO d := x + y; d := d / 2; IF {d|t[d]} $rel a THEN x := d + 1; ELSE y := d; ENDIF"
