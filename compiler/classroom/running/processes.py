@@ -139,6 +139,8 @@ class _Supervisor:
         return command.limit
 
     def _keep_looking(self) -> None:
+        if sys.platform != "win32":  # a signal that came to this thread would not wake the one that waits
+            signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
         while True:
             sleep(_LOOK_SECONDS)
             with self._lock, suppress(OSError):  # such as too many open files; the next look may do better
@@ -176,6 +178,15 @@ def _kill(process: Process) -> bool:
     except psutil.Error:
         return False
     return True
+
+
+def kill_below(pid: int) -> None:
+    """End what a worker has started, where it has not done so itself."""
+    import psutil
+
+    with suppress(psutil.Error):
+        for process in psutil.Process(pid).children(recursive=True):
+            _kill(process)
 
 
 def _kill_descendants() -> None:

@@ -23,6 +23,7 @@ from multiprocessing.connection import wait
 from time import monotonic
 from typing import Any, NamedTuple
 
+from compiler.classroom.running.processes import kill_below
 from machine.support.process import set_signal_handler
 
 STOP_SIGNALS = [known for known in signal.Signals if known.name in ("SIGTERM", "SIGHUP")]
@@ -133,6 +134,8 @@ class _Worker:
         """Ask first, so that the worker can end what it has started."""
         self.process.terminate()
         self.process.join(_STOP_SECONDS)
+        if self.process.pid and self.process.is_alive():
+            kill_below(self.process.pid)
         self.process.kill()
         self.process.join()
         self.connection.close()
