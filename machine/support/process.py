@@ -142,6 +142,8 @@ class CpuTimer:
     The code that it interrupts pays nothing meanwhile. Ask `is_free` first.
     """
 
+    is_allowed = False  # a command sets this; a library call leaves its host's signals alone
+
     def __init__(self, first: float, every: float, handler: Handler) -> None:
         self._seconds = first, every
         self._handler = handler
@@ -149,7 +151,9 @@ class CpuTimer:
 
     @staticmethod
     def is_free() -> bool:
-        """Whether this system has the timer, the host does not use it, and this thread gets signals."""
+        """Whether it is allowed, this system has the timer, nothing else uses it, and this thread gets signals."""
+        if not CpuTimer.is_allowed:
+            return False
         import signal
 
         if not hasattr(signal, "setitimer") or any(signal.getitimer(signal.ITIMER_VIRTUAL)):

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from compiler.cli.shared import errors
 from compiler.cli.shared.errors import UsageError
-from machine.support.process import skip_collection_at_exit
+from machine.support.process import CpuTimer, skip_collection_at_exit
 
 TRACEBACK_VARIABLE = "FRUGALC_TRACEBACK"
 
@@ -20,6 +20,7 @@ def guarded(name: str, command: Callable[[], int]) -> int:
     """Run `command` and return its exit code. Nothing is raised."""
     _prepare_streams()
     skip_collection_at_exit()
+    CpuTimer.is_allowed = True
     try:
         try:
             status = command()

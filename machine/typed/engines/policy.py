@@ -35,12 +35,12 @@ if TYPE_CHECKING:
 # Prices in seconds: to load a translator, and for each instruction of the program.
 TRANSLATION_START, TRANSLATION_EACH = 0.002, 0.00004
 COMPILATION_START = 0.13
-COMPILATION_EACH = (0.0002, 0.0004, 0.0008)  # for each of the efforts in `support.jit`
+COMPILATION_EACH = (0.0002, 0.00045, 0.0009)  # for each of the efforts in `support.jit`
 
 PATIENCE = 3.4  # times the price of native code, on the `python` engine: a run that ends just then takes 30% longer
 PYTHON_SECONDS, NATIVE_SECONDS = 1.5e-8, 5e-10  # to run an instruction, at best
 FORECAST_SECONDS = 0.005
-_SMALL_PRICE = 0.3  # more effort is spent only if the run looks long enough to repay it
+_AFFORDABLE = (0.15, 0.9)  # for the full optimiser, and for light effort; more only if the run looks long enough
 _USUAL_START = 0.1  # as much of the process's time before the run counts as part of it
 _LARGE_ARRAY = 100_000
 _STEPS_BETWEEN_LOOKS = 500
@@ -108,12 +108,13 @@ def _shapes_of(program: TypedProgram) -> Shapes | None:
 
 def _effort(shapes: Shapes, limits: Limits, least_cost: int = 0) -> int:
     """The most that the program's size allows, for a run that will cost at least so much."""
-    size, affordable = len(shapes.operands), max(_SMALL_PRICE, least_cost * NATIVE_SECONDS)
-    if limits.timeout is not None:
-        affordable = min(affordable, limits.timeout / 10)  # since compiling cannot be interrupted
-    if COMPILATION_EACH[2] * size <= affordable:
-        return 2
-    return 1 if COMPILATION_EACH[1] * size <= 3 * affordable else 0
+    for effort, affordable in zip((2, 1), _AFFORDABLE, strict=True):
+        affordable = max(affordable, least_cost * NATIVE_SECONDS / effort)
+        if limits.timeout is not None:
+            affordable = min(affordable, limits.timeout / 4)  # since compiling cannot be interrupted
+        if COMPILATION_EACH[effort] * len(shapes.operands) <= affordable:
+            return effort
+    return 0
 
 
 def _price(shapes: Shapes, effort: int) -> float:

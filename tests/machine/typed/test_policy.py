@@ -7,6 +7,7 @@ import threading
 import pytest
 
 import machine
+from machine.support.process import CpuTimer
 from machine.typed.engines import policy
 from machine.typed.engines.forecast import forecast_cost
 from machine.typed.engines.native.shapes import Shapes
@@ -57,6 +58,7 @@ def echo(metered=False, **limits):
 @pytest.mark.parametrize("options", [{}, {"metered": True}, {"timeout": 600}])
 def test_a_third_start_is_as_invisible_as_the_second(options, compiled, monkeypatch):
     monkeypatch.setattr(policy, "PATIENCE", 0)
+    monkeypatch.setattr(CpuTimer, "is_allowed", True)
     handler = signal.getsignal(signal.SIGVTALRM)
     echo(**options)
     assert len(compiled) == 1
@@ -66,6 +68,7 @@ def test_a_third_start_is_as_invisible_as_the_second(options, compiled, monkeypa
 @needs_llvmlite
 def test_a_run_on_another_thread_goes_native_too(compiled, monkeypatch):
     monkeypatch.setattr(policy, "PATIENCE", 0)
+    monkeypatch.setattr(CpuTimer, "is_allowed", True)
     passed = []
     thread = threading.Thread(target=lambda: passed.append(echo()))
     thread.start()
