@@ -148,11 +148,21 @@ class _NativeRun:
         instruction, operands = self._instruction, self.state.operands
         values = self.reader.read(self.compiled.shapes.operands[instruction], operands[:])
         result = self.run.primitives[instruction.mnemonic](*values)
+        if instruction.mnemonic in ("lower", "upper"):
+            self._teach_cases(instruction.mnemonic, *values)
         if isinstance(result, str):
             self.answer = ctypes.create_string_buffer(result.encode(*ENCODING))
             operands[0], operands[1] = ctypes.addressof(self.answer), len(result)
         else:
             operands[0] = word_of(result)  # never an object: native code asks about those only when they fail
+
+    def _teach_cases(self, change: str, text: str) -> None:
+        """Leaves out the characters that become several, and Σ, whose small form depends on its neighbours."""
+        cases = getattr(self.state, f"{change}_cases")
+        for character in set(text) - {"Σ"}:
+            changed = primitives.PRIMITIVES[change].function(character)
+            if len(changed) == 1:
+                ctypes.c_int32.from_address(cases + CHAR * ord(character)).value = ord(changed)
 
     def _cause(self, reason: int) -> Exception:
         """What the `loop` engine would have raised."""

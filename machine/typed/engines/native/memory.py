@@ -14,6 +14,7 @@ from machine.limits import MEGABYTE, Limits
 from machine.support.jit import Words
 from machine.typed import primitives
 from machine.typed.engines.native.runtime.collector import BLOCK, GRANULE, RECORD
+from machine.typed.engines.native.runtime.numerals import SCRATCH_BYTES
 from machine.typed.engines.native.runtime.requests import CALL_BYTES
 from machine.typed.engines.native.runtime.streams import OUTPUT_CHARACTERS
 from machine.typed.engines.native.runtime.strings import CHAR, CODE_POINTS
@@ -65,6 +66,8 @@ class RunMemory:
         state.stack_floor = self._reserve(margin + room) + margin
         state.stack_top = (state.stack_floor + room) & -GRANULE
         state.characters = self._reserve(CHAR * (CODE_POINTS + 2)) + CHAR
+        state.lower_cases, state.upper_cases = (self._reserve(CHAR * CODE_POINTS) for _ in range(2))
+        state.scratch = self._reserve(SCRATCH_BYTES)
         state.output = self.output = self._reserve(CHAR * OUTPUT_CHARACTERS)
         state.output_end = state.output + CHAR * OUTPUT_CHARACTERS
         self.calls = self._reserve(CALL_BYTES * (primitives.MAX_DEPTH + 2))

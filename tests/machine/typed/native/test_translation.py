@@ -63,6 +63,24 @@ def test_a_primitive_on_edge_values(name):
             assert ending(native, stdin) == outcome
 
 
+@pytest.mark.parametrize("change", ["lower", "upper"])
+def test_the_cases_that_native_code_learns_are_right_the_second_time(change):
+    program = assembled(f"L:;s0 = read_line;s0 = {change} s0;write_text s0;jump L")
+    lines = ["Żółw ЁЖ", "ΟΣ", "ΣΟ", "ß", "İ", "ǅ€\0"] * 2
+    assert ending(natively(program), "\n".join(lines)).output == "".join(getattr(line, change)() for line in lines)
+
+
+@pytest.mark.parametrize("bits", [32, 64])
+def test_objects_are_shown_as_on_the_other_engines(bits):
+    program = assembled(
+        'o0 = struct "";o1 = array o0 none;o2 = array true false;o3 = array;'
+        'o4 = struct "n f s kids flags empty" -2147483648 1e16 "é" o1 o2 o3;o5 = array o4 o4;'
+        "s0 = show o5;write_text s0;s0 = show_ru o2;write_text s0;s0 = show none;write_text s0;return",
+        bits,
+    )
+    assert ending(natively(program)) == ending(on_engine(program, "loop"))
+
+
 def test_trim_knows_every_space():
     spaces = [code for code in range(sys.maxunicode + 1) if chr(code).isspace()]
     near = sorted({code + step for code in spaces for step in (-1, 0, 1)})

@@ -20,7 +20,7 @@ ENTRIES = 32  # their number
 FIRST_ENTRY, ENTRY = 40, 16
 
 # A step of a walk, on the work stack: an object, its plan, its next entry or element, and what it is a copy of.
-_OBJECT, _PLAN, _NEXT, _ORIGINAL, _STEP = 0, 8, 16, 24, 32
+OBJECT, PLAN, NEXT, _ORIGINAL, STEP = 0, 8, 16, 24, 32
 
 
 def copy_object(original: int, plan: int) -> int:
@@ -36,18 +36,18 @@ def copy_object(original: int, plan: int) -> int:
 
 
 @inline
-def _push(step: int, object: int, plan: int) -> int:
-    step += _STEP
-    if step + _STEP > state.work_stack_end:
+def push_step(step: int, object: int, plan: int) -> int:
+    step += STEP
+    if step + STEP > state.work_stack_end:
         give_up(NO_MEMORY)
-    words[step + _OBJECT], words[step + _PLAN], words[step + _NEXT] = object, plan, 0
+    words[step + OBJECT], words[step + PLAN], words[step + NEXT] = object, plan, 0
     return step
 
 
 def _advance(step: int) -> tuple[int, int]:
     """Where the next object inside this step's object is held, and its plan; 0 after the last."""
-    object, plan, index = words[step + _OBJECT], words[step + _PLAN], words[step + _NEXT]
-    words[step + _NEXT] = index + 1
+    object, plan, index = words[step + OBJECT], words[step + PLAN], words[step + NEXT]
+    words[step + NEXT] = index + 1
     poll()
     if not words[plan + IS_ARRAY]:
         entry = plan + FIRST_ENTRY + index * ENTRY
@@ -65,12 +65,12 @@ def _copy_insides(root: int, plan: int) -> bool:
     """
     state.held = root
     bottom = state.work_stack
-    step, landmark = _push(bottom, root, plan), _STEP
+    step, landmark = push_step(bottom, root, plan), STEP
     words[step + _ORIGINAL] = 0
     while step > bottom:
         slot, plan = _advance(step)
         if slot == 0:
-            step -= _STEP
+            step -= STEP
             if landmark > step - bottom:
                 landmark >>= 1
         elif words[slot]:
@@ -79,7 +79,7 @@ def _copy_insides(root: int, plan: int) -> bool:
                 return False
             words[slot] = copy_object(original, plan)
             if words[plan + ENTRIES]:
-                step = _push(step, words[slot], plan)
+                step = push_step(step, words[slot], plan)
                 words[step + _ORIGINAL] = original
                 if step - bottom == 2 * landmark:
                     landmark *= 2
@@ -109,12 +109,12 @@ def freeze(object: int, plan: int) -> None:
         if object and not octets[object + words[plan + FROZEN_AT]] & FROZEN_BIT:
             octets[object + words[plan + FROZEN_AT]] |= FROZEN_BIT
             if words[plan + ENTRIES]:
-                step = _push(step, object, plan)
+                step = push_step(step, object, plan)
         slot = 0
         while slot == 0:
             if step == state.work_stack:
                 return
             slot, plan = _advance(step)
             if slot == 0:
-                step -= _STEP
+                step -= STEP
         object = words[slot]

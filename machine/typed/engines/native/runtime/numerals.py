@@ -23,6 +23,7 @@ from machine.typed.engines.native.runtime.vocabulary import (
 )
 from machine.typed.primitives import MAX_DECIMALS
 
+SCRATCH_BYTES = 1024 + MAX_DECIMALS  # a float has at most 309 digits before its point
 _SAFE_DIGITS = 18  # so many cannot overflow a word
 _LONGEST_NUMERAL = 400
 _EXPONENT_BITS = 0x7FF << 52
@@ -64,7 +65,7 @@ def _format_float(value: int, format: int, decimals: int) -> tuple[int, int]:
     lock = PyGILState_Ensure()
     digits, length = PyOS_double_to_string(value, format, decimals, 0, 0), 0
     while digits and octets[digits + length]:
-        octets[state.work_stack + length] = octets[digits + length]
+        octets[state.scratch + length] = octets[digits + length]
         length += 1
     PyMem_Free(digits)
     PyGILState_Release(lock)  # before anything that could suspend us
@@ -72,7 +73,7 @@ def _format_float(value: int, format: int, decimals: int) -> tuple[int, int]:
         give_up(NO_MEMORY)
     text = new_string(length, 0, 0)
     for index in range(length):
-        chars[text + CHAR * index] = octets[state.work_stack + index]
+        chars[text + CHAR * index] = octets[state.scratch + index]
     return text, length
 
 
@@ -96,7 +97,7 @@ def parse_float(text: int, length: int, takes_comma: int) -> int:
     word, count = trim(text, length)
     if not 0 < count <= _LONGEST_NUMERAL:
         return compute(text, length, 0, 0)
-    end_slot, numeral = state.work_stack, state.work_stack + 8
+    end_slot, numeral = state.scratch, state.scratch + 8
     for index in range(count):
         code = chars[word + CHAR * index]
         if code == ord(",") and takes_comma:

@@ -144,20 +144,24 @@ def trim(text: int, length: int) -> tuple[int, int]:
 
 @inline
 def lower(text: int, length: int) -> tuple[int, int]:
-    return _change_case(text, length, ord("A"))
+    return _change_case(text, length, ord("A"), state.lower_cases)
 
 
 @inline
 def upper(text: int, length: int) -> tuple[int, int]:
-    return _change_case(text, length, ord("a"))
+    return _change_case(text, length, ord("a"), state.upper_cases)
 
 
-def _change_case(text: int, length: int, first_letter: int) -> tuple[int, int]:
-    """Beyond ASCII a character's case can depend on its neighbours, and change the length: that is left to Python."""
+def _change_case(text: int, length: int, first_letter: int, cases: int) -> tuple[int, int]:
+    """Python is asked about a text with a character that is not in `cases` yet, and adds those that it can."""
     result = new_string(length, 0, 0)
     for offset in range(0, CHAR * length, CHAR):
         code = chars[text + offset]
         if code >= _ASCII:
-            return compute_string(text, length, 0, 0)
-        chars[result + offset] = code ^ 0x20 if first_letter <= code < first_letter + 26 else code
+            code = halves[cases + CHAR * code]
+            if code == 0:
+                return compute_string(text, length, 0, 0)
+        elif first_letter <= code < first_letter + 26:
+            code ^= 0x20
+        chars[result + offset] = code
     return result, length

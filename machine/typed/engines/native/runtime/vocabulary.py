@@ -30,6 +30,9 @@ class NativeState(ctypes.Structure):
     stack_top: int
     fuel: int  # what is left of the cost limit, in a metered run
     characters: int  # a row with a place for every code point, where strings of one character lie
+    lower_cases: int  # rows by code point, with what Python has said of a character so far, or 0
+    upper_cases: int
+    scratch: int  # room for the digits of a float
 
     # What native code asks of Python; see `requests`.
     reason: int

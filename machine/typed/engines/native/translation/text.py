@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from machine.typed.engines.native.runtime import numerals, requests, streams, strings, texts
+from machine.typed.engines.native.runtime import numerals, requests, showing, streams, strings, texts
 from machine.typed.engines.native.translation.objects import must_exist
 from machine.typed.engines.native.translation.scalars import largest_integer
 from machine.typed.engines.native.writer import CHARACTER_ACCESS
@@ -45,7 +45,13 @@ def _show(booleans: tuple[str, str], frame: NativeFrame, *parts: str) -> list[st
             return frame.apply(numerals.show_integer, parts)
         case "f":
             return frame.apply(numerals.show_float, parts)
-    return frame.apply(strings.compute_string, parts, 0, 0, 0)
+    return frame.apply(
+        showing.show_object, parts, frame.layout.format(frame.operand_shape()), frame.layout.names(booleans)
+    )
+
+
+def _parse_boolean(booleans: tuple[str, str], frame: NativeFrame, *text: str) -> list[str]:
+    return frame.apply(showing.parse_boolean, text, frame.layout.names(booleans))
 
 
 def _parse_integer(frame: NativeFrame, *text: str) -> list[str]:
@@ -74,6 +80,6 @@ TEXT_TRANSLATIONS: dict[str, Translation] = {
     "parse_i64": _parse_integer,
     "parse_f": _by_routine(numerals.parse_float, False),
     "parse_f_comma": _by_routine(numerals.parse_float, True),
-    "parse_bool": _by_routine(requests.compute, 0, 0),
-    "parse_bool_ru": _by_routine(requests.compute, 0, 0),
+    "parse_bool": partial(_parse_boolean, ENGLISH),
+    "parse_bool_ru": partial(_parse_boolean, RUSSIAN),
 }
