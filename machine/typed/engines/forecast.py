@@ -14,7 +14,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from math import isqrt
-from time import process_time
 
 from machine.console import Console
 from machine.errors import MachineError
@@ -38,25 +37,23 @@ if TYPE_CHECKING:
 
 _LARGE_ARRAY = 20_000
 _ROUNDS_SEEN = 3  # of a loop, before the rest is skipped
-_SECONDS_FOR_EACH = 1e-9  # instruction counted: a twentieth of what the `python` engine takes
+_STEPS = 8000  # a few milliseconds
+_COST_FOR_A_STEP = 500  # so that scouting adds about a twentieth to the `python` engine's time
+_GUARD = Limits(timeout=0.05)  # against steps on large values
 _DEEPEST_LOOP = 20
 _STEPS_BETWEEN_LOOKS = 200
 _EFFECTS = ("set", "set_field", *RESIZING, "read_line", "has_input")
 
 
-def forecast_cost(shapes: Shapes, stdin: str, enough: float, seconds: float) -> int:
-    """Roughly the least that the run will cost. The scout has so many `seconds`.
-
-    Until it has found `enough`, it may also take a small share of the time that it knows the run will take.
-    """
+def forecast_cost(shapes: Shapes, stdin: str, enough: float) -> int:
+    """Roughly the least that the run will cost. Until the scout has found `enough`, what it finds earns it more steps."""
     console = Console.of_text(stdin)
-    scout = _Scout(shapes, TypedRun(shapes.program, console, Watch(Limits(timeout=20 * seconds), console)))
+    scout = _Scout(shapes, TypedRun(shapes.program, console, Watch(_GUARD, console)))
     interpreter = Interpreter(scout, shapes.program.main)
-    began = process_time()
     try:
         while not interpreter.halted:
-            earned = scout.cost * _SECONDS_FOR_EACH if scout.cost < enough else 0
-            if process_time() - began > max(seconds, earned):
+            earned = scout.cost // _COST_FOR_A_STEP if scout.cost < enough else 0
+            if scout.run.cost >= max(_STEPS, earned):
                 break
             interpreter.advance(_STEPS_BETWEEN_LOOKS)
     except MachineError:

@@ -34,12 +34,12 @@ if TYPE_CHECKING:
 
 # Prices in seconds: to load a translator, and for each instruction of the program.
 TRANSLATION_START, TRANSLATION_EACH = 0.002, 0.00004
-COMPILATION_START = 0.13
-COMPILATION_EACH = (0.0002, 0.00045, 0.0009)  # for each of the efforts in `support.jit`
+COMPILATION_START = 0.12
+COMPILATION_OF_HEAP = 0.07  # more, if the program allocates in a loop
+COMPILATION_EACH = (0.0002, 0.0006, 0.001)  # for each of the efforts in `support.jit`
 
 PATIENCE = 3.4  # times the price of native code, on the `python` engine: a run that ends just then takes 30% longer
 PYTHON_SECONDS, NATIVE_SECONDS = 1.5e-8, 5e-10  # to run an instruction, at best
-FORECAST_SECONDS = 0.005
 _AFFORDABLE = (0.15, 0.9)  # for the full optimiser, and for light effort; more only if the run looks long enough
 _USUAL_START = 0.1  # as much of the process's time before the run counts as part of it
 _LARGE_ARRAY = 100_000
@@ -117,8 +117,11 @@ def _effort(shapes: Shapes, limits: Limits, least_cost: int = 0) -> int:
     return 0
 
 
-def _price(shapes: Shapes, effort: int) -> float:
-    return COMPILATION_START + COMPILATION_EACH[effort] * len(shapes.operands)
+def _starting_price(shapes: Shapes) -> float:
+    from machine.typed.engines.native.effects import allocates, find_repeated
+
+    needs_heap = any(allocates(shapes, instruction) for instruction in find_repeated(shapes))
+    return COMPILATION_START + (COMPILATION_OF_HEAP if needs_heap else 0)
 
 
 class _Outgrown(BaseException):
@@ -166,45 +169,41 @@ class _Automatic:
         shapes = _shapes_of(self.program)
         if shapes is None:
             return _interpret(self._last_start())
-        least_cost = self._forecast(shapes)
-        effort = _effort(shapes, self.watch.limits, least_cost)
-        try:
-            if least_cost * PYTHON_SECONDS > 2 * _price(shapes, effort) and self._has_time_for(shapes, effort):
-                compiled = _compile(shapes, self.metered, effort)
-            else:
-                outcome = self._translate_for_now(shapes, effort)
-                if isinstance(outcome, Result):
-                    return outcome
-                compiled = outcome
-        except EngineError:
-            return _translate(self._last_start(), self.metered)
-        run = self._last_start()
-        try:
-            return Result(compiled.execute(run))
-        except EngineError:  # it could not begin
-            return _translate(run, self.metered)
-
-    def _forecast(self, shapes: Shapes) -> int:
-        from machine.typed.engines.forecast import forecast_cost
-
-        enough = 2 * _price(shapes, _effort(shapes, self.watch.limits)) / PYTHON_SECONDS
-        cost = forecast_cost(shapes, "".join(self.console.batches), enough, FORECAST_SECONDS)
-        most = self.watch.limits.max_cost
-        return cost if most is None else min(cost, most)
-
-    def _has_time_for(self, shapes: Shapes, effort: int) -> bool:
-        return self.watch.deadline is None or monotonic() + _price(shapes, effort) < self.watch.deadline
-
-    def _translate_for_now(self, shapes: Shapes, effort: int) -> Result | NativeProgram:
-        """Run on the `python` engine to the end, or until it is time for native code."""
-        patience = max(PATIENCE * _price(shapes, effort) - min(self.began, _USUAL_START), SLICE_SECONDS)
-        console = self._restart(is_last=False)
+        limits, start = self.watch.limits, _starting_price(shapes)
+        prices = [start + each * len(shapes.operands) for each in COMPILATION_EACH]
+        enough = 2 * prices[_effort(shapes, limits)] / PYTHON_SECONDS
+        least_cost = self._forecast(shapes, enough)
+        effort = _effort(shapes, limits, least_cost)
+        price = prices[effort]
 
         def compile() -> NativeProgram:
-            if not self._has_time_for(shapes, effort):
+            if self.watch.deadline is not None and monotonic() + price > self.watch.deadline:
                 raise EngineError("the limit on time is too near")
             return _compile(shapes, self.metered, effort)
 
+        try:
+            outcome = compile() if least_cost >= enough else self._translate_for_now(compile, price)
+        except EngineError:
+            return _translate(self._last_start(), self.metered)
+        if isinstance(outcome, Result):
+            return outcome
+        run = self._last_start()
+        try:
+            return Result(outcome.execute(run))
+        except EngineError:  # it could not begin
+            return _translate(run, self.metered)
+
+    def _forecast(self, shapes: Shapes, enough: float) -> int:
+        from machine.typed.engines.forecast import forecast_cost
+
+        cost = forecast_cost(shapes, "".join(self.console.batches), enough)
+        most = self.watch.limits.max_cost
+        return cost if most is None else min(cost, most)
+
+    def _translate_for_now(self, compile: Callable[[], NativeProgram], price: float) -> Result | NativeProgram:
+        """Run on the `python` engine to the end, or until it is time for native code."""
+        patience = max(PATIENCE * price - min(self.began, _USUAL_START), SLICE_SECONDS)
+        console = self._restart(is_last=False)
         run = _ProvisionalRun(self.program, console, self.watch, self.began + patience, compile)
         try:
             if self.metered or run.is_watched or not CpuTimer.is_free():

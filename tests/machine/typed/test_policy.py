@@ -76,11 +76,11 @@ def test_a_run_on_another_thread_goes_native_too(compiled, monkeypatch):
     assert (passed, len(compiled)) == ([None], 1)
 
 
-@pytest.mark.parametrize("seconds_for_each", [0, 1e9])  # so that the forecast never, or always, calls for native code
+@pytest.mark.parametrize("seconds_for_each", [1e-30, 1e9])  # so that the forecast never, or always, calls for native code
 def test_without_llvmlite_auto_goes_on_and_native_says_what_to_install(seconds_for_each, monkeypatch):
     monkeypatch.setitem(sys.modules, "llvmlite", None)
     monkeypatch.setattr(policy, "PATIENCE", 0)
-    monkeypatch.setattr(policy, "PYTHON_SECONDS", seconds_for_each or 1e-30)
+    monkeypatch.setattr(policy, "PYTHON_SECONDS", seconds_for_each)
     echo()
     with pytest.raises(machine.EngineError, match="pip install llvmlite"):
         machine.run(ECHO, machine.Console(), "native")
@@ -108,7 +108,7 @@ def test_a_long_forecast_skips_the_python_engine_and_a_short_one_skips_llvm(comp
 def test_a_forecast_is_near_the_cost_or_below_it(name, size, least):
     program = build((ROOT / "bench" / "workloads" / f"{name}.nova").read_text())
     cost = machine.run(program, machine.Console(str(size)), "python").cost
-    assert least * cost <= forecast_cost(Shapes(program), str(size), enough=0, seconds=5) <= 1.2 * cost
+    assert least * cost <= forecast_cost(Shapes(program), str(size), enough=0) <= 1.2 * cost
 
 
 @pytest.mark.parametrize(
@@ -124,4 +124,4 @@ def test_a_forecast_is_near_the_cost_or_below_it(name, size, least):
 def test_short_runs_that_look_long_do_not_fool_the_forecast(text):
     program = assembled(text)
     cost = machine.run(program, machine.Console(), "loop").cost
-    assert forecast_cost(Shapes(program), "", enough=0, seconds=5) <= 1.2 * cost
+    assert forecast_cost(Shapes(program), "", enough=0) <= 1.2 * cost

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from machine.support.graph import strong_components
 from machine.typed.engines.control import is_self_tail_call
-from machine.typed.engines.native.layout import DataLayout, holds_address
+from machine.typed.engines.native.effects import allocates, find_repeated
+from machine.typed.engines.native.layout import DataLayout
 from machine.typed.engines.native.shapes import Shape, Shapes
 from machine.typed.engines.native.writer import OBJECT_PARAMETER, aggregate
 
@@ -17,8 +18,6 @@ if TYPE_CHECKING:
     from machine.typed.engines.native.runtime.vocabulary import Routine
     from machine.typed.program import TypedFunction, TypedInstruction
 
-# These yield a string or an object without allocating.
-_FINDING = ("move", "load", "get", "get_field", "char_at", "from_char_code", "trim", "shrink")
 _MOST_UNFOLDED = 60  # instructions that unfolding may add to a function
 
 
@@ -35,7 +34,7 @@ class NativeLinkage:
         self.parts = {"i": [self.integer], "f": ["double"], "b": ["i1"], "s": ["ptr", "i64"], "o": ["ptr"], "": []}
         self.routines: dict[Routine, None] = {}
         self.busy_routines: dict[Routine, None] = {}
-        self.repeated: set[TypedInstruction] = set()  # those in a loop or a recursion, or called from one
+        self.repeated = find_repeated(shapes)
         self._component: dict[TypedFunction, int] = {}
         self._collecting: set[TypedFunction] = set()
         self._in_tail_calls: set[TypedFunction] = set()
@@ -48,20 +47,6 @@ class NativeLinkage:
             for instruction in code:
                 if instruction.mnemonic == "tail_call" and not is_self_tail_call(instruction):
                     self._in_tail_calls.update((instruction.function, self.callee(instruction)))
-        self._find_repeated([function for component in components for function in component])
-
-    def _find_repeated(self, callers_first: list[TypedFunction]) -> None:
-        called_often: set[TypedFunction] = set()
-        for function in callers_first:
-            blocks = self.shapes.blocks[function]
-            calls_itself = any(
-                self._component[each] == self._component[function] for each in self.shapes.callees(function)
-            )
-            for group in strong_components(blocks[:1], lambda block: block.successors):
-                if calls_itself or function in called_often or len(group) > 1 or group[0] in group[0].successors:
-                    code = [instruction for block in group for instruction in block.instructions]
-                    self.repeated.update(code)
-                    called_often.update(self.callee(each) for each in code if "F" in each.opcode.operands)
 
     def callee(self, call: TypedInstruction) -> TypedFunction:
         return self.program.functions[call.target]
@@ -71,12 +56,9 @@ class NativeLinkage:
 
     def may_collect(self, instruction: TypedInstruction) -> bool:
         """Whether garbage may be collected while the instruction runs."""
-        mnemonic, result = instruction.mnemonic, self.shapes.results[instruction]
         if "F" in instruction.opcode.operands:
             return self.callee(instruction) in self._collecting
-        if mnemonic.startswith("thaw"):
-            return isinstance(result, Shape) and result.may_be_frozen
-        return bool(result) and holds_address(result) and mnemonic not in _FINDING
+        return allocates(self.shapes, instruction)
 
     def returned(self, function: TypedFunction) -> list[str]:
         return [*self.parts[function.result], *(["i64"] if self.is_metered else [])]
