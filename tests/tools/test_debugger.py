@@ -36,7 +36,19 @@ func main:void() {
   print(Points[i].y, name);
 }
 """
-FILES = {**PROGRAMS, "a.mr": COUNTDOWN, "arrays.imp": ARRAYS, "structs.nova": STRUCTS}
+LONG_ARRAY = """\
+PROCEDURE mark(T row) IS IN
+  row[70] := 2;
+END
+PROGRAM IS t[1:99], x IN
+  t[50] := 0;
+  t[50] := 1;
+  x := 5;
+  mark(t);
+  WRITE x;
+END
+"""
+FILES = {**PROGRAMS, "long.imp": LONG_ARRAY, "a.mr": COUNTDOWN, "arrays.imp": ARRAYS, "structs.nova": STRUCTS}
 
 
 @pytest.fixture
@@ -143,6 +155,22 @@ def test_watch_and_restart(debug):
     ]
     assert answers[4] == answers[1]
     assert answers[6].startswith("30\n")
+
+
+@each_target
+def test_watching_an_array_covers_the_elements_that_are_not_shown(debug, target):
+    answers = debug("long.imp", "watch t; c; c; c; reverse 2", "--target", target)
+    first, second = "watchpoint 1, t: at index 50, 0 -> 1", "watchpoint 1, t: at index 70, 0 -> 2"
+    assert [answer.split("\n")[0] for answer in answers[1:]] == [first, second, "5", first]
+
+
+def test_print_works_out_a_term(debug):
+    assert debug("long.imp", "n 3; p x+1; p t[50] * 2 < x; p x t[50]")[1:] == [
+        "x+1 = 6",
+        "t[50] * 2 < x = true",
+        "x = 5\nt[50] = 1",
+    ]
+    assert debug("structs.nova", 'n 3; p name + "s"')[1] == "name + \"s\" = 'twos'"
 
 
 def test_a_breakpoint_on_the_first_line_is_not_missed(debug):

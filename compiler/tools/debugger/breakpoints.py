@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from compiler.tools.debugger.expressions import Formula
+from compiler.tools.debugger.views.base import UnshownCells
 
 
 @dataclass
@@ -46,11 +47,17 @@ class CallBreakpoint(Breakpoint):
 
 @dataclass
 class Watchpoint(Breakpoint):
-    """`routine` is where the names in `expression` have their meaning. `value` is the last one seen in this run."""
+    """`routine` is where the names in `expression` have their meaning. `value` is the last one seen in this run.
+
+    A long array's `value` is only its start, and to compare the rest after each instruction would be slow. So those
+    of its `unshown` cells that are written to are noted in `overwritten`, each with what it held.
+    """
 
     expression: str
     routine: str
-    value: str | None
+    value: str | None = None
+    unshown: UnshownCells | None = None
+    overwritten: dict[int, int] = field(default_factory=dict)
 
     def subject(self) -> str:
         return self.expression

@@ -16,7 +16,7 @@ from compiler.tools.debugger.breakpoints import (
     LineBreakpoint,
     Watchpoint,
 )
-from compiler.tools.debugger.expressions import QUOTED, Formula, parse_formula
+from compiler.tools.debugger.expressions import QUOTED, Formula, is_computed, parse_formula
 from compiler.tools.debugger.history import Rewinder
 from compiler.tools.debugger.session import Session
 from compiler.tools.debugger.terminal import PROMPT, ProgramConsole, Terminal, on_interrupt
@@ -52,7 +52,7 @@ COMMANDS = (
     Command("watch", "w", "WHAT [if TEST...]", "stop when a variable, register or cell changes"),
     Command("condition", "", "N [TEST...]", "give a breakpoint a test such as x > 3, or take it away"),
     Command("delete", "d", "[N]", "remove one breakpoint or watchpoint, or all"),
-    Command("print", "p", "WHAT...", "show a variable (x, t[i], p.x), a register ($a) or a cell ([7])"),
+    Command("print", "p", "WHAT...", "show variables (x, t[i], p.x), registers ($a), cells ([7]) or a term (x + 1)"),
     Command("set", "", "WHAT = VALUE...", "change a variable, a register or a cell"),
     Command("trace", "t", "[lines|instructions|off]", "show all that runs from now on, and what it changes"),
     Command("history", "", "[N]", "show the last lines that ran"),
@@ -243,6 +243,7 @@ class Debugger:
         view, condition = self.session.view, _condition("watch", rest)
         routine = view.routine(self.session.stepper.pc)
         self._add("watchpoint", Watchpoint(expression, routine, view.value(expression), condition=condition))
+        self.session.refresh(self.breakpoints)
 
     def _do_condition(self, number: str, *test: str) -> None:
         breakpoint = self.breakpoints.get(_natural(number))
@@ -290,8 +291,12 @@ class Debugger:
         self.say("\n".join(places) or "nothing has run")
 
     def _do_print(self, *expressions: str) -> None:
+        view, text = self.session.view, " ".join(expressions)
+        if is_computed(text):
+            self._show_values({text: view.show(parse_formula(text).evaluate(view))}, "", width=None)
+            return
         for expression in expressions:
-            self._show_values({expression: self.session.view.value(expression)}, "", width=None)
+            self._show_values({expression: view.value(expression)}, "", width=None)
 
     def _do_variables(self) -> None:
         self._show_values(self.session.view.variables(), "no variables")

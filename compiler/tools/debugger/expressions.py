@@ -1,4 +1,4 @@
-"""What follows `if` in a breakpoint and `=` in `set`.
+"""What follows `if` in a breakpoint and `=` in `set`, and what `print` works out.
 
     condition   comparison, joined by `and` and `or`; `and` binds tighter
     comparison  term, or term RELATION term
@@ -58,6 +58,11 @@ def parse_formula(text: str) -> Formula:
     if len(choices) == len(choices[0]) == 1:
         return Formula(text, choices[0][0])
     return Formula(text, lambda view: any(all(part(view) for part in choice) for choice in choices))
+
+
+def is_computed(text: str) -> bool:
+    """Whether it has an operator, and so is one formula rather than a list of things."""
+    return any(token in _OPERATORS or token in _RELATIONS for token in _TOKEN.findall(text)[1:])
 
 
 def _split(tokens: list[str], separator: str) -> list[list[str]]:

@@ -23,6 +23,8 @@ from compiler.tools.debugger.views import make_view
 from compiler.tools.debugger.views.base import CommandError
 from compiler.tools.listing import Listing, printable_line
 
+_MOST_CHANGES = 8
+
 
 class Assignment(NamedTuple):
     """A `set`, made after `steps` instructions."""
@@ -82,7 +84,7 @@ class Session:
         """Make the watchpoints start from the values of this moment."""
         for breakpoint in breakpoints.values():
             if isinstance(breakpoint, Watchpoint):
-                breakpoint.value = None
+                breakpoint.value, breakpoint.overwritten = None, {}
                 self._change(breakpoint)
 
     def advance(
@@ -142,6 +144,14 @@ class Session:
 
     def _change(self, watchpoint: Watchpoint) -> str | None:
         """Bring the watched value up to date, and say how it has changed, if it has."""
+        change = self._compare(watchpoint)
+        if watchpoint.unshown:
+            for address in self.stepper.written_cells():
+                if address in watchpoint.unshown.addresses:
+                    watchpoint.overwritten.setdefault(address, self.stepper.memory[address])
+        return change
+
+    def _compare(self, watchpoint: Watchpoint) -> str | None:
         is_register_or_cell = watchpoint.expression.startswith(("$", "["))  # these mean the same in every routine
         if not is_register_or_cell and self.view.routine(self.stepper.pc) != watchpoint.routine:
             return None
@@ -150,7 +160,17 @@ class Session:
         except CommandError:  # out of sight for now
             return None
         old, watchpoint.value = watchpoint.value, new
-        return None if old in (None, new) else f"{old} -> {new}"
+        changes = [] if old in (None, new) else [f"{old} -> {new}"]
+        changes += self._unshown_changes(watchpoint)
+        watchpoint.unshown, watchpoint.overwritten = self.view.unshown_cells(watchpoint.expression), {}
+        return ", ".join(changes) or None
+
+    def _unshown_changes(self, watchpoint: Watchpoint) -> list[str]:
+        changes, show = [], self.view.show
+        for address, old in watchpoint.overwritten.items():
+            if watchpoint.unshown and (new := self.stepper.memory[address]) != old:
+                changes.append(f"at index {address - watchpoint.unshown.origin}, {show(old)} -> {show(new)}")
+        return changes if len(changes) <= _MOST_CHANGES else [*changes[:_MOST_CHANGES], "..."]
 
     def step(self) -> None:
         origin = self.stepper.pc

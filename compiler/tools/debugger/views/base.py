@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, NamedTuple
 
 from compiler.tools.listing import Listing
 
@@ -12,6 +12,13 @@ MAX_WIDTH = 200
 
 class CommandError(Exception):
     """The user asked for something that cannot be done. The session goes on."""
+
+
+class UnshownCells(NamedTuple):
+    """Elements of an array. The index of each is its address less `origin`."""
+
+    addresses: range
+    origin: int
 
 
 class View(ABC):
@@ -52,6 +59,14 @@ class View(ABC):
     def arguments(self) -> dict[str, str]:
         """The parameters of the innermost call, as far as they are known."""
         return {}
+
+    def unshown_cells(self, expression: str) -> UnshownCells | None:
+        """What `value` leaves out, if this is a long array of a register machine."""
+        return None
+
+    @abstractmethod
+    def show(self, value: Any) -> str:
+        """The value of a formula, as text."""
 
     @abstractmethod
     def moved(self, origin: int) -> bool:

@@ -14,7 +14,7 @@ from typing import Any
 from compiler.languages.natural import tree
 from compiler.source import Span
 from compiler.targets.assembly import VariableHome
-from compiler.tools.debugger.views.base import CommandError
+from compiler.tools.debugger.views.base import CommandError, UnshownCells
 from compiler.tools.debugger.views.register import RegisterView
 from compiler.tools.listing import Listing
 from machine.support.numbers import format_integer
@@ -75,6 +75,13 @@ class NaturalSourceView(RegisterView):
         if expression.isidentifier():
             return self._show(self._variable(expression))
         return super().value(expression)
+
+    def unshown_cells(self, expression: str) -> UnshownCells | None:
+        array = self._array(self._variable(expression)) if expression.isidentifier() else None
+        if array is None or array.bounds is None:
+            return None
+        (first, last), origin = array.bounds, self._origin(self._variable(expression))
+        return UnshownCells(range(origin + first + SHOWN_CELLS, origin + last + 1), origin)
 
     def source_state(self) -> dict[str, str]:
         state = {}

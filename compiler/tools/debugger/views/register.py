@@ -48,6 +48,11 @@ class RegisterView(View):
     def value(self, expression: str) -> str:
         return format_integer(self.find(expression))
 
+    def show(self, value: Any) -> str:
+        if isinstance(value, bool):
+            return "true" if value else "false"
+        return format_integer(value) if isinstance(value, int) else repr(value)
+
     def find(self, expression: str) -> int:
         digits = expression.removeprefix("-")
         if is_digits(digits):

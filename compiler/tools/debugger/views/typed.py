@@ -45,7 +45,10 @@ class TypedView(View):
         return self._shown(self.stepper.memory)
 
     def value(self, expression: str) -> str:
-        text: str = self.stepper.show(self.find(expression))
+        return self.show(self.find(expression))
+
+    def show(self, value: Any) -> str:
+        text: str = self.stepper.show(value)
         return text
 
     def source_state(self) -> dict[str, str]:
