@@ -80,14 +80,18 @@ def _profile(subject: Subject, arguments: Namespace) -> int:
         files.write_output(arguments.output, _tables(profile, comparison, arguments))
     elif arguments.html is None or arguments.output is not None:
         sys.stdout.write("\n" + _tables(profile, comparison, arguments))
+    status = _show_ending(profile, arguments.quiet)
+    if unset := machine.find_unset_read(listing.program, "".join(console.received), arguments.start):
+        messages.say(f"note: {unset}")
+    return status
+
+
+def _show_ending(profile: Profile, is_quiet: bool) -> int:
+    listing = profile.listing
     if profile.failure is not None:
-        status = messages.show_failure(
-            profile.failure, listing.source, listing.assembly.spans if listing.assembly else None
-        )
-        if unset := machine.find_unset_read(listing.program, "".join(console.received), arguments.start):
-            messages.say(f"note: {unset}")
-        return status
-    if isinstance(listing.program, RegisterProgram) and not arguments.quiet:
+        spans = listing.assembly.spans if listing.assembly else None
+        return messages.show_failure(profile.failure, listing.source, spans)
+    if isinstance(listing.program, RegisterProgram) and not is_quiet:
         rows = listing.program.instruction_set.rows
         io_cost = sum(tally.cost for mnemonic, tally in profile.kinds if rows[mnemonic].is_transfer)
         messages.show_cost(listing.program, machine.Result(profile.total.cost, io_cost))

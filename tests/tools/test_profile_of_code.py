@@ -95,7 +95,9 @@ def test_the_wrong_source_is_noticed(frugalc):
 def test_the_start_can_be_chosen(frugalc):
     files = {"a.mr": "SWP h WRITE HALT"}
     assert frugalc("profile", "a.mr", files=files).stdout.startswith("0\n")
-    assert int(frugalc("profile", "a.mr", "--start", "course").stdout.split()[0]) > 0
+    from_junk = frugalc("profile", "a.mr", "--start", "course")
+    assert int(from_junk.stdout.split()[0]) > 0
+    assert "note: register h is read before it is set" in from_junk.stderr
 
 
 def test_the_page_shows_the_code_once_and_comments_as_text(frugalc):
