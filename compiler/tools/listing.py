@@ -28,7 +28,10 @@ class Listing(NamedTuple):
 
     @staticmethod
     def of_code(source: Source, machine_name: machine.Machine | None = None) -> Listing:
-        program = machine.assemble(source.text, machine_name)
+        return Listing.of_program(source, machine.assemble(source.text, machine_name))
+
+    @staticmethod
+    def of_program(source: Source, program: machine.Program) -> Listing:
         return Listing(source, program, tuple(instruction.line for instruction in program.instructions))
 
     def instruction(self, number: int) -> str:

@@ -14,8 +14,8 @@ _REPORT_SECONDS = 0.1
 class Host(Protocol):
     """The worker that we run in."""
 
-    def report(self, output: str, cost: int | None) -> None:
-        """Take the output since the last report, and the cost so far."""
+    def report(self, side: str, output: str, cost: int | None) -> None:
+        """Take the output since the last report, and the cost so far. `side` is `ours` or `own`: whose code runs."""
 
     def is_stopped(self) -> bool:
         """Whether Stop has been pressed."""
@@ -24,10 +24,11 @@ class Host(Protocol):
 class PageConsole(Console):
     """Keeps the first `MAX_OUTPUT` characters. `is_cut` says that there were more."""
 
-    def __init__(self, stdin: str, host: Host) -> None:
+    def __init__(self, stdin: str, host: Host, side: str) -> None:
         super().__init__(stdin)
         self.is_cut = self.is_stopped = False
         self._host = host
+        self._side = side
         self._room = MAX_OUTPUT
         self._unreported = ""
         self._last_report = monotonic()
@@ -45,7 +46,7 @@ class PageConsole(Console):
             return
         self._last_report = now
         self.flush()
-        self._host.report(self._unreported, cost)
+        self._host.report(self._side, self._unreported, cost)
         self._unreported = ""
         if self._host.is_stopped():
             self.is_stopped = True

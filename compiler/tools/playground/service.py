@@ -1,4 +1,4 @@
-"""What the playground's page can ask for: a stage of the compilation, or a profiled run. Both are JSON in, JSON out."""
+"""What the playground's page can ask for: a stage of the compilation, a profiled run, or why pasted code went wrong."""
 
 from __future__ import annotations
 
@@ -23,6 +23,8 @@ from machine.support.text import normalise
 
 Json = dict[str, Any]
 
+_OWN_START = "course"  # pasted code starts as it would on the course's machine
+
 
 class PageState(NamedTuple):
     """The state of the page. `after` is a step such as `rewrite:2`, or empty; `own_machine` may be empty too."""
@@ -39,10 +41,12 @@ class PageState(NamedTuple):
 
 
 def answer(action: str, state: str, host: Host) -> str:
-    """`action` is `compile` or `run`."""
+    """`action` is `compile`, `run` or `explain`. The state and the answer are JSON."""
     request = PageState(**json.loads(state))
     try:
-        return json.dumps(_compile(request) if action == "compile" else _run(request, host))
+        if action == "run":
+            return json.dumps(_run(request, host))
+        return json.dumps(_compile(request) if action == "compile" else _explain(request))
     except (RecursionError, MemoryError):
         return json.dumps({"too_large": True})
 
@@ -120,21 +124,26 @@ def _run_ours(request: PageState, host: Host) -> Json:
         return {"output": f"{output}\n" if output else "", "error": "The program has errors, so it did not run."}
     except machine.CodeError as error:
         return {"output": "", "error": error.message}
-    return _profiled(listing, request.input, host, "zero")
+    return _profiled(listing, PageConsole(request.input, host, "ours"), "zero")
 
 
 def _run_own(request: PageState, host: Host) -> Json:
-    """The student's code starts as it would on the course's machine."""
     code = Source("your code", normalise(request.own_code))
     try:
-        listing = Listing.of_code(code, request.own_machine or None)
+        listing = Listing.of_program(code, _own_program(request.own_code, request.own_machine))
     except machine.CodeError as error:
         return {"output": "", "error": failures.describe(error, code, None)}
-    return _profiled(listing, request.input, host, "course")
+    run = _profiled(listing, PageConsole(request.input, host, "own"), _OWN_START)
+    return run | {"notes": [f"warning: {warning}" for warning in listing.program.warnings]}
 
 
-def _profiled(listing: Listing, given: str, host: Host, start: str) -> Json:
-    console = PageConsole(given, host)
+def _explain(request: PageState) -> Json:
+    """The search can take seconds, so the page asks for it once it has shown the run."""
+    unset = machine.find_unset_read(_own_program(request.own_code, request.own_machine), request.input, _OWN_START)
+    return {"notes": [f"note: {unset}; on the course's machine, registers start random"] if unset else []}
+
+
+def _profiled(listing: Listing, console: PageConsole, start: str) -> Json:
     profile = measure(listing, console, machine.Limits(), start)
     output, error = console.output, None
     if profile.failure is not None:
@@ -192,3 +201,8 @@ def _checked(name: str, text: str, lang: str) -> pipeline.Checked:
 def _listing(name: str, text: str, lang: str, options: Options) -> Listing:
     checked = _checked(name, text, lang)
     return Listing.of_assembly(checked.source, pipeline.generate(checked, options))
+
+
+@lru_cache(maxsize=1)
+def _own_program(text: str, machine_name: str) -> machine.Program:
+    return machine.assemble(text, machine_name or None)

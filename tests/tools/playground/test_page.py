@@ -21,6 +21,7 @@ SUM = """PROGRAM IS n, s, x IN
   WRITE s;
 END"""
 ENDLESS = "PROGRAM IS n IN\n  READ n;\n  WHILE n > 0 DO\n    WRITE n;\n    n := n + 1;\n  ENDWHILE\nEND"
+LONG = "PROGRAM IS a, b IN READ a; READ b;\n" + "IF a > b THEN a := a / b; ELSE b := b * a; ENDIF\n" * 9000 + "END"
 MARKUP = "<img src=x onerror=document.title=1></script><b>"
 
 
@@ -122,10 +123,57 @@ def test_an_edit_ends_an_endless_program(page):
     assert page.text("#status").startswith("Compiled")
 
 
+def test_own_code_that_an_unset_register_makes_endless_is_explained(page):
+    page.open(source=SUM, input="1 7", own_code="SWP h\nJZERO 4\nWRITE\nJUMP 1\nHALT # end")
+    page.find("#run").click()
+    page.wait(lambda: page.text("#own-output"))
+    assert page.text("#ours-output") in ("", "7\n")
+    page.find("#stop").click()
+    page.settle()
+    warning, note = page.texts("#notes li")
+    assert "a last comment without a newline" in warning and "register h is read before it is set" in note
+
+
+def test_another_example_in_mid_run_leaves_nothing_of_the_run(page):
+    page.open(source=ENDLESS, input="1")
+    page.find("#run").click()
+    page.wait(lambda: "so far" in page.text("#verdict"))
+    page.choose("example", "binary.imp")
+    assert (page.text("#ours-output"), page.text("#verdict")) == ("", "Run the program to see its cost.")
+
+
+def test_a_run_whose_input_has_changed_is_dimmed(page):
+    page.open(source=ENDLESS, input="1")
+    page.find("#run").click()
+    page.wait(lambda: "so far" in page.text("#verdict"))
+    page.find("#input").send_keys("0")
+    page.find("#stop").click()
+    page.settle()
+    assert page.texts("footer.stale")
+
+
+def test_choosing_a_program_leaves_the_own_pane_alone(page):
+    page.open(source=SUM)
+    page.find("#compare").click()
+    page.choose("example", "binary.imp")
+    page.find("#own_code .cm-content").send_keys("HALT")
+    page.find("#compare").click()
+    page.choose("lang", "alpha")
+    page.find("#compare").click()
+    assert page.lines("own_code") == ["HALT"]
+
+
+def test_a_long_compilation_of_an_old_text_is_not_waited_for(page):
+    page.open(source=SUM)
+    page.browser.execute_script("location.hash = arguments[0]", fragment({"source": LONG}))
+    page.wait(lambda: page.text("#status") == "Compiling…")
+    page.open(source=SUM)
+    assert page.text("#status").startswith("Compiled")
+
+
 def test_stop_ends_a_long_compilation(page):
     page.open(source=SUM)
-    long = "PROGRAM IS a, b IN READ a; READ b;\n" + "IF a > b THEN a := a / b; ELSE b := b * a; ENDIF\n" * 9000 + "END"
-    page.browser.execute_script("location.hash = arguments[0]", fragment({"source": long}))
+    page.browser.execute_script("location.hash = arguments[0]", fragment({"source": LONG}))
     page.wait(lambda: page.text("#status") == "Compiling…")
     page.find("#stop").click()
     page.settle()
@@ -151,6 +199,16 @@ def test_a_link_holds_the_whole_state(page):
     page.wait(lambda: "nonce" not in (now := state_of(page.browser.current_url)) and now["input"] == "1 2 3")
     assert state_of(page.browser.current_url) == state | {"input": "1 2 3"}
     assert page.find("#after").get_property("value") == "promote:2"
+
+
+def test_a_link_too_long_to_open_is_not_offered(page):
+    page.open(source=SUM)
+    page.browser.execute_script("input.hidden = true; input.value = Array.from({length: 300_000}, Math.random)")
+    page.find("#share").click()
+    page.wait(lambda: "link" in page.text("#status"))
+    status = page.text("#status")
+    page.browser.execute_script("input.value = ''; input.hidden = false; history.replaceState(null, '', '#')")
+    assert status == "This is too much text for a link."
 
 
 @pytest.mark.parametrize("link", ["#1.AAAA", "#nonsense"], ids=["cut", "foreign"])

@@ -18,7 +18,7 @@ class Host:
     def __init__(self):
         self.reports = []
 
-    def report(self, output, cost):
+    def report(self, side, output, cost):
         self.reports.append(output)
 
     def is_stopped(self):
@@ -77,6 +77,21 @@ def test_own_code_starts_as_on_the_course_machine():
     own = ask("run", source=DOUBLE, input="21", own_code="READ SHL a ADD h WRITE HALT")["own"]
     assert own["cost"] == 206
     assert own["output"] != "42\n"
+
+
+def test_own_code_that_depends_on_the_start_is_explained():
+    (note,) = ask("explain", input="21", own_code="READ\nADD h\nWRITE\nHALT")["notes"]
+    assert "register h is read before it is set, by instruction 1 (ADD h) on line 2" in note
+    assert ask("explain", input="21", own_code="READ RST h ADD h WRITE HALT")["notes"] == []
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [("\ufeffHALT", ["byte-order mark"]), ("HALT # end", ["last comment"]), ("HALT # end\n", [])],
+)
+def test_own_code_has_the_warnings_of_its_text(code, words):
+    notes = ask("run", source=DOUBLE, input="21", own_code=code)["own"]["notes"]
+    assert all(word in note for word, note in zip(words, notes, strict=True))
 
 
 def test_own_code_that_is_malformed_gets_a_caret():

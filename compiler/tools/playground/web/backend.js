@@ -1,11 +1,16 @@
 // The page's side of the worker: one request at a time, and a new worker whenever the last had to be given up.
 
 const PATIENCE_MS = 700; // for a run to notice Stop, before its worker is ended
-const TOO_LARGE =
-  "This program is too deep or too large for the browser. Split its longest expression or deepest nesting, " +
-  "or use an installed frugalc.";
 
 export class Stopped extends Error {}
+
+function tooLarge(action) {
+  const advice =
+    action === "compile"
+      ? "This program is too deep or too large for the browser. Split its longest expression or deepest nesting"
+      : "This run needs more memory or stack than the browser gives. Try a smaller input";
+  return new Error(`${advice}, or use an installed frugalc.`);
+}
 
 export class Backend {
   #files;
@@ -30,7 +35,7 @@ export class Backend {
   // Resolves to the service's reply. Rejects with `Stopped`, or with an error whose message is for the user.
   async request(action, state, onProgress) {
     const reply = await this.#send({ action, state }, onProgress);
-    if (reply.too_large) throw new Error(TOO_LARGE);
+    if (reply.too_large) throw tooLarge(action);
     return reply;
   }
 
@@ -62,7 +67,8 @@ export class Backend {
       this.#giveUp(new Error(`Python could not be loaded: ${message.failure}`));
     } else {
       // Pyodide cannot go on after the browser's stack has overflowed.
-      this.#giveUp(new Error(message.isTooLarge ? TOO_LARGE : `Internal error in frugalc: ${message.failure}`));
+      if (message.isTooLarge) this.#giveUp(tooLarge(pending.action));
+      else this.#giveUp(new Error(`Internal error in frugalc: ${message.failure}`));
     }
   }
 

@@ -4,6 +4,7 @@ import { sourceLanguage } from "./highlighting.js";
 
 const STAGE_NAMES = { tokens: "tokens", ast: "syntax tree", ir: "IR", cfg: "graph (Graphviz)", asm: "assembly" };
 const element = (id) => document.getElementById(id);
+const textOf = (value) => (typeof value === "string" ? value : "");
 
 // Offers `values`, and chooses `wanted` if it is one of them and otherwise `fallback`.
 function offer(id, values, wanted, { label = String, fallback = values[0] } = {}) {
@@ -27,25 +28,30 @@ export class Form {
 
   // Anything in `state` that is missing or makes no sense gets its default.
   set state(state) {
-    const { languages, levels, stages, machines, examples } = this.settings;
-    const text = (name) => (typeof state[name] === "string" ? state[name] : "");
+    this.#showProgram(state);
+    const { machines } = this.settings;
+    offer("own_machine", ["", ...machines], state.own_machine, { label: (name) => name || "from the text" });
+    this.ownCode.text = textOf(state.own_code);
+    element("compare").checked = this.ownCode.text !== "";
+    this.showOwnPane();
+  }
+
+  // All but the pane of the user's own code.
+  #showProgram(state) {
+    const { languages, levels, stages, examples } = this.settings;
     offer("lang", languages.map(({ name }) => name), state.lang);
     const lang = element("lang").value;
     const language = languages.find(({ name }) => name === lang);
     offer("target", language.targets, state.target);
     offer("level", levels, state.level, { label: (level) => `-O${level}`, fallback: "2" });
     offer("stage", stages, state.stage, { label: (stage) => STAGE_NAMES[stage] ?? stage, fallback: "asm" });
-    offer("own_machine", ["", ...machines], state.own_machine, { label: (name) => name || "from the text" });
     const own = examples.filter((example) => example.lang === lang);
     const shown = own.find((example) => example.source === state.source);
     offer("example", ["", ...own.map((example) => example.name)], shown?.name, { label: (name) => name || "choose…" });
-    this.#after = text("after");
+    this.#after = textOf(state.after);
     this.source.language = sourceLanguage(language);
-    this.source.text = text("source");
-    this.ownCode.text = text("own_code");
-    element("input").value = text("input");
-    element("compare").checked = this.ownCode.text !== "";
-    this.showOwnPane();
+    this.source.text = textOf(state.source);
+    element("input").value = textOf(state.input);
   }
 
   showOwnPane() {
@@ -61,14 +67,14 @@ export class Form {
   loadExample(lang, name) {
     const own = this.settings.examples.filter((example) => example.lang === lang);
     const { source, input } = own.find((example) => example.name === name) ?? own[0] ?? { source: "", input: "" };
-    this.state = { ...this.state, lang, source, input };
+    this.#showProgram({ ...this.state, lang, source, input });
   }
 
   // A text of the user's own stays; an example gives way to one in the new language.
   changeLanguage() {
     const state = this.state;
     const isExample = !state.source.trim() || this.settings.examples.some(({ source }) => source === state.source);
-    this.state = { ...state, target: null };
+    this.#showProgram({ ...state, target: null });
     if (isExample) this.loadExample(state.lang);
   }
 }

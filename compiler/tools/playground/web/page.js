@@ -4,10 +4,11 @@ import { Backend, Stopped } from "./backend.js";
 import { Form } from "./form.js";
 import { fromFragment, toFragment } from "./link.js";
 import { Pane } from "./pane.js";
-import { clearResults, markResultsStale, showProgress, showResults } from "./results.js";
+import * as results from "./results.js";
 
 const TYPING_PAUSE_MS = 250;
-const SLOW_COMPILE_MS = 6000; // after this, a compilation of an outdated text is not waited for
+const LONGEST_LINK = 2 ** 21; // characters; Chromium opens no longer address
+const SLOW_COMPILE_MS = 6000; // after this, outdated work is not waited for: to load Python again is quicker
 
 const element = (id) => document.getElementById(id);
 const settings = JSON.parse(element("settings").textContent);
@@ -21,8 +22,15 @@ const ownCode = new Pane(element("own_code"), {
 });
 const form = new Form(settings, source, ownCode);
 
-const wanted = { compile: false, run: false };
-let current = null; // the request that the worker has: its action, when it began, and whether it is outdated
+// What the worker can be asked for, most urgent first.
+const ACTIONS = {
+  compile: { status: "Compiling…", show: showCompiled },
+  run: { status: "Running…", show: showRun },
+  explain: { show: results.addNotes },
+};
+const wanted = { compile: false, run: false, explain: false };
+// The request that the worker has. It is outdated if its reply is of no more use, and stale if that is to be dimmed.
+let current = null;
 let isWorking = false;
 let instructions = []; // for each, its line in the code pane and its line in the source
 let ourProfile = null; // of the last run, for as long as it fits the code
@@ -37,32 +45,40 @@ async function work() {
   isWorking = true;
   document.body.dataset.busy = "true";
   try {
-    while (wanted.compile || wanted.run) {
+    while (nextAction()) {
       if (!backend.isLoaded) {
         say("Loading Python…");
         await backend.load();
       }
-      await (wanted.compile ? ask("compile", showCompiled) : ask("run", showRun));
+      if (nextAction()) await ask(nextAction());
+      else say("Stopped.");
     }
   } catch (error) {
-    wanted.compile = wanted.run = false;
+    wanted.compile = wanted.run = wanted.explain = false;
     say(error.message, "error");
   }
   isWorking = false;
   document.body.dataset.busy = String(typingTimer !== undefined);
 }
 
-async function ask(action, show) {
+function nextAction() {
+  return Object.keys(ACTIONS).find((action) => wanted[action]);
+}
+
+async function ask(action) {
   wanted[action] = false;
-  const request = (current = { action, began: performance.now(), isOutdated: false });
+  const { status, show } = ACTIONS[action];
+  const request = (current = { action, began: performance.now(), isOutdated: false, isStale: false });
   element("stop").setAttribute("aria-disabled", false);
-  say(action === "run" ? "Running…" : "Compiling…");
-  if (action === "run") clearResults();
+  if (status) say(status);
+  if (action === "run") results.clear();
+  const showProgress = (progress) => request.isOutdated || results.showProgress(progress);
   try {
     const reply = await backend.request(action, form.state, showProgress);
     if (!request.isOutdated) show(reply);
   } catch (error) {
-    if (request.isOutdated) return;
+    if (request.isOutdated || action === "explain") return;
+    if (action === "run") results.showNoFigures();
     if (action === "compile") showCompiled({ text: "", instructions: [], diagnostics: [], steps: [] });
     wanted.run = false;
     if (error instanceof Stopped) say("Stopped.");
@@ -75,6 +91,7 @@ async function ask(action, show) {
 
 function run() {
   if (current?.action === "run") abandon();
+  dropExplanation();
   endTypingPause();
   wanted.run = true;
   work();
@@ -82,12 +99,25 @@ function run() {
 
 function stop() {
   wanted.run = false;
-  if (current) backend.stop();
+  if (current?.action === "explain") abandon();
+  else if (current) backend.stop();
 }
 
 function abandon() {
-  current.isOutdated = true;
-  if (current.action === "run" || performance.now() - current.began > SLOW_COMPILE_MS) backend.stop();
+  const request = current;
+  if (request.isOutdated) return;
+  request.isOutdated = true;
+  if (request.action === "run") {
+    results.showNoFigures();
+    backend.stop();
+  } else {
+    setTimeout(() => current === request && backend.stop(), request.began + SLOW_COMPILE_MS - performance.now());
+  }
+}
+
+function dropExplanation() {
+  wanted.explain = false;
+  if (current?.action === "explain") abandon();
 }
 
 // Changes
@@ -99,17 +129,23 @@ function sourceEdited() {
 
 function programReplaced() {
   code.text = "";
-  clearResults();
   programChanged();
+  results.clear();
+  ownCode.showCosts([]);
 }
 
 function programChanged() {
   ourProfile = null;
   for (const pane of [source, code]) pane.showCosts([]);
-  markResultsStale();
-  wanted.run = false;
+  results.markStale();
+  wanted.run = wanted.explain = false;
   if (current) abandon();
   viewChanged();
+}
+
+function stageChanged() {
+  viewChanged();
+  if (current?.action === "run" && !current.isOutdated) say("Running… That stage is shown when the run ends.");
 }
 
 function viewChanged() {
@@ -132,7 +168,9 @@ function endTypingPause() {
 }
 
 function dataChanged() {
-  markResultsStale();
+  results.markStale();
+  dropExplanation();
+  if (current?.action === "run") current.isStale = true;
   updateLinkSoon();
 }
 
@@ -179,11 +217,13 @@ function diagnosticItem({ severity, line, column, message, from }) {
 }
 
 function showRun(reply) {
-  showResults(reply);
+  results.show(reply);
+  if (current.isStale) results.markStale();
+  wanted.explain = !current.isStale && results.hasOwnGoneWrong(reply);
   ourProfile = reply.ours.machine ? reply.ours : null;
   source.showCosts(ourProfile?.source_lines ?? []);
   code.showCosts(ourProfile && instructions.length ? ourProfile.code_lines : []);
-  ownCode.showCosts(reply.own?.code_lines ?? []);
+  ownCode.showCosts(current.isStale ? [] : (reply.own?.code_lines ?? []));
   if (reply.ours.is_stopped || reply.own?.is_stopped) say("Stopped. The lines show where the cost went until then.");
   else if (reply.ours.error) say("The run failed; see the output.", "error");
   else say(`Finished, at a cost of ${reply.ours.cost.toLocaleString("en")}.`);
@@ -215,6 +255,7 @@ async function updateLink() {
 async function copyLink() {
   try {
     await updateLink();
+    if (location.href.length > LONGEST_LINK) return say("This is too much text for a link.", "error");
     await navigator.clipboard.writeText(location.href);
     say("The link is copied. It holds everything on this page.");
   } catch {
@@ -245,7 +286,7 @@ on("example", "change", () => {
   programReplaced();
 });
 for (const id of ["level", "target"]) on(id, "change", programChanged);
-for (const id of ["stage", "after"]) on(id, "change", viewChanged);
+for (const id of ["stage", "after"]) on(id, "change", stageChanged);
 on("input", "input", dataChanged);
 on("own_machine", "change", dataChanged);
 on("compare", "change", () => {

@@ -3,27 +3,43 @@
 const element = (id) => document.getElementById(id);
 const grouped = (number) => number.toLocaleString("en");
 
-export function clearResults() {
-  for (const id of ["ours-output", "ours-error", "own-output", "own-error", "figures"]) element(id).replaceChildren();
+export function clear() {
+  for (const part of document.querySelectorAll("#outputs pre, #notes, #figures")) part.replaceChildren();
   element("verdict").className = "";
   element("verdict").textContent = "Run the program to see its cost.";
   showOwnColumn(false);
   document.querySelector("footer").classList.remove("stale");
 }
 
-export function markResultsStale() {
+export function markStale() {
   document.querySelector("footer").classList.toggle("stale", element("figures").rows.length > 0);
 }
 
-export function showProgress({ output, cost }) {
-  if (output) element("ours-output").append(output);
-  if (cost !== null) element("verdict").textContent = `${grouped(cost)} so far`;
+export function showProgress({ side, output, cost }) {
+  showOwnColumn(side === "own");
+  if (output) element(`${side}-output`).append(output);
+  if (cost !== null) element("verdict").textContent = `${side === "own" ? "Your code: " : ""}${grouped(cost)} so far`;
 }
 
-export function showResults({ ours, own }) {
+// The run was given up. What it printed stays.
+export function showNoFigures() {
+  element("verdict").textContent = "The run did not end, so there are no figures.";
+}
+
+export function addNotes({ notes }) {
+  element("notes").append(...notes.map((textContent) => Object.assign(document.createElement("li"), { textContent })));
+}
+
+// Whether the user's code ran, and went another way than ours.
+export function hasOwnGoneWrong({ ours, own }) {
+  return Boolean(own?.machine) && !ours.is_stopped && Boolean(own.error || own.output !== ours.output);
+}
+
+export function show({ ours, own }) {
   showOwnColumn(Boolean(own));
   showOutput("ours", ours);
   if (own) showOutput("own", own);
+  if (own?.notes) addNotes(own);
   const [text, tone] = verdict(ours, own);
   element("verdict").textContent = text;
   element("verdict").className = tone;
@@ -37,13 +53,16 @@ function showOwnColumn(isShown) {
 
 function showOutput(side, run) {
   element(`${side}-output`).textContent = run.output + (run.is_cut ? "\n[the rest is not shown]" : "");
-  element(`${side}-error`).textContent = run.error ?? "";
+  // The message wraps. The lines below it must not, or the caret would leave its place.
+  const [, message, excerpt] = (run.error ?? "").match(/([^\n]*\n?)(.*)/s);
+  const wrapped = Object.assign(document.createElement("span"), { textContent: message });
+  element(`${side}-error`).replaceChildren(wrapped, excerpt);
 }
 
 function verdict(ours, own) {
   if (ours.error) return [ours.machine ? "The run ended early. The figures cover what ran." : "", ""];
   if (!own) return ["", ""];
-  if (own.error) return ["Your code did not run to its end.", "error"];
+  if (own.error) return [own.machine ? "Your code did not run to its end." : "Your code cannot be read.", "error"];
   if (own.output !== ours.output) return ["Your code prints something else.", "error"];
   const same = ours.is_cut ? "The same output, as far as it is shown" : "The same output";
   if (own.machine !== ours.machine) return [`${same}. The machines differ, so the costs do not compare.`, "good"];

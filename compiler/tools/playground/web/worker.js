@@ -31,7 +31,8 @@ async function load({ pyodide, archive }) {
 function serve({ action, state, token }) {
   const canBeStopped = !isRevoked(token); // a host's policy may forbid the test; the page then ends this worker
   const host = {
-    report: (output, cost) => postMessage({ progress: { output, cost: cost === undefined ? null : Number(cost) } }),
+    report: (side, output, cost) =>
+      postMessage({ progress: { side, output, cost: cost === undefined ? null : Number(cost) } }),
     is_stopped: () => canBeStopped && isRevoked(token),
   };
   return JSON.parse(answer(action, JSON.stringify(state), host));
