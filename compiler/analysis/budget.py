@@ -32,7 +32,9 @@ def is_large(unit: Function | Module) -> bool:
 
 def in_rounds(function: Function, change: Callable[[], bool]) -> bool:
     """Repeat `change` until it finds nothing to do, or the rounds are used up. True if it did anything."""
-    for done in range(max(round(ROUNDS * effort(function)), 1)):
+    if is_large(function):
+        return False
+    for done in range(round(ROUNDS * effort(function))):
         if not change():
             return done > 0
     return True

@@ -10,6 +10,9 @@ Needs a running sum
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache
+
 from compiler.analysis.budget import in_rounds
 from compiler.analysis.costs import TRIPS, CostModel
 from compiler.analysis.loops import canonical_loops
@@ -25,9 +28,10 @@ def defer_remainders(function: Function, costs: CostModel) -> bool:
 
 
 def _defer_one(function: Function, costs: CostModel) -> bool:
+    ranges = cache(lambda: Ranges(function, trust_contents=False))
     for total in running_sums(function, loops_with(canonical_loops(function), _is_remainder_of_sum)):
         remainders = [member for member in total.members if member.op == "mod"]
-        if remainders and _pays(total, remainders, costs) and _may_defer(function, total, remainders):
+        if remainders and _pays(total, remainders, costs) and _may_defer(ranges, total, remainders):
             _defer(function, total, remainders)
             return True
     return False
@@ -43,7 +47,7 @@ def _pays(total: RunningSum, remainders: list[Instruction], costs: CostModel) ->
     return costs.pays(costs.time(remainders[0]) * (TRIPS - 1), costs.size(remainders[0]) * added)
 
 
-def _may_defer(function: Function, total: RunningSum, remainders: list[Instruction]) -> bool:
+def _may_defer(ranges: Callable[[], Ranges], total: RunningSum, remainders: list[Instruction]) -> bool:
     divisor = remainders[0].args[1]
     if any(remainder.args[1] is not divisor for remainder in remainders):
         return False
@@ -56,7 +60,7 @@ def _may_defer(function: Function, total: RunningSum, remainders: list[Instructi
         return False
     if total.start not in origins or total.start is Const(0):
         return True
-    return Ranges(function, trust_contents=False).proves("lt", total.start, divisor, total.loop.entries[0])
+    return ranges().proves("lt", total.start, divisor, total.loop.entries[0])
 
 
 def _defer(function: Function, total: RunningSum, remainders: list[Instruction]) -> None:

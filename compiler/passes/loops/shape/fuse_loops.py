@@ -19,7 +19,7 @@ from compiler.analysis.aliasing import Aliasing
 from compiler.analysis.budget import in_rounds
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
-from compiler.analysis.numeric.algebra import algebra_of
+from compiler.analysis.numeric.algebra import Algebra, algebra_of
 from compiler.analysis.numeric.recurrences import Recurrences
 from compiler.ir.editing import remove_unreachable
 from compiler.ir.graph import dominators_of
@@ -36,13 +36,17 @@ def fuse_loops(function: Function, costs: CostModel) -> bool:
 
 def _fuse_one(function: Function, costs: CostModel) -> bool:
     loops = [loop for loop in canonical_loops(function) if not loop.children]
+    predecessors, algebra, aliasing = dominators_of(function).predecessors, None, Aliasing(function)
     for first, second in pairwise(loops):
         if second.entries[0] not in first.header.successors:
             continue
         one, two = as_while_loop(first), as_while_loop(second)
-        if one is None or two is None or dominators_of(function).predecessors[two.preheader] != [one.header]:
+        if one is None or two is None or predecessors[two.preheader] != [one.header]:
             continue
-        if _fits(first, second, costs) and _Pair(function, first, second).fuse(one, two):
+        if not _fits(first, second, costs):
+            continue
+        algebra = algebra or algebra_of(function)
+        if _Pair(algebra, aliasing, first, second).fuse(one, two):
             remove_unreachable(function)
             return True
     return False
@@ -57,9 +61,8 @@ def _fits(first: Loop, second: Loop, costs: CostModel) -> bool:
 
 
 class _Pair:
-    def __init__(self, function: Function, first: Loop, second: Loop) -> None:
-        self.aliasing = Aliasing(function)
-        self.algebra = algebra_of(function)
+    def __init__(self, algebra: Algebra, aliasing: Aliasing, first: Loop, second: Loop) -> None:
+        self.algebra, self.aliasing = algebra, aliasing
         self.first, self.second = Recurrences(self.algebra, first), Recurrences(self.algebra, second)
         self.first_code, self.second_code = instructions_of(first.blocks), instructions_of(second.blocks)
 

@@ -30,6 +30,7 @@ def sink_exit_tests(function: Function, costs: CostModel) -> bool:
 
 
 def _sink_one(function: Function, costs: CostModel) -> bool:
+    ranges = None
     for loop in canonical_loops(function):
         header = loop.header
         inside = [target for target in header.successors if target in loop]
@@ -41,7 +42,7 @@ def _sink_one(function: Function, costs: CostModel) -> bool:
         if not ending or not arm or not _pays(header, inside[0], costs):
             continue
         if header.terminator.attribute in ("lt", "le"):
-            ranges, variable = Ranges(function, trust_contents=False), ending[0]
+            ranges, variable = ranges or Ranges(function, trust_contents=False), ending[0]
             entering, returning = (
                 ranges.interval(incoming(variable, at), at).low for at in (*loop.entries, *loop.latches)
             )
