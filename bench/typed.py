@@ -55,14 +55,14 @@ WORKLOADS = (
     TypedWorkload("recursive Fibonacci", "fibonacci.nova", exponential(39, 1.618)),
     TypedWorkload("tail calls, division", "divisors.func", power(7000, 2.1)),
     TypedWorkload("n-body", "orbits.nova", power(2_200_000)),
-    TypedWorkload("float variables", "spring.star", power(85_000_000)),
-    TypedWorkload("matrix product", "matrix.nova", power(580, 3)),
+    TypedWorkload("float variables", "spring.star", power(75_000_000)),
+    TypedWorkload("matrix product", "matrix.nova", power(510, 3)),
     TypedWorkload("fannkuch", "fannkuch.nova", exponential(10, 12)),
-    TypedWorkload("sieve", "sieve.nova", power(65)),
-    TypedWorkload("sort of structs", "records.nova", power(1_800_000, 1.1)),
+    TypedWorkload("sieve", "sieve.nova", power(55)),
+    TypedWorkload("sort of structs", "records.nova", power(2_300_000, 1.1)),
     TypedWorkload("structs as values", "particles.nova", power(90_000)),
-    TypedWorkload("binary trees", "trees.nova", power(2000)),
-    TypedWorkload("string building", "runs.star", power(7000)),
+    TypedWorkload("binary trees", "trees.nova", power(800)),
+    TypedWorkload("string building", "runs.star", power(2400)),
 )
 
 

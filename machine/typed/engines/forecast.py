@@ -46,7 +46,7 @@ _EFFECTS = ("set", "set_field", *RESIZING, "read_line", "has_input")
 
 
 def forecast_cost(shapes: Shapes, stdin: str, enough: float) -> int:
-    """Roughly the least that the run will cost. Until the scout has found `enough`, what it finds earns it more steps."""
+    """Roughly the least that the run will cost. Short of `enough`, what the scout finds earns it more steps."""
     console = Console.of_text(stdin)
     scout = _Scout(shapes, TypedRun(shapes.program, console, Watch(_GUARD, console)))
     interpreter = Interpreter(scout, shapes.program.main)

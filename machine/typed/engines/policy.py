@@ -41,7 +41,7 @@ COMPILATION_EACH = (0.0002, 0.0006, 0.001)  # for each of the efforts in `suppor
 PATIENCE = 3.4  # times the price of native code, on the `python` engine: a run that ends just then takes 30% longer
 PYTHON_SECONDS, NATIVE_SECONDS = 1.5e-8, 5e-10  # to run an instruction, at best
 _AFFORDABLE = (0.15, 0.9)  # for the full optimiser, and for light effort; more only if the run looks long enough
-_USUAL_START = 0.1  # as much of the process's time before the run counts as part of it
+_USUAL_START = 0.15  # as much of the process's time before the run counts as part of it
 _LARGE_ARRAY = 100_000
 _STEPS_BETWEEN_LOOKS = 500
 

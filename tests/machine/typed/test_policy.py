@@ -76,7 +76,7 @@ def test_a_run_on_another_thread_goes_native_too(compiled, monkeypatch):
     assert (passed, len(compiled)) == ([None], 1)
 
 
-@pytest.mark.parametrize("seconds_for_each", [1e-30, 1e9])  # so that the forecast never, or always, calls for native code
+@pytest.mark.parametrize("seconds_for_each", [1e-30, 1e9])  # the forecast never, or always, asks for native code
 def test_without_llvmlite_auto_goes_on_and_native_says_what_to_install(seconds_for_each, monkeypatch):
     monkeypatch.setitem(sys.modules, "llvmlite", None)
     monkeypatch.setattr(policy, "PATIENCE", 0)
