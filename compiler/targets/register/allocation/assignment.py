@@ -18,7 +18,7 @@ from compiler.targets.register.code import MachineBlock, MachineLoop, MachinePro
 from compiler.targets.register.forms import FREE, Line
 from compiler.targets.register.target import Registers, Target
 
-_TRIAL_STEPS = {"0": 0, "1": 0, "2": 100, "s": 20_000}  # in operations searched
+_TRIAL_STEPS = {"0": 0, "1": 0, "2": 200, "s": 20_000}  # in operations searched
 _WORTH_A_TRIAL = 0.015  # the share of a procedure's weight that the moves on a scope's edges must have
 _ROUNDS = 3  # at one junction, each starting from the best of the one before
 
@@ -82,8 +82,6 @@ def _weight_of_moves(block: MachineBlock, closing: list[Line], target: Target) -
 class _Junctions:
     """A junction is judged by the weight of its *scope*: its loop, or where only size counts, the whole procedure.
 
-    For speed, only the junctions of innermost loops are worth the time.
-
     `blocks` has each loop in one piece, so a scope is a range of places.
     """
 
@@ -94,7 +92,6 @@ class _Junctions:
         self.ends: dict[MachineLoop, int] = {}
         for place, block in enumerate(self.blocks):
             self.ends.update(dict.fromkeys(_loops_around(block), place + 1))
-        self.outer = {loop.parent for loop in self.ends}
         self.total = sum(
             self.target.weight(block.frequency, self.target.time(form), form.size)
             for block in blocks
@@ -107,7 +104,7 @@ class _Junctions:
                 continue
             if self.target.options.for_size:
                 self._improve(junction, 0, len(self.blocks))
-            elif junction.loop and junction.loop not in self.outer:
+            elif junction.loop:
                 self._improve(junction, self.place[junction.loop.header], self.ends[junction.loop])
 
     def _improve(self, junction: MachineBlock, start: int, stop: int) -> None:

@@ -39,7 +39,7 @@ _PointRanges = list[tuple[int, int]]
 _CROWDED_SIZE = 0.04  # the length that a crowded point counts for, beside its frequency
 _SPILL_SHARE = 0.7  # of a spill, which a gap is guessed to save as well in a loop that sets the variable
 _TRIES_WITH_FEWER_SPARES = 3
-_EVICTION_STEPS = {"0": 0, "1": 0, "2": 600, "s": 12_000}  # in blocks of lives settled
+_EVICTION_STEPS = {"0": 0, "1": 0, "2": 1500, "s": 12_000}  # in blocks of lives settled
 
 
 def spill(procedure: MachineProcedure, target: Target, effort: float, thorough: bool) -> None:

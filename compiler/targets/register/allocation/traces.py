@@ -30,7 +30,7 @@ class _Beam(NamedTuple):
     starts: int  # how many variables are tried in the accumulator at a loop's header
 
 
-_BEAMS = {"0": _Beam(1, 1, 0, 0), "1": _Beam(2, 2, 4, 3), "2": _Beam(3, 2, 2, 2), "s": _Beam(10, 10, 5, 3)}
+_BEAMS = {"0": _Beam(1, 1, 0, 0), "1": _Beam(2, 2, 4, 3), "2": _Beam(4, 2, 2, 2), "s": _Beam(10, 10, 5, 3)}
 _MOVE_TIME = 4  # about what it will cost to bring a stray variable home
 
 
