@@ -80,8 +80,10 @@ def spare_registers(loop: Loop, costs: CostModel) -> int:
     """About how many more values the loop could keep without spilling; negative if it spills already."""
     carried, inner = len(loop.header.phis), loop
     while inner.children:  # down the most demanding inner loops
-        inner = max(inner.children, key=lambda child: len(child.header.phis))
-        carried += len(inner.header.phis)
+        outer, inner = inner, max(inner.children, key=lambda child: len(child.header.phis))
+        # A variable that only the inner loop works on has a phi in both headers, but one register.
+        handed_on = {argument for phi in inner.header.phis for argument in phi.args}.intersection(outer.header.phis)
+        carried += len(inner.header.phis) - len(handed_on - operands(outer, ()))
     return spare_registers_of(loop.blocks, carried, costs)
 
 
