@@ -191,6 +191,17 @@ def test_the_page_outlives_a_deep_program(page, terms):
     assert page.text("#ours-output") == "7\n"
 
 
+def test_the_page_outlives_a_flood_of_memory(page):
+    page.open(
+        lang="nova", source='func main:void() { let s:str = "ab"; while (true) { s = s + s; print(length(s)); } }'
+    )
+    page.run()
+    assert "memory" in page.text("#status, #ours-error")
+    page.open(source=SUM, input="2 3 4")
+    page.run()
+    assert page.text("#ours-output") == "7\n"
+
+
 def test_a_link_holds_the_whole_state(page):
     state = {"source": SUM + " # żółć", "lang": "imp", "target": "reg6", "level": "1", "stage": "ir"}
     state |= {"after": "promote:2", "input": "1 2", "own_code": "HALT", "own_machine": "acc8"}

@@ -1,6 +1,18 @@
 // Runs frugalc under Pyodide, off the page's thread. The first message says what to load; the others are requests.
 
+const MAX_MEMORY_BYTES = 2 ** 30;
+const PAGE_BYTES = 2 ** 16;
+
 let answer;
+let isMemoryFull = false;
+
+// Left alone, Python would take gigabytes. When it is refused more it raises MemoryError, or in some places crashes.
+const grow = WebAssembly.Memory.prototype.grow;
+WebAssembly.Memory.prototype.grow = function (pages) {
+  isMemoryFull = this.buffer.byteLength + pages * PAGE_BYTES > MAX_MEMORY_BYTES;
+  if (isMemoryFull) throw new RangeError("out of memory");
+  return grow.call(this, pages);
+};
 
 // Python holds this thread during a run, so no message can arrive, and shared memory needs headers that few hosts send.
 // The page therefore stops a run by revoking the address of an empty blob, which can be tested without waiting.
@@ -42,7 +54,7 @@ onmessage = async ({ data }) => {
   try {
     postMessage({ reply: data.action === "load" ? await load(data) : serve(data) });
   } catch (error) {
-    const isTooLarge = error instanceof RangeError || /stack|recursion|memory/i.test(error.message);
+    const isTooLarge = isMemoryFull || error instanceof RangeError || /stack|recursion|memory/i.test(error.message);
     postMessage({ failure: String(error.message).trim().split("\n").pop(), isTooLarge });
   }
 };
