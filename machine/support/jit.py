@@ -80,7 +80,7 @@ class JitCompiler:
         self.context.close()
 
     def __del__(self) -> None:
-        if hasattr(self, "engine"):
+        if hasattr(self, "engine") and not sys.is_finalizing():  # a daemon thread may still be running the code
             self.close()  # in this order, which the cycle collector would not keep
 
     def _parse(self, text: str) -> Any:

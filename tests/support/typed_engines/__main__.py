@@ -9,6 +9,7 @@ import faulthandler
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from time import process_time
 
 from tests.support.typed_engines.trial import case_of, compare
@@ -49,6 +50,9 @@ def main():
             for outcomes, spent in pool.map(try_seeds, [seeds[at : at + BATCH] for at in range(0, len(seeds), BATCH)]):
                 tally.update(outcomes)
                 seconds += spent
+        except BrokenProcessPool:
+            print(f"a process crashed or hung, in one of the next batches of {BATCH} from seed {seeds[tally.total()]}")
+            tally["any", "FAILED"] += 1
         finally:
             pool.shutdown(cancel_futures=True)
             for (kind, summary), count in sorted(tally.items()):

@@ -131,6 +131,20 @@ def test_no_text_of_the_program_reaches_llvm(monkeypatch):
     assert modules and not any("SECRET" in text for text in modules)
 
 
+@pytest.mark.parametrize("effort", [QUICK, FULL])
+def test_calls_and_tail_calls_with_more_arguments_than_registers(effort):
+    parameters = " ".join(f"{letter}{number}" for number in range(10) for letter in "sfbi")
+    arguments = " ".join(f'"{number}" {number}.5 true {number}' for number in range(10))
+    program = assembled(
+        f'o0 = array 7;s0 = call "many" {arguments};s1 = call "few";o1 = array s0 s1;'
+        "s0 = show o1;write_text s0;i0 = get o0 0;s0 = show i0;write_text s0;return;"
+        f'function "few" -> string;tail_call "many" {arguments};function "many" {parameters} -> string;'
+        'o0 = struct "s f b i" s9 f9 b9 i9;s0 = show o0;return s0'
+    )
+    shown = "{s: 9, f: 9.5, b: true, i: 9}"
+    assert ending(natively(program, effort)).output == f"[{shown}, {shown}]7"
+
+
 def test_the_engines_agree_on_random_programs_and_mutants():
     summaries = {compare(seed)[1] for seed in range(35)}
     assert summaries >= {"finished", "error"}

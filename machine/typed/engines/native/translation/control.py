@@ -29,6 +29,16 @@ def pass_to_self(frame: NativeFrame, arguments: Sequence[str]) -> None:
     frame.jump(START)
 
 
+def argument_slot(frame: NativeFrame, position: int) -> str:
+    """How a load or a store names the place of an argument that is passed in memory."""
+    return f"ptr {frame.offset('@arguments', 8 * position)}{frame.layout.access('arguments')}"
+
+
+def _pass_in_memory(frame: NativeFrame, arguments: Sequence[str]) -> None:
+    for position, type in frame.linkage.passed_in_memory(frame.linkage.callee(frame.instruction)).items():
+        frame.emit(f"store {type} {arguments[position]}, {argument_slot(frame, position)}")
+
+
 def _move(frame: NativeFrame, *value: str) -> list[str]:
     return list(value)
 
@@ -63,6 +73,7 @@ def _call(frame: NativeFrame, *arguments: str) -> list[str]:
         stack = frame.value("call ptr @llvm.stacksave.p0()")
         frame.fail_if(frame.value(f"icmp ult ptr {stack}, {floor}"), requests.NO_STACK)
     frame.emit(f"store volatile i32 {frame.number}, ptr %calls{frame.layout.access('calls')}")
+    _pass_in_memory(frame, arguments)
     calls = frame.offset("%calls", requests.CALL_BYTES)
     heading = linkage.heading(callee, calls, frame.fuel(), list(arguments), is_copy)
     result = frame.call(f"call {heading}", linkage.returned(callee))
@@ -77,6 +88,7 @@ def _tail_call(frame: NativeFrame, *arguments: str) -> list[str]:
         return []
     frame.end_block(0)
     frame.poll()
+    _pass_in_memory(frame, arguments)
     linkage, callee = frame.linkage, frame.linkage.callee(frame.instruction)
     call = f"musttail call {linkage.heading(callee, '%calls', frame.fuel(), list(arguments))}"
     if linkage.returned(callee):

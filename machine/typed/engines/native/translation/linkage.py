@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from machine.typed.engines.native.runtime.vocabulary import Routine
     from machine.typed.program import TypedFunction, TypedInstruction
 
+_FLOAT_REGISTERS, _OTHER_REGISTERS = 8, 4  # for arguments, beside those for the calls and the fuel
 _MOST_UNFOLDED = 60  # instructions that unfolding may add to a function
 
 
@@ -69,10 +70,23 @@ class NativeLinkage:
         """What follows `call` or `define`. Only LLVM's `tailcc` promises tail calls between any two functions."""
         types = [part for type in self.shapes.parameters[function.number] for part in self._passed_as(type)]
         passed = [f"ptr {calls}", *([f"i64 {fuel}"] if self.is_metered else [])]
-        passed += [f"{type} {argument}" for type, argument in zip(types, arguments, strict=True)]
+        in_memory = self.passed_in_memory(function)
+        passed += [f"{type} {arguments[index]}" for index, type in enumerate(types) if index not in in_memory]
         name = f"f{function.number}.copy" if is_copy else f"f{function.number}"
         convention = "tailcc" if function in self._in_tail_calls else "fastcc"
         return f"{convention} {aggregate(self.returned(function))} @{name}({', '.join(passed)})"
+
+    def passed_in_memory(self, function: TypedFunction) -> dict[int, str]:
+        """The parts of its arguments that go through `@arguments`, by position, with their types.
+
+        A `tailcc` function must have none on the stack: unoptimised code that calls such a one has crashed.
+        """
+        if function not in self._in_tail_calls:
+            return {}
+        types = [type for parameter in function.parameters for type in self.parts[parameter.type]]
+        floats = [index for index, type in enumerate(types) if type == "double"]
+        others = [index for index, type in enumerate(types) if type != "double"]
+        return {index: types[index] for index in floats[_FLOAT_REGISTERS:] + others[_OTHER_REGISTERS:]}
 
     def _passed_as(self, type: str | Shape) -> list[str]:
         if isinstance(type, str):

@@ -8,7 +8,7 @@ from machine.typed.engines.native.runtime import requests
 from machine.typed.engines.native.runtime.library import MATHS, linkage_of
 from machine.typed.engines.native.runtime.subset import call_routine
 from machine.typed.engines.native.runtime.vocabulary import NativeState
-from machine.typed.engines.native.translation.control import CONTROL_TRANSLATIONS, START, pass_to_self
+from machine.typed.engines.native.translation.control import CONTROL_TRANSLATIONS, START, argument_slot, pass_to_self
 from machine.typed.engines.native.translation.frame import NativeFrame, state_field
 from machine.typed.engines.native.translation.objects import OBJECT_TRANSLATIONS, global_at
 from machine.typed.engines.native.translation.roots import find_roots
@@ -34,11 +34,13 @@ def translate_program(linkage: NativeLinkage) -> str:
     functions = [_function(linkage, function) for function in linkage.shapes.blocks]
     functions += [_function(linkage, each, is_copy=True) for each in linkage.shapes.blocks if linkage.unfolds(each)]
     linkage.routines[requests.report] = None
+    most_parameters = max(len(function.parameters) for function in linkage.program.functions)
     scalars = [home for home in linkage.program.globals.values() if home.slot not in layout.global_offsets]
     return "\n".join(
         [
             f"@state = dso_local global [{ctypes.sizeof(NativeState)} x i8] zeroinitializer, align 16",
             f"@globals = dso_local global [{layout.globals_size} x i8] zeroinitializer, align 16",
+            f"@arguments = internal global [{most_parameters} x [2 x i64]] zeroinitializer",
             *(
                 f"@g{home.slot} = internal global {'i8' if home.type == 'b' else parts[home.type][0]} zeroinitializer"
                 for home in scalars
@@ -92,6 +94,8 @@ def _function(linkage: NativeLinkage, function: TypedFunction, is_copy: bool = F
     _place(frame)
     if linkage.is_metered:
         frame.set_fuel("%given")
+    for position, type in linkage.passed_in_memory(function).items():
+        frame.emit(f"{arguments[position]} = load {type}, {argument_slot(frame, position)}")
     pass_to_self(frame, arguments)
     frame.begin(START)
     for register in function.frame.values():
