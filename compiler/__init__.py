@@ -7,7 +7,7 @@ The names in `__all__` are the whole public API. They live in `compiler.api`, wh
 command line imports this package too, and running a code file needs no compiler.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Code",
     "CodeError",
