@@ -1,6 +1,6 @@
 """The typed languages beside line-for-line twins in Python and C: CPU time of the whole process, compilation included.
 
-    python -m bench.typed                            everything, at full size: about eight minutes
+    python -m bench.typed                            everything, at full size: about ten minutes
     python -m bench.typed --scale 0.1 python c       two parts, at a tenth of the work
     python -m bench.typed c --only sieve,trees       some of the programs in `workloads/`
 
