@@ -108,8 +108,6 @@ def compare(seed):
 
 
 def _assert_same(what, found, expected):
-    if what.startswith("python") and "cost limit" in (expected.error or ""):  # it notices a few instructions away
-        found = found._replace(instruction=expected.instruction, calls=expected.calls)
     differing = [name for name, value in found._asdict().items() if value != getattr(expected, name)]
     shown = [
         f"{name} {str(getattr(found, name))[-200:]!r}, not {str(getattr(expected, name))[-200:]!r}"

@@ -104,7 +104,10 @@ class _Execution:
             site = sites.pop() if sites else LineSite(self.run.program.main.end - 1, 0)
             if frame:
                 site, cause = self._first_failure(site, frame, cause)
-            error = self.run.failure(cause, site.number, self.run.cost + site.uncharged)
+            number, cost, most = site.number, self.run.cost + site.uncharged, self.run.limits.max_cost
+            if most is not None and cost > most:
+                number = self.translation.earlier(number, cost - most - 1)
+            error = self.run.failure(cause, number, cost)
         self.run.add_callers(error, [site.number for site in sites if instructions[site.number].mnemonic == "call"])
         if not self.metered:
             error.cost = None

@@ -135,6 +135,7 @@ class BlockWriter:
         self.entry = entry
         self.bounds = bounds
         self.carried: dict[CodeBlock, int] = {}  # cost that a block's only predecessor left for it to charge
+        self.came_from: dict[int, int] = {}  # for the first instruction of such a block, the last of that one
         self.lines: list[Line] = []
         self.state: Intervals = {}
         self.number = self.uncharged = 0
@@ -166,6 +167,7 @@ class BlockWriter:
         self.test_floats()
         if all(len(successor.predecessors) == 1 and not successor.is_entry for successor in block.successors):
             self.carried.update(dict.fromkeys(block.successors, self.uncharged))
+            self.came_from.update({successor.start: self.number for successor in block.successors})
         else:
             self.settle(poll=any(successor.number <= block.number for successor in block.successors))
         last = block.instructions[-1]
@@ -312,12 +314,16 @@ class BlockWriter:
             self.untested, self.chain_ends = {}, {}
 
     def settle(self, poll: bool = True) -> None:
-        """Catch up with what was put off. Every loop and every recursion passes a poll, where a limit can stop it."""
+        """Catch up with what was put off. Every loop and every recursion passes a poll, where a limit can stop it.
+
+        Under a limit on cost every charge is tested, so that the way back to the instruction at the limit is known.
+        """
         self.test_floats()
         if self.metered and self.uncharged:
-            self.emit(f"fuel -= {self.uncharged}")
-            self.uncharged = 0
-            if poll:
-                self.emit("if fuel < 0: refuel()")
+            charge, self.uncharged = self.uncharged, 0
+            if poll or self.run.limits.max_cost is not None:
+                self.emit(f"if (fuel := fuel - {charge}) < 0: refuel()")
+            else:
+                self.emit(f"fuel -= {charge}")
         elif poll and self.run.is_watched and not self.metered:
             self.emit("if alarm: look()")

@@ -29,6 +29,7 @@ class ProgramTranslation:
         self.metered = metered
         self.linkage = Linkage(run.program)
         self.lines: list[Line] = []
+        self._came_from: dict[int, int] = {}
         for function in run.program.functions:
             self.lines += self._function(function)
         for number in sorted(self.linkage.bounced_to):
@@ -38,6 +39,12 @@ class ProgramTranslation:
     def text(self) -> str:
         return "\n".join([text for text, _ in self.lines])
 
+    def earlier(self, number: int, steps: int) -> int:
+        """The instruction that ran so many steps before this one, among those that are charged together."""
+        for _ in range(steps):
+            number = self._came_from.get(number, number - 1)
+        return number
+
     def _function(self, function: TypedFunction) -> list[Line]:
         program = self.run.program
         blocks = find_blocks(program, function)
@@ -45,6 +52,7 @@ class ProgramTranslation:
         bounds = IntegerBounds(blocks, program.dialect.bits, is_structured=loops is not None)
         writer = BlockWriter(self.run, self.metered, self.linkage, function, blocks[0], bounds)
         body = {block: writer.block(block) for block in blocks}
+        self._came_from.update(writer.came_from)
 
         parameters = [local_name(parameter) for parameter in function.parameters]
         code = program.instructions[function.start : function.end]
