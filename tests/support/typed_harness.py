@@ -2,7 +2,7 @@
 
 python -m tests.support.typed_harness nova 0 5000       hunt through seeds 0 to 4999, and shrink the first failure
 
-The other kinds of program are `func`, `starlight` and `aliases`.
+The other kinds of program are `func`, `starlight`, `aliases` and `moves`.
 """
 
 import random
@@ -16,6 +16,7 @@ from compiler.languages import LANGUAGES
 from compiler.options import LEVELS, Options
 from compiler.source import Source
 from tests.support.typed_aliases import Aliases
+from tests.support.typed_moves import Moves
 from tests.support.typed_programs import INPUT, Func, Nova, StarLight
 
 ENGINES = (("loop", True), ("python", True), ("python", False))  # and whether the run is metered
@@ -31,7 +32,7 @@ class Outcome(NamedTuple):
 
 
 def generate(kind, seed):
-    writer = {"func": Func, "nova": Nova, "starlight": StarLight, "aliases": Aliases}[kind]
+    writer = {"func": Func, "nova": Nova, "starlight": StarLight, "aliases": Aliases, "moves": Moves}[kind]
     return writer(random.Random(f"{kind} {seed}")).program()
 
 
@@ -52,7 +53,7 @@ def run(program, engine="auto", metered=True, stdin=INPUT, **limits):
     try:
         cost = machine.run(program, console, engine, machine.Limits(**limits), metered=metered).cost
     except (machine.RunError, machine.LimitError) as error:
-        if isinstance(error, machine.LimitError):  # the engines may notice it at different instructions
+        if isinstance(error, machine.LimitError) and "max_cost" not in limits:  # time runs out at no fixed place
             return Outcome(console.output, error.message, cost=error.cost)
         place, calls = error.trace.place, (error.trace.depth, *(call.line for call in error.trace.calls))
         return Outcome(console.output, error.message, place and (place.line, place.column), error.cost, calls)
@@ -115,7 +116,7 @@ def shrink(text, language):
 
 
 def main(kind, first, end):
-    language = "nova" if kind == "aliases" else kind
+    language = "nova" if kind in ("aliases", "moves") else kind
     outcomes = []
     for seed in range(int(first), int(end)):
         text = generate(kind, seed)

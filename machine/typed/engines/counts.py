@@ -17,7 +17,7 @@ _SIZES: dict[str, Callable[[Any], int]] = {
     "slice": len,
     "deep_copy": lambda result: count_parts(result, is_deep=True),
     "fill": lambda result: sum(count_parts(each, is_deep=True) for each in result if type(each) in OBJECTS),
-    **dict.fromkeys(("thaw", "thaw_item", "thaw_field", "concat"), lambda result: 0),
+    **dict.fromkeys(("thaw", "thaw_item", "thaw_field", "concat", "extend"), lambda result: 0),
 }
 
 
@@ -37,6 +37,8 @@ class TypedCounts(list[int]):
 
         def measured(*operands: Any) -> Any:
             before = storage.copied
+            if mnemonic == "extend":  # `[x] + a` copies `a` in this way
+                self.copied[number] += len(operands[1])
             result = function(*operands)
             self.copied[number] += storage.copied - before + _SIZES[mnemonic](result)
             return result

@@ -50,10 +50,11 @@ def elements(array: list[Any] | Window, start: int, count: int) -> list[Any]:
 
 def keep(array: list[Any] | Window, start: int, count: int) -> list[Any] | Window:
     """Drop the other elements. Those at the front go only once they outnumber the rest, which pays for moving it."""
-    if isinstance(array, Window):
-        start, array = array.start + start, array.items
-    del array[start + count :]
+    start, items = (array.start + start, array.items) if isinstance(array, Window) else (start, array)
+    del items[start + count :]
     if 0 < start < count and count > _SHORT:
-        return Window(array, start)
-    del array[:start]
-    return array
+        return Window(items, start)
+    if items is not array:  # a place that is dead may still have that list, and may have had it frozen
+        return items[start:]
+    del items[:start]
+    return items

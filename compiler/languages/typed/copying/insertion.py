@@ -19,9 +19,10 @@ from __future__ import annotations
 from compiler.ir import graph
 from compiler.ir.builder import SCALAR
 from compiler.ir.nodes import Function, Instruction, Module, Type, Value
+from compiler.languages.typed.copying.accessors import find_accessors
 from compiler.languages.typed.copying.liveness import PlaceLiveness
 from compiler.languages.typed.copying.objects import Objects
-from compiler.languages.typed.copying.places import Accesses, chain_of
+from compiler.languages.typed.copying.places import Accesses, Accessor, chain_of
 from compiler.languages.typed.copying.sharing import Sharing
 from compiler.languages.typed.copying.summaries import WholeProgram
 from machine.support.graph import strong_components
@@ -56,7 +57,11 @@ def _settle(module: Module, program: WholeProgram) -> None:
     for function in functions:
         for call in graph.calls(function):
             callers[module.functions[str(call.attribute)]].add(function)
-    accesses = {function: Accesses(function, program) for function in functions}
+    accesses: dict[Function, Accesses] = {}
+    accessors: dict[str, list[Accessor]] = {}
+    for function in functions:
+        accesses[function] = Accesses(function, program, accessors)
+        accessors[function.name] = find_accessors(function, accesses[function])
     program.follow_parts({function: accesses[function].outermost() for function in functions})
     liveness = {function: PlaceLiveness(function, accesses[function], program) for function in functions}
     optional = program.objects.optional

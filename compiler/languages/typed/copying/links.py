@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from compiler.ir.nodes import Instruction, Region, Value
-from compiler.languages.typed.copying.places import Path
+from compiler.languages.typed.copying.places import HolderPlace, Path
 
 
 class Origin(NamedTuple):
@@ -22,7 +22,10 @@ Holder = Value | Origin
 
 
 class SharingLink(NamedTuple):
-    """`holder` at `path` and `other` at `other_path` may share objects of the `types`, a set of bits."""
+    """`holder` at `path` and `other` at `other_path` may share objects of the `types`, a set of bits.
+
+    `only_if_same` is empty, or has two places such as `a[i]` and `a[j]`, which must be one for the link to be real.
+    """
 
     holder: Holder
     path: Path
@@ -31,10 +34,11 @@ class SharingLink(NamedTuple):
     blame: Instruction | Origin
     is_direct: bool  # whether the blamed read took the one from the other, rather than from a third
     types: int
+    only_if_same: frozenset[HolderPlace] = frozenset()
 
     def reverse(self) -> SharingLink:
-        holder, path, other, other_path, blame, is_direct, types = self
-        return SharingLink(other, other_path, holder, path, blame, is_direct, types)
+        holder, path, other, other_path, blame, is_direct, types, only_if_same = self
+        return SharingLink(other, other_path, holder, path, blame, is_direct, types, only_if_same)
 
 
 _NO_LINKS: frozenset[SharingLink] = frozenset()

@@ -19,6 +19,7 @@ from compiler.languages.typed.copying.places import (
     Path,
     may_contain,
     may_overlap,
+    starts_with,
 )
 from compiler.languages.typed.copying.summaries import Summary, WholeProgram
 from machine.support.liveness import solve_liveness
@@ -69,6 +70,10 @@ class PlaceLiveness:
         while path and path not in bits:
             path = path[:-1]
         return bits.get(path, 0)
+
+    def follows(self, holder: object, path: Path) -> bool:
+        """Whether the place has a bit of its own, and so is `renamed` when one of its indexes changes."""
+        return path in self._bits_of(holder)
 
     def whole(self, holder: object) -> int:
         """The holder with all its places."""
@@ -126,10 +131,12 @@ class PlaceLiveness:
         if read := accesses.reads.get(instruction):
             reaches = may_overlap if instruction.type is Type.OBJECT else may_contain
             uses = sum(bit for path, bit in self._bits_of(read.holder).items() if reaches(path, read.path))
+            for dropped in accesses.dropped.get(instruction, ()):
+                uses &= ~self._within(HolderPlace(read.holder, dropped))
         elif written := accesses.writes.get(instruction):
             uses = self.bit(instruction.args[2])
             for path, bit in self._bits_of(written.holder).items():
-                if path[: len(written.path)] == written.path:
+                if starts_with(path, written.path):
                     kills |= bit
                 elif len(path) < len(written.path) and may_overlap(path, written.path):
                     uses |= bit
@@ -138,10 +145,16 @@ class PlaceLiveness:
                 uses |= self.bit(argument)
             if instruction.op == "call":
                 uses |= self.used_by(self.program.summaries[str(instruction.attribute)])
+                if written := accesses.set_by_call.get(instruction):
+                    kills |= self._within(written)
+                    uses &= ~self._within(written)
             elif instruction.op == "return":
                 uses |= self._at_exit
         renamed = self._renamed(instruction)
         return LiveStep(instruction, kills, uses, renamed) if kills or uses or renamed else None
+
+    def _within(self, place: HolderPlace) -> int:
+        return sum(bit for path, bit in self._bits_of(place.holder).items() if starts_with(path, place.path))
 
     def _renamed(self, instruction: Instruction) -> tuple[HolderPlace, ...]:
         if instruction.op == "call":

@@ -25,6 +25,11 @@ class ComputedIndex(NamedTuple):
     form: Hashable
     needs: frozenset[HolderPlace]
 
+    @property
+    def variable(self) -> Value | None:
+        """The variable, if the index is no more than that."""
+        return next((need.holder for need in self.needs if self.form == ("load", need)), None)
+
 
 ANY = None  # an index about which nothing is known
 Step = int | ComputedIndex | None  # a number is the position of a field, or a constant index
@@ -41,26 +46,68 @@ class HolderPlace(NamedTuple):
         return frozenset(need for step in self.path if isinstance(step, ComputedIndex) for need in step.needs)
 
 
+class ArgumentIndex(NamedTuple):
+    position: int
+
+
+class Accessor(NamedTuple):
+    """What a function does with one place: a getter only returns it; any other never reads what was there.
+
+    The place in a global is then overwritten.
+    """
+
+    source: int | Region  # the position of a parameter, or a global
+    path: tuple[int | ArgumentIndex, ...]
+    is_getter: bool = False
+
+
 def may_overlap(first: Path, second: Path) -> bool:
     """Whether one may lead into the other."""
-    pairs = zip(first, second, strict=False)
-    return not any(isinstance(one, int) and isinstance(other, int) and one != other for one, other in pairs)
+    return not any(map(_must_differ, first, second))
+
+
+def _must_differ(first: Step, second: Step) -> bool:
+    """Two constants, or such as `i` and `i - 1`."""
+    if first is ANY or second is ANY:
+        return False
+    (base, offset), (other_base, other_offset) = _with_offset(first), _with_offset(second)
+    return offset != other_offset and base == other_base
+
+
+def _with_offset(index: int | ComputedIndex) -> tuple[ComputedIndex | None, int]:
+    if isinstance(index, int):
+        return None, index
+    match index.form:
+        case ("add_i32", ComputedIndex() as base, int(offset)):
+            return base, offset
+        case ("sub_i32", ComputedIndex() as base, int(offset)):
+            return base, -offset
+    return index, 0
 
 
 def may_contain(whole: Path, part: Path) -> bool:
     return len(whole) <= len(part) and may_overlap(whole, part)
 
 
+def starts_with(path: Path, start: Path) -> bool:
+    return path[: len(start)] == start
+
+
 class Accesses:
     """`reads` has the place of each load, `get`, `get_field` and `length` that is not only a step to a further one.
 
-    `writes` has the place that each `store`, `set` and `set_field` overwrites.
+    `writes` has the place that each `store`, `set` and `set_field` overwrites. `dropped` has, for some reads, the
+    paths of parts that whoever takes the value never looks at, as `slice(a, 0, n)` does `a[n]`. A call of a
+    getter is among the `reads`, and `set_by_call` has the place in a global that a call of a setter overwrites.
     """
 
-    def __init__(self, function: Function, program: WholeProgram) -> None:
+    def __init__(self, function: Function, program: WholeProgram, accessors: dict[str, list[Accessor]]) -> None:
         self.program = program
+        self._accessors = accessors
+        self.set_by_call: dict[Instruction, HolderPlace] = {}
         self.reads: dict[Instruction, HolderPlace] = {}
         self.writes: dict[Instruction, HolderPlace] = {}
+        self.dropped: dict[Instruction, list[Path]] = {}
         self.steps: set[Instruction] = set()  # the reads that only lead to a further one
         self._time: dict[Instruction, int] = {}
         self._changes: list[Instruction] = []  # a time is a length of this list
@@ -96,9 +143,40 @@ class Accesses:
                 load.args[0], tuple(self._step(part.args[1]) for part in parts[::-1])
             )
             self.steps.update((*parts[1:], load))
+        elif op == "shrink":
+            self._note_slice(*args)
+        elif op == "call":
+            for accessor in self._accessors.get(str(instruction.attribute), ()):
+                self._note_accessor(instruction, accessor)
         if instruction in self.writes or op == "call":
             self._changes.append(instruction)
         self._time[instruction] = len(self._changes)
+
+    def _note_accessor(self, call: Instruction, accessor: Accessor) -> None:
+        source = accessor.source
+        path = tuple(step if isinstance(step, int) else self._step(call.args[step.position]) for step in accessor.path)
+        if accessor.is_getter:
+            holder, start = self._place_of(call.args[source]) if isinstance(source, int) else HolderPlace(source)
+            self.reads[call] = HolderPlace(holder, start + path)
+        elif isinstance(source, int):
+            self._drop(call.args[source], path)
+        elif ANY not in path:
+            self.set_by_call[call] = HolderPlace(source, path)
+
+    def _note_slice(self, array: Value, start: Value, count: Value) -> None:
+        first = self._step(start)
+        if first == 0:
+            self._drop(array, (self._step(count),))
+        elif isinstance(first, int):
+            self._drop(array, (0,))
+
+    def _drop(self, value: Value, part: Path) -> None:
+        """With no change since the value was read, an index means there what it means here."""
+        if isinstance(value, Instruction) and value in self.reads and self._uses[value] == 1:
+            path = self.reads[value].path + part
+            is_fixed = all(isinstance(step, int) for step in part)
+            if ANY not in path and (is_fixed or self._time[value] == len(self._changes)):
+                self.dropped.setdefault(value, []).append(path)
 
     def _place_of(self, base: Value) -> HolderPlace:
         """Where the object still is, unless its variable may have changed since it was read."""

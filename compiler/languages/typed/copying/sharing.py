@@ -11,13 +11,13 @@ another global, and the arguments of a call all stay live during it.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 
 from compiler.ir import graph
 from compiler.ir.nodes import Instruction, Region, Value
 from compiler.languages.typed.copying.links import Holder, Links, Origin, SharingLink
 from compiler.languages.typed.copying.liveness import PlaceLiveness, without_computed_indexes
-from compiler.languages.typed.copying.places import ANY, HolderPlace, Path, may_contain, may_overlap
+from compiler.languages.typed.copying.places import ANY, HolderPlace, Path, may_contain, may_overlap, starts_with
 from compiler.languages.typed.copying.summaries import PartWrite, Summary, WholeProgram, named_globals
 from compiler.visitor import InstructionVisitor
 
@@ -39,6 +39,7 @@ class Sharing(InstructionVisitor[None]):
         self.links = Links()
         self.live = 0  # the places that are live after the instruction being visited
         self._block_of = {step.instruction: block for block, steps in liveness.steps.items() for step in steps}
+        self._compared: set[HolderPlace] = set()  # the places on which some link has depended
         self._followed_writes = 0  # to globals that have links here; any other write of a callee is simply ours too
         for position, parameter in enumerate(function.parameters):
             self._link_to_origin(parameter, Origin(position))
@@ -51,7 +52,7 @@ class Sharing(InstructionVisitor[None]):
         """Those that the function names, or may get from a call. No other can become linked to anything here."""
         bits = named_globals(self.liveness.function, program)
         for call in graph.calls(self.liveness.function):
-            for source in self._callee(call).returns:
+            for source in self._callee(call).returns | self._callee(call).takes:
                 bits |= program.global_bits.get(source, 0)
         return bits
 
@@ -84,6 +85,8 @@ class Sharing(InstructionVisitor[None]):
         self.visit(instruction)
         for place in renamed:
             self._lose_index(place)
+        if not self._compared.isdisjoint(renamed):
+            self._lose_conditions(renamed)
         access = self.accesses.reads.get(instruction) or self.accesses.writes.get(instruction)
         touched: list[Holder] = [instruction, *instruction.args]
         if access:
@@ -110,6 +113,13 @@ class Sharing(InstructionVisitor[None]):
             self.links.remove(link)
             self.links.add(link._replace(path=without_computed_indexes(link.path)))
 
+    def _lose_conditions(self, renamed: tuple[HolderPlace, ...]) -> None:
+        for links in list(self.links.by_holder.values()):
+            for link in links:
+                if not link.only_if_same.isdisjoint(renamed):
+                    self.links.remove(link)
+                    self.links.add(link._replace(only_if_same=frozenset()))
+
     def _with(self, values: Iterable[Value]) -> int:
         """What is live after this instruction, and these of its operands."""
         live = self.live
@@ -132,9 +142,18 @@ class Sharing(InstructionVisitor[None]):
         place, value = self.accesses.writes[write], write.args[2]
         types = self.program.type_bits[self.program.objects.writes[write]]
         self._blame_all(self._conflicts(place.holder, types, self._with([value]), place.path[:-1]), types)
+        for link in self.links.of(value):
+            if self._is_overwritten(link, place):
+                self.links.remove(link)
         self._put(value, place, self.live)
 
     visit_set_field = visit_set
+
+    def _is_overwritten(self, link: SharingLink, written: HolderPlace) -> bool:
+        """The last write of a swap: the value is at `a[i]` too only if that is `a[j]`, where it is now put."""
+        if link.other is not written.holder or written not in link.only_if_same:
+            return False
+        return any(starts_with(link.other_path, place.path) for place in link.only_if_same)
 
     def visit_array(self, whole: Instruction) -> None:
         for position, part in enumerate(whole.args):
@@ -185,6 +204,9 @@ class Sharing(InstructionVisitor[None]):
             self._take_elements(result, result.args[1], blame=None)
 
     def visit_call(self, call: Instruction) -> None:
+        if call in self.accesses.reads:
+            self.visit_load(call)
+            return
         program, callee = self.program, self._callee(call)
         during = self._with(call.args) | self.liveness.used_by(callee)
         for position, types in callee.parameter_writes.items():
@@ -197,15 +219,16 @@ class Sharing(InstructionVisitor[None]):
             for region in self._linked_globals(callee.globals):
                 types = program.types_written(region, callee.global_writes)
                 self._blame_all(self._conflicts(region, types, during), types)
-        self._read(
-            call, [HolderPlace(call.args[source] if isinstance(source, int) else source) for source in callee.returns]
-        )
+        sources = [call.args[source] if isinstance(source, int) else source for source in callee.returns | callee.takes]
+        self._read(call, [HolderPlace(source) for source in sources], left=callee.takes - callee.returns)
 
     def visit_return(self, exit: Instruction) -> None:
         for value in exit.args:
             for link in self.links.of(value):
                 if link.other is value:
                     self._blame(link.blame, link.is_direct, link.types)
+                elif isinstance(link.other, Origin) and isinstance(link.other.input, Region):
+                    self.summary.takes.add(link.other.input)
                 elif isinstance(link.other, Origin):
                     self.summary.returns.add(link.other.input)
                 elif isinstance(link.other, Region) and link.other in self.program.global_bits:
@@ -223,8 +246,11 @@ class Sharing(InstructionVisitor[None]):
             return [region for region in self.program.globals_in(among) if region in linked]
         return [holder for holder in linked if isinstance(holder, Region) and bits.get(holder, 0) & among]
 
-    def _read(self, result: Instruction, sources: list[HolderPlace]) -> None:
-        """`result` is what one of the places holds; the result of a call may be any part of them, or made of such."""
+    def _read(self, result: Instruction, sources: list[HolderPlace], left: Container[object] = ()) -> None:
+        """`result` is what one of the places holds; the result of a call may be any part of them, or made of such.
+
+        It is no longer in the holders that it has `left`.
+        """
         program = self.program
         types = program.written_in(result)
         if not types or result in program.copied:
@@ -235,9 +261,10 @@ class Sharing(InstructionVisitor[None]):
             return
         for (holder, path), links in [(source, self.links.of(source.holder)) for source in sources]:
             own_types = types & program.written_in(holder)
-            self.links.add(
-                SharingLink(result, (), holder, self.liveness.shorten(holder, path), result, True, own_types)
-            )
+            if holder not in left:
+                self.links.add(
+                    SharingLink(result, (), holder, self.liveness.shorten(holder, path), result, True, own_types)
+                )
             for link in links:
                 if not may_overlap(link.path, path):
                     continue
@@ -245,9 +272,20 @@ class Sharing(InstructionVisitor[None]):
                 blame = result if is_same_read else self._cheaper_blame(result, holder, link.blame)
                 within = () if result.op == "call" else without_computed_indexes(link.path[len(path) :])
                 new = SharingLink(result, within, link.other, link.other_path, blame, is_same_read, link.types & types)
+                new = new._replace(only_if_same=link.only_if_same or self._condition(holder, path, link.path))
                 self.links.add(new)
                 if link.other in holders and may_overlap(link.other_path, path):
                     self.links.add(new._replace(other=result, other_path=()))
+
+    def _condition(self, holder: Value, first: Path, second: Path) -> frozenset[HolderPlace]:
+        """Two places of one depth overlap only if they are the same. Changes to their indexes must be followed."""
+        if first == second or len(first) != len(second):
+            return frozenset()
+        if not all(self.liveness.follows(holder, path) for path in (first, second)):
+            return frozenset()
+        places = frozenset({HolderPlace(holder, first), HolderPlace(holder, second)})
+        self._compared |= places
+        return places
 
     def _cheaper_blame(self, read: Instruction, holder: Value, earlier: Instruction | Origin) -> Instruction | Origin:
         """A part is cheaper to copy than the whole, but the whole may be read far less often, or not be needed."""

@@ -36,16 +36,22 @@ class Summary:
         self.part_writes: set[PartWrite] = set()
         self.assigned = 0  # the globals that it may assign, in whole or in part; see `WholeProgram.may_assign`
         self.returns: set[int | Region] = set()  # the parameters and globals with which its result may share
+        self.takes: set[Region] = set()  # the globals with whose old values it may, as one that is popped does
 
     def add(self, other: Summary) -> bool:
         """Take over the writes and results of `other`, and tell whether any were new."""
-        before = self.global_writes, dict(self.parameter_writes), len(self.part_writes), len(self.returns)
+        before = self._extent()
         self.part_writes |= other.part_writes
         self.global_writes |= other.global_writes
         for position, types in other.parameter_writes.items():
             self.parameter_writes[position] = self.parameter_writes.get(position, 0) | types
         self.returns |= other.returns
-        return before != (self.global_writes, self.parameter_writes, len(self.part_writes), len(self.returns))
+        self.takes |= other.takes
+        return before != self._extent()
+
+    def _extent(self) -> object:
+        sizes = len(self.part_writes), len(self.returns), len(self.takes)
+        return self.global_writes, dict(self.parameter_writes), sizes
 
 
 class WholeProgram:

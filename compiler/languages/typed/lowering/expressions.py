@@ -13,7 +13,13 @@ from compiler.ir.builder import Builder
 from compiler.ir.nodes import Block, Const, Instruction, Region, Type, Value
 from compiler.ir.operations import zero
 from compiler.languages.typed import tree, types
-from compiler.languages.typed.lowering.resizing import keeps_most, replaces_its_array, resizes_what_is_read_later
+from compiler.languages.typed.lowering.resizing import (
+    can_be_evaluated_again,
+    can_be_read_last,
+    keeps_most,
+    replaces_its_array,
+    resizes_what_is_read_later,
+)
 from compiler.languages.typed.lowering.symbols import Symbols, lower_type
 from compiler.visitor import Visitor
 from machine.typed.primitives import RESIZING
@@ -120,7 +126,11 @@ class ExpressionLowering(Visitor[Value]):
         return instruction
 
     def values(self, nodes: list[tree.Expression]) -> list[Value]:
-        """An array that a later one reads is resized after them all, when that may be done in place."""
+        """An array that a later one reads is resized after them all, when that may be done in place.
+
+        A whole variable is read after them too, since they could otherwise move no part out of it.
+        """
+        read_last: list[int] = []
         values: list[Value] = []
         put_off: dict[int, tuple[tree.Primitive, list[Value]]] = {}
         for position, node in enumerate(nodes):
@@ -130,10 +140,18 @@ class ExpressionLowering(Visitor[Value]):
                     self.check_slice(node, *operands)
                 put_off[position] = node, operands
                 values.append(_NOTHING)
+            elif lower_type(node.type) is _OBJECT and can_be_read_last(node, nodes, position, self.symbols.program):
+                read_last.append(position)
+                values.append(_NOTHING)
             else:
                 values.append(self.visit(node))
         for position, (node, operands) in put_off.items():
-            values[position] = self.apply(node, operands)
+            if node.name == "slice" and can_be_evaluated_again(node, nodes[position + 1 :]):
+                values[position] = self.visit(node)  # so an element that it drops can have been moved out
+            else:
+                values[position] = self.apply(node, operands)
+        for position in read_last:
+            values[position] = self.visit(nodes[position])
         return values
 
     def check_slice(self, node: tree.Primitive, array: Value, start: Value, count: Value) -> None:
