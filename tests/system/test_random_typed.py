@@ -17,3 +17,7 @@ def test_nova_makes_the_copies_that_can_be_seen():
     # Copies are placed before the optimiser runs, so many programs at one level find more than few at four.
     outcomes = [check(generate("aliases", seed), "nova", levels=("0",)) for seed in range(100, 160)]
     assert sum(outcome is not None for outcome in outcomes) > 50
+
+
+def test_nova_moves_only_the_parts_that_are_not_needed():
+    assert all(check(generate("moves", seed), "nova", levels=("0",)) for seed in range(30))

@@ -18,6 +18,8 @@ func row: int[](grid: int[][], i: int) { return grid[i]; }
 GLOBAL = "let g: int[] = [1, 2];"
 A, GRID = "let a: int[] = [1, 2];", "let grid: int[][] = [[1, 2], [3, 4]];"
 
+SWAP = "let i: int = 0; let j: int = 1; let t: int[] = grid[i]; grid[i] = grid[j];"
+
 # Declarations, the body of main, what it prints, and how many copies the code makes.
 CASES = {
     "passed to a reader": ("", A + "a[0] = total(a); a[1] = total(a); print(a);", "[3, 5]", 0),
@@ -196,6 +198,49 @@ CASES = {
         "{items: [1, 2, 3], size: 2}",
         0,
     ),
+    "rows swapped and written": ("", GRID + SWAP + "grid[j] = t; grid[i][0] = 9; print(grid);", "[[9, 4], [1, 2]]", 0),
+    "swap whose index changes": (
+        "",
+        GRID + SWAP.replace("j: int = 1", "j: int = 0") + "j++; grid[j] = t; grid[i][0] = 9; print(grid);",
+        "[[9, 2], [1, 2]]",
+        1,
+    ),
+    "row popped and written": (
+        "",
+        GRID + "let t: int[] = grid[1]; grid = slice(grid, 0, 1); t[0] = 9; print(grid, t);",
+        "[[1, 2]] [9, 4]",
+        0,
+    ),
+    "row that a slice keeps": (
+        "",
+        GRID + "let t: int[] = grid[0]; grid = slice(grid, 0, 1); t[0] = 9; print(grid, t);",
+        "[[1, 2]] [9, 2]",
+        1,
+    ),
+    "row from a getter put back": (
+        "",
+        GRID + "let r: int[] = row(grid, 1); r[0] = 9; grid[1] = r; print(grid);",
+        "[[1, 2], [9, 4]]",
+        0,
+    ),
+    "row from a getter put elsewhere": (
+        "",
+        GRID + "let r: int[] = row(grid, 1); r[0] = 9; grid[0] = r; print(grid);",
+        "[[9, 4], [3, 4]]",
+        1,
+    ),
+    "row of a global put back by a setter": (
+        "let m: int[][] = [[1], [2]]; func set: void(i: int, r: int[]) { m[i] = r; }",
+        "let r: int[] = m[1]; r[0] = 9; set(1, r); print(m);",
+        "[[1], [9]]",
+        0,
+    ),
+    "setter that reads the old row": (
+        "let m: int[][] = [[1], [2]]; func set: void(i: int, r: int[]) { m[i] = [r[0], m[i][0]]; }",
+        "let r: int[] = m[1]; r[0] = 9; set(1, r); print(m);",
+        "[[1], [9, 2]]",
+        1,
+    ),
     "value of an assignment": ("", A + "let b: int[] = a = [5, 6]; b[0] = 9; print(a, b);", "[5, 6] [9, 6]", 1),
 }
 
@@ -220,6 +265,11 @@ def test_a_snapshot_is_copied_before_the_loop_and_not_in_it():
 def test_a_slice_that_is_put_off_fails_in_its_turn(range_):
     text = f"{PRELUDE}func main: void() {{ {A} print(put(slice(a, {range_}), a[5])); }}"
     assert "an array of length 2 has no" in check(text, "nova", levels=("0", "2")).message
+
+
+def test_the_profile_counts_an_array_that_is_joined_to_the_end_of_another():
+    program = build("func main: void() { let a: int[] = array(input(), 0); a = [1] + a; print(a[0]); }")
+    assert sum(machine.count(program, machine.Console.of_text("500")).copied) == 500
 
 
 def test_hundreds_of_aliases_stay_quick_and_right():
