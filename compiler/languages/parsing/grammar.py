@@ -198,7 +198,7 @@ class Grammar:
         index = symbol.index if symbol else len(self.tokens)
         table = _tables(type(self)).table
         predictor = Predictor(table.lr_action, table.lr_goto, table.lr_productions, self._parser.statestack)
-        span = self._place(index)
+        span = self.place_of_error(index)
         self.damage.append(span)
         if not self._is_echo(symbol, span) and not self._follows_fault(index):
             expected = [token_type for token_type in (*self.lexer.tokens, END) if predictor.reach([token_type])]
@@ -230,7 +230,7 @@ class Grammar:
     def _first_token_from(self, offset: int) -> int:
         return bisect_left(self.tokens, offset, key=lambda token: token.span.start)
 
-    def _place(self, index: int) -> Span:
+    def place_of_error(self, index: int) -> Span:
         if index < len(self.tokens):
             return self.tokens[index].span
         end = self.tokens[-1].span.end if self.tokens else 0

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.support.typed_checks import assert_prints, assert_rejected
+from tests.support.typed_checks import assert_prints, assert_rejected, rejection
 
 
 def program(row):
@@ -60,3 +60,9 @@ def test_accepted(row, expected):
 )
 def test_rejected(row, message):
     assert_rejected("starlight", program(row), message)
+
+
+def test_a_wrong_word_for_else_is_reported_on_its_own_line():
+    text = program("yes/  1;/ИНАЧЕ/  2;")
+    (error,) = rejection("starlight", text).errors
+    assert text[error.span.start : error.span.end] == "ИНАЧЕ"

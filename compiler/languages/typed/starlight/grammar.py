@@ -16,6 +16,7 @@ from compiler.languages.typed.parsing.grammar import StatementGrammar, appended,
 from compiler.languages.typed.parsing.lexer import OPERATORS
 from compiler.languages.typed.starlight.lexer import ASSIGNMENTS, TYPE_NAMES, StarLightLexer
 from compiler.languages.typed.starlight.lookalikes import explain_lookalike
+from compiler.source import Span
 
 _TYPES = {name: type for type, name in TYPE_NAMES.items()}
 _COMPARISONS = ("EQUAL", "UNEQUAL", "LESS", "AT_MOST", "GREATER", "AT_LEAST")
@@ -137,6 +138,10 @@ class StarLightGrammar(StatementGrammar):
         if found in ("PRINT", "INPUT") and "NAME" in expected:
             return f"{quote(self.tokens[index].text)} is a statement and has no value"
         return super().explain(index, expected)
+
+    def place_of_error(self, index: int) -> Span:
+        """A wrong word for `ИЛИ_НЕТ` is itself the place, and the token after it may be on the next line."""
+        return super().place_of_error(index - 1 if self.explain_else(index) else index)
 
     def explain_else(self, index: int) -> str | None:
         """Other words for it parse as names, so the error comes at the token after."""
