@@ -1,7 +1,7 @@
 """Use what is known of parity: decide `x % 2` and tests of equality, and halve an odd x before working on it.
 
 An odd x is 2h + 1 for h = x / 2. It is 1 just when h is 0, and for an odd a the half of `a * x + b` is
-`(a / 2) * x + h + (b + 1) / 2`. Where a test for 1 leads straight to such a half, one shift then serves both.
+`(a / 2) * x + h + (b + 1) / 2`. Where a test for 1 is the only way to such a half, one shift then serves both.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ def apply_parity(function: Function, costs: CostModel) -> bool:
         return False
     remove_unreachable(function)
     parities = Parities(function)
-    forms = LinearForms(parities.ranges)
+    forms, predecessors = LinearForms(parities.ranges), parities.ranges.dominators.predecessors
     replacements: dict[Instruction, Value] = {}
     halvings, unequal = [], []
     for block in function.blocks:
@@ -32,6 +32,8 @@ def apply_parity(function: Function, costs: CostModel) -> bool:
             unequal.append(block)
             continue
         for arm in block.successors:
+            if predecessors[arm] != [block]:  # on another way in, the number may be even, or a new one
+                continue
             odd = _above_one(block, arm)
             if odd and parities.of(odd, block) == 1 and (halves := _halves(odd, arm, forms)):
                 halvings.append((block, arm, odd, halves))

@@ -13,7 +13,6 @@ SPELLINGS = sorted(path.stem for path in FOLDER.glob("*.imp") if not path.stem.e
 # The pass that each algorithm depends on, lest all its spellings be equally slow.
 PASSES = {"tiling": "batch_subtractions", "goldbach": "exit_early", "smallest_factor": "reduce_divisors"}
 MARGINS = {
-    "tiling-unguarded": 1.25,  # with its test at the bottom, the last trip of each run is left to the loop
     "tiling-two_ifs": 1.11,  # it compares twice in each trip
 }
 

@@ -122,14 +122,15 @@ class _Nest:
     def _is_sum(self, phi: Instruction) -> bool:
         """Whether the inner loop takes the variable over, adds to it, and hands it back. The order is then free."""
         total = RunningSum(self.loop, phi, homes(self.function), users(self.function))
-        inner_phi = incoming(phi, self.outer.latch)
         if not total.is_closed() or any(member.op == "mod" for member in total.members):
             return False
         if not set(instructions_of(self.inner_blocks)).issuperset(total.members[1:]):
             return False
-        if not isinstance(inner_phi, Instruction) or inner_phi not in self.inner.header.phis:
+        # Two inner variables that both start from it could change places, and then the order would matter.
+        carriers = [member for member in total.members if member in self.inner.header.phis]
+        if carriers != [incoming(phi, self.outer.latch)]:
             return False
-        self.sums.append(inner_phi)
+        self.sums += carriers
         return True
 
     def jam(self) -> None:

@@ -6,24 +6,60 @@ Needs a canonical inner loop
 - whose test would pass on entry, as it does behind a guard or from a constant start.
 
 The test then moves to the top, where it sees those same values as phis. Rotation moves it back, and the guard folds.
-Any other REPEAT would need a copy of its body, so it stays, and the passes accept a test at the bottom as well.
+Any other REPEAT needs a copy of its first trip for a guard. That pays only for a short loop that takes one of its
+variables from another: `batch_subtractions` can then divide to the end of each run. The rest stay as they are, and the
+passes accept a test at the bottom as well.
 """
 
 from __future__ import annotations
 
+from compiler.analysis.budget import in_rounds
 from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import comparison
 from compiler.analysis.numeric.ranges import Ranges, ranges_of
-from compiler.ir.editing import incoming, jump, rename_incoming
+from compiler.ir.editing import incoming, jump, rename_incoming, split_edge
 from compiler.ir.graph import users
 from compiler.ir.nodes import Block, Function, Instruction, Value
+from compiler.ir.operations import is_pure
+from compiler.ir.ssa import Copies, repair
+from compiler.passes.loops.support.peeling import peel
 from compiler.passes.loops.support.variables import Uses, values_of
+
+MAX_PEELED = 12  # IR instructions
 
 
 def unrotate_loops(function: Function, costs: CostModel) -> bool:
     if costs.for_size:
         return False  # the loop would not be rotated back
+    guarded: set[Block] = set()
+    changed = in_rounds(function, lambda: _guard_one(function, guarded))
+    return _move_tests(function) or changed
+
+
+def _guard_one(function: Function, guarded: set[Block]) -> bool:
+    """Write out the first trip of a loop that needs a guard. `guarded` gains its header."""
+    for loop in canonical_loops(function):
+        if loop.header in guarded or not _is_tested_at_the_bottom(loop) or not _only_subtracts(loop):
+            continue
+        if _late_users(loop, users(function)) and not _passes_on_entry(loop, ranges_of(function)):
+            copies: Copies = {}
+            first_trip = peel(function, loop, loop.entries[0], copies)
+            split_edge(function, first_trip[loop.latches[0]], loop.header)  # the new preheader
+            repair(function, copies)
+            guarded.add(loop.header)
+            return True
+    return False
+
+
+def _only_subtracts(loop: Loop) -> bool:
+    """Whether the loop is short, has no effect, and takes one of its variables from another."""
+    body, variables = [each for block in loop.own_blocks for each in block.body], set(loop.header.phis)
+    subtracts = any(each.op == "sub" and variables.issuperset(each.args) for each in body)
+    return subtracts and len(body) <= MAX_PEELED and all(map(is_pure, body))
+
+
+def _move_tests(function: Function) -> bool:
     loops = [loop for loop in canonical_loops(function) if _is_tested_at_the_bottom(loop)]
     if not loops:
         return False
