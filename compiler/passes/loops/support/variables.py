@@ -12,6 +12,8 @@ from compiler.passes.loops.support.arithmetic import Arithmetic
 
 Uses = dict[Instruction, list[Instruction]]
 
+_SCRATCH = {"mul": 2, "div": 3, "mod": 3}  # the registers that a long routine needs besides its operands
+
 
 def values_of(loop: Loop) -> list[Instruction]:
     """What the loop's own blocks compute, each after its operands but for those of the header's phis."""
@@ -92,5 +94,5 @@ def spare_registers_of(blocks: list[Block], carried: int, costs: CostModel) -> i
     instructions = [instruction for block in blocks for instruction in (*block.body, block.terminator)]
     inside = {*instructions, *(phi for block in blocks for phi in block.phis)}
     outside = {arg for each in instructions for arg in each.args if isinstance(arg, Instruction) and arg not in inside}
-    scratch = 3 if any(is_long_arithmetic(instruction) for instruction in instructions) else 1
+    scratch = max((_SCRATCH[each.op] for each in instructions if is_long_arithmetic(each)), default=1)
     return costs.machine.registers - len(outside) - carried - scratch
