@@ -192,6 +192,11 @@ SHAPES = {
         " q := q + z; s := s + q; r := r + s; {WRITE d;|s := s - d;|IF d $rel j THEN r := r + i; ENDIF}"
         " {|a := a + 1;|b := b + c;} ENDFOR ENDFOR",
     ),
+    "multiples in sums": (
+        "x := a * {2|3|7|8|10|29|45|1024}; s := {x + b|b + x|b - x|x - b|a + x|a - x}; {|r := x;|r := a;|r := b;}",
+        f"{_TRIPS} x := {{s|i|a}} * {{2|4|10|15}}; {{y := b;|READ y;}}"
+        " s := {s|y|b} {+|+|-} x; {|r := r + x;} ENDFOR",
+    ),
     "algebra": (
         "x := a $op {b|2|3|8}; s := x $op {a|b|c|2|3|8}; {|IF s $rel {0|a|x} THEN r := 1; ENDIF}",
         "s := a + b; r := s - b; s := s - {r|c}; {|r := r + s;}",

@@ -282,3 +282,39 @@ def test_a_reciprocal_with_a_long_run_of_ones(build, constant):
 def test_a_number_added_to_itself_is_shifted(build):
     doubled, stepped = (build(f"PROGRAM IS n IN READ n; n := n + {term}; WRITE n; END")(21) for term in "n1")
     assert doubled == ([42], stepped[1])
+
+
+@pytest.mark.parametrize("constant", [2, 3, 7, 8, 10, 29, 45, 231, 1023, 1024, 1025])
+@pytest.mark.parametrize("after", ["", "WRITE x; WRITE y;", "WRITE y;", "WRITE p;"])
+def test_a_multiple_in_a_sum_or_a_difference(build, constant, after):
+    """Either operand, or the multiple itself, may be needed afterwards; and the difference may stop at 0."""
+    steps = [("x + p", lambda x, p: x + p), ("p + x", lambda x, p: x + p), ("x - p", lambda x, p: max(x - p, 0))]
+    steps.append(("p - x", lambda x, p: max(p - x, 0)))
+    body = "".join(f"READ x; READ y; p := y * {constant}; r := {text}; WRITE r; {after}" for text, _ in steps)
+    run = build(f"PROGRAM IS x, y, p, r IN {body} END")
+    for y in (0, 1, 5, 2**70 + 1):
+        for x in (0, 1, y, max(y * constant - 1, 0), y * constant + 1):
+            values = {"x;": x, "y;": y, "p;": y * constant}
+            later = [values[name] for name in after.split()[1::2]]
+            assert run(*[x, y] * 4)[0] == [each for _, step in steps for each in (step(x, y * constant), *later)]
+
+
+@pytest.mark.parametrize(("sign", "constant", "expected"), [("+", 10, 77), ("+", 4, 35), ("-", 2, 0)])
+def test_a_multiple_of_the_other_term(build, sign, constant, expected):
+    source = f"PROGRAM IS x, r IN READ x; r := x * {constant}; r := x {sign} r; WRITE r; WRITE x; END"
+    assert build(source, disabled=["combine_linear"])(7)[0] == [expected, 7]
+
+
+def test_a_multiple_in_a_sum_takes_no_copy(build):
+    horner, plain = (
+        build(f"PROGRAM IS r, x IN READ r; READ x; r := r * {base}; r := r + x; WRITE r; END")(4, 2) for base in (10, 1)
+    )
+    assert horner[0] == [42]
+    assert horner[1] <= plain[1] + 8  # three shifts and one more addition
+
+
+def test_a_loop_with_a_product_has_a_register_to_count_down(build):
+    source = "PROGRAM IS n, r IN READ n; r := 1; FOR i FROM 1 TO n DO r := r * i; ENDFOR WRITE r; END"
+    counted, compared = build(source)(20), build(source, disabled=["count_down"])(20)
+    assert counted[0] == [factorial(20)]
+    assert counted[1] < compared[1]

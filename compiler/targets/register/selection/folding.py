@@ -9,17 +9,18 @@ from compiler.targets.register.memory import Layout
 from compiler.targets.register.target import Target
 
 _SMALL = 3  # the largest k for which y ± k is put off
+_LARGEST_MULTIPLE = 1024  # beyond this, a copy costs less than shifting back
 _USES_LOOKED_AT = 64
 _NEAR = 3  # in instructions: how far work may be moved, which lengthens the lives of its operands
 
 
 class Folds:
-    """An `absorbed` instruction is part of a neighbour, and one of five tables leads from that neighbour to it.
+    """An `absorbed` instruction is part of a neighbour, and one of six tables leads from that neighbour to it.
 
     `partner` pairs a `div` and a `mod`. `parity_tests` gives, for a branch on x % 2, x and the outcome when x is odd.
     `transfers` gives the `read` before a store and the `load` before a write, where input and output go through memory.
     `differences` gives the subtraction that a branch does for one of its arms, and `products` the multiplication in a
-    sum.
+    sum. `multiples` gives x, y and the constant k for x ± y · k.
 
     A `deferred` instruction is y ± k for a small k, while y is still needed. Computing it early would take a copy and a
     second register. So an address is made from y instead, and any other use computes it at the last moment, when y has
@@ -33,6 +34,7 @@ class Folds:
         self.parity_tests: dict[Instruction, tuple[Value, bool]] = {}
         self.differences: dict[Instruction, Instruction] = {}
         self.products: dict[Instruction, Instruction] = {}
+        self.multiples: dict[Instruction, tuple[Value, Value, int]] = {}
         self.transfers: dict[Instruction, Instruction] = {}
         self.deferred: dict[Value, tuple[Value, int]] = {}
         if target.options.level == "0":
@@ -54,6 +56,8 @@ class Folds:
                     self._defer(instruction, block)
                 if instruction.op == "add" and not target.options.for_size:
                     self._absorb_product(instruction)
+                if instruction.op in ("add", "sub") and instruction not in self.products:
+                    self._absorb_multiple(instruction)
 
     def _pair_divisions(self, block: Block) -> None:
         waiting: dict[tuple[Value, ...], Instruction] = {}
@@ -121,6 +125,20 @@ class Folds:
             near = self._place[addition] - self._place[product] <= _NEAR
             if near and all(isinstance(value, Instruction) for value in (term, *product.args)):
                 self.products[addition] = product
+                self.absorbed.add(product)
+                return
+
+    def _absorb_multiple(self, total: Instruction) -> None:
+        """A multiple can be added or subtracted digit by digit, without ever being made."""
+        orders = [total.args, total.args[::-1]] if total.op == "add" else [total.args]
+        for term, product in orders:
+            if not isinstance(product, Instruction) or product.op != "mul" or not self._only_use(product, total):
+                continue
+            factor, number = product.args[0], natural(product.args[1]) or 0
+            near = self._place[total] - self._place[product] <= _NEAR
+            are_variables = isinstance(term, Instruction) and isinstance(factor, Instruction)
+            if near and are_variables and 2 <= number <= _LARGEST_MULTIPLE:
+                self.multiples[total] = term, factor, number
                 self.absorbed.add(product)
                 return
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import count
 
 from compiler.targets.register import patterns
-from compiler.targets.register.constants import chain
+from compiler.targets.register.constants import ChainLink, chain
 from compiler.targets.register.forms import Forms, form, literal, number_in, on
 from compiler.targets.register.selection import conditions
 from compiler.targets.register.selection.builder import ProcedureBuilder
@@ -63,6 +63,28 @@ def multiply_by(builder: ProcedureBuilder, operand: int, number: int) -> int:
         else:
             product = builder.shifted(product, "SHL", link.shift)
     return product
+
+
+def add_multiple(builder: ProcedureBuilder, term: int, operand: int, number: int) -> int:
+    """term + operand · number, as one operation, so that the register search chooses which of the two is built on."""
+    links = chain(number, builder.target.times["ADD"], builder.target.copy_time)
+    if any(link.of_product for link in links):
+        return builder.add(term, multiply_by(builder, operand, number))
+    return builder.compute(_adding(number, links), term, operand)
+
+
+@lru_cache(maxsize=256)
+def _adding(number: int, links: tuple[ChainLink, ...]) -> Forms:
+    """Shift y where it stands and add it to x at each 1 of `number`; or else make the product from a copy of y."""
+    digits = "SHL Y;".join("ADD A Y;" if digit == "1" else "" for digit in reversed(f"{number:b}"))
+    back = on("Y", ["SHR"] * (number.bit_length() - 1))
+    steps = {1: "ADD A Y;", 0: "", -1: "SUB A Y;"}
+    product = "".join(on("A", ["SHL"] * link.shift) + steps[link.sign] for link in links) + "ADD A X"
+    if any(link.sign for link in links):
+        on_the_product = form(product, A="y>r", X="x", Y="y")
+    else:
+        on_the_product = form(product, A="y>r", X="x")
+    return form(digits + back, A="x>r", Y="y"), form(digits, A="x>r", Y="y>"), on_the_product
 
 
 def subtract_multiple(builder: ProcedureBuilder, minuend: int, operand: int, number: int) -> int:

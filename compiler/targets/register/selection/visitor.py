@@ -118,6 +118,8 @@ class _Selection(InstructionVisitor[None]):
         if product := self.folds.products.get(addition):
             term = right if left is product else left
             self.builder.copy(self.product(product, term), self.variable(addition))
+        elif addition in self.folds.multiples:
+            self.with_multiple(addition)
         else:
             self.builder.add(self.operand(left), self.operand(right), self.variable(addition))
 
@@ -125,8 +127,15 @@ class _Selection(InstructionVisitor[None]):
         left, right = difference.args
         if difference in self.started:
             self.builder.add_number(*self.started[difference], self.variable(difference))
+        elif difference in self.folds.multiples:
+            self.with_multiple(difference)
         else:
             self.builder.subtract(self.operand(left), self.operand(right), self.variable(difference))
+
+    def with_multiple(self, total: Instruction) -> None:
+        term, factor, number = self.folds.multiples[total]
+        expand = products.add_multiple if total.op == "add" else products.subtract_multiple
+        self.builder.copy(expand(self.builder, self.operand(term), self.operand(factor), number), self.variable(total))
 
     def visit_mul(self, product: Instruction) -> None:
         self.builder.copy(self.product(product), self.variable(product))
