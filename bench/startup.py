@@ -58,7 +58,7 @@ def main() -> None:
     for name, (_, target) in cases.items():
         ratio = best[name] / bare
         rows.append([name, best[name] * 1000, ratio, f"at most {target}: {'met' if ratio <= target else 'MISSED'}"])
-    print(tabulate(rows, ["command", "CPU ms", "ratio", "target"], floatfmt=".1f"))
+    print(tabulate(rows, ["command", "CPU ms", "ratio", "target"], tablefmt="github", floatfmt=".1f"))
     against_released()
 
 
