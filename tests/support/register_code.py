@@ -35,7 +35,8 @@ def run(program, stdin="", engine="auto", **options):
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
     """Move to the faster engines at once, so that short runs meet them."""
-    for name in ("BEFORE_FUSING", "BEFORE_PYTHON", "BEFORE_NATIVE", "TO_DECODE", "TO_ANALYSE", "TO_COMPILE"):
+    stages = ("FUSING", "FORECAST", "PYTHON", "NATIVE")
+    for name in (*(f"BEFORE_{stage}" for stage in stages), "TO_DECODE", "TO_ANALYSE", "TO_COMPILE"):
         monkeypatch.setattr(policy, f"SECONDS_{name}", 0)
 
 

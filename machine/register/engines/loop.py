@@ -77,6 +77,10 @@ class LoopEngine:
         else:
             self.advance(count)
 
+    def decoded(self) -> list[int]:
+        """The instructions that `advance` has met."""
+        return [pc for pc, step in enumerate(self.single.steps) if step is not _undecoded]
+
     def pause_at(self, pc: int) -> None:
         """Make `hurry` return when a step leads here."""
         self.fused.steps[pc] = _pause

@@ -6,6 +6,8 @@ any instruction, and every register counts as live at a return.
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from machine.register.descriptions.effects import Term, is_heavy, parts
 from machine.register.engines.lowering import Backend, Lowering, Operands, can_lower, operands_of
 from machine.register.engines.slots import Slots
@@ -52,6 +54,13 @@ class Outline:
         self.loop_headers = {
             start for start in starts if any(self.rank[source] >= self.rank[start] for source in self._sources[start])
         }
+
+    @cached_property
+    def fuel_stops(self) -> set[int]:
+        """Blocks that every cycle of jumps passes, unless it has a computed one. A jump back need not close a cycle."""
+        starts = sorted(self.leaders)
+        rank = {start: rank for rank, start in enumerate(reverse_postorder(starts, self.successors))}
+        return {after for start in starts for after in self.successors(start) if rank[after] <= rank[start]}
 
     def lower(self, pc: int, backend: Backend, operands: Operands | None = None) -> Lowering:
         instruction = self.code[pc]

@@ -1,8 +1,8 @@
 """Run a program to its end, choosing the engine for each slice of a few milliseconds.
 
 Each step up has a price: importing a translator, loading LLVM, compiling a chunk. `auto` pays one once about as much
-time has gone by without it, so a short run never does, and a long one loses little by the wait. Native code that keeps
-stopping, as it does on numbers past 64 bits, is tried ever more rarely.
+time has gone by without it, so a short run never does, and a long one loses little by the wait. A run that is forecast
+to be long does not wait. Native code that keeps stopping, as on numbers past 64 bits, is tried ever more rarely.
 """
 
 from __future__ import annotations
@@ -24,7 +24,9 @@ if TYPE_CHECKING:
     from machine.register.engines.python.engine import PythonEngine
 
 SECONDS_BEFORE_FUSING = 0.008
-SECONDS_BEFORE_PYTHON = 0.008
+SECONDS_BEFORE_FORECAST = 0.004
+SECONDS_BEFORE_PYTHON = 0.004  # after that; the forecast watches them
+LONG_RUN = 200  # times as long; the python engine would then need about as long as native code takes to get ready
 SECONDS_BEFORE_NATIVE = 0.02
 SECONDS_TO_DECODE = 4e-6  # for each instruction of the program
 SECONDS_TO_ANALYSE = 1e-5  # for each instruction of the program
@@ -57,13 +59,14 @@ def count(program: Program, console: Console, limits: Limits, start: str) -> lis
 def finish(state: State, engine: str, executions: list[int] | None = None) -> None:
     """Run until the program halts. Only the loop engine can count `executions`."""
     try:
-        loop = LoopEngine(state)
+        loop, is_long = LoopEngine(state), False
         if engine == "loop":
             _interpret(loop, float("inf"), executions)
         elif engine == "auto":
-            _interpret(loop, SECONDS_BEFORE_PYTHON + SECONDS_TO_ANALYSE * len(loop.code))
+            _interpret(loop, SECONDS_BEFORE_FORECAST + SECONDS_TO_ANALYSE * len(loop.code))
+            is_long = not state.halted and _promises_to_be_long(loop)
         if not state.halted:
-            _translate(loop, engine)
+            _translate(loop, engine, is_long)
     except MachineError as error:
         raise (error if isinstance(error, EngineError) else state.locate(error)) from None
     except MemoryError:
@@ -75,8 +78,10 @@ def finish(state: State, engine: str, executions: list[int] | None = None) -> No
 
 def _interpret(loop: LoopEngine, seconds: float, executions: list[int] | None = None) -> None:
     state, pace, began = loop.state, Pace(MOST_STEPS, MOST_STEPS), _clock(loop.state)
+    decoding = SECONDS_BEFORE_FUSING + SECONDS_TO_DECODE * len(loop.code)
+    will_fuse = executions is None and seconds > 2 * decoding  # or else longer steps have no time to repay their making
     while not state.halted and (elapsed := _clock(state) - began) < seconds:
-        if executions is None and elapsed > SECONDS_BEFORE_FUSING + SECONDS_TO_DECODE * len(loop.code):
+        if will_fuse and elapsed > decoding:
             loop.hurry(pace.begin())
         else:
             loop.advance(pace.begin(), executions)
@@ -84,12 +89,20 @@ def _interpret(loop: LoopEngine, seconds: float, executions: list[int] | None = 
         _check(state)
 
 
-def _translate(loop: LoopEngine, engine: str) -> None:
+def _promises_to_be_long(loop: LoopEngine) -> bool:
+    from machine.register.engines.forecast import Forecast
+
+    with Forecast(loop) as forecast:
+        _interpret(loop, SECONDS_BEFORE_PYTHON)
+    return forecast.lasts(LONG_RUN)
+
+
+def _translate(loop: LoopEngine, engine: str, is_long: bool) -> None:
     from machine.register.engines.outline import Outline
     from machine.register.engines.python.engine import PythonEngine
 
     python = TimedPython(PythonEngine(loop, Outline(loop.state.program)))
-    native = None if engine == "python" else _load_native(python, at_once=engine == "native")
+    native = None if engine == "python" else _load_native(python, is_long, at_once=engine == "native")
     if native is None:
         python.run(float("inf"))
         return
@@ -118,9 +131,9 @@ class TimedPython:
         return elapsed
 
 
-def _load_native(python: TimedPython, at_once: bool) -> NativeEngine | None:
+def _load_native(python: TimedPython, is_long: bool, at_once: bool) -> NativeEngine | None:
     """Unless it is wanted `at_once`, wait until the native engine is likely to pay. None if it never can."""
-    patience = SECONDS_BEFORE_NATIVE
+    patience = 0.0 if is_long else SECONDS_BEFORE_NATIVE
     while not at_once:
         python.run(patience)
         meets_big_numbers = _meets_big_numbers(python.engine)
@@ -128,7 +141,7 @@ def _load_native(python: TimedPython, at_once: bool) -> NativeEngine | None:
             return None
         if not meets_big_numbers:
             break
-        patience = min(2 * patience, LONGEST_PAUSE)
+        patience = min(2 * patience or SECONDS_BEFORE_NATIVE, LONGEST_PAUSE)
     try:
         from machine.register.engines.native.engine import NativeEngine
 

@@ -29,12 +29,12 @@ def cut(outline: Outline, longest: int = LONGEST) -> list[range]:
 
 def entries(outline: Outline, chunks: list[range]) -> set[int]:
     """Where native code must be able to start: at loops, reads and likely returns, and where another chunk jumps."""
-    found = {chunk.start for chunk in chunks}
+    found = {chunk.start for chunk in chunks} | outline.fuel_stops
     for chunk in chunks:
         for pc in chunk:
             target = outline.code[pc].target
             if target is not None:
-                found.update(outline.returns_to(pc), [] if pc < target < chunk.stop else [target])
+                found.update(outline.returns_to(pc), [] if target in chunk else [target])
             if outline.code[pc].row.reads:
                 found.add(pc)
     return {pc for pc in found if 0 <= pc < len(outline.code)}

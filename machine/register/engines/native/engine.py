@@ -79,9 +79,10 @@ class NativeEngine:
         return self.functions.words[pc] != 0
 
     def compile(self, pc: int) -> None:
-        """Compile the chunk around `pc`, with an entry there."""
+        """Compile the chunk around `pc`. An entry slows the code around it, so only a second time adds one there."""
         chunk = self.chunk_at(pc)
-        self.entries.add(pc)
+        if chunk in self.compiled:
+            self.entries.add(pc)
         entries = self.entries.intersection(chunk)
         name = f"chunk{chunk.start}.{len(entries)}.{self.looks_for_big}"
         translation = ChunkTranslation(self.outline, chunk, entries, self.state.memory.blank, self.looks_for_big, name)

@@ -1,6 +1,7 @@
 """Translate a chunk of machine code, a run of consecutive blocks, into an LLVM function.
 
-Fuel is tested only where a backward or computed jump lands, so it can be overdrawn by at most the whole chunk's cost.
+Fuel is tested only once in each cycle, and where a computed jump lands, so it can be overdrawn by at most the whole
+chunk's cost.
 
 Long multiplication and division branch on bits, which no processor can predict. So where both arms of a branch are a
 little arithmetic, both are computed, and one result is selected.
@@ -24,7 +25,6 @@ class ChunkTranslation(InstructionWriter):
         self.chunk = chunk
         self.checkpoint = 0
         self.exits: dict[str, int] = {}  # labels that leave the function, each with its result
-        self.landings = {target for pc in chunk if (target := outline.code[pc].target) is not None and target <= pc}
         starts = [pc for pc in chunk if pc in outline.leaders or pc in entries]
         for start, end in zip(starts, [*starts[1:], chunk.stop], strict=True):
             self._write_block(start, end)
@@ -39,7 +39,7 @@ class ChunkTranslation(InstructionWriter):
             self.lines += [f"at{start}:", f"br label %{self.giving_up()}"]
             return
         self.begin_block(f"at{start}", self.outline.live[start])
-        if start in self.landings:
+        if start in self.outline.fuel_stops:
             self.rarely_go(self.define(f"icmp sle i64 {self.define('load i64, ptr %fuel')}, 0"), self._exit(start))
         for pc in range(start, end):
             if pc + 1 == end and (arms := self._short_arms(pc)):
@@ -60,8 +60,8 @@ class ChunkTranslation(InstructionWriter):
 
     def _plain_run(self, pc: int) -> list[int]:
         """The instructions from here up to the first that is more than arithmetic, or at which fuel is tested."""
-        run = [pc]
-        while len(run) <= LONGEST_ARM and pc in self.chunk and pc not in self.landings and self._is_plain(pc):
+        run, stops = [pc], self.outline.fuel_stops
+        while len(run) <= LONGEST_ARM and pc in self.chunk and pc not in stops and self._is_plain(pc):
             (pc,) = self.outline.program.successors(pc)
             run.append(pc)
         return run
