@@ -142,6 +142,8 @@ class _RegisterAssembler:
             return f"unexpected character {first!r} in {name} code"
         if word.upper() in self.rows:
             return f"unknown instruction {word!r}: instructions are written in upper case"
+        if word.lower() in self.rows:
+            return f"unknown instruction {word!r}: instructions are written in lower case"
         if registers and (self.in_operands or first.islower()) and len(word) - start <= len(registers[-1]):
             known = registers[0] if len(registers) == 1 else f"{registers[0]} to {registers[-1]}"
             return f"unknown register {word[start:]!r}: {name} has {known}"

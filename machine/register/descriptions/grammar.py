@@ -28,7 +28,21 @@ SYMBOLS = {
 }
 KEYWORDS = {"if": "IF", "halt": "HALT"}
 _LINE_ENDS = ("SETTING", "ROW", "$end")
-_ADVICE = {"#": "a remark takes a line of its own", "/": "division is written //", "←": "assignment is written ="}
+_ADVICE = {
+    "#": "a remark takes a line of its own",
+    "/": "division is written //",
+    ".": "numbers are whole, and a name has only letters, digits and _",
+    ";": "several assignments are written `a, b = 1, 2`",
+    "←": "assignment is written =",
+}
+# What sheets and programming languages write, and an effect does not.
+_FOREIGN_SIGNS = {
+    ":=": "assignment is written =",
+    "<<": "write shift(v, s)",
+    ">>": "write shift(v, -s)",
+    "**": "there are no powers, but shift(1, s) is 2^s",
+    **{f"{sign}=": f"write `a = a {sign} b`" for sign in "+-*"},
+}
 
 
 class Phrase(NamedTuple):
@@ -85,6 +99,11 @@ class _DescriptionLexer:
     @pattern("[0-9]+")
     def t_NUMBER(self, token: RawToken) -> RawToken:
         return token
+
+    @pattern("|".join(map(re.escape, _FOREIGN_SIGNS)))
+    def t_foreign(self, token: RawToken) -> NoReturn:
+        phrase = Phrase("stray", token.value, token.lexpos - 1, token.lexpos + 1)
+        raise Mistake(f"unexpected {token.value!r}: {_FOREIGN_SIGNS[token.value]}", phrase)
 
     @pattern("|".join(map(re.escape, sorted(SYMBOLS, key=len, reverse=True))))
     def t_symbol(self, token: RawToken) -> RawToken:
@@ -204,8 +223,10 @@ class _DescriptionGrammar:
         wanted = _wanted(set(self.parser.action[self.parser.state]), self.parser.symstack)
         if token is not None and token.type not in _LINE_ENDS:
             raise Mistake(f"expected {wanted}, found {abbreviate(token.value.text)!r}", token.value)
-        end = self.tokens[self.tokens.index(token) - 1 if token else -1].value.end
-        raise Mistake(f"expected {wanted}, found the end of the line", Phrase("end", "", end, end + 1))
+        last = self.tokens[self.tokens.index(token) - 1 if token else -1].value
+        if last.kind == "NAME" and last.text.lower() in ("halt", "stop") and wanted == "'='":
+            raise Mistake("the effect that stops the machine is written `halt`", last)
+        raise Mistake(f"expected {wanted}, found the end of the line", Phrase("end", "", last.end, last.end + 1))
 
 
 def _wanted(possible: set[str], stack: list[Any]) -> str:

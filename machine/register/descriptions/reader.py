@@ -97,7 +97,8 @@ class _DescriptionReader:
             raise Mistake(f"`{key.text}` needs a value", key)
         most = {"registers": len(words), "random": len(words), "comment": 2}.get(key.text, 1)
         if len(words) > most:
-            raise Mistake(f"expected the end of the line, found {_quoted(words[most])}", words[most])
+            advice = ": a remark takes a line of its own" if words[most].text.startswith("#") else ""
+            raise Mistake(f"expected the end of the line, found {_quoted(words[most])}{advice}", words[most])
         self.settings[key.text] = words
 
     def _choice(self, key: str) -> str:

@@ -6,6 +6,7 @@ The answer errs towards yes. It comes from the least and the greatest value of e
 
 from __future__ import annotations
 
+from functools import lru_cache
 from math import inf
 
 from machine.register.descriptions.effects import Term, parts
@@ -17,6 +18,7 @@ def may_be_negative(term: Term) -> bool:
     return _bounds(term)[0] < 0
 
 
+@lru_cache(maxsize=1024)  # `_is_part_of` asks again about each part, which would double the work at each level
 def _bounds(term: Term) -> tuple[float, float]:
     if isinstance(term, int):
         return term, term

@@ -14,7 +14,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
-from machine.register.descriptions.effects import LONGEST_PLAIN_SHIFT, Comparison, Term, apply, is_kind, parts
+from machine.register.descriptions.effects import (
+    LONGEST_PLAIN_SHIFT,
+    Comparison,
+    Term,
+    apply,
+    is_kind,
+    is_static,
+    parts,
+)
 from machine.register.descriptions.table import Row
 from machine.register.engines import symbolic
 from machine.register.engines.slots import Slots
@@ -43,6 +51,10 @@ class Backend(ABC):
         """`*`, `//`, `%` or `shift`; on naturals also `unshift`, which is a shift to the right."""
 
     @abstractmethod
+    def variable(self, value: Value) -> Value:
+        """Compute a value now, and give its name."""
+
+    @abstractmethod
     def leave_if(self, test: Test) -> None:
         """Leave the instruction to the loop engine if the test holds."""
 
@@ -61,7 +73,12 @@ def operands_of(instruction: RegisterInstruction) -> Operands:
 
 
 def can_lower(row: Row) -> bool:
-    """A read cannot be taken back, so after one there must be nothing that could leave the instruction."""
+    """A read cannot be taken back, so after one there must be nothing that could leave the instruction.
+
+    Its place is therefore worked out before it, and must not be able to fail, or the wrong fault could be reported.
+    """
+    if row.is_computed and row.updates and len(row.addresses) > len(row.static_addresses) + 1:
+        return False  # the target is worked out apart from the rest, so two faults could come in the wrong order
     if not row.reads:
         return True
     if row.reads > 1 or row.jumps or len(row.updates) > 1 or row.updates[0][0] == "output":
@@ -69,7 +86,9 @@ def can_lower(row: Row) -> bool:
     place, value = row.updates[0]
     loads = [part for part in parts(value) if isinstance(part, tuple) and part[0] == "cell"]
     is_plain = not any(is_kind(part, kind) for part in parts(value) for kind in ("*", "//", "%", "shift"))
-    return is_plain and "input" not in parts(place) and all(isinstance(load[1], int) for load in loads)
+    pointers = [part[1] for part in [*parts(place)][1:] if isinstance(part, tuple) and part[0] == "cell"]
+    is_safe_place = "input" not in parts(place) and all(map(is_static, pointers))
+    return is_plain and is_safe_place and all(isinstance(load[1], int) for load in loads)
 
 
 class Lowering:
@@ -84,9 +103,11 @@ class Lowering:
 
     def change(self) -> Change:
         change, slots = Change(), self.slots
-        places = [self._place(place) for place, _ in self.row.updates]
-        for (kind, where), (_, term) in zip(places, self.row.updates, strict=True):
-            value = _difference(*self._pair(term))  # the description was checked: this is not negative
+        if self.row.reads:
+            places, values = self._places(), self._values()
+        else:  # in the loop engine's order, so that of two bad addresses the same is blamed
+            values, places = self._values(), self._places()
+        for (kind, where), value in zip(places, values, strict=True):
             if kind == "slot":
                 change.registers[where] = value
             elif kind == "cell":
@@ -106,6 +127,13 @@ class Lowering:
         """Where a computed jump goes."""
         assert self.row.target is not None
         return self._single(self._pair(self.row.target))
+
+    def _values(self) -> list[Value]:
+        """The description was checked: on naturals, none of these is negative."""
+        return [_difference(*self._pair(term)) for _, term in self.row.updates]
+
+    def _places(self) -> list[tuple[str, Any]]:
+        return [self._place(place) for place, _ in self.row.updates]
 
     def _place(self, place: Any) -> tuple[str, Any]:
         if isinstance(place, str):
@@ -156,13 +184,21 @@ class Lowering:
         if isinstance(term, str) or len(term) == 2:
             kind, where = self._place(term)
             return self.backend.registers[where] if kind == "slot" else self.backend.load(where), 0
-        operator, left, right = term[0], self._pair(term[1]), self._pair(term[2])
+        operator, left, right = term[0], self._operand(term[1]), self._operand(term[2])
         if operator in ("+", "-", "max"):
             return self._signed_sum(operator, left[0], right[0]) if self.is_signed else _sum(operator, left, right)
         if operator == "shift" and right[1] != 0:
             up, down = monus(*right), monus(right[1], right[0])
             return self._operate("unshift", self._operate("shift", self._single(left), up), down), 0
         return self._operate(operator, self._single(left), self._single(right)), 0
+
+    def _operand(self, term: Term) -> Pair:
+        """A `max` repeats its operands, so a nest of them would double in size at each level."""
+        plus, minus = (
+            self.backend.variable(value) if symbolic.operators(value) > symbolic.MOST_OPERATORS else value
+            for value in self._pair(term)
+        )
+        return plus, minus
 
     def _signed_sum(self, operator: str, left: Value, right: Value) -> Pair:
         if operator == "max":

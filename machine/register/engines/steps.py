@@ -81,6 +81,7 @@ class _RowSpelling:
 
     def _assignments_at_once(self) -> list[str]:
         lines: list[str] = []
+        checks: list[str] = []
         changes: list[str] = []
         last: dict[Term, str] = {}
         values = [self._keep(self._value_for(place, term), lines) for place, term in self.row.assignments]
@@ -88,14 +89,14 @@ class _RowSpelling:
             if isinstance(place, tuple) and place[0] == "cell" and not self._is_surely_near(place):
                 address = self._keep(self.value(place[1]), lines)
                 if len(values) > 1:
-                    lines.append(f"state.check_address({address}, k{self.place})")
+                    checks.append(f"state.check_address({address}, k{self.place})")
                 store = f"if 0 <= {address} < {NEAR_CELLS}: near[{address}] = {value}"
                 changes += [store, f"else: state.store({address}, {value}, k{self.place})"]
             elif place in ("output", "k"):
                 last[place] = self._assignment(place, value)
             else:
                 changes.append(self._assignment(place, value))
-        return lines + changes + [last[place] for place in ("output", "k") if place in last]
+        return lines + checks + changes + [last[place] for place in ("output", "k") if place in last]
 
     def _keep(self, text: str, lines: list[str]) -> str:
         name = next(self.temporaries)

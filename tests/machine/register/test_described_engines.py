@@ -70,6 +70,37 @@ def test_signed_input_passes_through_a_hot_loop(engine):
     assert console.output.split() == list(map(str, numbers))
 
 
+def with_row(effect, numbers="integer"):
+    rows = f"IN x | 1 | x = input\nOUT x | 1 | output = x\nAGAIN | 1 | k = 0\nX | 1 | {effect}"
+    return reader.read(f"frugalc machine 1\nnumbers {numbers}\nregisters a b c\n{rows}", "m", "m")
+
+
+@every_engine
+@pytest.mark.parametrize(
+    ("effect", "fault"),
+    [
+        ("p[p[a]] = p[b]", "address -2 "),
+        ("p[a], p[p[b]] = 1, 2", "address -2 "),
+        ("c, k = p[a], p[b] + 3", "address -1 "),
+        ("k, c = p[a] + 3, p[b]", "address -1 "),
+        ("p[p[a]] = input", "the input has ended"),
+    ],
+)
+def test_of_two_faults_in_one_instruction_the_first_is_reported(effect, fault, engine):
+    program = machine.assemble("IN a IN b X AGAIN", with_row(effect))
+    with pytest.raises(RunError, match=fault):
+        run(program, "5 " * 1200 + "-1 -2", engine)
+
+
+@every_engine
+def test_the_deepest_nest_of_max_is_translated(engine):
+    nest = "".join(f"max({'ab'[level % 2]}, " for level in range(22)) + "7" + ")" * 22
+    console = machine.Console("5 3 9 4 1 12 " * 200)
+    with pytest.raises(RunError, match="input has ended"):
+        machine.run(machine.assemble("IN a IN b X OUT c AGAIN", with_row(f"c = {nest}", "natural")), console, engine)
+    assert console.output.split() == ["7", "9", "12"] * 200
+
+
 def test_only_one_year_has_negative_cells():
     assert run(machine.assemble("SET -4 STORE 1 STOREI 1 ADDI 1 PUT 0 HALT", "jftt2024"))[0] == [-8]
     with pytest.raises(RunError, match="address -1 is negative"):

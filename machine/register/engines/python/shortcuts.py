@@ -135,6 +135,9 @@ class _RoundProver(Backend):
     def operate(self, operator: str, left: Value, right: Value) -> Value:
         raise _Unknown
 
+    def variable(self, value: Value) -> Value:
+        raise _Unknown
+
     def leave_if(self, test: Test) -> None:
         raise _Unknown
 

@@ -46,6 +46,9 @@ class PythonStatements(Backend):
             value = path.simplified(value)
             path.registers[slot] = path.atom(value) if symbolic.operators(value) > symbolic.MOST_OPERATORS else value
 
+    def variable(self, value: Value) -> Value:
+        return self.path.atom(value)
+
     def leave_if(self, test: Test) -> None:
         value, if_positive = test
         if not isinstance(value, int):
