@@ -9,7 +9,9 @@ Needs a path round a canonical loop on which
 All the trips from x down to the threshold then take that path: there are (x - c) / y - (m - 1) of them, and they leave
 (x - c) % y + (m - 1) * y + c. If y is 0 the path is taken for ever, before and after: x becomes c, the threshold.
 
-A few trips cost less than a division, so the first few are written out, each behind a test of the threshold.
+A few trips cost less than a division, so the first few are written out. They stand before the division, each behind a
+test of the threshold. Where that is not the loop's own test it would be an extra, so a loop with only one path has
+those trips peeled instead.
 """
 
 from __future__ import annotations
@@ -22,11 +24,13 @@ from compiler.analysis.costs import CostModel
 from compiler.analysis.loops import Loop, canonical_loops
 from compiler.analysis.numeric.algebra import Comparison, comparison
 from compiler.analysis.numeric.polynomials import Polynomial
-from compiler.ir.editing import add_incoming, incoming, jump, remove_incoming, split_edge
+from compiler.ir.editing import add_incoming, incoming, jump, remove_incoming, remove_unreachable, split_edge
 from compiler.ir.graph import predecessors
 from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import is_pure, natural
+from compiler.ir.ssa import Copies, repair
 from compiler.passes.loops.support.arithmetic import Arithmetic
+from compiler.passes.loops.support.peeling import peel
 
 MAX_VISITS = 64  # of blocks, in the search for the paths round one loop
 FEW_TRIPS = 3
@@ -53,6 +57,7 @@ class _Batch(NamedTuple):
     steps: dict[Instruction, _Step]
     threshold: _Threshold
     is_decided: bool  # no test follows the fork, so a trip that gets there takes the path
+    is_own_test: bool  # the path's only test is that of the threshold
 
 
 def batch_subtractions(function: Function, costs: CostModel) -> bool:
@@ -69,14 +74,28 @@ def batch_subtractions(function: Function, costs: CostModel) -> bool:
             fork = next(edge for edge in edges if len(sources[edge[1]]) > 1)
             if fork not in batches and (batch := _plan(_Path(blocks), edges.index(fork))):
                 batches[fork] = loop, batch
+    copies: Copies = {}
     for fork, (loop, batch) in batches.items():
-        _build(function, loop, fork, batch)
+        if batch.is_own_test or not _has_one_path(loop):
+            _build(function, loop, fork, batch, written_out=FEW_TRIPS)
+            continue
+        entry = loop.entries[0]
+        for _ in range(FEW_TRIPS):
+            entry = peel(function, loop, entry, copies)[loop.latches[0]]
+        _build(function, loop, fork, batch, written_out=0)
+    if copies:
+        remove_unreachable(function)
+        repair(function, copies)
     return bool(batches)
 
 
 def _subtracts(loop: Loop) -> bool:
     body = (each for block in loop.own_blocks for each in block.body)
     return any(each.op == "sub" and natural(each.args[1]) not in (0, 1) for each in body)
+
+
+def _has_one_path(loop: Loop) -> bool:
+    return all(sum(successor in loop for successor in block.successors) == 1 for block in loop.own_blocks)
 
 
 def _pure_paths(loop: Loop) -> Iterator[list[Block]]:
@@ -150,7 +169,8 @@ def _plan(path: _Path, fork: int) -> _Batch | None:
         if op == "sub" and natural(y) not in (0, 1):
             is_positive = any(test in steady.values() for test in (("ne", y, _ZERO), ("lt", _ZERO, y)))
             if threshold := _threshold(path, x, y, tests, is_positive):
-                return _Batch(x, steps, threshold, is_decided=max(path.tests) <= fork)
+                is_own_test = tests in ([("le", y, x)], [("lt", y, x)])
+                return _Batch(x, steps, threshold, is_decided=max(path.tests) <= fork, is_own_test=is_own_test)
     return None
 
 
@@ -217,7 +237,7 @@ def _weight(form: Polynomial, variable: int) -> int:
     return int(form.terms.get((variable,), 0))
 
 
-def _build(function: Function, loop: Loop, fork: Edge, batch: _Batch) -> None:
+def _build(function: Function, loop: Loop, fork: Edge, batch: _Batch, written_out: int) -> None:
     """The new code starts the trip afresh, from the header's values: what the trip has done so far had no effect."""
     span, y = fork[0].terminator.span, batch.steps[batch.x].amount
     values: dict[Instruction, Value] = {phi: phi for phi in loop.header.phis}
@@ -236,16 +256,16 @@ def _build(function: Function, loop: Loop, fork: Edge, batch: _Batch) -> None:
     least = code.emit("mul", y, Const(batch.threshold.times))
     relation = "lt" if batch.threshold.plus else "le"
     least = code.emit("add", least, Const(max(batch.threshold.plus - 1, 0)))
-    for trip in range(FEW_TRIPS + 1):
+    for trip in range(written_out + 1):
         following = new_block()
-        if trip == 0 and batch.is_decided:
+        if trip == 0 and written_out and batch.is_decided:
             remove_incoming(fork[1], block)
             block.terminator = jump(following, span)
         else:
             arms = following, go_round(new_block()) if trip else fork[1]
             block.terminator = Instruction("branch", (least, values[batch.x]), Type.VOID, relation, span, arms)
         block.body, block, code = code.instructions, following, Arithmetic(span)
-        if trip < FEW_TRIPS:
+        if trip < written_out:
             values |= {phi: code.emit(step.op, values[phi], step.amount) for phi, step in batch.steps.items()}
     values |= _after_run(code, batch, values)
     go_round(block).body = code.instructions

@@ -77,3 +77,22 @@ def test_a_few_subtractions_cost_about_what_the_plain_loop_does(build, loop, tri
     (output, cost), (expected, plain_cost) = build(source)(*given), build(source, "2", ["batch_subtractions"])(*given)
     assert output == expected
     assert cost <= plain_cost + 17  # one trip
+
+
+@pytest.mark.parametrize(
+    ("loop", "excess"),
+    [
+        ("WHILE x > 0 DO x := x - y; c := c + 1; ENDWHILE", 0),
+        ("WHILE x > 2 DO x := x - y; c := c + 1; ENDWHILE", 1),
+        ("REPEAT x := x - y; c := c + 1; UNTIL x < y;", 2),
+    ],
+)
+def test_three_subtractions_pay_for_no_test_but_the_loops_own(build, loop, excess):
+    source = f"PROGRAM IS c, x, y IN READ x; READ y; c := 0; {loop} WRITE x; WRITE c; END"
+    batched, plain = build(source), build(source, "2", ["batch_subtractions"])
+    for x in range(60):
+        assert batched(x, 7)[0] == plain(x, 7)[0]
+    (output, cost), (_, plain_cost) = batched(21 + excess, 7), plain(21 + excess, 7)
+    assert output[1] == 3
+    assert cost <= plain_cost + 3  # a jump a trip
+    assert batched(10**6, 7)[1] < 1500
