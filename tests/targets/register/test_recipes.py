@@ -8,6 +8,7 @@ from compiler.analysis.costs import CostModel
 from compiler.options import Options
 from compiler.targets.register import acc8, reg6
 from compiler.targets.register.forms import FREE, number_in
+from compiler.targets.register.selection import products
 from compiler.targets.register.target import Division, Multiplication
 
 JUNK = 0xBAD5EED
@@ -57,9 +58,8 @@ def execute(code, slots):
     pytest.fail("the loop does not end")
 
 
-def results(recipe, *operands):
+def results(form, *operands):
     """By their places. An operand that is to be kept, and a zero that is to be left, are checked here."""
-    form = recipe.form
     slots = [JUNK if slot.source == FREE else operands[slot.source] for slot in form.slots]
     execute(form.code, slots)
     for slot, value in zip(form.slots, slots, strict=True):
@@ -77,7 +77,7 @@ def test_divisions(target, level, quotient, remainder, guard):
             if y or guard:
                 expected = {0: x % y if y else 0} if remainder else {}
                 expected |= {1: x // y if y else 0} if quotient else {}
-                assert results(recipe, x, y) == expected
+                assert results(recipe.form, x, y) == expected
 
 
 @pytest.mark.parametrize("guard", [False, True])
@@ -85,7 +85,7 @@ def test_tests_of_divisibility(guard):
     recipes = target_at("reg6", "2").divisibility(Division(8, quotient=False, remainder=True, guard=guard))
     assert recipes
     for recipe, x, y in product(recipes, (*range(26), 640, 641), range(0 if guard else 1, 13)):
-        assert (results(recipe, x, y)[0] == 0) == (y == 0 or x % y == 0)
+        assert (results(recipe.form, x, y)[0] == 0) == (y == 0 or x % y == 0)
 
 
 @pytest.mark.parametrize("level", ["2", "s"])
@@ -96,4 +96,11 @@ def test_multiplications(target, level, adding, choice):
     for recipe in target_at(target, level).multiply(kind):
         for x, y in FACTORS:
             if kind.most is None or x <= kind.most:
-                assert results(recipe, x, y, 7) == {0: x * y + (7 if adding else 0)}
+                assert results(recipe.form, x, y, 7) == {0: x * y + (7 if adding else 0)}
+
+
+def test_subtracting_a_multiple():
+    """It must not saturate on the way, even when nothing is left at the end."""
+    for number, rest in product(range(1, 260), (0, 4)):
+        for form in products._subtracting(number):
+            assert results(form, 5 * number + rest, 5) == {0: rest}

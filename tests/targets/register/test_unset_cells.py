@@ -16,7 +16,14 @@ def cost_from_junk(source, target, level, given):
 @pytest.mark.parametrize("level", ["1", "2", "s"])
 @pytest.mark.parametrize(
     "body",
-    ["d := t[i] / 10;", "d := t[i] % 23;", "d := 1001 - t[i]; d := 5000 / d;", "d := 1001 - t[i]; d := n % d;"],
+    [
+        "d := t[i] / 10;",
+        "d := t[i] % 23;",
+        "d := 1001 - t[i]; d := 5000 / d;",
+        "d := 1001 - t[i]; d := n % d;",
+        "d := 1001 - t[i]; d := i % d; IF d > 0 THEN d := 1; ENDIF",
+        "d := t[i] / 100; d := d * n; d := n / d;",
+    ],
 )
 def test_a_division_ends_whatever_a_cell_holds(body, level, target):
     source = f"{FILLING} FOR i FROM 1 TO n DO {body} WRITE d; ENDFOR END"
