@@ -238,7 +238,10 @@ def _weight(form: Polynomial, variable: int) -> int:
 
 
 def _build(function: Function, loop: Loop, fork: Edge, batch: _Batch, written_out: int) -> None:
-    """The new code starts the trip afresh, from the header's values: what the trip has done so far had no effect."""
+    """Put `written_out` trips and then the division at the fork.
+
+    The new code starts the trip afresh, from the header's values: what the trip has done so far had no effect.
+    """
     span, y = fork[0].terminator.span, batch.steps[batch.x].amount
     values: dict[Instruction, Value] = {phi: phi for phi in loop.header.phis}
 
