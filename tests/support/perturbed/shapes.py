@@ -145,12 +145,15 @@ SHAPES = {
         f"{_TRIPS} {{|s := {{0|a}};}} FOR j FROM 1 TO m DO"
         " {x := t[j] - i; s := s + x;|IF t[j] $rel i THEN s := s + 1; ENDIF} ENDFOR"
         " {||WRITE s;|u[i] := s;|t[i] := s;} ENDFOR",
+        f"{_TRIPS} y := {{s|s|0}}; FOR j FROM 1 TO {{m|11}} DO x := y + t[j]; y := {{s|y}} + 1; s := x; ENDFOR ENDFOR",
     ),
     "parity": (
         "x := {a|n}; {|x := x + 1;} WHILE x {>|!=} 1 DO y := x % 2; IF y = {0|0|1} THEN x := x / 2;"
         " ELSE {|x := x * 3;} x := x {+|+|-} 1; ENDIF s := s + 1; ENDWHILE {|r := x;}",
         f"x := a; {_TRIPS} y := x % 2; IF y = 1 THEN x := x {{+|-|*}} {{1|2|3|b}}; ELSE x := x / 2; s := s + x; ENDIF"
         " ENDFOR r := x;",
+        "y := a % 2; IF y = {1|1|0} THEN IF a {=|<=|!=} 1 THEN WRITE b; ENDIF {|ELSE r := b;} ENDIF"
+        " x := a {+ 1|* 3|- 1}; s := x / 2;",
         f"q := {{0|m}}; {_TRIPS} IF q = 0 THEN s := s + i; q := 1; ELSE r := r + s; q := {{0|0|k}}; ENDIF ENDFOR",
     ),
     "known trips": (

@@ -22,13 +22,15 @@ from compiler.passes.loops.support.peeling import peel
 
 
 def peel_loops(function: Function, costs: CostModel) -> bool:
-    return in_rounds(function, lambda: _peel_one(function, costs))
+    peeled: set[Block] = set()
+    return in_rounds(function, lambda: _peel_one(function, costs, peeled))
 
 
-def _peel_one(function: Function, costs: CostModel) -> bool:
+def _peel_one(function: Function, costs: CostModel, peeled: set[Block]) -> bool:
+    """`peeled` has the headers that are done: a loop that never touches the cell would qualify again and again."""
     aliasing = Aliasing(function)
     for loop in canonical_loops(function):
-        if loop.children:
+        if loop.children or loop.header in peeled:
             continue
         for source, target in loop.exits():
             store = next(iter(aliasing.accesses[target]), None)
@@ -38,6 +40,7 @@ def _peel_one(function: Function, costs: CostModel) -> bool:
             pays = costs.pays(saved, costs.size_of_blocks(loop.own_blocks))
             if pays and _is_needless_at_first(store, loop, source, target, aliasing):
                 _peel_past(function, store, loop, source, target)
+                peeled.add(loop.header)
                 return True
     return False
 
