@@ -15,6 +15,7 @@ from tests.support.mutation.trials import Trials
 from tests.support.paths import ROOT
 
 FOLDERS = ["compiler/passes", "compiler/analysis", "compiler/ir"]
+ON_REQUEST = ["compiler/targets"]  # the optimiser's tests would not notice these
 ORACLES = {"interpreter", "printer", "reader", "verifier"}  # the tests judge by these
 TESTS = ["tests/passes", "tests/analysis", "tests/ir", "tests/system/test_faults.py"]
 KILLERS = ROOT / "build" / "mutant-killers.json"
@@ -23,7 +24,12 @@ KILLERS = ROOT / "build" / "mutant-killers.json"
 def parse_arguments():
     parser = argparse.ArgumentParser(prog="python -m tests.support.mutation", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help="a pass, a file or a folder (default: all)")
-    parser.add_argument("--tests", action="append", metavar="PATH", help="run these tests, not the optimiser's")
+    parser.add_argument(
+        "--tests",
+        action="append",
+        metavar="PATH",
+        help="run these tests, not the optimiser's; NAME may then be in a target",
+    )
     parser.add_argument(
         "--budget",
         type=float,
@@ -32,10 +38,11 @@ def parse_arguments():
         help="CPU time for each mutant, beyond its file's own quick tests (default: 0.05; inf runs every test)",
     )
     arguments = parser.parse_args()
-    paths = sorted(path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py") if path.stem not in ORACLES)
+    folders = FOLDERS + ON_REQUEST if arguments.tests and arguments.names else FOLDERS
+    paths = sorted(path for folder in folders for path in (ROOT / folder).rglob("*.py") if path.stem not in ORACLES)
     for name in arguments.names:
         if not any(is_named(path, name) for path in paths):
-            parser.error(f"'{name}' is no pass, file or folder in {', '.join(FOLDERS)}")
+            parser.error(f"'{name}' is no pass, file or folder in {', '.join(folders)}")
     if arguments.names:
         paths = [path for path in paths if any(is_named(path, name) for name in arguments.names)]
     arguments.paths = paths

@@ -151,3 +151,14 @@ def test_a_loop_on_reg6_may_fill_every_register():
     )
     assert compiler.run(code, "4 9 7 3 5").output.split() == ["3"]
     assert code.text.count("STORE") == 2  # those of the exchange
+
+
+FULL_AT_THE_EXIT = """PROGRAM IS x, y, z, a, b, c, over IN READ x; READ y; READ a; READ b; READ c;
+    REPEAT z := x + y; z := z - b; z := z + c; x := y; y := z; over := y - a; UNTIL over > 0;
+    z := over + x; z := z - a; z := z + y; z := z - b; z := z + c; WRITE z; END"""
+
+
+def test_a_loop_that_exchanges_registers_may_leave_with_all_six_in_use(build):
+    """Two copies of it would meet after the loop, where reg6 has no register left to exchange two others with."""
+    run = build(FULL_AT_THE_EXIT)
+    assert [run(1, 2, limit, 3, 4)[0] for limit in (0, 4, 7, 12)] == [[11], [11], [18], [29]]
