@@ -98,13 +98,15 @@ def shortest(checked: Checked, options: Options) -> Candidate:
     for_size = options._replace(level="s")
     best = Candidate(for_size, _run_target(_optimised(checked, for_size), for_size))
     others = [options._replace(level=level) for level in ("2", "1", "0")]
-    if len(lower(checked).functions) > 1:
+    if "inline" not in options.disabled and len(lower(checked).functions) > 1:
         others.append(for_size._replace(disabled=options.disabled | {"inline"}))
     for other in others:
         module = _optimised(checked, other)
         assembly = _run_target(module, other)
         if _length(assembly) < _length(best.assembly):
-            best = Candidate(other, min(_run_target(module, for_size), assembly, key=_length))
+            if not other.for_size:
+                assembly = min(_run_target(module, for_size), assembly, key=_length)
+            best = Candidate(other, assembly)
     return best
 
 

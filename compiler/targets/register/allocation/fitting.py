@@ -1,7 +1,7 @@
 """Fit a form to the registers as they stand: the moves that bring each operand to a register that can fill its slot.
 
 Slots claim registers one by one, the accumulator's last, since every copy on acc8 passes through it. Where there is a
-real choice, such as which free register to take, each answer is kept, and the search in `assignment.py` decides.
+real choice, such as which free register to take, each answer is kept, and the search in `traces.py` decides.
 
 A free register remembers the constant in it, from which another may be cheaper to build. On acc8 the accumulator may
 also hold a second copy of a variable, for as long as nothing else needs it.
