@@ -42,16 +42,16 @@ def test_the_ir_belongs_to_the_code_that_is_kept(winner, monkeypatch):
 
 @pytest.mark.parametrize("target", ["acc8", "reg6"])
 def test_the_ir_keeps_its_calls_if_the_code_without_inlining_is_kept(target, monkeypatch):
-    source = b"PROCEDURE p(x) IS IN WRITE x; END PROGRAM IS x IN READ x; p(x); END"
+    source = b"PROCEDURE p(x) IS IN IF x > 5 THEN WRITE x; ENDIF END PROGRAM IS x IN READ x; p(x); END"
     checked = pipeline.analyse(*pipeline.decode("a.imp", source))
     options, without = Options("s", target), Options("s", target, frozenset({"inline"}))
     run_target = pipeline._run_target
 
     def padded(module, options):
         assembly = run_target(module, options)
-        return assembly if len(module.functions) > 1 and options.for_size else assembly._replace(spans=(None,) * 999)
+        return assembly if options == without else assembly._replace(spans=(None,) * 999)
 
     monkeypatch.setattr(pipeline, "_run_target", padded)
     module = pipeline.optimise(checked, options)
-    assert pipeline.shortest(checked, options).options == without
+    assert "call" in format_module(module)
     assert pipeline.generate(checked, options) == run_target(module, without)

@@ -28,8 +28,10 @@ class BlockWriter:
         self.variables = [self.builder.variable() for _ in range(target.registers + random.randint(-1, 1))]
 
     def procedure(self):
-        for variable in self.variables:
-            self.read(variable)
+        first, *others = self.variables
+        self.read(first)
+        for variable in others:
+            self.builder.add_number(first, 1, into=variable)
         self.steps(depth=0)
         for variable in self.random.sample(self.variables, len(self.variables) - 1):
             self.write(variable)
@@ -44,7 +46,8 @@ class BlockWriter:
 
     def write(self, variable):
         if self.target.addresses_in_registers:
-            self.builder.on_cell(Kind.OUTPUT, variable)
+            is_direct = self.random.random() < 0.2  # a variable that uses its cell is always a candidate for spilling
+            self.builder.on_cell(Kind.OUTPUT, variable if is_direct else self.builder.add_number(variable, 1))
         else:
             self.builder.emit(self.target.write(), [variable])
 
@@ -52,9 +55,11 @@ class BlockWriter:
         builder = self.builder
         for _ in range(self.random.randint(2, 4) - depth):
             x, y, z = self.random.choices(self.variables, k=3)
-            kind = self.random.choice(["add", "add", "two", "read", "write", *["if", "loop"] * (2 - depth)])
+            kind = self.random.choice(["add", "constant", "two", "read", "write", *["if", "loop"] * (2 - depth)])
             if kind == "add":
                 builder.add(x, y, into=z)
+            elif kind == "constant":
+                builder.add_number(x, 1000, into=z)
             elif kind == "two":
                 builder.subtract(builder.add(x, y), y, into=z)
             elif kind == "read":
@@ -69,7 +74,9 @@ class BlockWriter:
                     builder.jump(after)
                 builder.block = after
             else:
+                preheader = builder.block
                 with builder.loop(8) as after:
+                    builder.preheaders[builder.block.loop] = preheader
                     self.steps(depth + 1)
                     again = builder.new_block(0.9)
                     builder.branch(patterns.IS_LESS, (x, y), again, after, 0.9)
@@ -84,6 +91,7 @@ def check_copies_are_current(procedure):
         block = pending.pop()
         places = set(current[block])
         for operation in block.operations:
+            assert operation.kind is not Kind.DECLARE
             assert {("register", variable) for variable in operation.variables} <= places
             if operation.kind in (Kind.RELOAD, Kind.OUTPUT):
                 assert ("cell", operation.cell) in places
@@ -125,12 +133,23 @@ def check_registers_suffice(procedure, target):
             assert registers_needed(operation, live, target) <= target.registers
 
 
-@pytest.mark.parametrize("batch", range(4))
+def check(kind, seed):
+    target, random = kind(Options(), cost_model(Options())), Random(seed)
+    procedure = BlockWriter(random, target).procedure()
+    spill(procedure, target, effort=1, thorough=random.random() < 0.9)
+    check_copies_are_current(procedure)
+    check_registers_suffice(procedure, target)
+
+
+@pytest.mark.parametrize("first", range(0, 80, 20))
 @pytest.mark.parametrize("kind", [Acc8, Reg6])
-def test_every_value_is_at_hand_and_has_room(kind, batch):
-    target, random = kind(Options(), cost_model(Options())), Random(batch)
-    for _ in range(12):
-        procedure = BlockWriter(random, target).procedure()
-        spill(procedure, target, effort=1, thorough=random.random() < 0.9)
-        check_copies_are_current(procedure)
-        check_registers_suffice(procedure, target)
+def test_every_value_is_at_hand_and_has_room(kind, first):
+    for seed in range(first, first + 20):
+        check(kind, seed)
+
+
+@pytest.mark.parametrize(
+    "seed", [93, 171, 161], ids=["crowded by a result", "spill at a block's start", "kept operand"]
+)
+def test_rare_shortages_on_reg6(seed):
+    check(Reg6, seed)
