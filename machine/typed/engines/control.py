@@ -114,6 +114,19 @@ def _find_live_registers(order: list[CodeBlock]) -> None:
         block.live, block.live_after = entering[block], leaving[block]
 
 
+def last_uses(block: CodeBlock) -> set[int]:
+    """The numbers of the instructions whose first operand is a register with a value that is not needed again."""
+    found, live = set(), block.live_after
+    for number, instruction in reversed(list(enumerate(block.instructions, block.start))):
+        if instruction.result:
+            live &= ~(1 << instruction.result.slot)
+        if any(not first.is_constant and not live >> first.slot & 1 for first in instruction.operands[:1]):
+            found.add(number)
+        for operand in instruction.operands:
+            live |= 1 << operand.slot
+    return found
+
+
 def used_only_by_next(block: CodeBlock) -> set[int]:
     """The numbers of the instructions whose result is read once, by the instruction after them, and never again."""
     live = block.live_after

@@ -7,12 +7,21 @@ be made longer there without a copy, whoever else still holds the shorter one. S
 from __future__ import annotations
 
 import operator
+from sys import getrefcount
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-LONG = 2048  # the least length of a view
+LONG = 4096  # the least length of a view
+
+
+def _references_to_a_local() -> int:
+    held: list[None] = []
+    return getrefcount(held)
+
+
+HELD_ONCE = _references_to_a_local()  # what `getrefcount` says of a value that one variable alone holds
 
 
 class TextBuffer:

@@ -4,11 +4,13 @@ import random
 
 import pytest
 
+import machine
 from machine.support.numbers import never_stop
 from machine.typed.primitives import PRIMITIVES
 from machine.typed.storage import arrays, frozen, operations
-from machine.typed.storage.strings import TextView, flat
+from machine.typed.storage.strings import LONG, TextView, flat
 from machine.typed.values import Fault, deep_copy, show, size_in_bytes
+from tests.support.typed_code import assembled
 
 
 def outcome(function, operands):
@@ -85,3 +87,23 @@ def test_an_object_that_contains_itself_is_an_error(walk):
     value[1] = [value, value]
     with pytest.raises(Fault, match="contains itself"):
         walk(value)
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        's0 = concat s0 "ab"',
+        's1 = concat s0 "a";s0 = concat s1 "b"',
+        's1 = move s0;s0 = concat s0 "ab";s2 = concat s1 "!"',  # another register holds it too
+        's1 = concat s0 "!";s0 = concat s0 "ab";s2 = move s1',  # it is needed again
+        's1 = move "ab";s1 = concat s0 s1;s0 = move s1',
+        "s1 = show i0;s0 = concat s1 s0",
+    ],
+)
+def test_the_python_engine_extends_only_strings_that_nothing_else_needs(step):
+    program = assembled(f"L:;{step};i0 = add_i32 i0 1;jlt i0 {LONG} L;write_text s0;write_text s2;return")
+    consoles = {engine: machine.Console() for engine in ("loop", "python")}
+    for engine, console in consoles.items():
+        machine.run(program, console, engine)
+    assert len(consoles["loop"].output) > LONG
+    assert consoles["python"].output == consoles["loop"].output

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 
 from machine.errors import MachineError
 from machine.limits import Watch
@@ -63,6 +64,7 @@ class _Execution:
             overflow=self._overflow,
             finite=_finite,
             unset=unset,
+            references=sys.getrefcount,
             sqrt=math.sqrt,
         )
         exec(compile(self.translation.text, "<typed machine>", "exec"), run.namespace)

@@ -15,10 +15,10 @@ long as the line still has just one thing that can fail.
 
 from __future__ import annotations
 
-from machine.typed.engines.control import is_self_tail_call, used_only_by_next
+from machine.typed.engines.control import is_self_tail_call, last_uses, used_only_by_next
 from machine.typed.engines.run import global_name
 from machine.typed.instructions import BRANCHES
-from machine.typed.storage.strings import LONG
+from machine.typed.storage.strings import HELD_ONCE, LONG
 from machine.typed.watched import name_to_call
 
 TYPE_CHECKING = False
@@ -60,7 +60,6 @@ _EXPRESSIONS = {
     "get_field": "{0}[{1}]",
     "set": "{0}[{1}] = {2}",
     "set_field": "{0}[{1}] = {2}",
-    "concat": f"{{0}} + {{1}} if len({{0}}) + len({{1}}) < {LONG} else do_concat({{0}}, {{1}})",
     "thaw": "do_thaw({0}) if id({0}) in frozen else {0}",
     "thaw_item": "do_thaw_item({0}, {1}) if id(part := {0}[{1}]) in frozen else part",
     "thaw_field": "do_thaw_field({0}, {1}) if id(part := {0}[{1}]) in frozen else part",
@@ -143,10 +142,12 @@ class BlockWriter:
         self.chain_ends: dict[str, None] = {}
         self.nested: dict[str, str] = {}  # the expression that stands for a register in the next instruction
         self.nested_failure: LineSite | None = None
+        self.last_uses: set[int] = set()
 
     def block(self, block: CodeBlock) -> Translated:
         self.lines, self.state = [], dict(self.bounds.at_start[block])
         self.uncharged = self.carried.get(block, 0)
+        self.last_uses = last_uses(block)
         nestable = set() if self.metered else used_only_by_next(block)
         for position, instruction in enumerate(block.instructions):
             self.number = block.start + position
@@ -222,6 +223,10 @@ class BlockWriter:
             if mnemonic in _INDEXING and self.bounds.of(instruction.operands[1], self.state)[0] < 0:
                 self.emit(f"if {operands[1]} < 0: raise IndexError")
             self.emit(assign + self.expression(mnemonic, instruction, operands))
+        elif mnemonic == "concat":
+            self.concat(instruction, result, *operands)
+        elif operation == "show" and instruction.operands[0].type == "i":
+            self.emit(f"{assign}f'{{{operands[0]}}}'")
         elif mnemonic in _UNWATCHED and not self.run.is_watched:
             self.emit(assign + _UNWATCHED[mnemonic].format(*operands))
         elif mnemonic in _FLOATS:
@@ -237,6 +242,22 @@ class BlockWriter:
             self.emit(f"{assign}do_{mnemonic}({', '.join(operands)})")
         else:
             self.other(instruction, assign, operands)
+
+    def concat(self, instruction: TypedInstruction, result: str, left: str, right: str) -> None:
+        """CPython extends a string in place if one variable alone holds it, which is far quicker than a view."""
+        first, second = instruction.operands
+        tests = [
+            f"len({name}) < {LONG}" if not each.is_constant else str(len(each.value) < LONG)
+            for name, each in ((left, first), (right, second))
+        ]
+        quick = f"{result} = {left} + {right}"
+        # A parameter must keep its value, since a deep call may start again on the `loop` engine.
+        is_spare = self.number in self.last_uses and first not in self.function.parameters
+        if left != right and (left == result or is_spare):
+            tests[0] = f"(references({left}) == {HELD_ONCE} and type({left}) is str or {tests[0]})"
+            quick = f"{left} += {right}" + ("" if left == result else f"; {result} = {left}; {left} = ''")
+        self.emit(f"if {' and '.join(tests)}: {quick}")
+        self.emit(f"else: {result} = do_concat({left}, {right})")
 
     def other(self, instruction: TypedInstruction, assign: str, operands: list[str]) -> None:
         match instruction.mnemonic:
