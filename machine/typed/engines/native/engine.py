@@ -11,7 +11,7 @@ import sys
 from contextlib import ExitStack
 
 from machine.errors import EngineError, InputError, MachineError
-from machine.limits import SLICE_SECONDS, resident_bytes
+from machine.limits import SLICE_SECONDS
 from machine.support.jit import FULL, JitCompiler
 from machine.support.ticker import Ticker
 from machine.typed import primitives
@@ -65,8 +65,7 @@ class NativeProgram:
             stack.callback(ticker.stop)
             if not ticker.start():
                 raise EngineError("the native engine cannot start the thread that times its pauses")
-            if run.limits.max_memory is not None:
-                run.watch.memory_before = resident_bytes()  # neither LLVM nor an earlier start is the program's memory
+            run.watch.memory_before = run.watch.weigh()  # neither LLVM nor an earlier start is the program's memory
             return _NativeRun(self, run, state, memory).finish()
 
     def _fresh_state(self) -> NativeState:

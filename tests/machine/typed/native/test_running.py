@@ -1,5 +1,6 @@
 """The native engine at its limits: depth, garbage, cycles, time, memory and Ctrl-C."""
 
+import re
 import signal
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from tests.support.typed_code import assembled, code_text
 
 pytest.importorskip("llvmlite")
 
-from machine.support.jit import FULL, QUICK
+from machine.support.jit import FULL, QUICK, JitCompiler
 from machine.typed.engines.native import memory
 from tests.support.typed_engines.trial import ending, natively, on_engine
 
@@ -75,6 +76,19 @@ def test_tail_calls_between_unlike_functions_use_no_stack(effort, monkeypatch):
 def test_garbage_is_freed(garbage, rounds):
     text = f"o0 = array;L:;{garbage};i0 = add_i32 i0 1;jlt i0 {rounds} L;{PRINT}"
     assert run(text, max_memory=12).output == str(rounds)
+
+
+def test_a_function_keeps_its_frame_while_its_last_routine_allocates(monkeypatch):
+    """The frame has the roots. LLVM may drop it before a call that it has marked `tail`."""
+    modules, parse = [], JitCompiler._parse
+    monkeypatch.setattr(JitCompiler, "_parse", lambda *arguments: modules.append(parse(*arguments)) or modules[-1])
+    again = 's0 = call "f" 1;write_text s0;'
+    text = (
+        f'{again}return;function "f" i0 -> string;jle 0 i0 E;{again * 12}E:;o0 = fill 2 "a";s0 = join o0 "-";return s0'
+    )
+    assert ending(natively(assembled(text), FULL, metered=False)).output == "a-a"
+    kinds = re.findall(r"(\w*) call [^@\n]*@frugalc\.join\(", str(modules[-1]))
+    assert kinds and "tail" not in kinds
 
 
 def test_deep_objects_are_collected_copied_frozen_and_shown_without_recursion():

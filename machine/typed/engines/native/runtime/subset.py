@@ -313,8 +313,8 @@ class RoutineTranslation:
 
 
 def call_routine(out: LlvmWriter, routine: Routine, state: str, place: str, arguments: list[str]) -> list[str]:
-    """Write a call, and give the words of its result."""
+    """Write a call, and give the words of its result. It is never a jump, which would drop the caller's roots."""
     assert len(arguments) == routine.__code__.co_argcount, routine
     passed = ", ".join([f"ptr {state}", *(f"i64 {word}" for word in (place, *arguments))])
     count = {"void": 0, "i64": 1}.get(result_type(routine), 2)
-    return out.call(f"call {callee(routine)}({passed})", ["i64"] * count)
+    return out.call(f"notail call {callee(routine)}({passed})", ["i64"] * count)
