@@ -40,6 +40,8 @@ _ROUNDS_SEEN = 3  # of a loop, before the rest is skipped
 _STEPS = 8000  # a few milliseconds
 _COST_FOR_A_STEP = 500  # so that scouting adds about a twentieth to the `python` engine's time
 _GUARD = Limits(timeout=0.05)  # against steps on large values
+_CONCAT_WEIGHT = 12  # it takes as long as so many other instructions
+_ENDLESS = 1 << 62  # skipped calls can add up to more than a float holds
 _DEEPEST_LOOP = 20
 _STEPS_BETWEEN_LOOKS = 200
 _EFFECTS = ("set", "set_field", *RESIZING, "read_line", "has_input")
@@ -58,7 +60,7 @@ def forecast_cost(shapes: Shapes, stdin: str, enough: float) -> int:
             interpreter.advance(_STEPS_BETWEEN_LOOKS)
     except MachineError:
         pass  # which a wrong value may well cause
-    return scout.cost
+    return min(scout.cost, _ENDLESS)
 
 
 class _UnmadeArray:
@@ -105,11 +107,12 @@ class _Scout(Decoder):
         elif instruction.mnemonic == "return":
             plain = self._noting_result(plain, pc)
         reads = instruction.mnemonic in ("read_line", "has_input")
+        weight = _CONCAT_WEIGHT if instruction.mnemonic == "concat" else 1
 
         def step(interpreter: Interpreter) -> int:
             if reads and self.is_input_lost:
                 raise Fault
-            self.cost += 1
+            self.cost += weight
             return plain(interpreter)
 
         self.steps[pc] = step

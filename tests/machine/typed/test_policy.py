@@ -125,3 +125,9 @@ def test_short_runs_that_look_long_do_not_fool_the_forecast(text):
     program = assembled(text)
     cost = machine.run(program, machine.Console(), "loop").cost
     assert forecast_cost(Shapes(program), "", enough=0) <= 1.2 * cost
+
+
+def test_a_forecast_beyond_all_floats_is_just_a_long_one():
+    calls = 'call "f" i0;' * 20
+    program = assembled(f'call "f" 270;return;function "f" i0;jeq i0 0 E;i0 = sub_i32 i0 1;{calls}E:;return')
+    assert float(forecast_cost(Shapes(program), "", enough=0)) > 10**18
