@@ -8,6 +8,7 @@ import machine
 from compiler import pipeline
 from compiler.cli.shared import errors, execution, flags, messages, sources
 from compiler.diagnostics import CompileError
+from machine.support.process import rare_collections
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,6 +23,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    with rare_collections:  # most of a short run is loading modules, which leaves no garbage
+        return _compile_and_run(arguments)
+
+
+def _compile_and_run(arguments: Namespace) -> int:
     source, language = sources.read_source(arguments.file, arguments)
     chosen = sources.read_options(language, arguments)
     console = execution.make_console(arguments)

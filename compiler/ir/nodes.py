@@ -7,9 +7,9 @@ lists: analyses derive them, so a pass cannot leave them stale.
 
 from __future__ import annotations
 
+from _thread import allocate_lock
 from collections.abc import Callable, Hashable, Iterable
 from enum import Enum
-from threading import Lock
 from typing import Any, ClassVar, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -64,7 +64,7 @@ class Const:
     type: Type
 
     _in_use: ClassVar[WeakValueDictionary[Hashable, Const]] = WeakValueDictionary()
-    _lock = Lock()  # two threads must not both make the first of a kind
+    _lock = allocate_lock()  # two threads must not both make the first of a kind
 
     def __new__(cls, value: int | float | str, type: Type = Type.NAT) -> Const:
         key = (repr(value) if isinstance(value, float) else value, type)

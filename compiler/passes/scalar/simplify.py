@@ -17,6 +17,7 @@ is looked at once, and again only when an edit nearby may have opened it up. The
 from __future__ import annotations
 
 from collections.abc import Collection
+from functools import cache
 
 from compiler.analysis.loops import canonical_loops, find_loops
 from compiler.ir.editing import incoming, remove_unreachable, rename_incoming
@@ -25,8 +26,7 @@ from compiler.ir.nodes import Block, Const, Function, Instruction, Type, Value
 from compiler.ir.operations import ARITHMETIC, fold, holds, is_removable
 from compiler.passes.scalar.support import typed_rules
 from compiler.passes.scalar.support.numbering import ValueTable
-from compiler.passes.scalar.support.patterns import Bindings, Pattern, Term, evaluate
-from compiler.passes.scalar.support.rules import LOCAL_RULES
+from compiler.passes.scalar.support.patterns import Bindings, Pattern, RuleSet, Term, evaluate
 from compiler.passes.scalar.support.worklist import Worklist
 
 
@@ -46,6 +46,14 @@ def simplify(function: Function, groups: Collection[str], keeps_loops: bool = Fa
         can_join = "simplify_flow" in groups and _has_blocks_to_join(work)
         if not work.has_lost_edges and not can_join:
             return changed
+
+
+@cache
+def _local_rules() -> RuleSet:
+    """They are slow to load, and a typed program has no use for them."""
+    from compiler.passes.scalar.support.rules import LOCAL_RULES
+
+    return LOCAL_RULES
 
 
 def _loop_blocks(work: Worklist) -> set[Block]:
@@ -150,7 +158,7 @@ class _Peepholes:
         if instruction.op in ("add", "mul") and isinstance(left, Const) and not isinstance(right, Const):
             left, right = right, left  # the other passes look for a constant on the right
             self.work.set_args(instruction, [left, right])
-        found = LOCAL_RULES.find(instruction.op, left, right, self)
+        found = _local_rules().find(instruction.op, left, right, self)
         return self._build(*found) if found else None
 
     def _build(self, pattern: Pattern, bindings: Bindings) -> Value:
@@ -194,7 +202,7 @@ class _Peepholes:
     def _rewrite_branch(self, branch: Instruction) -> None:
         if all(isinstance(argument, Const) for argument in branch.args):
             return  # deciding it is for `simplify_flow`
-        if found := LOCAL_RULES.find_for_branch(branch, self):
+        if found := _local_rules().find_for_branch(branch, self):
             assert isinstance(found.result, Term)
             branch.attribute = found.result.op
             self.work.set_args(branch, [self._build(each, found.bindings) for each in found.result.operands])
