@@ -1,6 +1,6 @@
 """The typed languages beside line-for-line twins in Python and C: CPU time of the whole process, compilation included.
 
-    python -m bench.typed                            everything, at full size: about ten minutes
+    python -m bench.typed                            everything, at full size: about seven minutes
     python -m bench.typed --scale 0.1 python c       two parts, at a tenth of the work
     python -m bench.typed c --only sieve,trees       some of the programs in `workloads/`
 
@@ -28,6 +28,8 @@ from bench.timing import FRUGALC, ROOT, Measurement, measure
 FOLDER = ROOT / "bench" / "workloads"
 PARTS = ("python", "c", "limits", "lengths", "memory")
 LENGTHS = (0.0003, 0.003, 0.01, 0.02, 0.03, 0.045, 0.07, 0.1)  # scales around those at which `auto` changes engine
+ENOUGH_SECONDS = 0.8  # a command that has run for so long is not repeated
+LANGUAGES = {".func": "func", ".nova": "nova", ".star": "StarLight"}
 # `auto` as it is without llvmlite: the loop engine, and then the python engine.
 _HIDE_LLVMLITE = "import sys; sys.modules['llvmlite'] = None; from compiler.cli import main; sys.exit(main())"
 WITHOUT_NATIVE = (sys.executable, "-c", _HIDE_LLVMLITE)
@@ -53,7 +55,7 @@ def exponential(size: int, base: float) -> Callable[[float], float]:
 
 WORKLOADS = (
     TypedWorkload("recursive Fibonacci", "fibonacci.nova", exponential(39, 1.618)),
-    TypedWorkload("tail calls, division", "divisors.func", power(7000, 2.1)),
+    TypedWorkload("tail calls and division", "divisors.func", power(7000, 2.1)),
     TypedWorkload("n-body", "orbits.nova", power(2_200_000)),
     TypedWorkload("float variables", "spring.star", power(75_000_000)),
     TypedWorkload("matrix product", "matrix.nova", power(510, 3)),
@@ -67,74 +69,87 @@ WORKLOADS = (
 
 
 class TypedBench:
+    """Each part adds columns to one table, which has a row for each workload."""
+
     def __init__(self, workloads: Sequence[TypedWorkload], scale: float, repeats: int, folder: Path) -> None:
         self.workloads = workloads
         self.scale = scale
         self.repeats = repeats
         self.folder = folder
+        self.columns: dict[str, list[str]] = {}  # each ends with its cell in the row of means
+        self.notes: list[str] = []
         self.verdicts: list[tuple[str, str, str, str]] = []
+        self._runs: dict[tuple[str | Path | int, ...], list[Measurement]] = {}  # by input and command
 
     def python(self) -> None:
-        rows = []
+        pairs = []
         for workload in self.workloads:
             size, program = self._program(workload, self.scale)
-            (twin,) = self._in_turns(size, [sys.executable, FOLDER / f"{workload.name}.py"], repeats=1)
-            (ours,) = self._in_turns(size, [*FRUGALC, "run", program])
-            _check_outputs(twin, ours)
-            rows.append((workload.title, workload.file, size, twin.seconds, ours.seconds, twin.seconds / ours.seconds))
-        _show(rows, "workload", "program", "input", "CPython, s", "frugalc, s", "times as fast")
-        self._at_least("speed against CPython, on average", geometric_mean(row[-1] for row in rows), 12)
-        self._at_least("speed against CPython, at worst", min(row[-1] for row in rows), 3)
+            twin = [sys.executable, FOLDER / f"{workload.name}.py"]
+            pairs.append(self._in_turns(size, twin, [*FRUGALC, "run", program]))
+        self.columns["CPython"] = [*(f"{twin:.1f} s" for twin, _ in pairs), ""]
+        self.columns["frugalc"] = [*(f"{ours:.2f} s" for _, ours in pairs), ""]
+        ratios = self._ratios("speed against CPython", [twin / ours for twin, ours in pairs], digits=1)
+        self._at_least("speed against CPython, on average", geometric_mean(ratios), 12)
+        self._at_least("speed against CPython, at worst", min(ratios), 3)
 
     def c(self) -> None:
         compiler = shutil.which("gcc") or shutil.which("cc")
         if compiler is None:
-            print("There is no C compiler, so the twins in C are left out.")
+            self.notes.append("There is no C compiler, so the twins in C are left out.")
             return
-        rows = []
+        ratios = []
         for workload in self.workloads:
             size, program = self._program(workload, 10 * self.scale)
             source, built = FOLDER / f"{workload.name}.c", self.folder / workload.name
             subprocess.run([compiler, "-O2", "-ffp-contract=off", "-o", built, source, "-lm"], check=True)
             twin, ours = self._in_turns(size, [built], [*FRUGALC, "run", program])
-            rows.append((workload.title, size, twin.seconds, ours.seconds, ours.seconds / twin.seconds))
-        _show(rows, "workload", "input", "gcc -O2, s", "frugalc, s", "times as long")
-        self._at_most("time against gcc -O2, on average", geometric_mean(row[-1] for row in rows), 3)
+            ratios.append(ours / twin)
+        self._ratios("time against `gcc -O2`", ratios, digits=1)
+        self._at_most("time against gcc -O2, on average", geometric_mean(ratios), 3)
 
     def limits(self) -> None:
+        options = ([], ["--timeout", "600"], ["--max-cost", str(10**15)])
         rows = []
         for workload in self.workloads:
             size, program = self._program(workload, 3 * self.scale)
-            options = ([], ["--timeout", "600"], ["--max-cost", str(10**15)])
-            plain, *limited = self._in_turns(size, *([*FRUGALC, "run", *each, program] for each in options))
-            rows.append((workload.title, size, plain.seconds, *(each.seconds / plain.seconds for each in limited)))
-        _show(rows, "workload", "input", "no limit, s", "with --timeout", "with --max-cost")
-        self._at_most("with --timeout, at worst", max(row[-2] for row in rows), 1.2)
-        self._at_most("with --max-cost, at worst", max(row[-1] for row in rows), 2)
+            rows.append(self._in_turns(size, *([*FRUGALC, "run", *each, program] for each in options)))
+        for position, target in ((1, 1.2), (2, 2)):
+            flag = options[position][0]
+            ratios = self._ratios(f"with `{flag}`", [row[position] / row[0] for row in rows])
+            self._at_most(f"with {flag}, at worst", max(ratios), target)
 
     def lengths(self, baseline: Sequence[str]) -> None:
         """These runs are short already, so they keep their sizes at any scale."""
-        rows = []
+        shortest, worst = [], []
         for workload in self.workloads:
             ratios: dict[int, float] = {}
             for scale in LENGTHS:
                 size, program = self._program(workload, scale)
-                if size not in ratios:
-                    before, ours = self._in_turns(size, [*baseline, "run", program], [*FRUGALC, "run", program])
-                    ratios[size] = ours.seconds / before.seconds
-            worst = max(ratios, key=ratios.__getitem__)
-            rows.append((workload.title, ratios[min(ratios)], worst, ratios[worst]))
-        _show(rows, "workload", "time against the baseline, shortest run", "worst input", "time against it there")
-        self._at_most("a run of any length against the baseline, at worst", max(row[-1] for row in rows), 1.3)
+                before, ours = self._in_turns(size, [*baseline, "run", program], [*FRUGALC, "run", program])
+                ratios[size] = ours / before
+            shortest.append(ratios[min(ratios)])
+            worst.append(max((ratio, size) for size, ratio in ratios.items()))
+        self._ratios("shortest run against the baseline", shortest)
+        self.columns["worst run against it"] = [*(f"{ratio:.2f} at {size:,}" for ratio, size in worst), ""]
+        self._at_most("a run of any length against the baseline, at worst", max(worst)[0], 1.3)
 
     def memory(self) -> None:
-        counts = [max(round(count * self.scale), 10**6) for count in (10**7, 10**8)]
+        few, many = (max(round(count * self.scale), 10**6) for count in (10**7, 10**8))
         command = [*FRUGALC, "run", "--engine", "native", FOLDER / "garbage.nova"]
-        runs = [measure(command, f"{count}\n") for count in counts]
-        _show(
-            [(count, run.seconds, run.megabytes) for count, run in zip(counts, runs, strict=True)], "objects", "s", "MB"
+        low, high = (measure(command, f"{count}\n").megabytes for count in (few, many))
+        self.notes.append(
+            f"A process that makes and drops {many:,} objects peaks at {high:.0f} MB, "
+            f"and one that makes {few:,} at {low:.0f} MB."
         )
-        self._at_most("memory for ten times as many dropped objects", runs[1].megabytes / runs[0].megabytes, 1.05)
+        self._at_most("memory for ten times as many dropped objects", high / low, 1.05)
+
+    def report(self) -> str:
+        """In Markdown, as the manual has it."""
+        titles = [f"{each.title}, {LANGUAGES[Path(each.file).suffix]}" for each in self.workloads]
+        rows = zip([*titles, "geometric mean"], *self.columns.values(), strict=True)
+        tables = [_markdown(["workload", *self.columns], *rows)] if self.columns else []
+        return "\n\n".join([*tables, *self.notes, _markdown(("", "measured", "target", "met"), *self.verdicts)])
 
     def _program(self, workload: TypedWorkload, scale: float) -> tuple[int, Path]:
         """func has no input, so there the size takes the place of the last number in the program."""
@@ -145,11 +160,19 @@ class TypedBench:
             path.write_text(text)
         return size, path
 
-    def _in_turns(self, size: int, *commands: Sequence[str | Path], repeats: int = 0) -> list[Measurement]:
-        """The best run of each command. They take turns, so that a busy spell of the computer falls on all."""
-        rounds = [[measure(command, f"{size}\n") for command in commands] for _ in range(repeats or self.repeats)]
-        _check_outputs(*(run for runs in rounds for run in runs))
-        return [min(runs) for runs in zip(*rounds, strict=True)]
+    def _in_turns(self, size: int, *commands: Sequence[str | Path]) -> list[float]:
+        """The best time of each command. They take turns, so that a busy spell of the computer falls on all."""
+        known = [self._runs.setdefault((size, *command), []) for command in commands]
+        for _ in range(self.repeats):
+            for command, runs in zip(commands, known, strict=True):
+                if len(runs) < self.repeats and sum(run.seconds for run in runs) < ENOUGH_SECONDS:
+                    runs.append(measure(command, f"{size}\n"))
+        _check_outputs(*(run for runs in known for run in runs))
+        return [min(runs).seconds for runs in known]
+
+    def _ratios(self, heading: str, ratios: list[float], digits: int = 2) -> list[float]:
+        self.columns[heading] = [f"{ratio:.{digits}f}" for ratio in (*ratios, geometric_mean(ratios))]
+        return ratios
 
     def _at_least(self, what: str, ratio: float, target: float) -> None:
         self.verdicts.append((what, f"{ratio:.2f}x", f"at least {target:g}x", "yes" if ratio >= target else "NO"))
@@ -163,15 +186,15 @@ def _check_outputs(*runs: Measurement) -> None:
         raise RuntimeError(f"twins print different numbers: {sorted({run.stdout for run in runs})}")
 
 
-def _show(rows: Sequence[Sequence[object]], *headers: str) -> None:
-    print(tabulate(rows, headers, floatfmt=".2f", intfmt=","), end="\n\n", flush=True)
+def _markdown(headers: Sequence[str], *rows: Sequence[str]) -> str:
+    return tabulate(rows, headers, tablefmt="github", disable_numparse=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; the default is all")
     parser.add_argument("--scale", type=float, default=1.0, help="of the work")
-    parser.add_argument("--repeats", type=int, default=2, help="the best of so many runs counts")
+    parser.add_argument("--repeats", type=int, default=2, help="the best of so many short runs counts")
     parser.add_argument("--only", default="", metavar="NAME,...", help="workloads, by the names of their files")
     parser.add_argument(
         "--baseline", metavar="COMMAND", help="for `lengths`, another frugalc; else this one without llvmlite"
@@ -184,11 +207,12 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         bench = TypedBench(workloads, arguments.scale, arguments.repeats, Path(folder))
         for part in arguments.parts or PARTS:
+            print(f"measuring {part}", file=sys.stderr)
             if part == "lengths":
                 bench.lengths([arguments.baseline] if arguments.baseline else WITHOUT_NATIVE)
             else:
                 getattr(bench, part)()
-    _show(bench.verdicts, "", "measured", "target", "met")
+    print(bench.report())
 
 
 if __name__ == "__main__":
