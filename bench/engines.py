@@ -179,7 +179,7 @@ def loop_engine(folder: Path, scale: float) -> None:
 def big_numbers(folder: Path, scale: float) -> None:
     cases = [("have thousands of bits", BIG_NUMBERS, str(math.ceil(2000 * scale)))]
     cases += [
-        (f"cross 2^64 once in {gap:,} rounds", CROSSING, f"{math.ceil(16e6 * scale / (gap + 8))} {gap}")
+        (f"cross 2^64 at intervals of {gap:,}", CROSSING, f"{math.ceil(16e6 * scale / (gap + 8))} {gap}")
         for gap in (1, 100, 3000, 100_000)
     ]
     rows = []
