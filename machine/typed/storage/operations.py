@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from machine.support.numbers import Check
 
-_get = PRIMITIVES["get"].function
+_get, _shrink = PRIMITIVES["get"].function, PRIMITIVES["shrink"].function
 
 
 class Storage:
@@ -37,6 +37,7 @@ class Storage:
             thaw=self.thaw,
             thaw_item=self.thaw_part,
             thaw_field=self.thaw_part,
+            shrink=self.shrink,
             concat=self.concat,
             substring=self.substring,
             length_s=len,
@@ -58,6 +59,13 @@ class Storage:
     def thaw_part(self, whole: Any, position: int) -> Any:
         part = whole[position] = self.thaw(_get(whole, position))
         return part
+
+    def shrink(self, array: Any, start: int, count: int) -> Any:
+        """The result may be another Python object, which must have the mark too."""
+        kept = _shrink(array, start, count)
+        if id(array) in self.frozen:
+            self.frozen[id(kept)] = kept
+        return kept
 
     def concat(self, left: Any, right: Any) -> Any:
         """The longer side is extended by the shorter."""

@@ -15,7 +15,7 @@ from machine.limits import SLICE_SECONDS
 from machine.support.jit import FULL, JitCompiler
 from machine.support.ticker import Ticker
 from machine.typed import primitives
-from machine.typed.engines.native.exchange import ValueReader, float_of, text_at, word_of
+from machine.typed.engines.native.exchange import ValueReader, float_of, lengths_only, text_at, word_of
 from machine.typed.engines.native.layout import ENCODING, DataLayout
 from machine.typed.engines.native.memory import RunMemory, check_room_to_compile
 from machine.typed.engines.native.runtime import requests
@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from machine.typed.program import TypedInstruction
 
 _ENDLESS_FUEL = 1 << 62
+# Python is asked about these only to word their failure. Reading a large array would take ten times its memory.
+_FAILING_BY_SIZE = ("slice", "fill_shared", *primitives.RESIZING)
 
 
 class NativeProgram:
@@ -145,7 +147,8 @@ class _NativeRun:
 
     def _compute(self) -> None:
         instruction, operands = self._instruction, self.state.operands
-        values = self.reader.read(self.compiled.shapes.operands[instruction], operands[:])
+        read = lengths_only if instruction.mnemonic in _FAILING_BY_SIZE else self.reader.read
+        values = read(self.compiled.shapes.operands[instruction], operands[:])
         result = self.run.primitives[instruction.mnemonic](*values)
         if instruction.mnemonic in ("lower", "upper"):
             self._teach_cases(instruction.mnemonic, *values)

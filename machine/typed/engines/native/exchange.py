@@ -42,6 +42,14 @@ def word_of(value: float) -> int:
     return word
 
 
+def lengths_only(types: Sequence[str | Shape], words: Sequence[int]) -> list[Any]:
+    """Operands for a primitive that will fail on their sizes: an array is a range, and only integers are right."""
+    return [
+        range(_HEADER.unpack(bytes_at(word, HEADER))[1]) if word and isinstance(type, Shape) and type.is_array else word
+        for type, word in zip(types, words, strict=False)
+    ]
+
+
 class ValueReader:
     """Reads objects without recursion. One that is reached twice is read once, so shared parts and cycles are kept."""
 

@@ -17,6 +17,7 @@ pytest.importorskip("llvmlite")
 
 from machine.support.jit import FULL, QUICK, JitCompiler
 from machine.typed.engines.native import memory
+from machine.typed.engines.native.exchange import ValueReader
 from tests.support.typed_engines.trial import ending, natively, on_engine
 
 PRINT = "s9 = show i0;write_text s9;return"
@@ -105,6 +106,19 @@ def test_an_object_that_contains_itself_is_an_error(use):
     program = assembled(f"{ring};o0 = array o0;freeze o0;{use};return")
     assert ending(natively(program)) == ending(on_engine(program, "loop"))
     assert CONTAINS_ITSELF in ending(natively(program)).error
+
+
+@pytest.mark.parametrize("use", ["slice o0 -1 1", "shrink o0 2 2", "fill_shared -1 o0"])
+def test_an_error_about_sizes_reads_no_elements(use, monkeypatch):
+    program = assembled(f"o0 = array 1 2 3;o1 = {use};return")
+    monkeypatch.delattr(ValueReader, "_elements")
+    failed = ending(natively(program))
+    assert failed.error and failed == ending(on_engine(program, "loop"))
+
+
+def test_a_long_frozen_array_is_still_frozen_when_it_has_shrunk():
+    text = f"o0 = fill 5000 1;freeze o0;o0 = shrink o0 1 4999;o1 = thaw o0;set o1 0 7;i0 = get o0 0;{PRINT}"
+    assert {ending(on_engine(assembled(text), engine)).output for engine in ("loop", "python", "native")} == {"1"}
 
 
 def test_strings_that_share_a_buffer_keep_their_own_text():
