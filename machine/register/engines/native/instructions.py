@@ -20,10 +20,13 @@ from machine.register.engines.native.words import WordWriter
 from machine.register.engines.outline import Outline
 from machine.register.engines.symbolic import Value
 
-DECLARATIONS = """
-declare ptr @log_write(ptr, i64, i1)
-"""
-POINTERS = {"input": runtime.INPUT, "input_end": runtime.INPUT_END, "log_end": runtime.LOG_END, "io": runtime.IO_COST}
+POINTERS = {
+    "input": runtime.INPUT,
+    "input_end": runtime.INPUT_END,
+    "log_end": runtime.LOG_END,
+    "log_writer": runtime.LOG_WRITER,
+    "io": runtime.IO_COST,
+}
 
 
 class InstructionWriter(WordWriter, Backend):
@@ -74,7 +77,7 @@ class InstructionWriter(WordWriter, Backend):
         for variable in variables:
             lines += [f"%{variable}.last = load i64, ptr %{variable}"]
             lines += [f"store i64 %{variable}.last, ptr %{variable}.home"]
-        return "\n".join([*lines, "ret i64 %result", "}", DECLARATIONS, words.DECLARATIONS])
+        return "\n".join([*lines, "ret i64 %result", "}", words.DECLARATIONS])
 
     def begin_block(self, label: str, live: int) -> None:
         self.begin(label)
@@ -126,6 +129,9 @@ class InstructionWriter(WordWriter, Backend):
             return
         stores = [self._store(address, value) for address, value in change.stores]
         output = None if change.output is None else self.word(change.output)
+        if output is not None:
+            writer = self.define("load ptr, ptr %log_writer")
+            self.give_up_if(self.define(f"icmp eq ptr {writer}, null"))  # it is not compiled yet
         kept = self.live_words(self.live_after(pc))
 
         self.lines += stores
@@ -135,7 +141,7 @@ class InstructionWriter(WordWriter, Backend):
             self.lines.append(f"store i8 {ord(runtime.READ_MARK)}, ptr {self._advance('log_end', 'i8')}")
         if output is not None:  # the log has room for all that the fuel can pay for
             end, sign = self.define("load ptr, ptr %log_end"), str(self.is_signed).lower()
-            end = self.define(f"call ptr @log_write(ptr {end}, i64 {output}, i1 {sign})")
+            end = self.define(f"call ptr {writer}(ptr {end}, i64 {output}, i1 {sign})")
             self.lines.append(f"store ptr {end}, ptr %log_end")
         if instruction.row.is_transfer:
             self._count("io", "add", str(instruction.cost))

@@ -1,6 +1,6 @@
 """The part of native code that is the same for every program, in LLVM's language.
 
-Most runs need only `CORE`, so `PARSING` and `FAR_MEMORY` are compiled when they are first of use.
+Most runs need only `CORE`, so `PARSING`, `SPELLING` and `FAR_MEMORY` are compiled when they are first of use.
 
 The lowest cells are a flat array, which the system backs with memory only where it is touched. The rest lie in small
 pages, found through a hash table. Neighbouring pages take neighbouring slots, and move together after a collision, so
@@ -23,8 +23,8 @@ READ_MARK, WRITE_MARK = "?", ">"
 LONGEST_ENTRY = len(f"{WRITE_MARK}{2**64}\n")
 
 # The words of the context, through which Python and native code talk. The registers come last.
-FUEL, IO_COST, INPUT, INPUT_END, LOG_END, FAR_READER, FAR_WRITER = range(7)
-FIRST_ADDRESS, TABLE, SLOT_MASK, PAGES, POOL, POOL_LEFT, FIRST_SLOT = range(7, 14)
+FUEL, IO_COST, INPUT, INPUT_END, LOG_END, LOG_WRITER, FAR_READER, FAR_WRITER = range(8)
+FIRST_ADDRESS, TABLE, SLOT_MASK, PAGES, POOL, POOL_LEFT, FIRST_SLOT = range(8, 15)
 
 
 def word_range(is_signed: bool) -> range:
@@ -84,7 +84,9 @@ done:
   %last = phi i64 [%pc, %next], [%result, %enter]
   ret i64 %last
 }}
+"""
 
+SPELLING = f"""
 ; Log a write at `start`, and return the new end.
 define ptr @log_write(ptr %start, i64 %word, i1 %is_signed) {{
 entry:

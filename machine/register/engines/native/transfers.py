@@ -11,12 +11,21 @@ from collections.abc import Callable
 from functools import cached_property
 
 from machine.register.engines.native import runtime
-from machine.register.engines.native.runtime import INPUT, INPUT_END, IO_COST, LOG_END, READ_MARK, WRITE_MARK
+from machine.register.engines.native.runtime import (
+    INPUT,
+    INPUT_END,
+    IO_COST,
+    LOG_END,
+    LOG_WRITER,
+    READ_MARK,
+    WRITE_MARK,
+)
 from machine.register.state import State, WiderNumber
 from machine.support.jit import JitCompiler, Words
 
 BATCH = 1 << 15  # characters
 READS_BEFORE_PARSING = 100  # natively, which first has to be compiled
+RETURNS_BEFORE_SPELLING = 2  # a run that only writes its answer never needs that compiled
 
 
 class Transfers:
@@ -33,7 +42,7 @@ class Transfers:
         self._waited_for = 0  # the number in the buffer, unless it was peeked at
         self._skipped = 0  # of the characters that were peeked at
         self._compiler = compiler
-        self._single_reads = 0
+        self._single_reads = self._returns = 0
 
     @cached_property
     def _parse(self) -> Callable[..., int]:
@@ -86,7 +95,11 @@ class Transfers:
             console.write_text(text.replace(WRITE_MARK, console.write_prefix))
 
     def hand_back(self) -> None:
-        """Leave the numbers that native code has not taken to Python."""
+        """Leave the numbers that native code has not taken to Python. It may have stopped for want of SPELLING."""
+        self._returns += 1
+        if self._returns == RETURNS_BEFORE_SPELLING:
+            self._compiler.add(runtime.SPELLING)
+            self.context[LOG_WRITER] = self._compiler.address("log_write")
         if self.context[INPUT] != self.context[INPUT_END] and not self.peeked:
             self.state.unread(self._waited_for)
         self.context[INPUT] = self.context[INPUT_END]
