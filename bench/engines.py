@@ -2,7 +2,7 @@
 
 Each workload is one of our programs, compiled at -O0 and -O2. Its input is scaled until the yardstick takes a given
 time, within a tenth either way, so the ratios keep their meaning when the compiler improves or the computer changes.
-Every run must give the yardstick's output and cost. The tables are those of docs/engines.md, ready to paste.
+Every run must give the yardstick's output and cost. The tables are those of docs/internals/engines.md, ready to paste.
 
     python -m bench.engines [--scale FRACTION] [auto] [awkward] [years] [python] [loop] [big] [memory]
 

@@ -1,4 +1,4 @@
-"""The public API: compile text, check it, run code. docs/api.md is its manual."""
+"""The public API: compile text, check it, run code. docs/reference/api.md is its manual."""
 
 from __future__ import annotations
 

@@ -115,7 +115,7 @@ def test_threads_may_race_to_import_modules_build_tables_and_load_llvm():
 
 
 def test_the_manual_lists_the_whole_api():
-    manual = (ROOT / "docs/api.md").read_text("utf-8")
+    manual = (ROOT / "docs/reference/api.md").read_text("utf-8")
     listed = re.findall(r"^\| `(\w+)", manual.split("\n## ")[1], re.MULTILINE)
     assert sorted(listed) == sorted(compiler.__all__)
     assert all(callable(getattr(compiler, name)) for name in compiler.__all__)

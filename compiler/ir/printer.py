@@ -1,4 +1,4 @@
-"""Write the IR as text, which `reader` reads back. docs/ir.md describes the form.
+"""Write the IR as text, which `reader` reads back. docs/internals/ir.md describes the form.
 
 Values and blocks are numbered in the order of their appearance, so two modules of the same shape print the same.
 """

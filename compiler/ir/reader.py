@@ -1,4 +1,4 @@
-"""Read the text that `printer` writes. docs/ir.md describes the form.
+"""Read the text that `printer` writes. docs/internals/ir.md describes the form.
 
 A line is one declaration, label or instruction. Names of values and blocks are free, and may be used before the line
 that defines them.

@@ -1,9 +1,9 @@
 """Read a typed code file, and check it.
 
-The file is a header, then directives and instructions, one a line (docs/typed-machine.md). A first sweep declares the
-globals, functions and labels, so that the second can check each instruction completely: every operand has the right
-type, every jump stays in its function, and no function runs off its end. Only what comes out of a struct or an array is
-left to be checked as the program runs.
+The file is a header, then directives and instructions, one a line (docs/reference/typed-machine.md). A first sweep
+declares the globals, functions and labels, so that the second can check each instruction completely: every operand has
+the right type, every jump stays in its function, and no function runs off its end. Only what comes out of a struct or
+an array is left to be checked as the program runs.
 """
 
 from __future__ import annotations

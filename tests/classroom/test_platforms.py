@@ -21,7 +21,7 @@ pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="the submission
 
 
 def recipe(pattern):
-    return re.search(pattern, (ROOT / "docs/platforms.md").read_text("utf-8"), re.S)[1]
+    return re.search(pattern, (ROOT / "docs/guides/platforms.md").read_text("utf-8"), re.S)[1]
 
 
 @pytest.fixture

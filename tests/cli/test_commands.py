@@ -214,7 +214,7 @@ def test_every_command_has_help_and_is_in_the_manual(frugalc, command):
     assert status == 0
     assert stdout.startswith(f"usage: frugalc {command}")
     assert command in frugalc("--help").stdout
-    manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
+    manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*/*.md"))
     assert [option for option in re.findall(r"--[a-z-]+", stdout) if option not in manual] == []
 
 

@@ -43,7 +43,7 @@ ORDERS = [
 def test_every_pass_is_scheduled_and_documented():
     named = {name for family in SCHEDULES for level in LEVELS for name in manager.scheduled(family, level)}
     assert named == set(SUMMARIES)
-    page = (ROOT / "docs" / "optimiser.md").read_text("utf-8")
+    page = (ROOT / "docs/internals/optimiser.md").read_text("utf-8")
     assert [name for name in SUMMARIES if f"| `{name}` |" not in page] == []
 
 

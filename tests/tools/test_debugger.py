@@ -208,7 +208,7 @@ def test_commands_and_input_come_from_stdin_or_from_files(frugalc):
 
 def test_help_and_the_manual_name_every_command(debug):
     (shown,) = debug("a.mr", "help")
-    manual = (ROOT / "docs/tools.md").read_text("utf-8")
+    manual = (ROOT / "docs/guides/tools.md").read_text("utf-8")
     assert [row.split()[0] for row in shown.split("\n")] == [command.name for command in COMMANDS]
     assert [command.name for command in COMMANDS if f"| `{command.name}" not in manual] == []
 

@@ -1,4 +1,4 @@
-"""The typed target: from IR to a code file for the typed machine (docs/typed-machine.md).
+"""The typed target: from IR to a code file for the typed machine (docs/reference/typed-machine.md).
 
 The machine has an instruction for every operation and as many registers as a function wants, so there is little to
 choose. `registers` names the values, and `emission` lays out the blocks. The file quotes the source lines that its

@@ -296,7 +296,7 @@ def test_missing_packages_are_reported(page, serving, tmp_path):
 
 
 def test_the_picture_for_the_manual(page):
-    """docs/playground.png is this test's screenshot."""
+    """docs/guides/playground.png is this test's screenshot."""
     source = (ROOT / "programs/imp/collatz.imp").read_text()
     source = "\n".join(line for line in source.splitlines() if not line.startswith("#"))
     page.open(source=source, input="27", own_code=compiler.compile(source, level="0").text)

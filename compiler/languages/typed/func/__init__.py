@@ -1,4 +1,4 @@
-"""The front end of func; docs/func.md describes the language."""
+"""The front end of func; docs/reference/func.md describes the language."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The front end of nova; docs/nova.md describes the language."""
+"""The front end of nova; docs/reference/nova.md describes the language."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The front end of StarLight; docs/starlight.md describes the language."""
+"""The front end of StarLight; docs/reference/starlight.md describes the language."""
 
 from __future__ import annotations
 
