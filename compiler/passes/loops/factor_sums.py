@@ -11,8 +11,6 @@ outside the loop, or else have a constant step and be computed on every way out.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from compiler.analysis.budget import in_rounds
 from compiler.analysis.costs import TRIPS, CostModel
 from compiler.analysis.loops import canonical_loops, find_loops
@@ -29,15 +27,6 @@ from compiler.passes.loops.support.variables import loops_with, new_phi
 SUMS_SIZE = 10  # of starting, adding to and combining the new sums
 
 
-class WeightedTerm(NamedTuple):
-    """The `addition` adds `factor * weight`, and the weight changes by `step` in each trip."""
-
-    addition: Instruction
-    factor: Value
-    weight: Value
-    step: int
-
-
 def factor_sums(function: Function, costs: CostModel) -> bool:
     return in_rounds(function, lambda: _factor_one(function, costs))
 
@@ -46,21 +35,14 @@ def _factor_one(function: Function, costs: CostModel) -> bool:
     for total in running_sums(function, loops_with(canonical_loops(function), _is_long_product)):
         if any(member.op == "mod" for member in total.members):
             continue
-        if term := weighted_term(function, total, costs):
-            _factor(function, total, term)
-            return True
+        for addition, product in _products(total):
+            if not _pays(function, total, addition, product, costs):
+                continue
+            for factor, weight in (product.args, product.args[::-1]):
+                if (step := _step(function, total, weight)) is not None:
+                    _factor(function, total, addition, factor, weight, step)
+                    return True
     return False
-
-
-def weighted_term(function: Function, total: RunningSum, costs: CostModel) -> WeightedTerm | None:
-    """A term of the sum that is worth factoring, once the sum has no remainders."""
-    for addition, product in _products(total):
-        if not _pays(function, total, addition, product, costs):
-            continue
-        for factor, weight in (product.args, product.args[::-1]):
-            if (step := _step(function, total, weight)) is not None:
-                return WeightedTerm(addition, factor, weight, step)
-    return None
 
 
 def _pays(function: Function, total: RunningSum, addition: Instruction, product: Instruction, costs: CostModel) -> bool:
@@ -101,8 +83,9 @@ def _step(function: Function, total: RunningSum, weight: Value) -> int | None:
     return line[1].integer if line else None
 
 
-def _factor(function: Function, total: RunningSum, term: WeightedTerm) -> None:
-    addition, factor, weight, step = term
+def _factor(
+    function: Function, total: RunningSum, addition: Instruction, factor: Value, weight: Value, step: int
+) -> None:
     plain = _plain_sum(total, addition, factor)
     earlier = new_phi(total.loop, Const(0))
     earlier.args[1] = aged = Instruction("add", (earlier, plain[total.phi]), Type.NAT, span=addition.span)
