@@ -6,11 +6,15 @@ They are exact: nothing here saturates or rounds. `recurrences` decides when a v
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from fractions import Fraction
 from math import comb, lcm, prod
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+    Number = int | Fraction
 
 Monomial = tuple[int, ...]  # variables in ascending order, each as often as its power
-Number = int | Fraction
 
 MAX_EXPANSION = 200  # terms
 
@@ -183,10 +187,16 @@ class Polynomial:
         for exponent, coefficient in enumerate(self.coefficients(variable)):
             # The differences (k + 1)^(e + 1) - k^(e + 1) add up to n^(e + 1); expanded, they hold the lower sums.
             lower = sum((each * comb(exponent + 1, place) for place, each in enumerate(sums)), Polynomial())
-            sums.append((power - lower) * Fraction(1, exponent + 1))
+            sums.append((power - lower) * _reciprocal(exponent + 1))
             total += coefficient * sums[-1]
             power *= n
         return total
+
+
+def _reciprocal(number: int) -> Fraction:
+    from fractions import Fraction  # slow to import, and most programs need none
+
+    return Fraction(1, number)
 
 
 def _with_terms(terms: dict[Monomial, Number]) -> Polynomial:
@@ -204,7 +214,7 @@ def _binomial(variable: int, lower: int) -> Polynomial:
     """C(variable, lower)."""
     product = Polynomial.of(1)
     for each in range(lower):
-        product *= (Polynomial.variable(variable) - each) * Fraction(1, each + 1)
+        product *= (Polynomial.variable(variable) - each) * _reciprocal(each + 1)
     return product
 
 
