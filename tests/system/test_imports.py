@@ -2,6 +2,7 @@
 
 import ast
 import subprocess
+import sys
 from graphlib import CycleError, TopologicalSorter
 
 import pytest
@@ -124,4 +125,6 @@ def test_a_command_imports_only_what_it_needs(tmp_path, command_environment, com
     ran = subprocess.run(["python", "-c", code], cwd=tmp_path, env=command_environment, capture_output=True, text=True)
     status, *loaded = ran.stdout.splitlines()[-1].split()
     assert status == "0"
+    if sys.version_info >= (3, 14):  # its argparse imports this to colour the help
+        unwanted = unwanted.replace("dataclasses", "")
     assert not {*unwanted.split(), "jinja2", "tabulate", "llvmlite", "compiler.classroom"} & set(loaded)

@@ -7,8 +7,9 @@ that one weakness does not hide the rest, most later programs leave out one of t
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
-from itertools import count, cycle, islice
+from itertools import count
 from math import inf
 from random import Random
 from time import monotonic
@@ -58,7 +59,7 @@ class Campaign:
         self.findings: list[FuzzFinding] = []
         every_shape = [shape for family in shapes.FAMILIES for shape in family]
         Random(plan.seed).shuffle(every_shape)
-        self.shapes = cycle([*shapes.CORNERS, *every_shape])  # so that none is long in coming
+        self.shapes = deque([*shapes.CORNERS, *every_shape])  # taken in turn, so that none is long in coming
         self.deadline = inf
         self.longest_trial: float | None = None  # of those in which the compiler ended by itself
 
@@ -84,7 +85,7 @@ class Campaign:
         largest = min(1 + number // _PROGRAMS_PER_SIZE, plan.largest_size)
         size = random.randint((largest + 1) // 2, largest)
         restrictions = self._restrictions(number, random)
-        program = generate(plan.language, seed, size, restrictions, [*islice(self.shapes, size)])
+        program = generate(plan.language, seed, size, restrictions, self._next_shapes(size))
         specimens = [on_input(plan.language, program.code, run.input) for run in program.runs]
         started = monotonic()
         failure = self.examiner.first_failure(specimens)
@@ -96,6 +97,11 @@ class Campaign:
         yield Tried((known or self.findings[-1]) if failure else None, list(self.examiner.warnings.values()))
         if failure and not known:
             yield from self._shrink(*failure, restrictions)
+
+    def _next_shapes(self, number: int) -> list[str]:
+        taken = [self.shapes[place % len(self.shapes)] for place in range(number)]
+        self.shapes.rotate(-number)
+        return taken
 
     def _restrictions(self, number: int, random: Random) -> Restrictions:
         restrictions = self.plan.restrictions.leaving_out(_NOT_AT_FIRST[number:])

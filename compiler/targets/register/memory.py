@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from functools import cache
 from itertools import combinations_with_replacement, count
+from math import fsum
 from typing import NamedTuple
 
 from compiler.ir.nodes import Region
@@ -99,8 +100,8 @@ def lay_out(demand: Demand, spilled: dict[Hashable, float], cells_cost: bool, in
 
     def price(placements: dict[Region, Placement]) -> float:
         addresses = _free_addresses([_extent(*item) for item in placements.items()], cells_cost)
-        indexing = sum(demand.arrays[array] * _indexing_time(placements[array]) for array in placements)
-        return indexing + sum(weight * build_time(next(addresses)) for weight in weights)
+        indexing = fsum(demand.arrays[array] * _indexing_time(placements[array]) for array in placements)
+        return indexing + fsum(weight * build_time(next(addresses)) for weight in weights)
 
     rivals = len(contenders) + 1 if cells_cost else len(contenders)  # the single cells count as one
     shifts = range(min(rivals, _MAX_SHIFT + 1)) if interleave and rivals else [0]

@@ -8,7 +8,7 @@ gives that of a table of jumps, and `RTRN` goes to any address.
 from __future__ import annotations
 
 from functools import cache
-from math import ceil
+from math import ceil, fsum
 
 from compiler.targets.register.analysis.magnitudes import likely_lengths
 from compiler.targets.register.forms import on
@@ -69,7 +69,7 @@ def multiplications(kind: Multiplication, for_size: bool) -> list[Recipe]:
 
 
 def _rounds(guess: int, digit_bits: int) -> float:
-    return sum(chance * max(ceil(length / digit_bits), 1) for length, chance in likely_lengths(guess))
+    return fsum(chance * max(ceil(length / digit_bits), 1) for length, chance in likely_lengths(guess))
 
 
 @cache

@@ -8,6 +8,7 @@ each, and the lightest is kept.
 
 from __future__ import annotations
 
+from math import fsum
 from typing import NamedTuple
 
 from compiler.targets.register.allocation import rotation
@@ -92,7 +93,7 @@ class _Junctions:
         self.ends: dict[MachineLoop, int] = {}
         for place, block in enumerate(self.blocks):
             self.ends.update(dict.fromkeys(_loops_around(block), place + 1))
-        self.total = sum(
+        self.total = fsum(
             self.target.weight(block.frequency, self.target.time(form), form.size)
             for block in blocks
             for form in (operation.forms[0] for operation in block.operations)
@@ -142,12 +143,12 @@ class _Junctions:
             search.entering, search.planned = old
 
     def _weight(self, region: list[MachineBlock]) -> float:
-        return sum(self.search.planned[block].weight for block in region) + self._closing_weight(region)
+        return fsum(self.search.planned[block].weight for block in region) + self._closing_weight(region)
 
     def _closing_weight(self, region: list[MachineBlock]) -> float:
         """Of the moves on the edges that lead to the region's junctions."""
         ways_in = [block for junction in region if len(junction.predecessors) > 1 for block in junction.predecessors]
-        return sum(_weight_of_moves(block, self.search.closing(block), self.target) for block in ways_in)
+        return fsum(_weight_of_moves(block, self.search.closing(block), self.target) for block in ways_in)
 
     def _arrangements(self, junction: MachineBlock) -> list[Registers]:
         """What each way in would bring if it made no moves, and with an accumulator, other variables in that."""

@@ -12,6 +12,7 @@ Whether that is cheaper depends on where the operand is. So it is one more form,
 from __future__ import annotations
 
 from functools import lru_cache
+from math import fsum
 
 from compiler.targets.register.allocation.liveness import Liveness
 from compiler.targets.register.code import MachineBlock
@@ -34,7 +35,7 @@ def offer_restoring(block: MachineBlock, liveness: Liveness, target: Target) -> 
         operand, side = branch.uses[form.slots[form.accumulator].source], form.undo.side
         restored, lost = block.successors[side], block.successors[1 - side]
         if operand in liveness.entering[restored] and operand not in liveness.entering[lost]:
-            chance = round(_CHANCES * block.flows[side] / sum(block.flows)) / _CHANCES
+            chance = round(_CHANCES * block.flows[side] / fsum(block.flows)) / _CHANCES
             forms.append(_restoring(form, chance * target.time_of(form.undo.code)))
     branch.forms = tuple(forms)
 

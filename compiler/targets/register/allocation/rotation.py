@@ -8,6 +8,7 @@ began. Both copies keep every test, so nothing runs that would not have run.
 from __future__ import annotations
 
 from copy import copy
+from math import fsum
 
 from compiler.targets.register import patterns
 from compiler.targets.register.code import MachineBlock, MachineLoop, MachineOperation, common_loop
@@ -30,7 +31,7 @@ def worth_doubling(
         if loop in outer or any(operation.callee for block in blocks for operation in block.operations):
             continue
         latches = [block for block in blocks if loop.header in block.successors]
-        saved = sum(block.frequency * (target.time_of(closing[block]) + 1) for block in latches if closing[block])
+        saved = fsum(block.frequency * (target.time_of(closing[block]) + 1) for block in latches if closing[block])
         if target.costs.pays(saved, sum(sizes[block] for block in blocks)):
             result.append(loop)
     return result

@@ -18,6 +18,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from itertools import accumulate
+from math import fsum
 
 from compiler.targets.register import patterns
 from compiler.targets.register.allocation.pressure import Event, Passage, Pressure
@@ -85,7 +86,7 @@ class _Spiller:
         self.crowding = [0.0, *accumulate(weights)]  # running totals, over the crowded points
 
     def cost(self) -> float:
-        return sum(residence.cost for residence in self.residences.values())
+        return fsum(residence.cost for residence in self.residences.values())
 
     def spill_points(self) -> set[int]:
         first = self.pressure.first_point
@@ -98,7 +99,7 @@ class _Spiller:
         return all(self.pressure.room[point] > 0 for point in self.spill_points() - self.spills_at)
 
     def _crowded(self, ranges: Iterable[tuple[int, int]]) -> float:
-        return sum(self.crowding[stop] - self.crowding[start] for start, stop in ranges)
+        return fsum(self.crowding[stop] - self.crowding[start] for start, stop in ranges)
 
     def _reload_price(self, variable: int) -> Price:
         if variable not in self.procedure.constants:
@@ -208,7 +209,7 @@ class _Spiller:
             savings, ranges = gaps.setdefault(root(key), ([], []))
             savings.append(saving)
             ranges.append((start, stop))
-        return [(sum(savings), ranges) for savings, ranges in gaps.values()]
+        return [(fsum(savings), ranges) for savings, ranges in gaps.values()]
 
     def evict_rivals(self, steps: float) -> None:
         """Let each variable that costs something go before a rival, and keep the outcome if the two cost less."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from functools import cache
+from math import fsum
 from typing import TypeGuard
 
 from compiler.analysis.costs import OPERAND_BITS
@@ -42,14 +43,14 @@ class Magnitudes:
                 lengths = [
                     self.bits(modulus) if opaque else bits for opaque, bits in zip(unknown, lengths, strict=True)
                 ]
-                return sum(lengths) if instruction.op == "mul" else max(lengths) + 0.5
+                return fsum(lengths) if instruction.op == "mul" else max(lengths) + 0.5
             case "add":
                 may_carry = abs(lengths[0] - lengths[1]) < 2
                 return max(lengths) + 0.5 if may_carry else max(lengths)
             case "sub":
                 return lengths[0]
             case "mul":
-                return sum(lengths)
+                return fsum(lengths)
             case "div" if is_step_of_euclid(*instruction.args):
                 return 2
             case "div":

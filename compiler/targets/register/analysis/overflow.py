@@ -8,6 +8,7 @@ never reach, the least used get a cell for their whole life, and the allocator n
 from __future__ import annotations
 
 import heapq
+from math import fsum
 
 from compiler.analysis.loops import Loop, LoopNest
 from compiler.ir.nodes import Block, Instruction
@@ -40,7 +41,7 @@ def overflowing(
             while loop and home[value] not in loop:
                 end, loop = max(end, ends[loop]), loop.parent
         if end > start:
-            lives.append((start, end, sum(frequency[block] for block in blocks), value))
+            lives.append((start, end, fsum(frequency[block] for block in blocks), value))
 
     result: dict[Instruction, float] = {}
     alive: dict[int, float] = {}  # each life's use for each block that it lasts

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 from itertools import pairwise
+from math import fsum
 from typing import NamedTuple
 
 from compiler.targets.register import patterns
@@ -184,7 +185,7 @@ def plans(divisor: int, bits: int, bound: int | None, wants_remainder: bool) -> 
         terms = min(multiplier + 1, max(_WRITTEN_OUT // period, 2))
         time += 6 * multiplier.bit_count() + (bits + period) * (period + 6) // period
         size += 3 * period + 10
-        fits = sum(chance for length, chance in likely_lengths(bits) if length < terms * period - 1)
+        fits = fsum(chance for length, chance in likely_lengths(bits) if length < terms * period - 1)
         longer = size + terms * (period + 2) + length + back_size - spared_size
         found += [
             Plan(_Periodic(period, 0), time, size),

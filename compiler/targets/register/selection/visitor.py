@@ -5,7 +5,7 @@ Each value gets a variable, and each phi becomes copies on the edges into its bl
 
 from __future__ import annotations
 
-from math import inf
+from math import fsum, inf
 
 from compiler.analysis.loops import Loop
 from compiler.ir.editing import incoming
@@ -279,7 +279,7 @@ class _Selection(InstructionVisitor[None]):
             builder.edge(flow, self.machine_blocks[block]) for block, flow in zip(branch.blocks, flows, strict=True)
         ]
         yes, no = reversed(edges) if test.negated else edges
-        builder.branch(test.forms, test.uses, yes, no, chance=yes.frequency / sum(flows))
+        builder.branch(test.forms, test.uses, yes, no, chance=yes.frequency / fsum(flows))
         for edge, block in zip(edges, branch.blocks, strict=True):
             builder.block = edge
             self.go_to(block, remember=False)
