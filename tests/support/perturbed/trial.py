@@ -21,6 +21,7 @@ from tests.support.random_programs import (
 )
 
 COST_RATIO = 3
+COST_RATIO_FOR_SIZE = 10  # the shortest loops for arithmetic are several times slower than those of -O0
 HANG_SECONDS = 60.0
 
 _MOST_COST = 240_000
@@ -49,6 +50,7 @@ def trial(tree, runs, options, seconds=HANG_SECONDS):
             fired = optimise(module, options)
             program = assembled(module, options)
         baseline = _Baseline(tree, options.target)
+        ratio = COST_RATIO_FOR_SIZE if options.for_size else COST_RATIO
         for run in runs:
             console = machine.Console.of_text(run.input)
             try:
@@ -57,7 +59,7 @@ def trial(tree, runs, options, seconds=HANG_SECONDS):
                 return Outcome(Failure(options, "fault", str(error), run.input), fired, ran)
             if cost is not None and (difference := wrong_output(run, console)):
                 return Outcome(Failure(options, "wrong output", difference, run.input), fired, ran)
-            if plain := baseline.cost_below(run, (cost or _MOST_COST) / COST_RATIO):
+            if plain := baseline.cost_below(run, (cost or _MOST_COST) / ratio):
                 detail = f"costs {cost or f'over {_MOST_COST}'}, against {plain} at -O0"
                 return Outcome(Failure(options, "dear run", detail, run.input), fired, ran)
             ran += cost is not None

@@ -8,13 +8,16 @@ from machine.limits import Watch
 from machine.support.jit import FULL, LIGHT, QUICK
 from machine.typed.engines.native.engine import NativeProgram
 from machine.typed.engines.native.shapes import Shapeless, Shapes
-from machine.typed.engines.run import TypedRun
+from machine.typed.engines.run import ILL_TYPED, TypedRun
 from tests.support.typed_engines.code import RandomCode, mutate
 from tests.support.typed_harness import INPUT, build, generate
 
 KINDS = ("func", "nova", "starlight", "aliases", "code", "mutant", "mutant")
 MOST_COST = 10_000
 GUARD = {"timeout": 0.5, "max_memory": 50}  # for code that doubles a string for ever
+
+# The one known difference, which the manual states. The summary counts it.
+NEIGHBOUR = "uses `none` as an object, which unmetered python blames on another instruction of the expression"
 
 
 class Ending(NamedTuple):
@@ -98,7 +101,10 @@ def compare(seed):
         if metered:
             _assert_same(name, ending(run, max_cost=MOST_COST if is_endless else None), expected)
         else:
-            _assert_same(f"unmetered {name}", ending(run)._replace(cost=None), expected._replace(cost=None))
+            found = ending(run)._replace(cost=None)
+            if name == "python" and ILL_TYPED in str(found.error) and found.instruction != expected.instruction:
+                found, summary = found._replace(instruction=expected.instruction), NEIGHBOUR
+            _assert_same(f"unmetered {name}", found, expected._replace(cost=None))
     if metered:
         for most in (expected.cost - 1, random.Random(seed).randrange(expected.cost)):
             limited = ending(loop, max_cost=most)
