@@ -1,4 +1,4 @@
-"""Hand-written acc8 code, and running it on each engine."""
+"""Small pieces of acc8 code, and running it on each engine."""
 
 import importlib.util
 

@@ -1,4 +1,4 @@
-"""The typed machine on code written by hand: the assembler's checks, the engines, the limits and the stepper."""
+"""The typed machine on code that no compiler made: the assembler's checks, the engines, the limits and the stepper."""
 
 import io
 import random
