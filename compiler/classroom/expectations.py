@@ -309,4 +309,4 @@ def _shown(line: str, start: int = 0) -> str:
         part = "..." + part
     if len(line) > end:
         part += "..."
-    return part if line.isdigit() else repr(part)
+    return part if line.removeprefix("-").isdigit() else repr(part)

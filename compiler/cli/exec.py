@@ -18,6 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_start_option(parser)
     flags.add_strict_option(parser)
     flags.add_quiet_option(parser)
+    parser.epilog = "The code reads its input from stdin, as in `echo 28 | frugalc exec CODE`."
 
 
 def run(arguments: Namespace) -> int:

@@ -20,6 +20,7 @@ from compiler.classroom.fuzzing.trial import Examiner
 from compiler.classroom.judging.code import Settings
 from compiler.classroom.judging.compilers import Commands
 from compiler.classroom.results import printable
+from compiler.classroom.running.search_path import is_our_compiler
 from compiler.classroom.running.workers import Job, Lost, run_jobs
 from compiler.classroom.submissions.recipes import find_compiler
 from compiler.cli.shared import errors, execution, files, flags, judging, restrictions
@@ -88,6 +89,8 @@ def _commands(template: str | None) -> Commands:
         raise UsageError("there is no compiler in this folder; name one, as in --compiler './kompilator {in} {out}'")
     if template is None:
         judging.say_printable(f"using --compiler '{' '.join(words)}'")
+    elif is_our_compiler(words[0]):
+        judging.say_printable("warning: this tests frugalc's own kompilator, from PATH; there is none in this folder")
     return Commands(words, None, machine.Limits())
 
 

@@ -22,6 +22,7 @@ from compiler.classroom.running.confinement import find_account
 from compiler.classroom.submissions.archives import archive_suffix
 from compiler.classroom.submissions.intake import DEFAULT_MEGABYTES, Submission
 from compiler.classroom.submissions.names import name_submissions
+from compiler.classroom.submissions.recipes import looks_like_class
 from compiler.classroom.suite import Task
 from compiler.cli.shared import errors, execution, files, flags, judging, reporting
 from compiler.cli.shared.errors import UsageError
@@ -47,7 +48,12 @@ _REDRAW_SECONDS = 0.05
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("suite", metavar="SUITE", help="a folder of programs with expectations")
-    add("submissions", metavar="SUBMISSION", nargs="+", help="a student's folder, .zip, .tar.gz or .tgz")
+    add(
+        "submissions",
+        metavar="SUBMISSION",
+        nargs="+",
+        help="a student's folder, .zip, .tar.gz or .tgz; inbox/* for a class",
+    )
     add("--programs", action="store_true", help="students hand in programs; SUITE has TASK.in and TASK.out files")
     add(
         "--config",
@@ -99,6 +105,9 @@ def _grade(arguments: Namespace) -> int:
     for path in paths.values():
         if not os.path.lexists(path):
             _warn(f"there is no {printable(str(path))}")
+        elif commands and len(paths) == 1 and not config.submissions and looks_like_class(path):
+            shown = printable(arguments.submissions[0])
+            _warn(f"{shown} is graded as one submission; if it holds a class, write {os.path.join(shown, '*')}")
     submissions = {name: _submission(name, path, commands, config) for name, path in paths.items()}
     for section in config.idle_sections([name for task in tasks for name in task.cases], list(paths)):
         _warn(f"{section} in {config.path} applies to nothing")
@@ -123,7 +132,7 @@ def _grade(arguments: Namespace) -> int:
     grades = Grades(printable(arguments.suite), cases, standings, found.interrupted, arguments.rank_by, [provenance])
 
     _warn_about_suite(grades)
-    if arguments.keep:
+    if found.reused:
         _say(f"{found.reused} of {len(submissions)} submissions are unchanged, and were not graded again")
     reporting.write_reports(grades, styles, arguments.pages)
     if grades.interrupted:
@@ -134,12 +143,19 @@ def _grade(arguments: Namespace) -> int:
 
 def _tasks(arguments: Namespace) -> list[Task]:
     place = Path(arguments.suite)
+    if place.is_file() and archive_suffix(place):
+        raise UsageError(f"{printable(arguments.suite)} is an archive; SUITE comes first, and is a folder of programs")
     if arguments.programs:
         tasks = suite.tasks_to_write(place, arguments.encoding)
     elif arguments.machine:
         tasks = suite.unparsed_tasks(place, arguments.encoding)
     else:
         tasks = suite.tasks_to_compile(place, arguments.lang, arguments.encoding)
+        if not tasks:
+            raise UsageError(
+                f"no expectations in {printable(arguments.suite)}: no file there has the extension of one of our "
+                "languages; for another year's language, give --machine"
+            )
     return judging.with_expectations(tasks, arguments.suite, can_record=not (arguments.programs or arguments.machine))
 
 

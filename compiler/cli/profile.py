@@ -78,6 +78,8 @@ def _profile(subject: Subject, arguments: Namespace) -> int:
         files.write_output(arguments.html, format_page(profile, subject.description, comparison))
     if arguments.output not in (None, files.STANDARD):
         files.write_output(arguments.output, _tables(profile, comparison, arguments))
+        if arguments.output.lower().endswith(".html"):
+            messages.say("note: -o writes the tables as text; --html writes a page")
     elif arguments.html is None or arguments.output is not None:
         sys.stdout.write("\n" + _tables(profile, comparison, arguments))
     status = _show_ending(profile, arguments.quiet)

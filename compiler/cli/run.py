@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--checked", action="store_true", help="report bad indexes and unset reads in imp and alpha (slow; no cost)"
     )
     flags.add_quiet_option(parser)
+    parser.epilog = "The program reads its input from stdin, as in `echo 28 | frugalc run FILE`."
 
 
 def run(arguments: Namespace) -> int:

@@ -95,6 +95,7 @@ def test_differences():
     assert run.difference("1 \na b\n\n") is None
     assert run.difference("1\na  b\n") == "line 2: expected 'a b', got 'a  b'"
     assert run.difference("1\na b\n3\n") == "line 3: expected the output to end, got 3"
+    assert ExpectedRun("1", "", ("-42",)).difference("42\n") == "line 1: expected -42, got 42"
 
 
 def test_a_difference_deep_in_a_long_number_is_in_view():

@@ -1,5 +1,6 @@
 """`frugalc fuzz` on a mock compiler with planted bugs, and the shrinker."""
 
+import os
 import re
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from compiler.classroom.judging.code import Settings
 from compiler.classroom.results import CaseOutcome, Verdict
 from tests.support.mock_compiler import compile_text
 from tests.support.random_programs import analyse, expected_run
+from tests.support.submissions import submit
 from tests.support.terminal import OnTerminal
 
 SETTINGS = Settings(machine.Limits(timeout=10), engine="loop", start="course", machine="acc8")
@@ -186,3 +188,13 @@ def test_a_terminal_shows_progress_and_ctrl_c_saves(tmp_path, command_environmen
 def test_wrong_usage(frugalc, words, complaint):
     result = frugalc("fuzz", *words, files={"file": ""})
     assert (result.status, result.stdout, complaint in result.stderr) == (2, "", True)
+
+
+@pytest.mark.parametrize("has_own", [False, True])
+def test_fuzzing_our_own_kompilator_earns_a_warning(frugalc, monkeypatch, has_own):
+    submit("bin", "# from compiler.cli import kompilator")
+    monkeypatch.setenv("PATH", os.path.abspath("bin"), prepend=os.pathsep)
+    if has_own:
+        submit(".", "exit 1")
+    result = frugalc("fuzz", "--compiler", "kompilator {in} {out}", "--count", "1", "--size", "1")
+    assert ("frugalc's own kompilator" in result.stderr) != has_own

@@ -118,3 +118,9 @@ def test_a_damaged_report_is_an_error_or_harmless():
         else:
             assert FORMATS["csv"](grades) and FORMATS["junit"](grades)
     assert refused > 50
+
+
+def test_reuse_is_mentioned_only_when_there_was_some(frugalc):
+    write("suite/next.imp", NEXT)
+    first, second = (frugalc("grade", "suite", name, "--keep", "kept").stderr for name in [submit("good", GOOD)] * 2)
+    assert "unchanged" not in first and "1 of 1 submissions are unchanged" in second

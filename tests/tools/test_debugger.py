@@ -234,3 +234,9 @@ def test_ctrl_c_pauses_the_program(tmp_path, command_environment):
         assert "interrupted\r\nline " in terminal.until("(frugalc) ")
         terminal.type("quit\n")
         assert terminal.process.wait(60) == 0
+
+
+def test_habits_from_other_debuggers(debug):
+    answers = debug("a.imp", "run; b 5; c 3; p k, total,square; exit; p k", status=2)
+    assert answers[0] == "error: unknown command 'run'; `continue` runs the program"
+    assert answers[3:] == ["k = 3\ntotal = 5\nsquare = 9", ""]

@@ -120,3 +120,9 @@ def test_copies_show_their_size_on_their_line(frugalc):
     assert table["total"][2] == 300
     frugalc("profile", "copies.nova", "--html", "p.html")
     assert "<td>300</td>" in Path("p.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("option", "has_note"), [("-o", True), ("--html", False)])
+def test_tables_in_a_file_named_like_a_page_earn_a_note(frugalc, option, has_note):
+    result = frugalc("profile", "a.imp", option, "a.html", stdin=INPUT, files=PROGRAMS)
+    assert (result.status, "--html writes a page" in result.stderr) == (0, has_note)

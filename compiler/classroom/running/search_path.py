@@ -34,6 +34,12 @@ def hiding_our_compiler(scratch: str) -> str | None:
     return os.pathsep.join([*folders[:index], str(stand_in.parent), *folders[index:]])
 
 
+def is_our_compiler(command: str) -> bool:
+    """Whether this first word of a command, started in the current folder, means our `kompilator` on PATH."""
+    found = shutil.which(command) if command == _NAME and not os.path.isfile(command) else None
+    return found is not None and _holds_ours(os.path.dirname(found))
+
+
 def _holds_ours(folder: str) -> bool:
     """A relative folder lies in the submission."""
     if os.path.isabs(folder) and (command := shutil.which(_NAME, path=folder)):

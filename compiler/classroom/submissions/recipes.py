@@ -13,7 +13,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from compiler.classroom.submissions.archives import is_litter
+from compiler.classroom.submissions.archives import archive_suffix, is_litter
 from compiler.classroom.submissions.folders import head, is_binary, is_foreign, needs_mending
 
 COURSE_NAME = "kompilator"
@@ -61,6 +61,15 @@ def find_project(top: Path) -> Path | None:
             if found := next((folder for folder in level if is_project(folder)), None):
                 return found
     return None
+
+
+def looks_like_class(top: Path) -> bool:
+    """Whether this folder is no project itself, but holds several projects or archives."""
+    with suppress(OSError):  # grading it will say what is wrong
+        if find_project(top) != top:
+            archives = [path for path in top.iterdir() if archive_suffix(path) and not is_litter(path.name)]
+            return len(archives) + sum(find_project(folder) is not None for folder in _folders_in(top)) > 1
+    return False
 
 
 def find_project_for(top: Path, commands: Sequence[Sequence[str]]) -> Path | None:

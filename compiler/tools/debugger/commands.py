@@ -69,6 +69,7 @@ COMMANDS = (
 )
 _BY_NAME = {name: command for command in COMMANDS for name in (command.name, command.short) if name}
 _BY_NAME |= {f"reverse-{name}": _BY_NAME[f"r{_BY_NAME[name].short}"] for name in ("step", "next", "stepi", "continue")}
+_BY_NAME["exit"] = _BY_NAME["quit"]
 _REPEATED = ("step", "next", "stepi", "continue", "back", "previous", "backi", "reverse")  # by an empty line
 _WORD = re.compile(rf"#.*|(?:{QUOTED}|[^\s#])+")
 _ASSIGNMENT = re.compile(r"([^\s:=]+) ?:?= ?(.+)")
@@ -125,7 +126,8 @@ class Debugger:
     def _obey(self, name: str, *operands: str) -> Command:
         command = _BY_NAME.get(name)
         if command is None:
-            raise CommandError(f"unknown command '{name}'; `help` lists them")
+            advice = "`continue` runs the program" if name in ("run", "r") else "`help` lists them"
+            raise CommandError(f"unknown command '{name}'; {advice}")
         expected = re.findall(r"\[.*?\]|\S+", command.operands)
         has_too_many = len(operands) > len(expected) and "..." not in command.operands
         if has_too_many or (not operands and expected and not expected[0].startswith("[")):
@@ -295,7 +297,7 @@ class Debugger:
         if is_computed(text):
             self._show_values({text: view.show(parse_formula(text).evaluate(view))}, "", width=None)
             return
-        for expression in expressions:
+        for expression in text.replace(",", " ").split() or expressions:
             self._show_values({expression: view.value(expression)}, "", width=None)
 
     def _do_variables(self) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from compiler.classroom.submissions import recipes
-from tests.support.submissions import GOOD, first_case, snapshot, submit, write
+from tests.support.submissions import GOOD, NEXT, first_case, snapshot, submit, write
 
 SCRIPT = f"#!/bin/sh\n{GOOD}\n"
 PYTHON = "import sys\nopen(sys.argv[2], 'w').write('READ INC a WRITE HALT')\n"
@@ -190,3 +190,27 @@ def test_a_mistake_in_that_file(grade, frugalc, text, message):
     write("suite/a.imp", "# > 1\nPROGRAM IS IN WRITE 1; END")
     result = frugalc("grade", "suite", submit("one", GOOD), "--config", "my.ini", files={"my.ini": text})
     assert result.status == 2 and message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("files", "is_class"),
+    [
+        (["a/kompilator", "b/top/kompilator"], True),
+        (["a.zip", "b.tar.gz"], True),
+        (["a/kompilator", "b.zip"], True),
+        (["a/kompilator", "maszyna_wirtualna/Makefile", "notes/a.txt"], False),
+        (["kompilator", "a/kompilator", "b.zip"], False),
+    ],
+)
+def test_a_class_given_as_one_submission_earns_a_warning(frugalc, files, is_class):
+    write("suite/next.imp", NEXT)
+    result = frugalc("grade", "suite", project("inbox", dict.fromkeys(files, SCRIPT)))
+    assert (result.status, "write inbox/*" in result.stderr) == (0, is_class)
+
+
+@pytest.mark.parametrize(("suite", "advice"), [("a.zip", "SUITE comes first"), ("other", "give --machine")])
+def test_a_mistaken_suite_is_explained(frugalc, suite, advice):
+    write("a.zip", "")
+    write("other/next.lang", NEXT)
+    result = frugalc("grade", suite, submit("good", GOOD))
+    assert (result.status, advice in result.stderr) == (2, True)
