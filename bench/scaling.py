@@ -2,8 +2,7 @@
 
 Each shape is compiled at its full size and at a tenth of it, each time in a fresh process, and the code is run to see
 that it is right. Time is the CPU time of the compilation alone, after a small one has paid for imports and parser
-tables. Memory is the peak of the whole process. The targets: ten times the program in at most 15 times the time and
-memory, and every shape within 30 s.
+tables. Memory is the peak of the whole process.
 """
 
 from __future__ import annotations
