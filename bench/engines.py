@@ -93,13 +93,13 @@ FILL = "READ SWP b READ SWP c READ SWP d RST a ADD d JZERO 15 RSTORE b SWP b ADD
 
 def main() -> None:
     parts: dict[str, Callable[[Path, float], None]] = {
+        "memory": memory,  # first, since a child's peak starts at the size of this process, which the others swell
         "auto": auto_engine,
         "awkward": awkward_programs,
         "years": other_years,
         "python": python_engine,
         "loop": loop_engine,
         "big": big_numbers,
-        "memory": memory,
     }
     parser = argparse.ArgumentParser(prog="python -m bench.engines")
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
