@@ -12,7 +12,6 @@ import pytest
 
 import machine
 from machine.errors import AddressError, InputError, JumpError, LimitError, MachineError
-from machine.register.engines.loop import LoopEngine
 from machine.register.state import JUNK, State
 from tests.support.register_engines import on_loop, on_native, on_python
 
@@ -129,17 +128,9 @@ def outcome(engine, program, numbers, max_cost, junk, rng):
 
 @pytest.mark.parametrize("name", ["acc8", "reg6"])
 @pytest.mark.parametrize(("engine", "seeds"), [(on_loop, 60), (on_python, 100), (on_native, 40)])
-def test_engine_agrees_with_the_model(name, engine, seeds, monkeypatch):
+def test_engine_agrees_with_the_model(name, engine, seeds, interpreted):
     if engine is on_native:
         pytest.importorskip("llvmlite")
-    interpreted, advance = [], LoopEngine.advance
-
-    def measured_advance(self, *arguments):
-        before = self.state.cost
-        advance(self, *arguments)
-        interpreted.append(self.state.cost - before)
-
-    monkeypatch.setattr(LoopEngine, "advance", measured_advance)
     endings, total = set(), 0
     for seed in range(SEEDS or seeds):
         rng = random.Random(seed)

@@ -11,7 +11,6 @@ import pytest
 import machine
 from machine.errors import AddressError, InputError, JumpError, LimitError, MachineError
 from machine.register.descriptions import reader
-from machine.register.engines.loop import LoopEngine
 from machine.register.state import State
 from tests.support import described
 from tests.support.register_engines import on_interpreter, on_loop, on_native, on_python
@@ -21,17 +20,9 @@ ENDINGS = {LimitError: "limit", InputError: "input", AddressError: "address", Ju
 
 
 @pytest.mark.parametrize(("engine", "seeds"), [(on_loop, 40), (on_python, 60), (on_native, 25), (on_interpreter, 20)])
-def test_engine_agrees_with_the_model(engine, seeds, monkeypatch):
+def test_engine_agrees_with_the_model(engine, seeds, interpreted):
     if engine in (on_native, on_interpreter):
         pytest.importorskip("llvmlite")
-    interpreted, advance = [], LoopEngine.advance
-
-    def measured_advance(self, *arguments):
-        before = self.state.cost
-        advance(self, *arguments)
-        interpreted.append(self.state.cost - before)
-
-    monkeypatch.setattr(LoopEngine, "advance", measured_advance)
     endings, total = set(), 0
     for seed in range(SEEDS or seeds):
         rng = random.Random(seed)
